@@ -1,0 +1,250 @@
+//! The one intermediate representation, and its one interpreter. Knows nothing of syntax, generics or schedules.
+//!
+//! Every call is inlined and every value is flattened to 64-bit words. Implementations are gone: what is left of them
+//! is their atomic objects, their code, and `invoke` and `return` around each call on one that the program declares.
+
+mod code;
+mod fault;
+mod heap;
+mod lists;
+mod ty;
+mod value;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+pub use code::*;
+pub use fault::{Failure, Fault};
+pub use heap::{Heap, NodeRef, Record};
+pub use lists::Lists;
+pub use ty::{Composite, Kind, Ty};
+pub use value::Value;
+
+use crate::source::Span;
+
+/// Declares a number that indexes one table, and can be taken for no other.
+macro_rules! id {
+    ($(#[$doc:meta])* $name:ident) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+        pub struct $name(pub u32);
+
+        impl $name {
+            pub fn new(index: usize) -> Self {
+                $name(index as u32)
+            }
+
+            pub fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+    };
+}
+pub(crate) use id;
+
+id!(
+    /// A process's number.
+    ProcessId
+);
+id!(ClassId);
+id!(LayoutId);
+id!(GroupId);
+id!(ListId);
+
+#[derive(Clone, Debug, Default)]
+pub struct Program {
+    pub procs: usize,
+    /// In the order of their processes' numbers.
+    pub families: Vec<Family>,
+    pub classes: Vec<Class>,
+    /// The first is the root's.
+    pub layouts: Vec<Layout>,
+    pub groups: Vec<Group>,
+    /// The words of one element of each kind of list.
+    pub lists: Vec<Vec<Kind>>,
+    /// The root and the nodes that exist before any process starts.
+    pub heap: Heap,
+    /// The implemented objects that the program declares. Empty when they were replaced by their types.
+    pub implemented: Vec<Implemented>,
+    pub queries: Vec<Query>,
+}
+
+/// Processes that share their code. A lone process is a family of one.
+#[derive(Clone, Debug)]
+pub struct Family {
+    pub name: Arc<str>,
+    pub members: Range<usize>,
+    /// Whether it was declared with `[i in …]`, and so has an array of results.
+    pub indexed: bool,
+    pub result: Ty,
+    pub code: Function,
+}
+
+/// An instantiated `type`: the behaviour of atomic objects, or the specification of implemented ones.
+#[derive(Clone, Debug)]
+pub struct Class {
+    pub name: String,
+    /// The state's words. They are the first registers of `init` and of each operation, and are changed in place.
+    pub state: Vec<Kind>,
+    /// Fills a zeroed state from its `params`.
+    pub init: Function,
+    pub ops: Vec<Op>,
+}
+
+/// An operation's code takes no step and makes no node. It ends in `Exit::Blocked` only before it changes the state.
+#[derive(Clone, Debug)]
+pub struct Op {
+    pub name: Arc<str>,
+    pub params: Vec<Ty>,
+    pub result: Ty,
+    pub code: Function,
+}
+
+/// The shape of a record: of the root, which holds the program's `shared` objects, or of one kind of node.
+#[derive(Clone, Debug, Default)]
+pub struct Layout {
+    pub name: Arc<str>,
+    /// A node's parameters, which are the first of its `fields`.
+    pub params: Vec<(Arc<str>, Ty)>,
+    /// Words that never change once the record is made.
+    pub fields: Vec<Kind>,
+    /// Words of which each process has a copy, zero at first: the `local`s of implemented objects inside a node.
+    pub private: Vec<Kind>,
+    /// In the order of their slots.
+    pub groups: Vec<GroupId>,
+    /// How many atomic objects it holds.
+    pub slots: usize,
+}
+
+impl LayoutId {
+    pub const ROOT: LayoutId = LayoutId(0);
+}
+
+/// Atomic objects of one class, side by side in a record: all the `value`s of `counter[_].value`.
+#[derive(Clone, Debug)]
+pub struct Group {
+    pub layout: LayoutId,
+    pub class: ClassId,
+    pub first_slot: usize,
+    pub path: Path,
+    /// In the root, which of the program's `shared` objects the first of the group belongs to, counting each element
+    /// of an array, and how many of the group belong to each.
+    pub owners: (usize, usize),
+}
+
+/// A chain of member names, each with the lengths of its array dimensions.
+#[derive(Clone, Debug, Default)]
+pub struct Path(pub Vec<(Arc<str>, Vec<usize>)>);
+
+/// One of the program's implemented objects.
+#[derive(Clone, Debug)]
+pub struct Implemented {
+    /// Such as `counter[0]`.
+    pub name: String,
+    pub span: Span,
+    /// Which `shared` declaration it comes from.
+    pub declaration: usize,
+    /// Its type, whose operations `Instr::Invoke` numbers.
+    pub spec: ClassId,
+    /// The type's initial state, as `Lists::store` writes it.
+    pub initial: Vec<i64>,
+    /// Whether its `impl` has any `@lin`.
+    pub marked: bool,
+    /// Whether it is built from other implemented objects.
+    pub layered: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Query {
+    pub name: Arc<str>,
+    pub span: Span,
+    pub goal: Goal,
+    pub measure: Measure,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Goal {
+    Min,
+    Max,
+}
+
+#[derive(Clone, Debug)]
+pub enum Measure {
+    /// Accesses by these processes.
+    Steps(Range<usize>),
+    Payoff(Payoff),
+}
+
+/// A number computed once every process has finished. A probability is a payoff of 0 or 1.
+#[derive(Clone, Debug)]
+pub struct Payoff {
+    /// Its `params` are the contention, and then each process's result in order.
+    pub code: Function,
+    pub reads_contention: bool,
+    /// For each process.
+    pub reads: Vec<Reading>,
+}
+
+/// How a query depends on a process's result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reading {
+    Never,
+    /// Only through `all`, `any`, `sum`, `min` or `max` over its whole family, where order does not matter.
+    Pooled,
+    Named,
+}
+
+impl Program {
+    pub fn processes(&self) -> impl Iterator<Item = ProcessId> + use<> {
+        (0..self.procs).map(ProcessId::new)
+    }
+
+    pub fn family(&self, process: ProcessId) -> &Family {
+        &self.families[self.families.partition_point(|family| family.members.end <= process.index())]
+    }
+
+    /// `p`, or `w[2]`.
+    pub fn process_name(&self, process: ProcessId) -> String {
+        match self.family(process) {
+            Family { name, indexed: true, members, .. } => format!("{name}[{}]", process.index() - members.start),
+            family => family.name.to_string(),
+        }
+    }
+
+    pub fn class(&self, id: ClassId) -> &Class {
+        &self.classes[id.index()]
+    }
+
+    pub fn group(&self, id: GroupId) -> &Group {
+        &self.groups[id.index()]
+    }
+
+    pub fn layout(&self, id: LayoutId) -> &Layout {
+        &self.layouts[id.index()]
+    }
+
+    /// The class of each slot of a record.
+    pub fn slot_classes(&self, layout: LayoutId) -> impl Iterator<Item = ClassId> {
+        let groups = self.layout(layout).groups.iter().map(|&group| self.group(group));
+        groups.flat_map(|group| std::iter::repeat_n(group.class, group.path.count()))
+    }
+}
+
+impl Path {
+    /// How many objects the path stands for.
+    pub fn count(&self) -> usize {
+        self.0.iter().flat_map(|(_, lengths)| lengths).fold(1, |count, &length| count.saturating_mul(length))
+    }
+
+    /// The name of one of them, such as `counter[1].value`.
+    pub fn name(&self, index: usize) -> String {
+        let mut stride = self.count();
+        let members = self.0.iter().map(|(name, lengths)| {
+            lengths.iter().fold(name.to_string(), |text, &length| {
+                stride /= length;
+                format!("{text}[{}]", index / stride % length)
+            })
+        });
+        members.collect::<Vec<_>>().join(".")
+    }
+}

@@ -1,0 +1,100 @@
+//! Values as people read them.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::{LayoutId, Program, Ty};
+
+/// How many nodes of one value are spelled out, since a chain of them may be as long as the run.
+const NODES_SHOWN: usize = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Value {
+    None,
+    Int(i64),
+    Bool(bool),
+    /// With no parts, "no result".
+    Tuple(Vec<Value>),
+    Array(Vec<Value>),
+    /// A struct, or a node with its parameters.
+    Record(Arc<str>, Vec<(Arc<str>, Value)>),
+    /// An enum's name and its case.
+    Case(Arc<str>, Arc<str>),
+    /// A node or list whose contents are not shown.
+    Elided(Arc<str>),
+}
+
+impl Value {
+    /// Reads `words` as a `ty`. `fields` gives the fields of a node, or `None` to leave them out.
+    pub fn read(
+        program: &Program,
+        ty: &Ty,
+        words: &[i64],
+        fields: &dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
+    ) -> Value {
+        Reader { program, fields, nodes_left: NODES_SHOWN }.read(ty, &mut &words[..])
+    }
+}
+
+struct Reader<'a> {
+    program: &'a Program,
+    fields: &'a dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
+    nodes_left: usize,
+}
+
+impl Reader<'_> {
+    fn read(&mut self, ty: &Ty, words: &mut &[i64]) -> Value {
+        let mut take = |count: usize| words.split_off(..count).map_or(0, |taken| taken[0]);
+        match ty {
+            Ty::Int => Value::Int(take(1)),
+            Ty::Bool => Value::Bool(take(1) != 0),
+            Ty::Enum(cases) => Value::Case(cases.name.clone(), cases.parts[take(1) as usize].clone()),
+            Ty::List(..) => {
+                take(1);
+                Value::Elided("List".into())
+            }
+            Ty::Node(layout, name) => match (self.fields)(take(1), *layout) {
+                Some(fields) if self.nodes_left > 0 => {
+                    self.nodes_left -= 1;
+                    self.record(name, &self.program.layout(*layout).params, &mut &fields[..])
+                }
+                _ => Value::Elided(name.clone()),
+            },
+            Ty::Tuple(parts) => Value::Tuple(parts.iter().map(|part| self.read(part, words)).collect()),
+            Ty::Array(element, len) => Value::Array((0..*len).map(|_| self.read(element, words)).collect()),
+            Ty::Struct(fields) => self.record(&fields.name, &fields.parts, words),
+            Ty::Option(_) if words[0] == 0 => {
+                *words = &words[ty.words()..];
+                Value::None
+            }
+            Ty::Option(value) => {
+                *words = &words[usize::from(value.is_tagged())..];
+                self.read(value, words)
+            }
+        }
+    }
+
+    fn record(&mut self, name: &Arc<str>, fields: &[(Arc<str>, Ty)], words: &mut &[i64]) -> Value {
+        Value::Record(name.clone(), fields.iter().map(|(field, ty)| (field.clone(), self.read(ty, words))).collect())
+    }
+}
+
+/// As it would be written in `.sl`.
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fn commas<'a>(values: impl IntoIterator<Item = &'a Value>) -> String {
+            values.into_iter().map(Value::to_string).collect::<Vec<_>>().join(", ")
+        }
+        match self {
+            Value::None => write!(out, "none"),
+            Value::Int(number) => write!(out, "{number}"),
+            Value::Bool(truth) => write!(out, "{truth}"),
+            Value::Tuple(parts) if parts.len() == 1 => write!(out, "({},)", parts[0]),
+            Value::Tuple(parts) => write!(out, "({})", commas(parts)),
+            Value::Array(elements) => write!(out, "[{}]", commas(elements)),
+            Value::Record(name, fields) => write!(out, "{name}({})", commas(fields.iter().map(|(_, value)| value))),
+            Value::Case(name, case) => write!(out, "{name}.{case}"),
+            Value::Elided(name) => write!(out, "{name}(…)"),
+        }
+    }
+}

@@ -1,0 +1,9 @@
+#![allow(dead_code, unused_imports)]
+
+mod budget;
+mod diagnostic;
+mod encoding;
+mod ir;
+mod limits;
+mod source;
+mod syntax;

@@ -1,0 +1,84 @@
+//! Text to tree. Knows nothing of names or types.
+
+pub mod ast;
+mod brackets;
+mod errors;
+pub mod token;
+
+use rustc_hash::FxHashMap;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{File, FileId, Span};
+use token::{Lexeme, Token};
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+    grammar,
+    "/slc.rs"
+);
+
+/// A file's tree. Where there are errors, it holds what could be made out around them.
+pub struct Parsed {
+    pub items: Vec<ast::Item>,
+    pub errors: Vec<Diagnostic>,
+    /// Every token, comments included.
+    pub lexemes: Vec<Lexeme>,
+    /// What the tokens that have two uses turned out to be, by their offset.
+    pub roles: FxHashMap<usize, Role>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// `-` or `!` before its operand.
+    Prefix,
+    /// `<` or `>` around generic arguments.
+    Angle,
+    /// A word such as `node`, used as a name.
+    Name,
+}
+
+pub fn parse(id: FileId, file: &File) -> Parsed {
+    let (lexemes, mut errors) = token::lex(id, &file.text);
+    let mut tokens: Vec<Lexeme> = lexemes.iter().filter(|lexeme| lexeme.token != Token::Comment).copied().collect();
+    errors.extend(brackets::balance(&mut tokens, &file.text));
+
+    let mut context = Context { file: id, text: &file.text, recovered: Vec::new(), roles: FxHashMap::default() };
+    let stream = tokens.iter().map(|lexeme| Ok((lexeme.span.start as usize, lexeme.token, lexeme.span.end as usize)));
+    let items = grammar::FileParser::new().parse(&mut context, stream).unwrap_or_else(|error| {
+        context.recovered.push(error);
+        Vec::new()
+    });
+    // After a bad character or bracket, the parser's complaints would only be echoes.
+    if errors.is_empty() {
+        errors = errors::describe(&context.recovered, &tokens, id, file);
+    }
+    Parsed { items, errors, lexemes, roles: context.roles }
+}
+
+type ParseError = lalrpop_util::ParseError<usize, Token, std::convert::Infallible>;
+
+/// What the grammar's actions share.
+pub struct Context<'a> {
+    file: FileId,
+    text: &'a str,
+    recovered: Vec<ParseError>,
+    roles: FxHashMap<usize, Role>,
+}
+
+impl Context<'_> {
+    fn span(&self, start: usize, end: usize) -> Span {
+        Span::new(self.file, start, end)
+    }
+
+    fn name(&self, start: usize, end: usize) -> ast::Name {
+        ast::Name { text: self.text[start..end].into(), span: self.span(start, end) }
+    }
+
+    fn expr(&self, start: usize, kind: ast::ExprKind, end: usize) -> ast::Expr {
+        ast::Expr { kind, span: self.span(start, end) }
+    }
+
+    fn string(&self, start: usize, end: usize) -> String {
+        token::unescape(&self.text[start + 1..end - 1])
+    }
+}
