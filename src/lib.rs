@@ -3,6 +3,7 @@
 mod budget;
 mod diagnostic;
 mod encoding;
+mod explore;
 mod ir;
 mod limits;
 mod source;

@@ -1,0 +1,105 @@
+//! A directed graph with labelled edges, in flat arrays.
+
+use std::ops::Range;
+
+use crate::ir::id;
+
+id!(
+    /// A state of a graph. The initial state is 0.
+    StateId
+);
+
+/// The edges of state `s` are those numbered `offsets[s]..offsets[s + 1]`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Edges {
+    pub offsets: Vec<u32>,
+    pub targets: Vec<u32>,
+    pub labels: Vec<u32>,
+}
+
+impl Default for Edges {
+    fn default() -> Edges {
+        Edges { offsets: vec![0], targets: Vec::new(), labels: Vec::new() }
+    }
+}
+
+impl Edges {
+    /// Adds an edge to the first state that is not yet finished. The caller keeps the count under 2^32.
+    #[inline]
+    pub fn push(&mut self, target: StateId, label: u32) {
+        self.targets.push(target.0);
+        self.labels.push(label);
+    }
+
+    /// Gives the next state the edges pushed since the last call.
+    #[inline]
+    pub fn finish_state(&mut self) {
+        self.offsets.push(self.targets.len() as u32);
+    }
+
+    pub fn state_count(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.targets.len()
+    }
+
+    pub fn states(&self) -> impl DoubleEndedIterator<Item = StateId> + ExactSizeIterator + use<> {
+        (0..self.state_count()).map(StateId::new)
+    }
+
+    /// The numbers of the edges that leave `state`.
+    #[inline]
+    pub fn range(&self, state: StateId) -> Range<usize> {
+        self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize
+    }
+
+    #[inline]
+    pub fn is_terminal(&self, state: StateId) -> bool {
+        self.range(state).is_empty()
+    }
+
+    #[inline]
+    pub fn target(&self, edge: usize) -> StateId {
+        StateId(self.targets[edge])
+    }
+
+    #[inline]
+    pub fn label(&self, edge: usize) -> u32 {
+        self.labels[edge]
+    }
+
+    /// The state that `edge` leaves, by binary search.
+    pub fn source(&self, edge: usize) -> StateId {
+        StateId::new(self.offsets.partition_point(|&offset| offset as usize <= edge) - 1)
+    }
+
+    #[inline]
+    pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> + '_ {
+        self.targets[self.range(state)].iter().map(|&target| StateId(target))
+    }
+
+    /// The graph of the edges that `keep` accepts, turned round. Each is labelled with its number in `self`.
+    pub fn reversed(&self, keep: impl Fn(usize) -> bool) -> Edges {
+        let mut offsets = vec![0; self.offsets.len()];
+        for edge in (0..self.edge_count()).filter(|&edge| keep(edge)) {
+            offsets[self.target(edge).index()] += 1;
+        }
+        let mut count = 0;
+        for offset in &mut offsets {
+            count += *offset;
+            *offset = count;
+        }
+        let (mut targets, mut labels) = (vec![0; count as usize], vec![0; count as usize]);
+        for state in self.states().rev() {
+            for edge in self.range(state).rev().filter(|&edge| keep(edge)) {
+                let slot = &mut offsets[self.target(edge).index()];
+                *slot -= 1;
+                targets[*slot as usize] = state.0;
+                labels[*slot as usize] = edge as u32;
+            }
+        }
+        Edges { offsets, targets, labels }
+    }
+}

@@ -1,0 +1,4 @@
+//! The graph of a program's states.
+
+pub mod components;
+pub mod edges;
