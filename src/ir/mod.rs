@@ -4,9 +4,15 @@
 //! is their atomic objects, their code, and `invoke` and `return` around each call on one that the program declares.
 
 mod code;
+mod endless;
 mod fault;
 mod heap;
+mod interpret;
 mod lists;
+mod liveness;
+mod operands;
+mod reg_set;
+mod thread;
 mod ty;
 mod value;
 
@@ -16,7 +22,11 @@ use std::sync::Arc;
 pub use code::*;
 pub use fault::{Failure, Fault};
 pub use heap::{Heap, NodeRef, Record};
+pub use interpret::{Interpreter, evaluate};
 pub use lists::Lists;
+pub use liveness::{Liveness, Observed};
+pub use reg_set::RegSet;
+pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
 pub use ty::{Composite, Kind, Ty};
 pub use value::Value;
 

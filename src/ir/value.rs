@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{LayoutId, Program, Ty};
+use super::{Heap, LayoutId, Program, Ty};
 
 /// How many nodes of one value are spelled out, since a chain of them may be as long as the run.
 const NODES_SHOWN: usize = 16;
@@ -33,6 +33,11 @@ impl Value {
         fields: &dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
     ) -> Value {
         Reader { program, fields, nodes_left: NODES_SHOWN }.read(ty, &mut &words[..])
+    }
+
+    /// As `read`, with the nodes of `heap`.
+    pub fn in_heap(program: &Program, ty: &Ty, words: &[i64], heap: &Heap) -> Value {
+        Value::read(program, ty, words, &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone()))
     }
 }
 
