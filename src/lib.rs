@@ -6,5 +6,6 @@ mod encoding;
 mod explore;
 mod ir;
 mod limits;
+mod native;
 mod source;
 mod syntax;

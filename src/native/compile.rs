@@ -1,0 +1,180 @@
+//! Drives Cranelift.
+
+use std::fmt::{Display, Write};
+
+use cranelift_codegen::Context;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, UserFuncName};
+use cranelift_codegen::isa::CallConv;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::{FuncId, Linkage, Module};
+
+use super::frame::{self, WORD_BYTES};
+use super::helpers::Helper;
+use super::plan::Plan;
+use super::translate::{self, Tables, Target};
+use crate::budget::{Budget, Limit};
+use crate::ir::{Family, Function, Measure, Program, Query};
+
+/// A program's machine code, which is freed with it.
+pub struct Machine {
+    pub families: Vec<Routine>,
+    /// For each query that is a payoff which a run can measure.
+    pub payoffs: Vec<Option<Routine>>,
+    /// No routine needs more stack.
+    pub stack_bytes: usize,
+    _compiler: Compiler,
+}
+
+pub struct Routine {
+    pub entry: Entry,
+    pub tables: Tables,
+}
+
+/// Takes the frame, the root and `self`. Gives 0 if it finished, and otherwise one more than the number of a site.
+type Entry = unsafe extern "C" fn(*mut i64, usize, usize) -> usize;
+
+impl Machine {
+    pub fn compile(program: &Program, plan: &Plan, crowded: bool, budget: &Budget) -> Result<Machine, Limit> {
+        let mut compiler = Compiler::new()?;
+        let mut stack_bytes = 0;
+        let mut define = |code: &Function, counts_steps: bool| {
+            budget.check()?;
+            let (function, tables) = compiler.translate(program, plan, code, counts_steps, crowded);
+            // At worst every value is spilled, and so is one that the optimizer made from it.
+            stack_bytes = stack_bytes.max(function.dfg.num_values() * 2 * WORD_BYTES);
+            Ok::<_, Limit>((compiler.define(function)?, tables))
+        };
+        let families = program.families.iter().map(|family| define(&family.code, counts_steps(program, family)));
+        let families = families.collect::<Result<Vec<_>, _>>()?;
+        let payoffs = program.queries.iter().map(|query| payoff(query).map(|code| define(code, false)).transpose());
+        let payoffs = payoffs.collect::<Result<Vec<_>, _>>()?;
+
+        compiler.module.finalize_definitions().map_err(refusal)?;
+        let routine = |(id, tables)| {
+            let address = compiler.module.get_finalized_function(id);
+            // SAFETY: `translate` gave the function this signature, in the platform's calling convention.
+            Routine { entry: unsafe { std::mem::transmute::<*const u8, Entry>(address) }, tables }
+        };
+        let families = families.into_iter().map(routine).collect();
+        let payoffs = payoffs.into_iter().map(|payoff| payoff.map(routine)).collect();
+        Ok(Machine { families, payoffs, stack_bytes, _compiler: compiler })
+    }
+}
+
+pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
+    let mut compiler = Compiler::new()?;
+    let mut text =
+        String::from("; Each function takes its thread's frame, the root and `self`, and gives 0 if it ends well.\n");
+    for (helper, id) in Helper::ALL.iter().zip(&compiler.helpers) {
+        _ = writeln!(text, "; u0:{} is {}", id.as_u32(), helper.name());
+    }
+    let families = program.families.iter().map(|it| ("process", &it.name, &it.code, counts_steps(program, it)));
+    let payoffs = program.queries.iter().filter_map(|query| Some(("query", &query.name, payoff(query)?, false)));
+    for (kind, name, code, counts_steps) in families.chain(payoffs) {
+        let (mut function, _) = compiler.translate(program, plan, code, counts_steps, false);
+        function.name = UserFuncName::testcase(format!("{kind}_{name}"));
+        _ = write!(text, "\n{}", function.display());
+    }
+    Ok(text)
+}
+
+fn counts_steps(program: &Program, family: &Family) -> bool {
+    program.queries.iter().any(|query| match &query.measure {
+        Measure::Steps(whose) => whose.start < family.members.end && family.members.start < whose.end,
+        Measure::Payoff(_) => false,
+    })
+}
+
+fn payoff(query: &Query) -> Option<&Function> {
+    match &query.measure {
+        Measure::Payoff(payoff) if !payoff.reads_contention => Some(&payoff.code),
+        _ => None,
+    }
+}
+
+struct Compiler {
+    module: std::mem::ManuallyDrop<JITModule>,
+    /// In the order of `Helper::ALL`. A cold helper's is that of its trampoline.
+    helpers: Vec<FuncId>,
+}
+
+impl Compiler {
+    fn new() -> Result<Compiler, Limit> {
+        let mut flags = settings::builder();
+        let verify = if cfg!(test) { "true" } else { "false" };
+        let settings = [
+            ("opt_level", "speed"),
+            ("enable_verifier", verify),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("unwind_info", "false"),
+        ];
+        settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(refusal)?;
+        let isa = cranelift_native::builder().map_err(refusal)?.finish(settings::Flags::new(flags)).map_err(refusal)?;
+        let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
+        builder.symbols(Helper::ALL.map(|helper| (helper.name(), helper.function() as *const u8)));
+
+        let mut compiler = Compiler { module: std::mem::ManuallyDrop::new(JITModule::new(builder)), helpers: vec![] };
+        let mut signature = compiler.module.make_signature();
+        signature.params = vec![AbiParam::new(I64); 4];
+        signature.returns = vec![AbiParam::new(I64)];
+        for helper in Helper::ALL {
+            let id = compiler.module.declare_function(&helper.name(), Linkage::Import, &signature).map_err(refusal)?;
+            let id = if helper.is_cold() { compiler.trampoline(id)? } else { id };
+            compiler.helpers.push(id);
+        }
+        Ok(compiler)
+    }
+
+    /// A function of the frame and one word that saves every register, calls `helper`, and leaves its result in the frame.
+    fn trampoline(&mut self, helper: FuncId) -> Result<FuncId, Limit> {
+        let mut signature = Signature::new(CallConv::PreserveAll);
+        signature.params = vec![AbiParam::new(I64); 2];
+        let mut function = clif::Function::with_name_signature(UserFuncName::default(), signature);
+        let callee = self.module.declare_func_in_func(helper, &mut function);
+        let mut context = FunctionBuilderContext::new();
+        let mut builder = FunctionBuilder::new(&mut function, &mut context);
+        let entry = builder.create_block();
+        builder.switch_to_block(entry);
+        let [words, argument] = [(); 2].map(|()| builder.append_block_param(entry, I64));
+        let call = builder.ins().call(callee, &[words, argument, argument, argument]);
+        let answer = builder.inst_results(call)[0];
+        builder.ins().store(MemFlagsData::trusted(), answer, words, (frame::ANSWER * WORD_BYTES) as i32);
+        builder.ins().return_(&[]);
+        builder.seal_all_blocks();
+        builder.finalize(self.module.target_config());
+        self.define(function)
+    }
+
+    fn translate(
+        &mut self,
+        program: &Program,
+        plan: &Plan,
+        code: &Function,
+        counts_steps: bool,
+        crowded: bool,
+    ) -> (clif::Function, Tables) {
+        let target = Target { module: &mut self.module, helpers: &self.helpers, crowded };
+        translate::function(program, plan, target, code, counts_steps)
+    }
+
+    fn define(&mut self, function: clif::Function) -> Result<FuncId, Limit> {
+        let id = self.module.declare_anonymous_function(&function.signature).map_err(refusal)?;
+        self.module.define_function(id, &mut Context::for_function(function)).map_err(refusal)?;
+        Ok(id)
+    }
+}
+
+impl Drop for Compiler {
+    fn drop(&mut self) {
+        // SAFETY: The module is not used again, and routines are only ever borrowed from the machine that owns this.
+        unsafe { std::mem::ManuallyDrop::take(&mut self.module).free_memory() };
+    }
+}
+
+fn refusal(error: impl Display) -> Limit {
+    Limit::Capacity(format!("machine code that Cranelift cannot make ({error})"))
+}

@@ -1,0 +1,19 @@
+//! The words at the start of a thread's frame, through which machine code and its worker talk.
+
+/// The address of the `Worker`.
+pub const WORKER: usize = 0;
+/// The result of a helper that is called through a trampoline.
+pub const ANSWER: usize = 1;
+/// The addresses between which the arena has room.
+pub const ARENA_NEXT: usize = 2;
+pub const ARENA_END: usize = 3;
+/// How many accesses the process made, if a query asks.
+pub const STEPS: usize = 4;
+/// The details of a `Fault::Index`.
+pub const INDEX: usize = 5;
+pub const LEN: usize = 6;
+/// A function's parameters when it starts, and its result when it ends. The registers kept in memory follow.
+pub const EXCHANGE: usize = 7;
+
+pub const WORD_BYTES: usize = size_of::<i64>();
+pub const CACHE_LINE_WORDS: usize = 8;

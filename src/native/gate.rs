@@ -1,0 +1,95 @@
+//! Where the threads meet between runs. The last to arrive does the bookkeeping, and then lets all go at once.
+
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Condvar, Mutex, PoisonError};
+
+/// How often a thread with a core of its own looks before it yields.
+const SPINS: usize = 1000;
+/// How often it yields before it sleeps.
+const YIELDS: usize = 16;
+
+pub struct Gate {
+    threads: usize,
+    /// Whether there are more threads than cores.
+    crowded: bool,
+    arrived: AtomicUsize,
+    /// How many times the gate has opened.
+    round: AtomicUsize,
+    /// How many threads have seen it open this time.
+    awake: AtomicUsize,
+    closed: AtomicBool,
+    sleepers: AtomicUsize,
+    bed: Mutex<()>,
+    bell: Condvar,
+}
+
+impl Gate {
+    pub fn new(threads: usize, crowded: bool) -> Gate {
+        let [arrived, round, awake, sleepers] = [0; 4].map(AtomicUsize::new);
+        let (closed, bed, bell) = Default::default();
+        Gate { threads, crowded, arrived, round, awake, closed, sleepers, bed, bell }
+    }
+
+    /// Waits for every thread. The last one calls `between`, which says whether to go on; so does the result.
+    pub fn pass(&self, between: impl FnOnce() -> bool) -> bool {
+        let round = self.round.load(SeqCst);
+        if self.arrived.fetch_add(1, SeqCst) + 1 < self.threads {
+            self.wait_until(|| self.round.load(SeqCst) != round || self.is_closed());
+        } else if between() {
+            self.arrived.store(0, SeqCst);
+            self.awake.store(0, SeqCst);
+            self.round.store(round.wrapping_add(1), SeqCst);
+            self.ring();
+        } else {
+            self.close();
+        }
+        if self.is_closed() {
+            return false;
+        }
+        if !self.crowded {
+            // Or the thread that opened the gate would always be first, and a short run would overlap with nothing.
+            self.awake.fetch_add(1, SeqCst);
+            spin_until(|| self.awake.load(SeqCst) == self.threads);
+        }
+        true
+    }
+
+    /// Turns away every thread, for good.
+    pub fn close(&self) {
+        self.closed.store(true, SeqCst);
+        self.ring();
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.closed.load(SeqCst)
+    }
+
+    fn wait_until(&self, open: impl Fn() -> bool) {
+        if !self.crowded && spin_until(&open) {
+            return;
+        }
+        for _ in 0..YIELDS {
+            std::thread::yield_now();
+            if open() {
+                return;
+            }
+        }
+        self.sleepers.fetch_add(1, SeqCst);
+        drop(self.bell.wait_while(self.bed.lock().unwrap_or_else(PoisonError::into_inner), |()| !open()));
+        self.sleepers.fetch_sub(1, SeqCst);
+    }
+
+    fn ring(&self) {
+        if self.sleepers.load(SeqCst) > 0 {
+            // A sleeper holds this from its last look until it is asleep.
+            drop(self.bed.lock());
+            self.bell.notify_all();
+        }
+    }
+}
+
+/// Whether `done` came true within a few microseconds.
+fn spin_until(done: impl Fn() -> bool) -> bool {
+    (0..SPINS).inspect(|_| std::hint::spin_loop()).any(|_| done())
+}

@@ -1,0 +1,159 @@
+//! The Rust functions that machine code calls. Each takes the frame and three words, and gives one word.
+
+use std::ptr::with_exposed_provenance_mut;
+use std::slice::from_raw_parts_mut;
+
+use super::frame;
+use super::list_store::ListStore;
+use super::plan::Storage;
+use super::worker::Worker;
+use crate::ir::{ClassId, ListOp};
+
+/// Those that answer `stop` give 1 if the process must stop, and otherwise 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Helper {
+    /// `() -> stop`
+    Poll,
+    /// `() -> stop`, after letting other threads run.
+    Yield,
+    /// `() -> stop`, after a short wait.
+    Relax,
+    /// `(words) -> stop`, after giving the arena room for a node.
+    Refill,
+    /// `(count) -> a number below it`
+    Random,
+    /// `(line, address of its words)`
+    Print,
+    /// `() -> address of a ListStore`
+    NewLists,
+    /// `(call, address of the object, address of the arguments and then the result) -> stop`
+    List,
+    /// `(class, address of the object)`
+    Compact,
+}
+
+type Function = unsafe extern "C" fn(*mut i64, usize, usize, usize) -> usize;
+
+impl Helper {
+    pub const ALL: [Helper; 9] = {
+        use Helper::*;
+        [Poll, Yield, Relax, Refill, Random, Print, NewLists, List, Compact]
+    };
+
+    /// Whether it is called so seldom that it had better save every register than make hot loops spill theirs.
+    pub fn is_cold(self) -> bool {
+        matches!(self, Helper::Poll | Helper::Yield | Helper::Relax | Helper::Refill)
+    }
+
+    pub fn name(self) -> String {
+        format!("slc_{self:?}").to_lowercase()
+    }
+
+    pub fn function(self) -> Function {
+        match self {
+            Helper::Poll => poll,
+            Helper::Yield => give_way,
+            Helper::Relax => relax,
+            Helper::Refill => refill,
+            Helper::Random => random,
+            Helper::Print => print,
+            Helper::NewLists => new_lists,
+            Helper::List => list,
+            Helper::Compact => compact,
+        }
+    }
+}
+
+/// # Safety
+/// As for every function here: a routine that `Worker::execute` started is calling, with the arguments that `Helper`
+/// states, and holds the lock of any object among them.
+unsafe fn worker<'a>(words: *mut i64) -> &'a mut Worker<'a> {
+    // SAFETY: `execute` left its address there, and does not touch it until the routine returns.
+    unsafe { &mut *with_exposed_provenance_mut(words.add(frame::WORKER).read() as usize) }
+}
+
+unsafe fn store_of<'a>(object: usize) -> &'a mut ListStore {
+    // SAFETY: The object has lists, and its lock is held.
+    unsafe {
+        &mut *with_exposed_provenance_mut(with_exposed_provenance_mut::<usize>(object).add(Storage::LISTS).read())
+    }
+}
+
+unsafe extern "C" fn poll(words: *mut i64, _: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling.
+    unsafe { worker(words) }.shared.is_stopped().into()
+}
+
+unsafe extern "C" fn give_way(words: *mut i64, _: usize, _: usize, _: usize) -> usize {
+    std::thread::yield_now();
+    // SAFETY: A routine is calling.
+    unsafe { worker(words) }.shared.is_stopped().into()
+}
+
+unsafe extern "C" fn relax(words: *mut i64, _: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling.
+    let worker = unsafe { worker(words) };
+    worker.relax();
+    worker.shared.is_stopped().into()
+}
+
+unsafe extern "C" fn refill(words: *mut i64, size: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling, and every frame has these two words.
+    unsafe {
+        let Some(room) = worker(words).refill(size) else { return 1 };
+        words.add(frame::ARENA_NEXT).write(room.start as i64);
+        words.add(frame::ARENA_END).write(room.end as i64);
+    }
+    0
+}
+
+unsafe extern "C" fn random(words: *mut i64, count: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling.
+    unsafe { worker(words) }.random_below(count as u64) as usize
+}
+
+unsafe extern "C" fn print(words: *mut i64, line: usize, values: usize, _: usize) -> usize {
+    // SAFETY: The routine wrote the line's values at that address in its frame.
+    unsafe {
+        let worker = worker(words);
+        let line = &worker.routine().tables.lines[line];
+        worker.print(&line.pieces, from_raw_parts_mut(with_exposed_provenance_mut(values), line.words));
+    }
+    0
+}
+
+unsafe extern "C" fn new_lists(words: *mut i64, _: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling.
+    std::ptr::from_mut(unsafe { worker(words) }.new_store()).expose_provenance()
+}
+
+unsafe extern "C" fn list(words: *mut i64, call: usize, object: usize, buffer: usize) -> usize {
+    // SAFETY: A routine is calling, and holds the object's lock.
+    let (worker, store) = unsafe { (worker(words), store_of(object)) };
+    let call = worker.routine().tables.list_calls[call];
+    // SAFETY: The routine set aside this much of its frame.
+    let buffer = unsafe { from_raw_parts_mut(with_exposed_provenance_mut(buffer), call.args + call.results) };
+    let (args, results) = buffer.split_at_mut(call.args);
+    let elements = &worker.shared.program.lists;
+    match call.op {
+        ListOp::New(_) | ListOp::Insert => worker.charge(1 + call.args),
+        ListOp::Clone => {
+            store.lists.apply(elements, ListOp::Len, args, results);
+            worker.charge(1 + results[0] as usize);
+        }
+        _ => {}
+    }
+    store.lists.apply(elements, call.op, args, results);
+    worker.shared.is_stopped().into()
+}
+
+unsafe extern "C" fn compact(words: *mut i64, class: usize, object: usize, _: usize) -> usize {
+    // SAFETY: The object is of this class, which has lists, and its lock is held.
+    unsafe {
+        let program = worker(words).shared.program;
+        let kinds = &program.class(ClassId::new(class)).state;
+        let state = with_exposed_provenance_mut::<i64>(object).add(Storage::Locked { lists: true }.state_offset());
+        store_of(object).compact(&program.lists, kinds, from_raw_parts_mut(state, kinds.len()));
+    }
+    0
+}

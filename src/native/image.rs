@@ -1,0 +1,84 @@
+//! The root and the nodes that exist before any process starts, as machine code sees them.
+
+use super::arena::allocate;
+use super::frame::{CACHE_LINE_WORDS, WORD_BYTES};
+use super::list_store::ListStore;
+use super::plan::{Plan, Storage};
+use crate::budget::{Budget, Limit};
+use crate::ir::{ClassId, Kind, Lists, Program};
+
+pub struct Image {
+    /// What runs work on. It never moves.
+    live: Vec<i64>,
+    initial: Vec<i64>,
+    /// The position of the root, which starts a cache line.
+    root: usize,
+    /// For each object with lists, the position of the word that points at them, and the lists it starts with.
+    initial_lists: Vec<(usize, ListStore)>,
+    live_lists: Vec<ListStore>,
+}
+
+impl Image {
+    pub fn new(program: &Program, plan: &Plan, budget: &Budget) -> Result<Image, Limit> {
+        let records = &program.heap.records;
+        let words = CACHE_LINE_WORDS + records.iter().map(|record| plan.size(record.layout)).sum::<usize>();
+        budget.reserve(words.saturating_mul(2 * WORD_BYTES))?;
+        let mut live = allocate(words, budget)?;
+        let base = live.as_mut_ptr().expose_provenance();
+        let root = (base.next_multiple_of(CACHE_LINE_WORDS * WORD_BYTES) - base) / WORD_BYTES;
+        let starts: Vec<usize> = records
+            .iter()
+            .scan(root, |next, record| Some(std::mem::replace(next, *next + plan.size(record.layout))))
+            .collect();
+        let relocate = |word: &mut i64, kind: Kind| {
+            if kind == Kind::Node && *word != 0 {
+                *word = (base + starts[*word as usize] * WORD_BYTES) as i64;
+            }
+        };
+
+        let mut image = Image { live, initial: vec![0; words], root, initial_lists: vec![], live_lists: vec![] };
+        for (record, &start) in records.iter().zip(&starts) {
+            let layout = program.layout(record.layout);
+            let fields = &mut image.initial[start..][..record.fields.len()];
+            fields.copy_from_slice(&record.fields);
+            fields.iter_mut().zip(&layout.fields).for_each(|(word, &kind)| relocate(word, kind));
+            for &id in &layout.groups {
+                let (group, row) = (program.group(id), plan.row(id));
+                for (index, state) in record.objects[group.first_slot..][..group.path.count()].iter().enumerate() {
+                    let mut state = state.clone();
+                    Lists::walk(&program.lists, &program.class(group.class).state, &mut state, relocate);
+                    image.place(program, plan, group.class, start + row.start + index * row.stride, state);
+                }
+            }
+        }
+        Ok(image)
+    }
+
+    /// Makes ready for a run, and gives the address of the root.
+    pub fn restore(&mut self) -> usize {
+        self.live.clear();
+        self.live.extend_from_slice(&self.initial);
+        self.live_lists.clear();
+        self.live_lists.extend(self.initial_lists.iter().map(|(_, store)| store.clone()));
+        for (&(at, _), store) in self.initial_lists.iter().zip(&mut self.live_lists) {
+            self.live[at] = std::ptr::from_mut(store).expose_provenance() as i64;
+        }
+        self.live.as_mut_ptr().expose_provenance() + self.root * WORD_BYTES
+    }
+
+    fn place(&mut self, program: &Program, plan: &Plan, class: ClassId, at: usize, mut state: Vec<i64>) {
+        match plan.storage(class) {
+            Storage::Packed(fields) => {
+                self.initial[at] =
+                    fields.iter().zip(state).fold(0, |packed, (field, word)| packed | word << field.shift);
+            }
+            storage @ Storage::Locked { lists } => {
+                if *lists {
+                    let store = ListStore::load(&program.lists, &program.class(class).state, &mut state);
+                    self.initial_lists.push((at + Storage::LISTS, store));
+                }
+                self.initial[at + storage.state_offset()..][..state.len()].copy_from_slice(&state);
+            }
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! The order in which blocks are translated, and the edges that close loops.
+
+use crate::ir::{BlockId, Function, Instr};
+
+pub struct Loops {
+    /// The reachable blocks in reverse postorder.
+    pub order: Vec<BlockId>,
+    ranks: Vec<usize>,
+    /// For each block, whether it heads a loop with an access in it.
+    waits: Vec<bool>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Loop {
+    Local,
+    /// It has an access, so it may be waiting for another process.
+    Waiting,
+}
+
+impl Loops {
+    pub fn of(code: &Function) -> Loops {
+        let order = reverse_postorder(code);
+        let mut ranks = vec![0; code.blocks.len()];
+        let mut predecessors = vec![Vec::new(); code.blocks.len()];
+        for (rank, &block) in order.iter().enumerate() {
+            ranks[block.index()] = rank;
+            code.block(block).exit.successors().for_each(|next| predecessors[next.index()].push(block));
+        }
+        let is_access = |instr: &Instr| matches!(instr, Instr::Access { .. });
+        let accesses: Vec<bool> = code.blocks.iter().map(|block| block.instrs.iter().any(is_access)).collect();
+
+        // A loop's body is what reaches its head without passing through an earlier block.
+        let mut waits = vec![false; code.blocks.len()];
+        let mut visitors = vec![None; code.blocks.len()];
+        for &head in &order {
+            let mut pending = predecessors[head.index()].clone();
+            while let Some(block) = pending.pop() {
+                if ranks[block.index()] >= ranks[head.index()] && visitors[block.index()].replace(head) != Some(head) {
+                    waits[head.index()] |= accesses[block.index()];
+                    pending.extend(&predecessors[block.index()]);
+                }
+            }
+        }
+        Loops { order, ranks, waits }
+    }
+
+    /// The loop that this edge closes. Every cycle has such an edge.
+    pub fn closed_by(&self, from: BlockId, to: BlockId) -> Option<Loop> {
+        let kind = if self.waits[to.index()] { Loop::Waiting } else { Loop::Local };
+        (self.ranks[to.index()] <= self.ranks[from.index()]).then_some(kind)
+    }
+}
+
+fn reverse_postorder(code: &Function) -> Vec<BlockId> {
+    let mut seen = vec![false; code.blocks.len()];
+    let mut order = Vec::new();
+    let mut stack = vec![(BlockId(0), code.blocks[0].exit.successors())];
+    seen[0] = true;
+    while let Some((block, successors)) = stack.last_mut() {
+        match successors.find(|next| !std::mem::replace(&mut seen[next.index()], true)) {
+            Some(next) => stack.push((next, code.block(next).exit.successors())),
+            None => {
+                order.push(*block);
+                stack.pop();
+            }
+        }
+    }
+    order.reverse();
+    order
+}

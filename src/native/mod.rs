@@ -1,0 +1,85 @@
+//! Runs a program as machine code: each process on its own thread, and each atomic object in real atomics.
+//!
+//! `plan` lays out memory and `shape` finds the instruction that does each operation. `translate` writes Cranelift IR,
+//! and `compile` makes it machine code, which calls back into `worker`. `runner` drives the threads from run to run.
+
+mod arena;
+mod compile;
+mod frame;
+mod gate;
+mod helpers;
+mod homes;
+mod image;
+mod list_store;
+mod loops;
+mod plan;
+mod runner;
+mod shape;
+mod tally;
+#[cfg(test)]
+mod tests;
+mod translate;
+mod worker;
+
+use crate::budget::{Budget, Limit};
+use crate::ir::{Failure, ProcessId, Program, Value};
+use crate::source::Span;
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub runs: u64,
+    /// A process's flips depend only on this, the number of the run, and the number of the process.
+    pub seed: u64,
+    /// Takes each line that the program prints, without its line break, on the thread that prints it.
+    pub print: &'a (dyn Fn(&str) + Sync),
+}
+
+/// All but `ending` speak only of the runs that were completed.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub runs: u64,
+    /// Each process's result in the last run. Empty if there was none.
+    pub results: Vec<Value>,
+    /// The most frequent first.
+    pub outcomes: Vec<Outcome>,
+    /// Runs whose outcomes came up only once there was no room to list more.
+    pub unlisted: u64,
+    /// For each query. `None` if it reads `contention`, or if there was no run.
+    pub means: Vec<Option<f64>>,
+    /// From the start of each run to the end of its last process, in total.
+    pub seconds: f64,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// One for each process.
+    pub results: Vec<Value>,
+    pub runs: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Ending {
+    Done,
+    /// With no process, a query failed. Runs are numbered from 1.
+    Failed {
+        failure: Failure,
+        process: Option<ProcessId>,
+        run: u64,
+    },
+    /// `standing` has the processes that had not finished, each with the loop or access at which it stood.
+    Stopped {
+        limit: Limit,
+        standing: Vec<(ProcessId, Span)>,
+    },
+}
+
+/// The Cranelift IR of each family and query, before optimization.
+pub fn emit(program: &Program) -> Result<String, Limit> {
+    compile::text(program, &plan::Plan::new(program))
+}
+
+pub fn run(program: &Program, options: &Options, budget: &Budget) -> Report {
+    runner::run(program, options, budget)
+        .unwrap_or_else(|limit| tally::Tally::new(program).into_report(Ending::Stopped { limit, standing: Vec::new() }))
+}

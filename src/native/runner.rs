@@ -1,0 +1,204 @@
+//! Keeps a thread for each process, and takes them through the runs. The calling thread only watches the budget.
+
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::thread::{self, Thread};
+use std::time::{Duration, Instant};
+
+use super::compile::{Machine, Routine};
+use super::frame::WORD_BYTES;
+use super::gate::Gate;
+use super::image::Image;
+use super::plan::Plan;
+use super::tally::Tally;
+use super::worker::{Halt, Shared, Worker, read_value};
+use super::{Ending, Options, Report};
+use crate::budget::{Budget, Limit};
+use crate::ir::{Measure, ProcessId, Program};
+
+const WATCH_INTERVAL: Duration = Duration::from_millis(5);
+/// The stack that a thread needs besides its routine's: for helpers, and for reading deeply nested values.
+const STACK_BYTES: usize = 1 << 20;
+
+pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Report, Limit> {
+    if most_threads().is_some_and(|most| program.procs > most) {
+        return Err(too_many_threads(program));
+    }
+    let plan = Plan::new(program);
+    let image = Image::new(program, &plan, budget)?;
+    let crowded = program.procs > thread::available_parallelism().map_or(1, usize::from);
+    let machine = Machine::compile(program, &plan, crowded, budget)?;
+    let families = program.families.iter().zip(&machine.families);
+    let routines: Vec<&Routine> =
+        families.flat_map(|(family, routine)| family.members.clone().map(move |_| routine)).collect();
+    budget.reserve(routines.iter().map(|routine| routine.tables.frame_words * WORD_BYTES).sum())?;
+
+    let shared = Shared { program, options, budget, crowded, stop: OnceLock::new() };
+    let payoffs = machine.payoffs.iter().map(|routine| routine.as_ref().map(|routine| Worker::new(&shared, routine)));
+    let books = Books { image, payoffs: payoffs.collect(), tally: Tally::new(program), started: None, ending: None };
+    let runner = Runner {
+        shared: &shared,
+        workers: routines.iter().map(|routine| Mutex::new(Worker::new(&shared, routine))).collect(),
+        gate: Gate::new(program.procs.max(1), crowded),
+        root: AtomicUsize::new(0),
+        completed: AtomicU64::new(0),
+        books: Mutex::new(books),
+        watcher: thread::current(),
+    };
+    runner.watch(STACK_BYTES + machine.stack_bytes)?;
+    let books = runner.books.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(books.tally.into_report(books.ending.unwrap_or(Ending::Done)))
+}
+
+struct Runner<'a> {
+    shared: &'a Shared<'a>,
+    /// Each is held by its own thread during a run, and by the keeper of the books between runs.
+    workers: Vec<Mutex<Worker<'a>>>,
+    gate: Gate,
+    root: AtomicUsize,
+    completed: AtomicU64,
+    books: Mutex<Books<'a>>,
+    watcher: Thread,
+}
+
+/// What the last thread to end a run works on, while the others wait.
+struct Books<'a> {
+    image: Image,
+    /// For each query that is a measurable payoff.
+    payoffs: Vec<Option<Worker<'a>>>,
+    tally: Tally,
+    /// When the run under way began.
+    started: Option<Instant>,
+    /// Why the runs were cut short.
+    ending: Option<Ending>,
+}
+
+impl Runner<'_> {
+    fn watch(&self, stack_bytes: usize) -> Result<(), Limit> {
+        let Shared { program, budget, .. } = self.shared;
+        thread::scope(|scope| {
+            // With no process, one thread still keeps the books.
+            for process in (0..program.procs.max(1)).map(ProcessId::new) {
+                let builder = thread::Builder::new().stack_size(stack_bytes);
+                let spawned = builder.spawn_scoped(scope, move || self.work(process));
+                let spawned = spawned.map_err(|_| too_many_threads(program));
+                spawned.and_then(|_| budget.check_clock()).inspect_err(|_| self.gate.close())?;
+            }
+            while !self.gate.is_closed() {
+                budget.report("running", self.completed.load(Ordering::Relaxed), "run");
+                budget.check().unwrap_or_else(|limit| self.shared.stop_at(limit));
+                thread::park_timeout(WATCH_INTERVAL);
+            }
+            Ok(())
+        })
+    }
+
+    fn work(&self, process: ProcessId) {
+        let _leaving = Leaving(self);
+        while self.gate.pass(|| self.between_runs()) {
+            if let Some(worker) = self.workers.get(process.index()) {
+                let mut worker = lock(worker);
+                worker.prepare(self.completed.load(Ordering::Relaxed), process);
+                // SAFETY: The image is restored only between runs. Other workers free what they made in the last run
+                // before they start, and the restored image points at none of it.
+                unsafe { worker.execute(self.root.load(Ordering::Relaxed), process) };
+            }
+        }
+    }
+
+    /// Records the run that has just ended, and sets up the next if there is to be one.
+    fn between_runs(&self) -> bool {
+        let books = &mut *lock(&self.books);
+        if let Some(started) = books.started {
+            books.ending = self.record(books, started.elapsed()).err();
+            self.completed.store(books.tally.runs, Ordering::Relaxed);
+        }
+        if books.ending.is_some() || books.tally.runs == self.shared.options.runs {
+            return false;
+        }
+        if let Some(Some(limit)) = self.shared.stop.get() {
+            books.ending = Some(Ending::Stopped { limit: limit.clone(), standing: Vec::new() });
+            return false;
+        }
+        self.root.store(books.image.restore(), Ordering::Relaxed);
+        books.started = Some(Instant::now());
+        true
+    }
+
+    fn record(&self, books: &mut Books, time: Duration) -> Result<(), Ending> {
+        let (program, run) = (self.shared.program, books.tally.runs + 1);
+        let mut workers: Vec<_> = self.workers.iter().map(lock).collect();
+        self.judge(program.processes().map(Some).zip(workers.iter().map(|worker| worker.halt())), run)?;
+
+        let mut results = Vec::with_capacity(program.procs);
+        // The first parameter of a payoff is the contention, which none of these reads.
+        let mut words = vec![0];
+        for family in &program.families {
+            let width = family.result.words();
+            for worker in &mut workers[family.members.clone()] {
+                words.extend_from_slice(&worker.exchange()[..width]);
+                // SAFETY: The process finished, and no node is freed before the next run.
+                results.push(unsafe { read_value(program, &family.result, worker.exchange()) });
+            }
+        }
+        let measures = program.queries.iter().zip(&mut books.payoffs).map(|(query, payoff)| {
+            Ok(match (&query.measure, payoff) {
+                (Measure::Steps(whose), _) => Some(workers[whose.clone()].iter().map(|worker| worker.steps()).sum()),
+                (Measure::Payoff(_), None) => None,
+                (Measure::Payoff(_), Some(worker)) => {
+                    worker.prepare(run, ProcessId(0));
+                    worker.exchange()[..words.len()].copy_from_slice(&words);
+                    // SAFETY: Every other thread waits at the gate, with its nodes in place.
+                    unsafe { worker.execute(self.root.load(Ordering::Relaxed), ProcessId(0)) };
+                    self.judge([(None, worker.halt())].into_iter(), run)?;
+                    Some(worker.exchange()[0])
+                }
+            })
+        });
+        let measures = measures.collect::<Result<Vec<_>, Ending>>()?;
+        books.tally.add(results, &measures, time);
+        Ok(())
+    }
+
+    /// Succeeds if all finished. A failure counts for more than a limit, and most if it may have caused the others.
+    fn judge(&self, halts: impl Iterator<Item = (Option<ProcessId>, Option<Halt>)>, run: u64) -> Result<(), Ending> {
+        let (mut failed, mut standing) = (None, None);
+        for (process, halt) in halts {
+            match halt {
+                Some(Halt::Failed { failure, exposed: true }) => return Err(Ending::Failed { failure, process, run }),
+                Some(Halt::Failed { failure, .. }) => {
+                    failed = failed.or(Some(Ending::Failed { failure, process, run }))
+                }
+                Some(Halt::Stopped(span)) => standing.get_or_insert_with(Vec::new).extend(process.zip(Some(span))),
+                None => {}
+            }
+        }
+        let limit = || self.shared.stop.get().cloned().flatten().unwrap_or(Limit::Interrupted);
+        failed.or(standing.map(|standing| Ending::Stopped { limit: limit(), standing })).map_or(Ok(()), Err)
+    }
+}
+
+/// Ends the work when a thread leaves, so that not even a panic keeps the others waiting.
+struct Leaving<'r, 'a>(&'r Runner<'a>);
+
+impl Drop for Leaving<'_, '_> {
+    fn drop(&mut self) {
+        self.0.gate.close();
+        self.0.watcher.unpark();
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A thread takes four memory maps, and Rust aborts if it is the last two that cannot be had.
+fn most_threads() -> Option<usize> {
+    const MAPS_FOR_THE_REST: usize = 2000;
+    let maps: usize = std::fs::read_to_string("/proc/sys/vm/max_map_count").ok()?.trim().parse().ok()?;
+    Some(maps.saturating_sub(MAPS_FOR_THE_REST) / 4)
+}
+
+fn too_many_threads(program: &Program) -> Limit {
+    Limit::Capacity(format!("a thread for each of {} processes", program.procs))
+}

@@ -1,0 +1,149 @@
+//! Blocks, loops, and the ways out of a function.
+//!
+//! Each turn of a loop burns fuel, and when that runs out the thread looks whether it must stop. A loop with an access
+//! also yields then, since it may be waiting for a process that has no core.
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{Block, InstBuilder, Value};
+use cranelift_frontend::{FunctionBuilder, Variable};
+
+use super::words::Words;
+use super::{Cause, Site, Translator, result_words};
+use crate::ir::{Exit, Fault, Function};
+use crate::native::helpers::Helper;
+use crate::native::loops::{Loop, Loops};
+
+const FULL_TANK: i64 = 1 << 13;
+/// For waiting loops, when there are more processes than cores.
+const SMALL_TANK: i64 = 1 << 8;
+
+/// Two tanks, so that a local loop inside a waiting one cannot use up the turns on which it would yield.
+pub struct Fuel {
+    local: Tank,
+    waiting: Tank,
+}
+
+#[derive(Clone, Copy)]
+struct Tank {
+    level: Variable,
+    capacity: i64,
+    when_empty: Helper,
+}
+
+impl Fuel {
+    pub fn new(builder: &mut FunctionBuilder, crowded: bool) -> Fuel {
+        let mut tank = |capacity: i64, when_empty: Helper| {
+            let (level, full) = (builder.declare_var(I64), builder.ins().iconst(I64, capacity));
+            builder.def_var(level, full);
+            Tank { level, capacity, when_empty }
+        };
+        let waiting = tank(if crowded { SMALL_TANK } else { FULL_TANK }, Helper::Yield);
+        Fuel { local: tank(FULL_TANK, Helper::Poll), waiting }
+    }
+}
+
+impl Translator<'_> {
+    /// Runs `code` in the current scope, and gives its result. An operation that is blocked goes to `blocked`.
+    pub(super) fn body(&mut self, code: &Function, blocked: Option<Block>) -> Words {
+        let loops = Loops::of(code);
+        let blocks: Vec<Block> = code.blocks.iter().map(|_| self.builder.create_block()).collect();
+        let finish = self.new_meeting(result_words(code));
+        self.builder.ins().jump(blocks[0], &[]);
+        for &id in &loops.order {
+            let block = code.block(id);
+            self.builder.switch_to_block(blocks[id.index()]);
+            for (instr, &span) in block.instrs.iter().zip(&block.spans) {
+                let frame_top = self.frame_top;
+                self.span = span;
+                self.instr(instr);
+                self.frame_top = frame_top;
+            }
+            self.span = block.exit_span;
+            let mut back_edges = Vec::new();
+            let mut edges = block.exit.successors().map(|next| match loops.closed_by(id, next) {
+                Some(kind) => back_edges.push_mut((self.builder.create_block(), kind, blocks[next.index()])).0,
+                None => blocks[next.index()],
+            });
+            match (&block.exit, edges.next(), edges.next(), blocked) {
+                (&Exit::Branch { condition, .. }, Some(then), Some(otherwise), _) => {
+                    let condition = self.operand(condition);
+                    self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+                }
+                (Exit::Jump(_), Some(next), ..) | (Exit::Blocked, .., Some(next)) => self.jump(next),
+                (Exit::Finish(result), ..) => {
+                    let result = self.read_operands(result);
+                    self.arrive(&finish, &result);
+                }
+                _ => self.leave(Cause::Fault(Fault::Assertion(Some("this code cannot be reached".into())))),
+            }
+            for (edge, kind, head) in back_edges {
+                self.enter(edge);
+                self.turn(kind, head);
+            }
+        }
+        loops.order.iter().for_each(|id| self.builder.seal_block(blocks[id.index()]));
+        self.meet(finish)
+    }
+
+    /// Goes on in a block whose predecessors are all known.
+    pub(super) fn enter(&mut self, block: Block) {
+        self.builder.seal_block(block);
+        self.builder.switch_to_block(block);
+    }
+
+    pub(super) fn jump(&mut self, block: Block) {
+        self.builder.ins().jump(block, &[]);
+    }
+
+    pub(super) fn new_cold_block(&mut self) -> Block {
+        let block = self.builder.create_block();
+        self.builder.set_cold_block(block);
+        block
+    }
+
+    /// If `condition` is as `when` says, which is rare, runs the code that `detour` writes. That must end its block.
+    pub(super) fn rarely(&mut self, condition: Value, when: bool, detour: impl FnOnce(&mut Self)) {
+        let (rare, usual) = (self.new_cold_block(), self.builder.create_block());
+        let (then, otherwise) = if when { (rare, usual) } else { (usual, rare) };
+        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+        self.enter(rare);
+        detour(self);
+        self.enter(usual);
+    }
+
+    pub(super) fn fail_if(&mut self, condition: Value, fault: Fault) {
+        self.rarely(condition, true, |this| this.leave(Cause::Fault(fault)));
+    }
+
+    /// Ends the current block, and the function.
+    pub(super) fn leave(&mut self, cause: Cause) {
+        let status = self.new_site(cause);
+        self.builder.ins().jump(self.leave, &[status.into()]);
+    }
+
+    /// Ends the current block by asking `helper` whether to stop, or to go on to `next`.
+    pub(super) fn poll(&mut self, helper: Helper, args: &[Value], next: Block) {
+        let stop = self.call(helper, args);
+        let status = self.new_site(Cause::Stop);
+        self.builder.ins().brif(stop, self.leave, &[status.into()], next, &[]);
+    }
+
+    /// Ends the current block with a back edge.
+    fn turn(&mut self, kind: Loop, head: Block) {
+        let tank = if kind == Loop::Waiting { self.fuel.waiting } else { self.fuel.local };
+        let level = self.builder.use_var(tank.level);
+        let level = self.builder.ins().iadd_imm_s(level, -1);
+        self.builder.def_var(tank.level, level);
+        let empty = self.new_cold_block();
+        self.builder.ins().brif(level, head, &[], empty, &[]);
+        self.enter(empty);
+        let full = self.constant(tank.capacity);
+        self.builder.def_var(tank.level, full);
+        self.poll(tank.when_empty, &[], head);
+    }
+
+    fn new_site(&mut self, cause: Cause) -> Value {
+        self.tables.sites.push(Site { cause, span: self.span, caller: self.scope.caller, exposed: self.scope.exposed });
+        self.constant(self.tables.sites.len() as i64)
+    }
+}

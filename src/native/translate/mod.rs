@@ -1,0 +1,195 @@
+//! Translates one function to Cranelift IR, with each operation inlined at its access.
+//!
+//! Nothing traps: a function that fails, or is told to stop, returns the number of the site at which it did.
+
+mod arithmetic;
+mod control;
+mod instrs;
+mod objects;
+mod records;
+mod scope;
+mod words;
+
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, AbiParam, Block, FuncRef, InstBuilder, UserFuncName, Value};
+use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
+use cranelift_jit::JITModule;
+use cranelift_module::{FuncId, Module};
+use rustc_hash::FxHashMap;
+
+use self::control::Fuel;
+use self::scope::Scope;
+use self::words::Place;
+use super::frame;
+use super::helpers::Helper;
+use super::plan::Plan;
+use crate::ir::{Exit, Fault, Function, ListOp, Piece, Program};
+use crate::source::Span;
+
+/// What the numbers in a function's machine code stand for.
+#[derive(Default)]
+pub struct Tables {
+    pub sites: Vec<Site>,
+    pub lines: Vec<Line>,
+    pub list_calls: Vec<ListCall>,
+    pub frame_words: usize,
+}
+
+/// A place at which a function may end early.
+pub struct Site {
+    pub cause: Cause,
+    pub span: Span,
+    pub caller: Option<Span>,
+    /// Whether the operation has already changed its object, where other processes can see it.
+    pub exposed: bool,
+}
+
+pub enum Cause {
+    Fault(Fault),
+    /// `Fault::Index`, with its details in the frame.
+    Index,
+    Stop,
+}
+
+pub struct Line {
+    pub pieces: Vec<Piece>,
+    pub words: usize,
+}
+
+/// A list operation, and how many words it takes and gives.
+#[derive(Clone, Copy)]
+pub struct ListCall {
+    pub op: ListOp,
+    pub args: usize,
+    pub results: usize,
+}
+
+pub struct Target<'a> {
+    pub module: &'a mut JITModule,
+    /// In the order of `Helper::ALL`.
+    pub helpers: &'a [FuncId],
+    /// Whether there are more processes than cores.
+    pub crowded: bool,
+}
+
+pub fn function(
+    program: &Program,
+    plan: &Plan,
+    target: Target,
+    code: &Function,
+    counts_steps: bool,
+) -> (clif::Function, Tables) {
+    let mut signature = target.module.make_signature();
+    signature.params = vec![AbiParam::new(I64); 3];
+    signature.returns = vec![AbiParam::new(I64)];
+    let mut function = clif::Function::with_name_signature(UserFuncName::default(), signature);
+    let mut context = FunctionBuilderContext::new();
+    let mut builder = FunctionBuilder::new(&mut function, &mut context);
+    let entry = builder.create_block();
+    builder.switch_to_block(entry);
+    builder.seal_block(entry);
+    let [frame, root, me] = [(); 3].map(|()| builder.append_block_param(entry, I64));
+    let translator = Translator {
+        fuel: Fuel::new(&mut builder, target.crowded),
+        steps: counts_steps.then(|| builder.declare_var(I64)),
+        leave: builder.create_block(),
+        variable_limit: scope::variable_limit(program, code),
+        program,
+        plan,
+        target,
+        builder,
+        frame,
+        root,
+        me,
+        scope: Scope::default(),
+        variables: Vec::new(),
+        frame_top: frame::EXCHANGE,
+        span: Span::default(),
+        callees: FxHashMap::default(),
+        tables: Tables::default(),
+    };
+    let tables = translator.translate(code);
+    (function, tables)
+}
+
+struct Translator<'a> {
+    program: &'a Program,
+    plan: &'a Plan,
+    target: Target<'a>,
+    builder: FunctionBuilder<'a>,
+    frame: Value,
+    root: Value,
+    me: Value,
+    fuel: Fuel,
+    steps: Option<Variable>,
+    /// Returns its parameter.
+    leave: Block,
+    /// The registers of the function, or of the operation being inlined.
+    scope: Scope,
+    /// The function's own come first. Each inlined operation uses the rest anew.
+    variables: Vec<Variable>,
+    variable_limit: usize,
+    /// The first word of the frame that is not in use.
+    frame_top: usize,
+    /// Of the instruction being translated.
+    span: Span,
+    callees: FxHashMap<Helper, FuncRef>,
+    tables: Tables,
+}
+
+impl Translator<'_> {
+    fn translate(mut self, code: &Function) -> Tables {
+        let status = self.builder.append_block_param(self.leave, I64);
+        let zero = self.constant(0);
+        self.steps.inspect(|&steps| self.builder.def_var(steps, zero));
+        let exchange = self.reserve(result_words(code).max(code.params.len as usize));
+        self.scope = self.new_scope(code, 0, None);
+        let params = self.read_memory(exchange, code.params.len as usize);
+        self.write(code.params, &params);
+
+        let result = self.body(code, None);
+        self.write_memory(exchange, &result);
+        if let Some(steps) = self.steps {
+            let steps = self.builder.use_var(steps);
+            self.store(self.in_frame(frame::STEPS), steps);
+        }
+        self.builder.ins().return_(&[zero]);
+
+        self.builder.set_cold_block(self.leave);
+        self.builder.switch_to_block(self.leave);
+        self.builder.ins().return_(&[status]);
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.target.module.target_config());
+        self.tables
+    }
+
+    fn constant(&mut self, number: i64) -> Value {
+        self.builder.ins().iconst(I64, number)
+    }
+
+    fn in_frame(&self, word: usize) -> Place {
+        Place { base: self.frame, offset: word }
+    }
+
+    /// Room in the frame, until the end of the instruction being translated.
+    fn reserve(&mut self, words: usize) -> Place {
+        self.frame_top += words;
+        self.tables.frame_words = self.tables.frame_words.max(self.frame_top);
+        self.in_frame(self.frame_top - words)
+    }
+
+    fn call(&mut self, helper: Helper, args: &[Value]) -> Value {
+        let callee = *self.callees.entry(helper).or_insert_with(|| {
+            self.target.module.declare_func_in_func(self.target.helpers[helper as usize], self.builder.func)
+        });
+        let mut args = [&[self.frame], args].concat();
+        args.resize(if helper.is_cold() { 2 } else { 4 }, self.frame);
+        let call = self.builder.ins().call(callee, &args);
+        if helper.is_cold() { self.load(self.in_frame(frame::ANSWER)) } else { self.builder.inst_results(call)[0] }
+    }
+}
+
+fn result_words(code: &Function) -> usize {
+    let results = code.blocks.iter().map(|block| if let Exit::Finish(result) = &block.exit { result.len() } else { 0 });
+    results.max().unwrap_or(0)
+}

@@ -1,0 +1,189 @@
+//! Values of many words. Short ones are moved word by word, and long ones by loops and `memmove`.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{Block, BlockArg, InstBuilder, MemFlagsData, Value};
+use cranelift_module::Module;
+
+use super::Translator;
+use crate::ir::{Operand, Regs};
+use crate::native::frame::WORD_BYTES;
+use crate::native::homes::UNROLLED;
+
+/// Every address is aligned and in bounds, since the IR checks its indices.
+pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+/// So many words past an address.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Place {
+    pub base: Value,
+    pub offset: usize,
+}
+
+pub type Words = Vec<Run>;
+
+#[derive(Clone, Copy)]
+pub enum Run {
+    Value(Value),
+    Repeat(Value, usize),
+    /// Not yet read.
+    Memory(Place, usize),
+}
+
+/// A block at which paths meet, each with a value of the same length.
+pub struct Meeting {
+    block: Block,
+    len: usize,
+    /// Where the value is left, if it is too long for the block's parameters.
+    spill: Option<Place>,
+}
+
+impl Place {
+    pub fn at(base: Value) -> Place {
+        Place { base, offset: 0 }
+    }
+
+    pub fn plus(self, words: usize) -> Place {
+        Place { offset: self.offset + words, ..self }
+    }
+}
+
+impl Translator<'_> {
+    pub(super) fn address(&mut self, place: Place) -> Value {
+        match place.offset {
+            0 => place.base,
+            offset => self.builder.ins().iadd_imm_s(place.base, (offset * WORD_BYTES) as i64),
+        }
+    }
+
+    /// The place `index * stride` words after `place`.
+    pub(super) fn indexed(&mut self, place: Place, index: Operand, stride: usize) -> Place {
+        match index {
+            // One that is out of range follows a check that always fails, and only has to compile.
+            Operand::Const(index) if u32::try_from(index).is_ok() => place.plus(index as usize * stride),
+            _ => {
+                let index = self.operand(index);
+                let bytes = self.builder.ins().imul_imm_s(index, (stride * WORD_BYTES) as i64);
+                Place { base: self.builder.ins().iadd(place.base, bytes), ..place }
+            }
+        }
+    }
+
+    pub(super) fn load(&mut self, place: Place) -> Value {
+        let (base, offset) = self.addressing(place);
+        self.builder.ins().load(I64, TRUSTED, base, offset)
+    }
+
+    pub(super) fn store(&mut self, place: Place, value: Value) {
+        let (base, offset) = self.addressing(place);
+        self.builder.ins().store(TRUSTED, value, base, offset);
+    }
+
+    pub(super) fn read_memory(&mut self, place: Place, len: usize) -> Words {
+        if len > UNROLLED {
+            return vec![Run::Memory(place, len)];
+        }
+        (0..len).map(|word| Run::Value(self.load(place.plus(word)))).collect()
+    }
+
+    pub(super) fn write_memory(&mut self, mut place: Place, words: &[Run]) {
+        for &run in words {
+            let len = match run {
+                Run::Value(value) => {
+                    self.store(place, value);
+                    1
+                }
+                Run::Repeat(value, len) => {
+                    self.fill(place, value, len);
+                    len
+                }
+                Run::Memory(source, len) => {
+                    let (to, from) = (self.address(place), self.address(source));
+                    let bytes = self.constant((len * WORD_BYTES) as i64);
+                    self.builder.call_memmove(self.target.module.target_config(), to, from, bytes);
+                    len
+                }
+            };
+            place = place.plus(len);
+        }
+    }
+
+    pub(super) fn values(&mut self, words: &[Run]) -> Vec<Value> {
+        let mut values = Vec::new();
+        for &run in words {
+            match run {
+                Run::Value(value) => values.push(value),
+                Run::Repeat(value, len) => values.extend(std::iter::repeat_n(value, len)),
+                Run::Memory(place, len) => values.extend((0..len).map(|word| self.load(place.plus(word)))),
+            }
+        }
+        values
+    }
+
+    /// 1 or 0.
+    pub(super) fn equal(&mut self, left: Regs, right: Regs) -> Value {
+        let same = match (self.place_of(left), self.place_of(right)) {
+            (Some(a), Some(b)) if left.len as usize > UNROLLED => {
+                let (a, b) = (self.address(a), self.address(b));
+                let bytes = self.constant(i64::from(left.len) * WORD_BYTES as i64);
+                let order = self.builder.call_memcmp(self.target.module.target_config(), a, b, bytes);
+                self.builder.ins().icmp_imm_s(IntCC::Equal, order, 0)
+            }
+            _ => left.iter().zip(right.iter()).fold(self.builder.ins().iconst(I8, 1), |so_far, (a, b)| {
+                let (a, b) = (self.operand(Operand::Reg(a)), self.operand(Operand::Reg(b)));
+                let same = self.builder.ins().icmp(IntCC::Equal, a, b);
+                self.builder.ins().band(so_far, same)
+            }),
+        };
+        self.builder.ins().uextend(I64, same)
+    }
+
+    pub(super) fn new_meeting(&mut self, len: usize) -> Meeting {
+        let block = self.builder.create_block();
+        let spill = (len > UNROLLED).then(|| self.reserve(len));
+        if spill.is_none() {
+            (0..len).for_each(|_| _ = self.builder.append_block_param(block, I64));
+        }
+        Meeting { block, len, spill }
+    }
+
+    /// Ends the current block.
+    pub(super) fn arrive(&mut self, meeting: &Meeting, words: &[Run]) {
+        let mut args = Vec::new();
+        match meeting.spill {
+            Some(place) => self.write_memory(place, words),
+            None => args.extend(self.values(words).into_iter().map(BlockArg::Value)),
+        }
+        self.builder.ins().jump(meeting.block, &args);
+    }
+
+    /// Goes on from a meeting at which all have arrived, with the value that they brought.
+    pub(super) fn meet(&mut self, meeting: Meeting) -> Words {
+        self.enter(meeting.block);
+        match meeting.spill {
+            Some(place) => vec![Run::Memory(place, meeting.len)],
+            None => self.builder.block_params(meeting.block).iter().copied().map(Run::Value).collect(),
+        }
+    }
+
+    fn addressing(&mut self, place: Place) -> (Value, i32) {
+        i32::try_from(place.offset * WORD_BYTES).map_or_else(|_| (self.address(place), 0), |bytes| (place.base, bytes))
+    }
+
+    fn fill(&mut self, place: Place, value: Value, len: usize) {
+        if len <= UNROLLED {
+            return (0..len).for_each(|word| self.store(place.plus(word), value));
+        }
+        let (start, end) = (self.address(place), self.address(place.plus(len)));
+        let [body, done] = [(); 2].map(|()| self.builder.create_block());
+        let at = self.builder.append_block_param(body, I64);
+        self.builder.ins().jump(body, &[start.into()]);
+        self.builder.switch_to_block(body);
+        self.store(Place::at(at), value);
+        let next = self.address(Place::at(at).plus(1));
+        let more = self.builder.ins().icmp(IntCC::NotEqual, next, end);
+        self.builder.ins().brif(more, body, &[next.into()], done, &[]);
+        self.builder.seal_block(body);
+        self.enter(done);
+    }
+}
