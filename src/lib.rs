@@ -6,6 +6,8 @@ mod encoding;
 mod explore;
 mod ir;
 mod limits;
+mod machine;
 mod native;
+mod report;
 mod source;
 mod syntax;

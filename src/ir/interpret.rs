@@ -27,10 +27,9 @@ pub fn evaluate(
     fuel: &mut u64,
 ) -> Result<Vec<i64>, Stop> {
     let mut interpreter = Interpreter { fuel: *fuel, ..Interpreter::new(program, None) };
-    let mut thread = Thread::default();
-    let result = interpreter.call(code, &mut thread, args, heap);
+    let result = interpreter.evaluate(code, args, heap);
     *fuel = fuel.saturating_sub(interpreter.work);
-    Ok(result?.unwrap_or_default().into_vec())
+    result.map(Words::into_vec)
 }
 
 /// Holds nothing of a run between steps, so one can serve any number of threads and heaps.
@@ -106,6 +105,12 @@ impl<'a> Interpreter<'a> {
     ) -> Result<Option<Words>, Stop> {
         self.work = 0;
         self.in_place(class, &self.program.class(class).ops[op as usize].code, process, state, args, heap)
+    }
+
+    /// Runs step-free code that belongs to no process.
+    pub fn evaluate(&mut self, code: &'a Function, args: &[i64], heap: &mut Heap) -> Result<Words, Stop> {
+        self.begin();
+        Ok(self.call(code, &mut Thread::default(), args, heap)?.unwrap_or_default())
     }
 
     fn begin(&mut self) {

@@ -12,6 +12,7 @@ pub struct Observed {
     pub state: usize,
     /// The arguments, marks and responses of calls.
     pub events: bool,
+    /// What is only ever shown: the pieces of a `print`, and the value of a pick that nothing reads.
     pub prints: bool,
 }
 
@@ -84,7 +85,7 @@ impl<'a> Liveness<'a> {
                 let parts = live.within(*dst);
                 read.extend(parts.map(|part| Regs { start: part.start - dst.start + src.start, len: part.len }));
             }
-            Instr::Pick { dst, outcomes: Outcomes::Listed(outcomes), .. } => {
+            Instr::Pick { dst, outcomes: Outcomes::Listed(outcomes), .. } if !self.observed.prints => {
                 for (value, weight) in outcomes {
                     let wanted = value.iter().zip(dst.iter()).filter(|&(_, reg)| live.contains(reg));
                     read.extend(wanted.filter_map(|(word, _)| word.register()).chain(weight.register()));

@@ -12,9 +12,11 @@ mod lists;
 mod liveness;
 mod operands;
 mod reg_set;
+mod text;
 mod thread;
 mod ty;
 mod value;
+mod verify;
 
 use std::ops::Range;
 use std::sync::Arc;

@@ -1,0 +1,74 @@
+//! The result of a search, and the schedules that lead through it.
+
+use super::components::Components;
+use super::edges::{Edges, StateId};
+use crate::ir::Heap;
+use crate::machine::{Label, Schedule};
+
+/// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
+/// order of process and outcome. A state has none exactly when every process has finished.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Graph {
+    pub edges: Edges,
+    pub labels: Vec<Label>,
+    pub finals: Finals,
+    /// The immutable fields of the nodes in the events of labels.
+    pub frozen: Heap,
+}
+
+/// The states in which every process has finished.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Finals {
+    /// In increasing order.
+    pub states: Vec<StateId>,
+    /// For each query that the search was given, its payoff in each of `states`. That of a count of steps is 0.
+    pub payoffs: Vec<Vec<i64>>,
+}
+
+impl Graph {
+    pub fn state_count(&self) -> usize {
+        self.edges.state_count()
+    }
+
+    #[inline]
+    pub fn label(&self, edge: usize) -> &Label {
+        &self.labels[self.edges.label(edge) as usize]
+    }
+
+    /// The edges of a shortest path from the initial state.
+    pub fn path_to(&self, state: StateId) -> Vec<usize> {
+        // A state got its number from the first edge that leads to it, so these edges come in the order of the states.
+        let mut discoveries: Vec<u32> = Vec::with_capacity(state.index());
+        let mut targets = (0..).zip(&self.edges.targets);
+        while discoveries.len() < state.index() {
+            let next = discoveries.len() as u32 + 1;
+            discoveries.push(targets.find(|&(_, &target)| target == next).expect("every state was reached").0);
+        }
+        let arrival = |state: StateId| state.index().checked_sub(1).map(|index| discoveries[index] as usize);
+        let mut path: Vec<_> =
+            std::iter::successors(arrival(state), |&edge| arrival(self.edges.source(edge))).collect();
+        path.reverse();
+        path
+    }
+
+    pub fn schedule(&self, path: &[usize]) -> Schedule {
+        path.iter().map(|&edge| self.label(edge).as_move()).collect()
+    }
+
+    /// If some state cannot reach the end, the nearest one in a component that no edge leaves: from there on, the run
+    /// only goes round. `components` must be those of all the edges.
+    pub fn stuck(&self, components: &Components) -> Option<StateId> {
+        let edges = &self.edges;
+        let only_waits = |&state: &StateId| !edges.is_terminal(state) && edges.successors(state).all(|it| it == state);
+        let stays = |&state: &StateId| edges.successors(state).all(|next| components.together(state, next));
+        let closed = components.large().filter(|states| states.iter().all(stays)).map(|states| states[0]);
+        edges.states().find(only_waits).into_iter().chain(closed).min()
+    }
+}
+
+impl Finals {
+    /// `query` is a position among those that the search was given.
+    pub fn payoff(&self, query: usize, state: StateId) -> Option<i64> {
+        self.states.binary_search(&state).ok().map(|index| self.payoffs[query][index])
+    }
+}

@@ -1,0 +1,168 @@
+//! What a state is made of: which words of a process are live, which nodes are pinned, and the columns of a row.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::{
+    BlockId, ClassId, Function, Heap, Instr, Kind, LayoutId, Liveness, NodeRef, Observed, Point, ProcessId, Program,
+    RegSet, id,
+};
+
+/// What a search tells apart.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Options {
+    /// After a flip only that process moves, until its turn ends.
+    pub turns: bool,
+    pub contention: bool,
+    /// Labels hold the invocations, marks and returns of calls.
+    pub events: bool,
+    /// Labels hold a `LocalTransition`.
+    pub transitions: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Shape<'a> {
+    pub program: &'a Program,
+    pub options: Options,
+    /// For each family, the live registers at each point where a process can pause.
+    live: Vec<FxHashMap<Point, RegSet>>,
+    /// For each record of the initial heap that is pinned, the column of its first slot.
+    first_columns: Vec<Option<usize>>,
+    /// The processes, and then the slots of the pinned records.
+    pub(super) columns: Vec<SortId>,
+    pub(super) sorts: Vec<Sort>,
+    /// For each layout: its atomic objects, and then each process's private words if it has any.
+    slots: Vec<Vec<SortId>>,
+}
+
+id!(SortId);
+
+/// A kind of state machine. Each numbers its states from 0, which keeps the numbers small.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Sort {
+    /// A member of this family.
+    Local(usize),
+    Object(ClassId),
+    Private(LayoutId),
+}
+
+/// Gives the nodes that are not pinned new numbers, from `Shape::first_loose`, in the order they are met.
+pub(super) struct Renumbering<'a> {
+    shape: &'a Shape<'a>,
+    pub met: Vec<NodeRef>,
+    numbers: FxHashMap<i64, i64>,
+}
+
+impl<'a> Shape<'a> {
+    pub fn new(program: &'a Program, options: Options) -> Shape<'a> {
+        let (families, classes) = (program.families.len(), program.classes.len());
+        let layouts = || (0..program.layouts.len()).map(LayoutId::new);
+        let sorts = (0..families)
+            .map(Sort::Local)
+            .chain((0..classes).map(|class| Sort::Object(ClassId::new(class))))
+            .chain(layouts().map(Sort::Private))
+            .collect();
+        let slots_of = |layout: LayoutId| {
+            let copies = if program.layout(layout).private.is_empty() { 0 } else { program.procs };
+            let objects = program.slot_classes(layout).map(|class| families + class.index());
+            objects.chain(std::iter::repeat_n(families + classes + layout.index(), copies)).map(SortId::new).collect()
+        };
+        let slots: Vec<Vec<SortId>> = layouts().map(slots_of).collect();
+
+        let members = program.families.iter().enumerate();
+        let mut columns: Vec<SortId> =
+            members.flat_map(|(index, family)| family.members.clone().map(move |_| SortId::new(index))).collect();
+        let mut first_columns = vec![None; program.heap.records.len()];
+        let mut pending = vec![NodeRef::ROOT];
+        while let Some(node) = pending.pop() {
+            if first_columns[node.index()].is_none() {
+                let record = &program.heap[node];
+                first_columns[node.index()] = Some(columns.len());
+                columns.extend(&slots[record.layout.index()]);
+                let fields = record.fields.iter().zip(&program.layout(record.layout).fields);
+                pending.extend(fields.filter(|(_, kind)| **kind == Kind::Node).map(|(&word, _)| NodeRef(word as u32)));
+            }
+        }
+
+        let observed = Observed { state: 0, events: options.events, prints: options.transitions };
+        let live = program.families.iter().map(|family| live_at_pauses(&family.code, observed)).collect();
+        Shape { program, options, live, first_columns, columns, sorts, slots }
+    }
+
+    /// The registers that matter to a process that is paused at `point`.
+    pub fn live(&self, process: ProcessId, point: Point) -> &RegSet {
+        self.live_in_family(self.columns[process.index()].index(), point)
+    }
+
+    pub(super) fn live_in_family(&self, family: usize, point: Point) -> &RegSet {
+        &self.live[family][&point]
+    }
+
+    /// The root, and the nodes that it reaches through immutable fields, are always there and keep their numbers.
+    pub(super) fn pinned(&self) -> impl Iterator<Item = NodeRef> {
+        (0..self.first_loose()).map(NodeRef::new).filter(|&node| self.first_column(node).is_some())
+    }
+
+    /// `None` unless the record is pinned.
+    pub(super) fn first_column(&self, record: NodeRef) -> Option<usize> {
+        *self.first_columns.get(record.index())?
+    }
+
+    /// A number above those of all pinned nodes.
+    pub(super) fn first_loose(&self) -> usize {
+        self.first_columns.len()
+    }
+
+    pub(super) fn slots(&self, layout: LayoutId) -> &[SortId] {
+        &self.slots[layout.index()]
+    }
+
+    /// The slot of a process's private words, if the layout has any.
+    pub(super) fn private_slot(&self, layout: LayoutId, process: ProcessId) -> Option<usize> {
+        let layout = self.program.layout(layout);
+        (!layout.private.is_empty()).then_some(layout.slots + process.index())
+    }
+
+    /// How many columns every row has, ahead of its wiring.
+    pub(super) fn fixed_columns(&self) -> usize {
+        self.columns.len() + usize::from(self.options.contention)
+    }
+}
+
+impl<'a> Renumbering<'a> {
+    pub fn new(shape: &'a Shape) -> Renumbering<'a> {
+        Renumbering { shape, met: Vec::new(), numbers: FxHashMap::default() }
+    }
+
+    pub fn rename(&mut self, word: &mut i64, kind: Kind) {
+        let node = NodeRef(*word as u32);
+        if kind == Kind::Node && self.shape.first_column(node).is_none() {
+            *word = *self.numbers.entry(*word).or_insert_with(|| {
+                self.met.push(node);
+                (self.shape.first_loose() + self.met.len() - 1) as i64
+            });
+        }
+    }
+
+    /// A node's immutable fields, renamed.
+    pub fn fields(&mut self, heap: &Heap, node: NodeRef) -> Vec<i64> {
+        let mut fields = heap[node].fields.clone();
+        let kinds = &self.shape.program.layout(heap[node].layout).fields;
+        fields.iter_mut().zip(kinds).for_each(|(word, &kind)| self.rename(word, kind));
+        fields
+    }
+}
+
+fn live_at_pauses(code: &Function, observed: Observed) -> FxHashMap<Point, RegSet> {
+    let liveness = Liveness::new(code, observed);
+    let mut pauses = FxHashMap::default();
+    for (id, block) in (0..).map(BlockId).zip(&code.blocks) {
+        let mut live = liveness.at_exit(id);
+        for (index, instr) in block.instrs.iter().enumerate().rev() {
+            liveness.step_back(instr, &mut live);
+            if instr.is_step() || matches!(instr, Instr::Invoke { .. }) {
+                pauses.insert(Point { block: id, index: index as u32 }, live.clone());
+            }
+        }
+    }
+    pauses
+}

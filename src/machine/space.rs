@@ -1,0 +1,294 @@
+//! The states of a program as rows of numbers, and the edges that leave each.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::effect::{Effect, Workbench};
+use super::flat::{FlatTable, Plan, Transition};
+use super::fragment::{Control, Fragment};
+use super::interner::Interner;
+use super::label::{Frozen, Label, LabelId};
+use super::shape::{Options, Shape};
+use super::wiring::{Inputs, Numbering, Site, Wiring};
+use super::world::{Move, StartError, World};
+use crate::budget::{Budget, Limit};
+use crate::ir::{Failure, Heap, Instr, NodeRef, Payoff, ProcessId, Program, Stop};
+
+/// Steps that one thread remembers at once, in a program with nodes.
+const REMEMBERED_STEPS: usize = 1 << 19;
+
+/// Threads share one, and each expands rows through an `Expander` of its own. Two rows are the same state exactly
+/// when they are equal but for zeros at their ends. The numbers in a row depend on the timing of threads.
+pub struct Space<'a> {
+    pub(super) shape: Shape<'a>,
+    pub(super) budget: &'a Budget,
+    /// For each sort.
+    pub(super) fragments: Vec<Interner<Fragment>>,
+    pub(super) labels: Interner<Label>,
+    pub(super) frozen: Frozen,
+    initial: Vec<u32>,
+    /// The pinned records that have private words.
+    pinned_private: Vec<NodeRef>,
+    is_flat: bool,
+}
+
+/// Why a row could not be expanded.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Halt {
+    Failure(Move, Failure),
+    Limit(Limit),
+}
+
+/// Remembers the transitions that one thread has met.
+pub struct Expander<'a> {
+    space: &'a Space<'a>,
+    workbench: Workbench<'a>,
+    flat: FlatTable,
+    /// By `Inputs::key`, before and after the object is added.
+    targets: FxHashMap<Box<[u32]>, Option<Site>>,
+    effects: FxHashMap<Box<[u32]>, Vec<Effect>>,
+    state: Wiring,
+    inputs: Inputs,
+    successor: Wiring,
+    numbering: Numbering,
+    row: Vec<u32>,
+}
+
+impl From<Limit> for Halt {
+    fn from(limit: Limit) -> Halt {
+        Halt::Limit(limit)
+    }
+}
+
+impl<'a> Space<'a> {
+    pub fn new(program: &'a Program, options: Options, budget: &'a Budget) -> Result<Space<'a>, StartError> {
+        let world = World::new(program, budget)?;
+        let shape = Shape::new(program, options);
+        let has_private = |record: &NodeRef| !program.layout(program.heap[*record].layout).private.is_empty();
+        let mut space = Space {
+            budget,
+            fragments: shape.sorts.iter().map(|_| Interner::default()).collect(),
+            labels: Interner::default(),
+            frozen: Frozen::new(&program.heap),
+            initial: Vec::new(),
+            pinned_private: shape.pinned().filter(has_private).collect(),
+            is_flat: false,
+            shape,
+        };
+        let (shape, rewiring) = (&space.shape, Workbench::new(&space).initial(&world));
+        let mut state = Wiring::default();
+        state.rewire(shape, &Wiring::blank(shape), &Inputs::default(), &rewiring);
+        state.write(shape, options.contention.then_some(0), &mut Numbering::default(), &mut space.initial);
+        let mut instrs = program.families.iter().flat_map(|family| family.code.instrs());
+        let allocates = instrs.any(|instr| matches!(instr, Instr::New { .. }));
+        space.is_flat = !allocates && rewiring.made.is_empty() && space.pinned_private.is_empty();
+        Ok(space)
+    }
+
+    pub fn initial(&self) -> &[u32] {
+        &self.initial
+    }
+
+    /// How many columns every row has. Only a program with nodes has longer rows.
+    pub fn fixed_columns(&self) -> usize {
+        self.shape.fixed_columns()
+    }
+
+    pub fn label(&self, label: LabelId) -> Arc<Label> {
+        self.labels.get(label.0)
+    }
+
+    /// Renumbers the nodes in the events of these labels by first occurrence, and gives their immutable fields.
+    pub fn settle_nodes(&self, labels: &mut [Label]) -> Heap {
+        let (unsettled, settled) = (self.frozen.heap(), Frozen::new(&self.shape.program.heap));
+        let events = labels.iter_mut().flat_map(|label| &mut label.events);
+        events.for_each(|event| settled.export(&self.shape, &unsettled, event));
+        settled.heap()
+    }
+
+    pub fn expander(&'a self) -> Expander<'a> {
+        Expander {
+            space: self,
+            workbench: Workbench::new(self),
+            flat: FlatTable::new(self.shape.program.procs),
+            targets: FxHashMap::default(),
+            effects: FxHashMap::default(),
+            state: Wiring::default(),
+            inputs: Inputs::default(),
+            successor: Wiring::default(),
+            numbering: Numbering::default(),
+            row: Vec::new(),
+        }
+    }
+}
+
+impl<'a> Expander<'a> {
+    /// Gives `sink` each edge that leaves `row`, in order of process and outcome. There are none exactly when every
+    /// process has finished. The row serves as scratch space, and is as it was unless there is an error.
+    #[inline]
+    pub fn expand(
+        &mut self,
+        row: &mut [u32],
+        mut sink: impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
+    ) -> Result<(), Halt> {
+        let shape = &self.space.shape;
+        let (mut movers, mut active) = (0..shape.program.procs, 0);
+        if shape.options.turns || shape.options.contention {
+            for process in movers.clone() {
+                let control = self.control(row, process).unwrap_or_default();
+                active += u32::from(control.active);
+                if control.in_turn {
+                    movers = process..process + 1;
+                }
+            }
+        }
+        if !self.space.is_flat {
+            self.state.read(shape, &mut self.workbench.fragments, row);
+        }
+        let (peak_column, peak) = (shape.columns.len(), self.contention(row));
+        for process in movers {
+            if let Some(peak) = peak {
+                let joins = self.control(row, process).is_some_and(|control| !control.active);
+                row[peak_column] = peak.max(active + u32::from(joins));
+            }
+            if self.space.is_flat {
+                self.step_flat(row, process, &mut sink)?;
+            } else {
+                self.step_wired(row, process, &mut sink)?;
+            }
+        }
+        if let Some(peak) = peak {
+            row[peak_column] = peak;
+        }
+        Ok(())
+    }
+
+    /// Every process of `row` must have finished.
+    pub fn payoff(&mut self, row: &[u32], payoff: &'a Payoff) -> Result<i64, Stop> {
+        let shape = &self.space.shape;
+        self.state.read(shape, &mut self.workbench.fragments, row);
+        self.inputs.clear(&self.state, ProcessId(0));
+        shape.program.processes().for_each(|process| self.inputs.add(shape, &self.state, Site::Local(process)));
+        self.workbench.payoff(&self.inputs, self.contention(row).unwrap_or(0), payoff)
+    }
+
+    #[inline]
+    fn control(&mut self, row: &[u32], process: usize) -> Option<Control> {
+        self.workbench.fragments.get(self.space.shape.columns[process], row[process]).control
+    }
+
+    #[inline]
+    fn contention(&self, row: &[u32]) -> Option<u32> {
+        self.space.shape.options.contention.then(|| row[self.space.shape.columns.len()])
+    }
+
+    #[inline]
+    fn step_flat(
+        &mut self,
+        row: &mut [u32],
+        process: usize,
+        sink: &mut impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
+    ) -> Result<(), Halt> {
+        let local = row[process];
+        let plan = match self.flat.plan(process, local) {
+            Plan::Unknown => self.learn_plan(row, process)?,
+            plan => plan,
+        };
+        match plan {
+            Plan::Unknown | Plan::Finished => {}
+            Plan::Access { column, serial } => {
+                let (column, object) = (column as usize, row[column as usize]);
+                let transition = match self.flat.access(serial, object) {
+                    Some(transition) => transition,
+                    None => self.learn_access(row, process, serial, object)?,
+                };
+                (row[process], row[column]) = (transition.local, transition.object);
+                sink(transition.label, row)?;
+                row[column] = object;
+            }
+            Plan::Alone { start, end } => {
+                for transition in self.flat.alone(start, end) {
+                    row[process] = transition.local;
+                    sink(transition.label, row)?;
+                }
+            }
+        }
+        row[process] = local;
+        Ok(())
+    }
+
+    #[cold]
+    fn learn_plan(&mut self, row: &[u32], process: usize) -> Result<Plan, Halt> {
+        let shape = &self.space.shape;
+        let plan = if self.control(row, process).is_none() {
+            Plan::Finished
+        } else {
+            self.state.read(shape, &mut self.workbench.fragments, row);
+            match self.gather(ProcessId::new(process))? {
+                Some(site) => self.flat.plan_access(self.state.position(shape, site, |node| node)),
+                None => self.flat.plan_alone(&self.workbench.effects(&self.inputs)?),
+            }
+        };
+        self.flat.set_plan(process, row[process], plan);
+        Ok(plan)
+    }
+
+    #[cold]
+    fn learn_access(&mut self, row: &[u32], process: usize, serial: u32, object: u32) -> Result<Transition, Halt> {
+        self.state.read(&self.space.shape, &mut self.workbench.fragments, row);
+        self.gather(ProcessId::new(process))?;
+        Ok(self.flat.set_access(serial, object, &self.workbench.effects(&self.inputs)?[0]))
+    }
+
+    fn step_wired(
+        &mut self,
+        row: &[u32],
+        process: usize,
+        sink: &mut impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
+    ) -> Result<(), Halt> {
+        if self.control(row, process).is_none() {
+            return Ok(());
+        }
+        let (shape, contention) = (&self.space.shape, self.contention(row));
+        self.gather(ProcessId::new(process))?;
+        let effects = match self.effects.get(&self.inputs.key[..]) {
+            Some(effects) => effects,
+            None => remember(&mut self.effects, &self.inputs, self.workbench.effects(&self.inputs)?),
+        };
+        for effect in effects {
+            self.successor.rewire(shape, &self.state, &self.inputs, &effect.rewiring);
+            self.successor.write(shape, contention, &mut self.numbering, &mut self.row);
+            sink(effect.label, &self.row)?;
+        }
+        Ok(())
+    }
+
+    /// Collects from `state` all that the process's next step can read, and gives the object among it.
+    fn gather(&mut self, process: ProcessId) -> Result<Option<Site>, Limit> {
+        let (shape, state, inputs) = (&self.space.shape, &self.state, &mut self.inputs);
+        inputs.clear(state, process);
+        inputs.add(shape, state, Site::Local(process));
+        for &record in &self.space.pinned_private {
+            let slot = shape.private_slot(shape.program.heap[record].layout, process);
+            slot.into_iter().for_each(|slot| inputs.add(shape, state, Site::Slot(record, slot)));
+        }
+        inputs.add_private(shape, state, process);
+        let target = match self.targets.get(&inputs.key[..]) {
+            Some(&target) => target,
+            None => *remember(&mut self.targets, inputs, self.workbench.target(inputs)?),
+        };
+        if let Some(site) = target {
+            inputs.add(shape, state, site);
+            inputs.add_private(shape, state, process);
+        }
+        Ok(target)
+    }
+}
+
+fn remember<'t, T>(table: &'t mut FxHashMap<Box<[u32]>, T>, inputs: &Inputs, value: T) -> &'t T {
+    if table.len() >= REMEMBERED_STEPS {
+        table.clear();
+    }
+    table.entry(inputs.key[..].into()).or_insert(value)
+}

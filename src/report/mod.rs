@@ -1,0 +1,3 @@
+//! Results as text, for people and for other tools.
+
+pub mod graphviz;
