@@ -1,6 +1,8 @@
 #![allow(dead_code, unused_imports)]
 
 mod budget;
+mod check;
+mod claim;
 mod diagnostic;
 mod encoding;
 mod explore;
@@ -9,5 +11,7 @@ mod limits;
 mod machine;
 mod native;
 mod report;
+mod lower;
+mod model;
 mod source;
 mod syntax;

@@ -273,6 +273,15 @@ impl Block {
     }
 }
 
+impl Pattern {
+    pub fn names(&self) -> Vec<&Name> {
+        match self {
+            Pattern::Name(name) => vec![name],
+            Pattern::Tuple(parts, _) => parts.iter().flat_map(Pattern::names).collect(),
+        }
+    }
+}
+
 impl Member {
     pub fn name(&self) -> Option<&Name> {
         match self {

@@ -1,0 +1,226 @@
+//! What a name means. Locals come first, then a template's members, the file, its imports, the prelude and built-ins.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use super::hir::*;
+use super::load::Modules;
+use crate::diagnostic::Diagnostic;
+use crate::source::{FileId, Span};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Var(VarId),
+    Function(FunctionId),
+    Template(TemplateId),
+    Enum(EnumId),
+    Case(EnumId, usize),
+    Family(FamilyId),
+    Generic(GenericId),
+    Builtin(Builtin),
+}
+
+pub type Table = FxHashMap<Arc<str>, Symbol>;
+
+pub struct Names {
+    pub files: Vec<Table>,
+    /// For each template, its members and helpers. Operations are named only after a dot.
+    pub members: Vec<Table>,
+    imports: Vec<Vec<FileId>>,
+    always_in_scope: Vec<FileId>,
+}
+
+impl Names {
+    pub fn new(modules: &Modules) -> Names {
+        let mut imports = vec![Vec::new(); modules.items.len()];
+        for (span, &imported) in &modules.imports {
+            imports[span.file.0 as usize].push(imported);
+        }
+        for files in &mut imports {
+            files.sort();
+            files.dedup();
+        }
+        let always_in_scope = modules.always_in_scope.clone();
+        Names { files: vec![Table::default(); imports.len()], members: Vec::new(), imports, always_in_scope }
+    }
+}
+
+impl Symbol {
+    pub fn declaration(self, program: &Program) -> Option<&Name> {
+        Some(match self {
+            Symbol::Var(id) => &program[id].name,
+            Symbol::Function(id) => &program[id].name,
+            Symbol::Template(id) => &program[id].name,
+            Symbol::Enum(id) => &program[id].name,
+            Symbol::Case(id, case) => &program[id].cases[case],
+            Symbol::Family(id) => &program[id].name,
+            Symbol::Generic(id) => &program.generics[id.index()],
+            Symbol::Builtin(_) => return None,
+        })
+    }
+
+    /// What sort of thing it is, with its article.
+    pub fn sort(self, program: &Program) -> &'static str {
+        match self {
+            Symbol::Var(id) => match program[id].role {
+                Role::Const => "a constant",
+                Role::Shared | Role::Inner => "an object",
+                Role::Param | Role::Argument => "a parameter",
+                _ => "a variable",
+            },
+            Symbol::Function(_) => "a function",
+            Symbol::Template(id) => match program[id].kind {
+                TemplateKind::Struct => "a struct",
+                TemplateKind::Node => "a node",
+                TemplateKind::Type => "a type of object",
+                TemplateKind::Impl => "an implementation",
+            },
+            Symbol::Enum(_) => "an enum",
+            Symbol::Case(..) => "a case of an enum",
+            Symbol::Family(_) => "a process",
+            Symbol::Generic(_) => "a generic parameter",
+            Symbol::Builtin(_) => "built in",
+        }
+    }
+
+    pub fn is_type(self) -> bool {
+        matches!(self, Symbol::Template(_) | Symbol::Enum(_) | Symbol::Generic(_))
+    }
+}
+
+impl Checker<'_> {
+    /// Everything that `name` could mean, best first.
+    pub fn meanings(&self, name: &str) -> impl Iterator<Item = Symbol> {
+        let site = self.body.site;
+        let local = self.body.locals.get(name).and_then(|vars| vars.last()).map(|&var| Symbol::Var(var));
+        let member = site.template.and_then(|template| self.names.members[template.index()].get(name).copied());
+        let member = member.filter(|&member| Some(member) != site.defining.map(Symbol::Var));
+        let params = self.signature_names().filter(move |symbol| self.name_of(*symbol) == name);
+        let declared = self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
+        local.into_iter().chain(member).chain(params).chain(declared).chain(Builtin::parse(name).map(Symbol::Builtin))
+    }
+
+    /// The best meaning that `fits`. Reports if there is none; `what` names what was wanted.
+    pub fn resolve(&mut self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Option<Symbol> {
+        let found = self.meanings(&name.text).find(|&symbol| fits(&self.program, symbol));
+        match found {
+            Some(symbol) => {
+                self.forbid_ambiguity(name, symbol);
+                self.mention(name.span, symbol);
+            }
+            None if self.errors.len() < crate::limits::ERRORS => {
+                let error = self.unresolved(name, what, fits);
+                self.report(error);
+            }
+            None => {}
+        }
+        found
+    }
+
+    pub fn mention(&mut self, span: Span, symbol: Symbol) {
+        self.index.mentions.push((span, symbol));
+    }
+
+    pub fn new_var(&mut self, name: &Name, role: Role, ty: Type) -> VarId {
+        let id = VarId::new(self.program.vars.len());
+        let var = Var { name: name.clone(), role, ty, definition: Definition::None, is_static: false, captured: false };
+        self.program.vars.push(var);
+        id
+    }
+
+    /// Brings a local into scope.
+    pub fn bind(&mut self, var: VarId) {
+        let name = self.program[var].name.clone();
+        self.mention(name.span, Symbol::Var(var));
+        if &*name.text != "_" {
+            self.body.locals.entry(name.text.clone()).or_default().push(var);
+            self.body.bound.push(name.text);
+        }
+    }
+
+    /// The locals that `check` binds go out of scope when it ends.
+    pub fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.body.bound.len();
+        let result = check(self);
+        for name in self.body.bound.drain(mark..) {
+            self.body.locals.entry(name).or_default().pop();
+        }
+        result
+    }
+
+    pub fn forbid_duplicates<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>) {
+        let mut seen = FxHashMap::default();
+        for name in names.into_iter().filter(|name| &*name.text != "_") {
+            let first = *seen.entry(&name.text).or_insert(name.span);
+            if first != name.span {
+                let error = Diagnostic::new(name.span, format!("`{name}` is declared twice"));
+                self.report(error.label("declared again here").related(first, "first declared here"));
+            }
+        }
+    }
+
+    fn name_of(&self, symbol: Symbol) -> &str {
+        symbol.declaration(&self.program).map_or("", |name| &name.text)
+    }
+
+    /// The generic parameters in scope, and the template's parameters.
+    fn signature_names(&self) -> impl Iterator<Item = Symbol> {
+        let site = self.body.site;
+        let template = site.template.map(|id| &self.program[id]);
+        let own = site.function.into_iter().flat_map(|id| &self.program[id].generics);
+        let generics = own.chain(template.into_iter().flat_map(|template| &template.generics));
+        let params = template.into_iter().flat_map(|template| &template.params).filter(move |&&var| Some(var) != site.defining);
+        generics.map(|&id| Symbol::Generic(id)).chain(params.map(|&id| Symbol::Var(id)))
+    }
+
+    fn visible_files(&self) -> impl Iterator<Item = FileId> {
+        let file = self.body.site.file;
+        std::iter::once(file).chain(self.names.imports[file.0 as usize].iter().chain(&self.names.always_in_scope).copied())
+    }
+
+    fn forbid_ambiguity(&mut self, name: &Name, symbol: Symbol) {
+        let imports = self.names.imports[self.body.site.file.0 as usize].iter();
+        let imports = imports.filter(|file| !self.names.always_in_scope.contains(file));
+        let rivals: Vec<Symbol> = imports.filter_map(|file| self.names.files[file.0 as usize].get(&name.text).copied()).collect();
+        if rivals.len() > 1 && rivals[0] == symbol {
+            let mut error = Diagnostic::new(name.span, format!("`{name}` is ambiguous")).label("two imports declare it");
+            for declaration in rivals.iter().filter_map(|rival| rival.declaration(&self.program)) {
+                error = error.related(declaration.span, "it could be this");
+            }
+            self.report(error);
+        }
+    }
+
+    fn unresolved(&self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Diagnostic {
+        if let Some(other) = self.meanings(&name.text).next() {
+            let mut error = Diagnostic::new(name.span, format!("`{name}` is {}, not {what}", other.sort(&self.program)));
+            error.related.extend(other.declaration(&self.program).map(|name| (name.span, "declared here".into())));
+            return error.label(format!("expected {what}"));
+        }
+        let error = Diagnostic::new(name.span, format!("cannot find `{name}`")).label(format!("expected {what}"));
+        if self.body.site.template.is_some_and(|template| self.program.op(template, &name.text).is_some()) {
+            return error.help("one operation cannot call another: move what they share into a `fn`");
+        }
+        if let Some(module) = library_module_of(&name.text) {
+            return error.help(format!("it is in the library: add `use std.{module};`"));
+        }
+        let tables = self.visible_files().map(|file| &self.names.files[file.0 as usize]);
+        let tables = tables.chain(self.body.site.template.map(|template| &self.names.members[template.index()]));
+        let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
+        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.signature_names());
+        let declared = declared.filter(|&symbol| fits(&self.program, symbol)).map(|symbol| self.name_of(symbol));
+        let builtins = Builtin::ALL.iter().filter(|&&builtin| fits(&self.program, Symbol::Builtin(builtin)));
+        let keywords = if what == "a type" { ["int", "bool", "List"] } else { ["true", "false", "none"] };
+        error.suggest(&name.text, declared.chain(builtins.map(|builtin| builtin.word())).chain(keywords))
+    }
+}
+
+fn library_module_of(name: &str) -> Option<&'static str> {
+    let declares = |line: &str| {
+        let mut words = line.split([' ', '<', '(']);
+        matches!(words.next(), Some("impl" | "type")) && words.next() == Some(name)
+    };
+    super::load::LIBRARY.iter().find(|(_, text)| text.lines().any(declares)).map(|(module, _)| *module)
+}

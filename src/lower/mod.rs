@@ -1,0 +1,230 @@
+//! From the checked program to the IR: evaluates constants, instantiates generics, lays out objects, inlines calls.
+//!
+//! Lowering is a partial evaluator. An expression becomes a `Value`, whose words are constants where they can be.
+//! Where a constant is demanded and folding does not give one, the expression is lowered alone and interpreted.
+
+mod builder;
+mod builtins;
+mod calls;
+mod classes;
+mod constants;
+mod construct;
+mod expressions;
+mod nodes;
+mod places;
+mod processes;
+mod queries;
+mod scope;
+mod shapes;
+mod statements;
+mod tidy;
+mod types;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use crate::check::hir::{self, FamilyId, TemplateId, VarId};
+use crate::claim::Claim;
+use crate::diagnostic::Diagnostic;
+use crate::ir::{self, Kind, Operand, Ty};
+use crate::limits;
+pub use crate::model::Objects;
+use crate::source::{FileId, Sources, Span};
+use builder::Builder;
+use scope::Frame;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub objects: Objects,
+    /// The `shared` declaration whose inner objects are replaced by their types, as when its marks are judged.
+    pub atomic_inside: Option<usize>,
+    /// Constants to override.
+    pub defines: Vec<(String, i64)>,
+    /// Gives nodes serial numbers if calls pass them, so that a history can tell them apart.
+    pub name_nodes: bool,
+    /// Takes processes, objects, queries and claims from this file alone.
+    pub client: Option<FileId>,
+}
+
+pub struct Lowered {
+    pub program: ir::Program,
+    pub claims: Vec<Claim>,
+    /// Whether the program uses any `impl`, and so has two versions.
+    pub has_implementations: bool,
+    /// Whether a constant was overridden with another value than the one written.
+    pub constants_changed: bool,
+}
+
+impl Options {
+    pub fn new(objects: Objects) -> Options {
+        Options { objects, atomic_inside: None, defines: Vec::new(), name_nodes: false, client: None }
+    }
+}
+
+pub fn lower(hir: &hir::Program, sources: &Sources, options: &Options) -> std::result::Result<Lowered, Diagnostic> {
+    let mut lowerer = Lowerer {
+        hir,
+        sources,
+        options,
+        ir: ir::Program { layouts: vec![ir::Layout::default()], ..ir::Program::default() },
+        code: Builder::default(),
+        frame: Frame::default(),
+        tables: Tables::default(),
+        fuel: limits::CONSTANT_WORK,
+        size: 0,
+        depth: 0,
+    };
+    lowerer.program().map_err(|error| match error {
+        Error::Refused(diagnostic) => *diagnostic,
+        Error::NotConstant(span) => Diagnostic::new(span, "this must be a compile-time constant")
+            .label("an array's length or an object's size depends on it")
+            .help("the elements of an array of objects must all have the same sizes"),
+    })
+}
+
+/// Compiles a program that is known to be right.
+#[cfg(test)]
+pub fn for_test(source: &str, objects: Objects) -> ir::Program {
+    use crate::source::{File, Origin};
+    let modules = crate::check::load::load(File::new("test.sl", Origin::Generated, source.into()), &|_| Err(String::new()));
+    let checked = crate::check::check(&modules);
+    assert!(modules.errors.is_empty() && checked.errors.is_empty(), "{:?} {:?}\n{source}", modules.errors, checked.errors);
+    lower(&checked.program, &modules.sources, &Options::new(objects)).unwrap_or_else(|error| panic!("{error:?}\n{source}")).program
+}
+
+enum Error {
+    Refused(Box<Diagnostic>),
+    /// A constant was wanted, and this is known only at run time.
+    NotConstant(Span),
+}
+
+type Result<T> = std::result::Result<T, Error>;
+
+impl From<Diagnostic> for Error {
+    fn from(diagnostic: Diagnostic) -> Error {
+        Error::Refused(Box::new(diagnostic))
+    }
+}
+
+/// A lowered expression. Its registers are not assigned again while it is in use.
+#[derive(Clone)]
+struct Value {
+    ty: Ty,
+    words: Vec<Operand>,
+}
+
+impl Value {
+    fn unit() -> Value {
+        Value { ty: Ty::unit(), words: Vec::new() }
+    }
+
+    fn word(ty: Ty, word: Operand) -> Value {
+        Value { ty, words: vec![word] }
+    }
+
+    fn zero(ty: Ty) -> Value {
+        Value { words: vec![Operand::Const(0); ty.words()], ty }
+    }
+
+    fn held_in(ty: Ty, regs: ir::Regs) -> Value {
+        Value { ty, words: regs.iter().map(Operand::Reg).collect() }
+    }
+}
+
+struct Lowerer<'a> {
+    hir: &'a hir::Program,
+    sources: &'a Sources,
+    options: &'a Options,
+    ir: ir::Program,
+    /// The function being written.
+    code: Builder,
+    /// The source-level function being inlined into it.
+    frame: Frame,
+    tables: Tables,
+    /// What is left for evaluating constants.
+    fuel: u64,
+    /// How much has been lowered, against `limits::CODE_SIZE`.
+    size: usize,
+    depth: usize,
+}
+
+/// What has been worked out once for the whole program.
+#[derive(Default)]
+struct Tables {
+    constants: FxHashMap<VarId, Value>,
+    /// The numbers of each family's processes, and the first value of its index.
+    families: FxHashMap<FamilyId, (Range<usize>, i64)>,
+    counting_processes: bool,
+    structs: FxHashMap<(TemplateId, Vec<Ty>), Ty>,
+    enums: FxHashMap<hir::EnumId, Ty>,
+    lists: FxHashMap<Ty, ir::ListId>,
+    classes: FxHashMap<classes::Key, ir::ClassId>,
+    node_layouts: FxHashMap<(TemplateId, Vec<Ty>), ir::LayoutId>,
+    nodes: FxHashMap<ir::LayoutId, nodes::Node>,
+    shared: FxHashMap<VarId, Rc<shapes::Shape>>,
+    /// The `local`s of the root's objects, which are the first registers of every process.
+    locals: Vec<Kind>,
+    /// Words of state in the root and in one node of each kind, against `limits::STATE_WORDS`.
+    object_words: usize,
+    has_implementations: bool,
+    nodes_have_implementations: bool,
+    nodes_have_serials: bool,
+}
+
+impl Lowerer<'_> {
+    fn program(&mut self) -> Result<Lowered> {
+        let constants_changed = self.define_constants()?;
+        self.number_processes(Span::default())?;
+        self.make_objects()?;
+        self.processes()?;
+        self.queries()?;
+        self.complete_nodes()?;
+        let claims = self.claims()?;
+        self.ir.implemented.iter_mut().for_each(|object| object.layered |= self.tables.nodes_have_implementations);
+        let has_implementations = self.tables.has_implementations;
+        Ok(Lowered { program: std::mem::take(&mut self.ir), claims, has_implementations, constants_changed })
+    }
+
+    /// Whether a declaration is part of the program being lowered.
+    fn is_included(&self, span: Span) -> bool {
+        self.options.client.is_none_or(|file| file == span.file)
+    }
+
+    /// Lowers one level deeper into the source, at `span`, within the limits on depth and size.
+    fn nested<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.size += 1 + std::mem::take(&mut self.code.growth);
+        if self.size > limits::CODE_SIZE || self.code.registers() > limits::STATE_WORDS {
+            let error = Diagnostic::new(span, "this program is too large once its calls are inlined");
+            return Err(error.label("the limit is reached here").help("call large functions from fewer places, as from a loop").into());
+        }
+        if self.depth > 4 * limits::NESTING {
+            return Err(Diagnostic::new(span, "calls and definitions are nested too deeply").label("the limit is reached here").into());
+        }
+        let outer = std::mem::replace(&mut self.code.span, span);
+        self.depth += 1;
+        let result = lower(self);
+        self.depth -= 1;
+        self.code.span = outer;
+        result
+    }
+
+    /// Writes a separate function, and then goes back to the one at hand.
+    fn function<T>(&mut self, mut code: Builder, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<(ir::Function, T)> {
+        (code.id, code.span) = (self.size, self.code.span);
+        self.size += 1;
+        let outer = std::mem::replace(&mut self.code, code);
+        let result = write(self);
+        let code = std::mem::replace(&mut self.code, outer);
+        self.size += code.growth;
+        result.map(|result| (tidy::tidy(code.into_function()), result))
+    }
+
+    fn in_frame<T>(&mut self, frame: Frame, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let outer = std::mem::replace(&mut self.frame, frame);
+        let result = lower(self);
+        self.frame = outer;
+        result
+    }
+}
