@@ -11,7 +11,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     let mut modules = Vec::new();
     for entry in fs::read_dir("stdlib")? {
         if let Some(name) = entry?.file_name().to_string_lossy().strip_suffix(".sl") {
-            modules.push(format!(r#"("{name}", include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib/{name}.sl")))"#));
+            modules
+                .push(format!(r#"("{name}", include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/stdlib/{name}.sl")))"#));
         }
     }
     modules.sort();

@@ -20,10 +20,13 @@ impl Checker<'_> {
     pub fn param_type(&mut self, syntax: &ast::Type) -> Type {
         let site = self.body.site;
         let kind = site.template.map(|template| self.program[template].kind);
-        let is_op = site.template.zip(site.function).is_some_and(|(template, id)| self.program[template].ops.contains(&id));
+        let is_op =
+            site.template.zip(site.function).is_some_and(|(template, id)| self.program[template].ops.contains(&id));
         let is_data = matches!(kind, Some(TemplateKind::Struct | TemplateKind::Node));
         let title = match &syntax.kind {
-            TypeKind::Function(..) if is_op || is_data => "a function cannot be a field, or the argument of an operation",
+            TypeKind::Function(..) if is_op || is_data => {
+                "a function cannot be a field, or the argument of an operation"
+            }
             TypeKind::Function(params, result) => {
                 let result = result.as_ref().map_or(Type::unit(), |result| self.value_type(result));
                 return Type::Function(params.iter().map(|param| self.value_type(param)).chain([result]).collect());
@@ -53,29 +56,51 @@ impl Checker<'_> {
             TypeKind::Array(element, len) => Type::Array(Arc::new(self.object_type(element)), self.length(len)),
             TypeKind::Named(name, args) => {
                 let is_object = |kind| matches!(kind, TemplateKind::Type | TemplateKind::Impl);
-                let Some(template) = self.template_named(name, "a type of object", is_object) else { return Type::Error };
+                let Some(template) = self.template_named(name, "a type of object", is_object) else {
+                    return Type::Error;
+                };
                 let Some(types) = self.type_arguments(template, name, args, false) else { return Type::Error };
                 Type::Object(Arc::new(Instance { template, types, args: Vec::new(), span: syntax.span }))
             }
-            _ => self.fail(Diagnostic::new(syntax.span, "expected a type of object").label("this is a type of value")).ty,
+            _ => {
+                self.fail(Diagnostic::new(syntax.span, "expected a type of object").label("this is a type of value")).ty
+            }
         }
     }
 
-    pub fn template_named(&mut self, name: &Name, what: &str, fits: impl Fn(TemplateKind) -> bool) -> Option<TemplateId> {
-        match self.resolve(name, what, |program, symbol| matches!(symbol, Symbol::Template(id) if fits(program[id].kind))) {
+    pub fn template_named(
+        &mut self,
+        name: &Name,
+        what: &str,
+        fits: impl Fn(TemplateKind) -> bool,
+    ) -> Option<TemplateId> {
+        match self.resolve(
+            name,
+            what,
+            |program, symbol| matches!(symbol, Symbol::Template(id) if fits(program[id].kind)),
+        ) {
             Some(Symbol::Template(id)) => Some(id),
             _ => None,
         }
     }
 
     /// `inline` says whether the values would lie inside the one being described, and not behind a reference.
-    pub fn type_arguments(&mut self, template: TemplateId, name: &Name, args: &[ast::Type], inline: bool) -> Option<Vec<Type>> {
+    pub fn type_arguments(
+        &mut self,
+        template: TemplateId,
+        name: &Name,
+        args: &[ast::Type],
+        inline: bool,
+    ) -> Option<Vec<Type>> {
         let types: Vec<Type> = args.iter().map(|arg| self.written_type(arg, inline)).collect();
         let declared = &self.program[template];
         if types.len() == declared.generics.len() {
             return Some(types);
         }
-        let error = Diagnostic::new(name.span, format!("`{name}` takes {}", count(declared.generics.len(), "generic argument")));
+        let error = Diagnostic::new(
+            name.span,
+            format!("`{name}` takes {}", count(declared.generics.len(), "generic argument")),
+        );
         self.report(error.label(format!("found {}", types.len())).related(declared.name.span, "declared here"));
         None
     }
@@ -127,7 +152,9 @@ impl Checker<'_> {
         match &syntax.kind {
             TypeKind::Named(name, args) => self.named_type(name, args, inline),
             TypeKind::Tuple(parts) => Type::Tuple(parts.iter().map(|part| self.written_type(part, inline)).collect()),
-            TypeKind::Array(element, len) => Type::Array(Arc::new(self.written_type(element, inline)), self.length(len)),
+            TypeKind::Array(element, len) => {
+                Type::Array(Arc::new(self.written_type(element, inline)), self.length(len))
+            }
             TypeKind::Option(value) => {
                 let ty = self.written_type(value, inline).option();
                 if self.forbid_nested_option(&ty, syntax.span, None) { Type::Error } else { ty }
@@ -146,7 +173,9 @@ impl Checker<'_> {
             ("List", [element]) if !shadowed && in_type => return Type::List(Arc::new(self.value_type(element))),
             ("List", _) if !shadowed && in_type => return self.fail(error("`List` takes 1 generic argument")).ty,
             ("List", _) if !shadowed => {
-                return self.fail(error("a `List` exists only inside a `type`").help("use an array, or a chain of nodes")).ty;
+                return self
+                    .fail(error("a `List` exists only inside a `type`").help("use an array, or a chain of nodes"))
+                    .ty;
             }
             _ => match self.resolve(name, "a type", |_, symbol| symbol.is_type()) {
                 Some(Symbol::Enum(id)) => Type::Enum(id),

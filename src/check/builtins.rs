@@ -49,8 +49,14 @@ impl Checker<'_> {
                 (vec![array], ty)
             }
             _ => {
-                let takes = if matches!(builtin, Builtin::Min | Builtin::Max) { "two values, or one array" } else { "1 argument" };
-                return self.fail(Diagnostic::new(span, format!("`{builtin}` takes {takes}")).label(format!("found {}", args.len())));
+                let takes = if matches!(builtin, Builtin::Min | Builtin::Max) {
+                    "two values, or one array"
+                } else {
+                    "1 argument"
+                };
+                return self.fail(
+                    Diagnostic::new(span, format!("`{builtin}` takes {takes}")).label(format!("found {}", args.len())),
+                );
             }
         };
         Expr::new(ExprKind::Builtin(builtin, args), ty, span)
@@ -61,7 +67,11 @@ impl Checker<'_> {
         if !self.is_ordered(ty) {
             let error = Diagnostic::new(span, format!("values of type `{}` have no order", self.show(ty)));
             let error = error.label("only integers, and tuples of them, have one");
-            self.report(if let Type::Option(_) = self.head(ty) { error.help("unwrap the option with `!`") } else { error });
+            self.report(if let Type::Option(_) = self.head(ty) {
+                error.help("unwrap the option with `!`")
+            } else {
+                error
+            });
         }
     }
 
@@ -87,7 +97,9 @@ impl Checker<'_> {
         match self.value(call, None).kind {
             ExprKind::Operation(operation) => Expr::new(ExprKind::Allowed(operation), Type::Bool, span),
             ExprKind::Error => Expr::error(span),
-            _ => self.fail(Diagnostic::new(call.span, "`allowed` takes a call on an object").label("as in `r.write(1)`")),
+            _ => {
+                self.fail(Diagnostic::new(call.span, "`allowed` takes a call on an object").label("as in `r.write(1)`"))
+            }
         }
     }
 
@@ -106,7 +118,8 @@ impl Checker<'_> {
             && let (range, reversed) = self.strip_reversals(only)
             && let ast::ExprKind::Range { .. } = range.kind
         {
-            let kind = self.range(range).map_or(ExprKind::Error, |range| ExprKind::PickInRange(picker, range, reversed));
+            let kind =
+                self.range(range).map_or(ExprKind::Error, |range| ExprKind::PickInRange(picker, range, reversed));
             return Expr::new(kind, Type::Int, span);
         }
         let mut outcomes: Vec<(Expr, Option<Expr>)> = Vec::new();
@@ -125,7 +138,8 @@ impl Checker<'_> {
             outcomes.push((outcome, weight.map(|weight| self.expect(weight, &Type::Int, None))));
         }
         if outcomes.is_empty() {
-            return self.fail(Diagnostic::new(span, "there is nothing to pick from").label("give outcomes, or a range"));
+            return self
+                .fail(Diagnostic::new(span, "there is nothing to pick from").label("give outcomes, or a range"));
         }
         Expr::new(ExprKind::PickAmong(picker, outcomes), ty, span)
     }

@@ -23,7 +23,10 @@ impl Checker<'_> {
         let name = match &callee.kind {
             ast::ExprKind::Field(receiver, name) => return self.method(receiver, name, args, span),
             ast::ExprKind::Name(name) => name,
-            _ => return self.fail(Diagnostic::new(callee.span, "this cannot be called").label("expected a function's name")),
+            _ => {
+                return self
+                    .fail(Diagnostic::new(callee.span, "this cannot be called").label("expected a function's name"));
+            }
         };
         let first = self.meanings(&name.text).next();
         if let Some(Symbol::Var(var)) = first {
@@ -107,7 +110,8 @@ impl Checker<'_> {
 
     /// The types of a function's parameters, and last its result's.
     pub fn signature(&mut self, function: FunctionId, used: Span) -> Vec<Type> {
-        let vars: Vec<VarId> = self.program[function].params.iter().copied().chain([self.program[function].result]).collect();
+        let vars: Vec<VarId> =
+            self.program[function].params.iter().copied().chain([self.program[function].result]).collect();
         vars.into_iter().map(|var| self.var_type(var, used)).collect()
     }
 
@@ -117,12 +121,17 @@ impl Checker<'_> {
 
     pub fn no_such_op(&self, template: TemplateId, name: &Name) -> Diagnostic {
         let Template { name: owner, ops, .. } = &self.program[template];
-        let error = Diagnostic::new(name.span, format!("`{owner}` has no operation `{name}`")).label("unknown operation");
+        let error =
+            Diagnostic::new(name.span, format!("`{owner}` has no operation `{name}`")).label("unknown operation");
         error.offer(&name.text, ops.iter().map(|&op| &*self.program[op].name.text))
     }
 
     fn first_known(&mut self, preferred: &[Option<Type>], otherwise: &[Option<Type>]) -> Vec<Type> {
-        preferred.iter().zip(otherwise).map(|(a, b)| a.clone().or(b.clone()).unwrap_or_else(|| self.unknown())).collect()
+        preferred
+            .iter()
+            .zip(otherwise)
+            .map(|(a, b)| a.clone().or(b.clone()).unwrap_or_else(|| self.unknown()))
+            .collect()
     }
 
     fn would_convert(&mut self, from: &Type, to: &Type) -> bool {
@@ -140,8 +149,21 @@ impl Checker<'_> {
         Callee { name, generics, params: self.params(&params, used), result: self.var_type(result, used) }
     }
 
-    fn plain_arguments(&mut self, name: &Name, params: Vec<(Type, Option<Span>)>, args: &[ast::Expr], span: Span) -> Vec<Expr> {
-        self.apply(&Callee { name: name.clone(), generics: Vec::new(), params, result: Type::Error }, None, args, span, None).1
+    fn plain_arguments(
+        &mut self,
+        name: &Name,
+        params: Vec<(Type, Option<Span>)>,
+        args: &[ast::Expr],
+        span: Span,
+    ) -> Vec<Expr> {
+        self.apply(
+            &Callee { name: name.clone(), generics: Vec::new(), params, result: Type::Error },
+            None,
+            args,
+            span,
+            None,
+        )
+        .1
     }
 
     fn argument(&mut self, syntax: &ast::Expr, param: &Type) -> Expr {
@@ -173,13 +195,26 @@ impl Checker<'_> {
         }
     }
 
-    fn struct_literal(&mut self, id: TemplateId, name: &Name, args: &[ast::Expr], span: Span, hint: Option<&Type>) -> Expr {
+    fn struct_literal(
+        &mut self,
+        id: TemplateId,
+        name: &Name,
+        args: &[ast::Expr],
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Expr {
         let error = match self.program[id].kind {
             TemplateKind::Struct => {
                 let instance = self.instance(id, None, args, span, hint);
-                return Expr::new(ExprKind::Aggregate(instance.args.clone()), Type::Data(id, instance.types[..].into()), span);
+                return Expr::new(
+                    ExprKind::Aggregate(instance.args.clone()),
+                    Type::Data(id, instance.types[..].into()),
+                    span,
+                );
             }
-            TemplateKind::Node => Diagnostic::new(span, "a node is made with `new`").label(format!("write `new {name}(…)`")),
+            TemplateKind::Node => {
+                Diagnostic::new(span, "a node is made with `new`").label(format!("write `new {name}(…)`"))
+            }
             TemplateKind::Type | TemplateKind::Impl => Diagnostic::new(span, "an object is not a value")
                 .label("objects cannot be made here")
                 .help(format!("declare it with `shared name = {name}(…);`")),
@@ -199,14 +234,23 @@ impl Checker<'_> {
                     .label("only an object has operations");
                 self.fail(match Builtin::parse(&name.text) {
                     Some(_) => error.help(format!("write `{name}(…)`")),
-                    None if self.program.object_in(&ty).is_some() => error.help("this is an array of objects: pick one with `[…]`"),
+                    None if self.program.object_in(&ty).is_some() => {
+                        error.help("this is an array of objects: pick one with `[…]`")
+                    }
                     None => error,
                 })
             }
         }
     }
 
-    fn operation(&mut self, object: Expr, instance: &Arc<Instance>, name: &Name, args: &[ast::Expr], span: Span) -> Expr {
+    fn operation(
+        &mut self,
+        object: Expr,
+        instance: &Arc<Instance>,
+        name: &Name,
+        args: &[ast::Expr],
+        span: Span,
+    ) -> Expr {
         let template = instance.template;
         let Some(op) = self.program.op(template, &name.text) else {
             let specified = self.implemented_type(template).and_then(|spec| self.program.op(spec.template, &name.text));
@@ -234,7 +278,8 @@ impl Checker<'_> {
             "insert" => (ListMethod::Insert, vec![Type::Int, element.clone()], Type::unit()),
             "remove" => (ListMethod::Remove, vec![Type::Int], element.clone()),
             _ => {
-                let error = Diagnostic::new(name.span, format!("a list has no method `{name}`")).label("unknown method");
+                let error =
+                    Diagnostic::new(name.span, format!("a list has no method `{name}`")).label("unknown method");
                 return self.fail(error.offer(&name.text, ["push", "insert", "remove"]));
             }
         };
@@ -248,7 +293,9 @@ impl Checker<'_> {
 fn is_callable(program: &Program, symbol: Symbol) -> bool {
     match symbol {
         Symbol::Var(var) => matches!(program[var].ty, Type::Function(_) | Type::Error),
-        Symbol::Builtin(builtin) => !matches!(builtin, Builtin::Me | Builtin::Procs | Builtin::Contention | Builtin::Steps),
+        Symbol::Builtin(builtin) => {
+            !matches!(builtin, Builtin::Me | Builtin::Procs | Builtin::Contention | Builtin::Steps)
+        }
         Symbol::Function(_) | Symbol::Template(_) => true,
         _ => false,
     }

@@ -46,13 +46,17 @@ impl Checker<'_> {
                 let (left, sort) = self.term(left)?;
                 Some((Term::Binary(*op, Box::new(left), self.term_of(right, sort)?), Sort::Truth))
             }
-            ast::ExprKind::Binary(op, left, right) if op.is_ordering() || matches!(op, And | Or | Add | Subtract | Multiply | Divide) => {
+            ast::ExprKind::Binary(op, left, right)
+                if op.is_ordering() || matches!(op, And | Or | Add | Subtract | Multiply | Divide) =>
+            {
                 let operands = if matches!(op, And | Or) { Sort::Truth } else { Sort::Number };
                 let (left, right) = (self.term_of(left, operands), self.term_of(right, operands));
                 Some((Term::Binary(*op, left?, right?), if op.is_ordering() { Sort::Truth } else { operands }))
             }
             ast::ExprKind::None => Some((Term::NoMarks, Sort::Truth)),
-            ast::ExprKind::Name(name) if &*name.text == "inf" && self.symbol_of(syntax).is_none() => Some((Term::Infinity, Sort::Number)),
+            ast::ExprKind::Name(name) if &*name.text == "inf" && self.symbol_of(syntax).is_none() => {
+                Some((Term::Infinity, Sort::Number))
+            }
             _ => self.path(syntax),
         }
     }
@@ -99,9 +103,13 @@ impl Checker<'_> {
     }
 
     fn query_value(&mut self, query: &Name, fields: &[&Name], syntax: &ast::Expr) -> Sorted {
-        let unknown = |name: &Name, what: &str| Diagnostic::new(name.span, format!("there is no {what} `{name}`")).label(format!("unknown {what}"));
+        let unknown = |name: &Name, what: &str| {
+            Diagnostic::new(name.span, format!("there is no {what} `{name}`")).label(format!("unknown {what}"))
+        };
         let error = match fields {
-            _ if !self.is_query(query) => unknown(query, "query").offer(&query.text, self.program.queries.iter().map(|query| &*query.name.text)),
+            _ if !self.is_query(query) => {
+                unknown(query, "query").offer(&query.text, self.program.queries.iter().map(|query| &*query.name.text))
+            }
             [objects, adversary] => match (Objects::parse(&objects.text), Adversary::parse(&adversary.text)) {
                 (Some(objects), Some(adversary)) => {
                     let key = ValueKey { query: query.text.clone(), objects, scheduler: Scheduler::Optimal(adversary) };
@@ -131,7 +139,9 @@ impl Checker<'_> {
                 let indices = indices.iter().map(|index| self.expect(index, &Type::Int, None)).collect();
                 return Some((Term::Verdict { name, indices, verdict, span: syntax.span }, Sort::Truth));
             }
-            None => Diagnostic::new(name.span, format!("there is no verdict `{name}`")).label("unknown verdict").offer(&name.text, Verdict::words()),
+            None => Diagnostic::new(name.span, format!("there is no verdict `{name}`"))
+                .label("unknown verdict")
+                .offer(&name.text, Verdict::words()),
         };
         self.report(error);
         None

@@ -48,7 +48,12 @@ impl<'a> Checker<'a> {
         declared
     }
 
-    fn declare_item(&mut self, file: FileId, item: &'a ast::Item, declared: &mut Declared<'a>) -> Option<(&'a Name, Symbol)> {
+    fn declare_item(
+        &mut self,
+        file: FileId,
+        item: &'a ast::Item,
+        declared: &mut Declared<'a>,
+    ) -> Option<(&'a Name, Symbol)> {
         let site = Site { file, ..Site::default() };
         match item {
             ast::Item::Const(binding) => {
@@ -77,13 +82,21 @@ impl<'a> Checker<'a> {
             }
             ast::Item::Process(process) => {
                 let (name, indexed) = (process.name.clone(), process.family.is_some());
-                self.program.families.push(Family { name, indexed, index: None, result: Type::Error, body: Block::default() });
+                self.program.families.push(Family {
+                    name,
+                    indexed,
+                    index: None,
+                    result: Type::Error,
+                    body: Block::default(),
+                });
                 declared.families.push(process);
                 return Some((&process.name, Symbol::Family(FamilyId::new(declared.families.len() - 1))));
             }
             ast::Item::Query(query) => declared.queries.push(query),
             ast::Item::Expect(claim) => declared.claims.push(claim),
-            ast::Item::Adversary { name, .. } => self.report(Diagnostic::new(name.span, "scripted adversaries are not supported")),
+            ast::Item::Adversary { name, .. } => {
+                self.report(Diagnostic::new(name.span, "scripted adversaries are not supported"))
+            }
             ast::Item::Use(..) => {}
         }
         None
@@ -125,7 +138,8 @@ impl<'a> Checker<'a> {
                 self.names.members[id.index()].entry(name.text.clone()).or_insert(symbol);
             }
         }
-        let (ops, others): (Vec<_>, Vec<_>) = syntax.members.iter().partition(|member| matches!(member, ast::Member::Op(_)));
+        let (ops, others): (Vec<_>, Vec<_>) =
+            syntax.members.iter().partition(|member| matches!(member, ast::Member::Op(_)));
         // A node's parameters are reached through a dot, like its members.
         let fields = syntax.params.iter().map(|param| &param.name).filter(|_| syntax.kind == TemplateKind::Node);
         self.forbid_duplicates(ops.into_iter().filter_map(ast::Member::name));
@@ -133,14 +147,24 @@ impl<'a> Checker<'a> {
         id
     }
 
-    fn declare_member(&mut self, site: Site, id: TemplateId, member: &'a ast::Member, declared: &mut Declared<'a>) -> Option<Symbol> {
+    fn declare_member(
+        &mut self,
+        site: Site,
+        id: TemplateId,
+        member: &'a ast::Member,
+        declared: &mut Declared<'a>,
+    ) -> Option<Symbol> {
         use TemplateKind::{Impl, Node, Type};
         let kind = self.program[id].kind;
         let var = match (member, kind) {
-            (ast::Member::Var(binding), Type) => self.declare_binding(site, binding, Role::State, Context::StateInitializer),
+            (ast::Member::Var(binding), Type) => {
+                self.declare_binding(site, binding, Role::State, Context::StateInitializer)
+            }
             (ast::Member::Let(binding), Type) => self.declare_binding(site, binding, Role::Derived, Context::Constant),
             (ast::Member::Let(binding), Impl) => self.declare_binding(site, binding, Role::Derived, Context::Making),
-            (ast::Member::Local(binding), Impl) => self.declare_binding(site, binding, Role::Local, Context::LocalInitializer),
+            (ast::Member::Local(binding), Impl) => {
+                self.declare_binding(site, binding, Role::Local, Context::LocalInitializer)
+            }
             (ast::Member::Shared(shared), Impl | Node) => self.declare_shared(site, shared, Role::Inner),
             (ast::Member::Helper(function), Type | Impl) => {
                 return Some(Symbol::Function(self.declare_function(site, function, Context::Callee, declared)));
@@ -161,7 +185,13 @@ impl<'a> Checker<'a> {
         Some(Symbol::Var(var))
     }
 
-    fn declare_function(&mut self, site: Site, syntax: &'a ast::Function, context: Context, declared: &mut Declared<'a>) -> FunctionId {
+    fn declare_function(
+        &mut self,
+        site: Site,
+        syntax: &'a ast::Function,
+        context: Context,
+        declared: &mut Declared<'a>,
+    ) -> FunctionId {
         let id = FunctionId::new(self.program.functions.len());
         let site = Site { function: Some(id), ..site };
         self.graph.add(&syntax.name, context, Some(Symbol::Function(id)));
@@ -169,7 +199,8 @@ impl<'a> Checker<'a> {
         let result = self.new_var(&syntax.name, Role::Argument, Type::unit());
         if let Some(ty) = &syntax.result {
             self.program[result].name.span = ty.span;
-            self.pending.insert(result, Some(Pending { site, unit: signature, ty: Some(ty), value: Initializer::None }));
+            self.pending
+                .insert(result, Some(Pending { site, unit: signature, ty: Some(ty), value: Initializer::None }));
         }
         let function = Function {
             name: syntax.name.clone(),
@@ -210,10 +241,23 @@ impl<'a> Checker<'a> {
     }
 
     fn declare_shared(&mut self, site: Site, shared: &'a ast::Shared, role: Role) -> VarId {
-        self.declare_var(site, &shared.name, (role, Context::Making), shared.ty.as_ref(), Initializer::Object(&shared.object))
+        self.declare_var(
+            site,
+            &shared.name,
+            (role, Context::Making),
+            shared.ty.as_ref(),
+            Initializer::Object(&shared.object),
+        )
     }
 
-    fn declare_var(&mut self, site: Site, name: &Name, (role, context): (Role, Context), ty: Option<&'a ast::Type>, value: Initializer<'a>) -> VarId {
+    fn declare_var(
+        &mut self,
+        site: Site,
+        name: &Name,
+        (role, context): (Role, Context),
+        ty: Option<&'a ast::Type>,
+        value: Initializer<'a>,
+    ) -> VarId {
         let var = self.new_var(name, role, Type::Error);
         let unit = self.graph.add(name, context, Some(Symbol::Var(var)));
         self.pending.insert(var, Some(Pending { site: Site { defining: Some(var), ..site }, unit, ty, value }));

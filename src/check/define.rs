@@ -58,7 +58,11 @@ impl Checker<'_> {
         {
             let site = Site { file: syntax.span.file, template: Some(template), ..Site::default() };
             let is_type = |kind| kind == TemplateKind::Type;
-            self.program[template].of = self.within(site, unit, |this| this.constant("the argument of the implemented type", |this| this.construction(syntax, "a type of object", is_type, None)));
+            self.program[template].of = self.within(site, unit, |this| {
+                this.constant("the argument of the implemented type", |this| {
+                    this.construction(syntax, "a type of object", is_type, None)
+                })
+            });
         }
         self.program[template].of.clone()
     }
@@ -70,7 +74,8 @@ impl Checker<'_> {
             (Initializer::Value(value), written) => {
                 let (ty, value) = self.initializer(written, value);
                 let role = self.program[var].role;
-                self.program[var].is_static = role == Role::Const || (role == Role::Derived && self.first_dynamic(mark).is_none());
+                self.program[var].is_static =
+                    role == Role::Const || (role == Role::Derived && self.first_dynamic(mark).is_none());
                 (ty, Definition::Value(Arc::new(value)))
             }
             (Initializer::Object(object), written) => {
@@ -127,7 +132,11 @@ impl Checker<'_> {
             let label = format!("expected {}, found {}", count(given.len() - 1, "parameter"), own.len() - 1);
             return self.report(differs(name.span).label(label).related(model, "the type declares it here"));
         }
-        let places = syntax.params.iter().map(|param| param.ty.span).chain([syntax.result.as_ref().map_or(name.span, |ty| ty.span)]);
+        let places = syntax
+            .params
+            .iter()
+            .map(|param| param.ty.span)
+            .chain([syntax.result.as_ref().map_or(name.span, |ty| ty.span)]);
         for ((own, given), span) in own.iter().zip(&given).zip(places) {
             let given = self.program.seen_through(given, spec);
             if !self.unify(own, &given) {
@@ -151,7 +160,9 @@ impl Checker<'_> {
                 None => self.report(self.no_such_op(template, op)),
             }
             if transitions.iter().any(|earlier| earlier.from == transition.from && earlier.op == transition.op) {
-                self.report(Diagnostic::new(op.span, format!("`{op}` leaves `{from}` twice")).label("a second time here"));
+                self.report(
+                    Diagnostic::new(op.span, format!("`{op}` leaves `{from}` twice")).label("a second time here"),
+                );
             }
             transitions.push(transition);
         }
@@ -160,7 +171,12 @@ impl Checker<'_> {
 
     fn define_function(&mut self, id: FunctionId, syntax: &ast::Function) {
         let Some(unit) = self.graph.unit_of(Symbol::Function(id)) else { return };
-        let site = Site { file: syntax.name.span.file, template: self.program[id].template, function: Some(id), defining: None };
+        let site = Site {
+            file: syntax.name.span.file,
+            template: self.program[id].template,
+            function: Some(id),
+            defining: None,
+        };
         let context = self.graph.context(unit);
         let params = self.program[id].params.clone();
         let clauses = |this: &mut Self, conditions: &[ast::Expr], clause: Context, misplaced: Option<&str>| {
@@ -177,7 +193,8 @@ impl Checker<'_> {
         };
         let misplaced = (context != Context::TypeOp).then_some("only an operation of a `type` can block with `when`");
         self.program[id].when = clauses(self, &syntax.when, Context::Guard, misplaced);
-        let misplaced = (context == Context::Callee).then_some("only an operation can have `requires`; a `fn` can `assert`");
+        let misplaced =
+            (context == Context::Callee).then_some("only an operation can have `requires`; a `fn` can `assert`");
         self.program[id].requires = clauses(self, &syntax.requires, Context::Requires, misplaced);
 
         let result = self.program[self.program[id].result].ty.clone();

@@ -107,13 +107,24 @@ impl Context {
             Context::Callee | Context::Process => ("a process", ""),
             Context::Constant => ("a constant", "it is computed when the program is compiled"),
             Context::PureFunction => ("a function passed as an argument", "it must be pure"),
-            Context::Making | Context::StateInitializer => ("an initial value", "making an object takes no step and belongs to no process"),
+            Context::Making | Context::StateInitializer => {
+                ("an initial value", "making an object takes no step and belongs to no process")
+            }
             Context::LocalInitializer => ("the initial value of a `local`", "it is computed without a step"),
-            Context::TypeOp => ("an operation of a `type`", "it is one deterministic step; anything more belongs in an `impl`"),
-            Context::ImplOp => ("an implementation", "it is built from its own objects alone: declare one as a `shared` member"),
+            Context::TypeOp => {
+                ("an operation of a `type`", "it is one deterministic step; anything more belongs in an `impl`")
+            }
+            Context::ImplOp => {
+                ("an implementation", "it is built from its own objects alone: declare one as a `shared` member")
+            }
             Context::Guard => ("a `when` clause", "it only tests the object's state"),
-            Context::Requires => ("a `requires` clause", "it says who may call, and with what; to test the state, use `when` or `assert`"),
-            Context::Query => ("a query", "it is read when every process has finished: have a process return the value"),
+            Context::Requires => (
+                "a `requires` clause",
+                "it says who may call, and with what; to test the state, use `when` or `assert`",
+            ),
+            Context::Query => {
+                ("a query", "it is read when every process has finished: have a process return the value")
+            }
         }
     }
 }
@@ -244,8 +255,11 @@ impl Checker<'_> {
     fn report_cycle(&mut self, edge: Use) {
         let target = &self.graph.units[edge.target.index()];
         if edge.runs {
-            let error = Diagnostic::new(edge.span, format!("`{}` is recursive", target.name)).label("this call leads back to it");
-            self.report(error.related(target.name.span, "declared here").help("every call is inlined: write a loop instead"));
+            let error = Diagnostic::new(edge.span, format!("`{}` is recursive", target.name))
+                .label("this call leads back to it");
+            self.report(
+                error.related(target.name.span, "declared here").help("every call is inlined: write a loop instead"),
+            );
         } else if !self.errors.iter().any(|error| error.span == Some(edge.span)) {
             self.report(circular(&target.name, edge.span));
         }

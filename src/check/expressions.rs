@@ -25,11 +25,15 @@ impl Checker<'_> {
         if let Some(object) = self.program.object_in(&expr.ty) {
             let ops = self.program[object.template].ops.iter().map(|&op| &self.program[op].name.text);
             let example = ops.min_by_key(|op| &***op != "read").map_or("read", |op| op);
-            return self.fail(error("an object is not a value").help(format!("call one of its operations, such as `.{example}(…)`")));
+            return self.fail(
+                error("an object is not a value").help(format!("call one of its operations, such as `.{example}(…)`")),
+            );
         }
         match expr.ty {
             Type::Function(_) => self.fail(error("a function is not a value").help("call it")),
-            Type::Recipe(_) => self.fail(error("an implementation is not a value").help("make an object of it with `shared`")),
+            Type::Recipe(_) => {
+                self.fail(error("an implementation is not a value").help("make an object of it with `shared`"))
+            }
             _ => expr,
         }
     }
@@ -87,7 +91,8 @@ impl Checker<'_> {
             Type::Option(value) => self.head(&value),
             other => other,
         });
-        let element = shape.as_ref().filter(|ty| matches!(ty, Type::Array(..) | Type::List(_))).map(|ty| &ty.children()[0]);
+        let element =
+            shape.as_ref().filter(|ty| matches!(ty, Type::Array(..) | Type::List(_))).map(|ty| &ty.children()[0]);
         match &syntax.kind {
             ast::ExprKind::Integer(magnitude) => self.integer(i64::try_from(*magnitude).ok(), span),
             ast::ExprKind::Negate(operand) if let ast::ExprKind::Integer(magnitude) = operand.kind => {
@@ -98,7 +103,8 @@ impl Checker<'_> {
             ast::ExprKind::Name(name) => self.name(name),
             ast::ExprKind::Tuple(parts) => {
                 let hints = shape.as_ref().filter(|ty| matches!(ty, Type::Tuple(_))).map_or(&[][..], Type::children);
-                let parts: Vec<Expr> = parts.iter().enumerate().map(|(at, part)| self.value(part, hints.get(at))).collect();
+                let parts: Vec<Expr> =
+                    parts.iter().enumerate().map(|(at, part)| self.value(part, hints.get(at))).collect();
                 let ty = Type::Tuple(parts.iter().map(|part| part.ty.clone()).collect());
                 typed(ExprKind::Aggregate(parts), ty)
             }
@@ -114,8 +120,12 @@ impl Checker<'_> {
                 let ty = Type::Array(Arc::new(value.ty.clone()), len);
                 typed(ExprKind::Comprehension(Arc::new(value), pattern, sequence), ty)
             }),
-            ast::ExprKind::Negate(operand) => typed(ExprKind::Negate(Arc::new(self.expect(operand, &Type::Int, None))), Type::Int),
-            ast::ExprKind::Not(operand) => typed(ExprKind::Not(Arc::new(self.expect(operand, &Type::Bool, None))), Type::Bool),
+            ast::ExprKind::Negate(operand) => {
+                typed(ExprKind::Negate(Arc::new(self.expect(operand, &Type::Int, None))), Type::Int)
+            }
+            ast::ExprKind::Not(operand) => {
+                typed(ExprKind::Not(Arc::new(self.expect(operand, &Type::Bool, None))), Type::Bool)
+            }
             ast::ExprKind::Binary(op, left, right) => self.binary(*op, left, right, span),
             ast::ExprKind::Unwrap(option) => self.unwrap(option, span),
             ast::ExprKind::Field(receiver, name) => self.field(receiver, name, span),
@@ -123,13 +133,18 @@ impl Checker<'_> {
             ast::ExprKind::Call(callee, args) => self.call(callee, args, span, hint),
             ast::ExprKind::New(construction) => {
                 self.effect(Effect::New, span);
-                let Some(node) = self.construction(construction, "a node", |kind| kind == TemplateKind::Node, hint) else {
+                let Some(node) = self.construction(construction, "a node", |kind| kind == TemplateKind::Node, hint)
+                else {
                     return Expr::error(span);
                 };
                 typed(ExprKind::New(node.clone()), Type::Data(node.template, node.types[..].into()))
             }
-            ast::ExprKind::If(condition, then, otherwise) => self.if_value(condition, then, otherwise.as_ref(), span, hint),
-            ast::ExprKind::String(_) => self.fail(misplaced("a string is not a value").help("only `print` and `assert` take one")),
+            ast::ExprKind::If(condition, then, otherwise) => {
+                self.if_value(condition, then, otherwise.as_ref(), span, hint)
+            }
+            ast::ExprKind::String(_) => {
+                self.fail(misplaced("a string is not a value").help("only `print` and `assert` take one"))
+            }
             ast::ExprKind::Range { .. } => {
                 self.fail(misplaced("a range is not a value").help("to make an array of it, write `[i for i in …]`"))
             }
@@ -152,8 +167,11 @@ impl Checker<'_> {
             Symbol::Var(_) | Symbol::Family(_) | Symbol::Builtin(Builtin::Me | Builtin::Procs) => true,
             _ => false,
         };
-        if !in_query && matches!(self.meanings(&name.text).next(), Some(Symbol::Builtin(Builtin::Contention | Builtin::Steps))) {
-            return self.fail(Diagnostic::new(span, format!("only a query can read `{name}`")).label("not allowed here"));
+        if !in_query
+            && matches!(self.meanings(&name.text).next(), Some(Symbol::Builtin(Builtin::Contention | Builtin::Steps)))
+        {
+            return self
+                .fail(Diagnostic::new(span, format!("only a query can read `{name}`")).label("not allowed here"));
         }
         let kind = match self.resolve(name, "a value", is_value) {
             Some(Symbol::Var(var)) => return self.variable(var, span),
@@ -198,14 +216,15 @@ impl Checker<'_> {
     fn binary(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {
         let (operands, left, right) = if op.is_comparison() {
             // A literal takes its cue from the other side.
-            let (left, right) = if matches!(left.kind, ast::ExprKind::Array(_) | ast::ExprKind::Call(..)) && is_path(right) {
-                let right = self.value(right, None);
-                (self.value(left, Some(&right.ty)), right)
-            } else {
-                let left = self.value(left, None);
-                let right = self.value(right, Some(&left.ty));
-                (left, right)
-            };
+            let (left, right) =
+                if matches!(left.kind, ast::ExprKind::Array(_) | ast::ExprKind::Call(..)) && is_path(right) {
+                    let right = self.value(right, None);
+                    (self.value(left, Some(&right.ty)), right)
+                } else {
+                    let left = self.value(left, None);
+                    let right = self.value(right, Some(&left.ty));
+                    (left, right)
+                };
             let ty = self.join_with(&left.ty, left.span, &right, "the two sides");
             if op.is_ordering() {
                 self.demand_ordered(&ty, span);
@@ -219,7 +238,14 @@ impl Checker<'_> {
         Expr::new(ExprKind::Binary(op, operands, Arc::new(left), Arc::new(right)), ty, span)
     }
 
-    fn if_value(&mut self, condition: &ast::Expr, then: &ast::Block, otherwise: Option<&ast::Block>, span: Span, hint: Option<&Type>) -> Expr {
+    fn if_value(
+        &mut self,
+        condition: &ast::Expr,
+        then: &ast::Block,
+        otherwise: Option<&ast::Block>,
+        span: Span,
+        hint: Option<&Type>,
+    ) -> Expr {
         let condition = self.expect(condition, &Type::Bool, None);
         let Some(otherwise) = otherwise else {
             return self.fail(Diagnostic::new(span, "this `if` needs an `else`").label("it is used as a value"));

@@ -121,7 +121,12 @@ pub enum Object {
     Make(Arc<Instance>),
     /// Made as an `impl` parameter says.
     Recipe(VarId),
-    Array { element: Arc<Object>, len: Len, each: Option<Arc<(Pattern, Sequence)>>, span: Span },
+    Array {
+        element: Arc<Object>,
+        len: Len,
+        each: Option<Arc<(Pattern, Sequence)>>,
+        span: Span,
+    },
 }
 
 /// A function, a helper or an operation.
@@ -184,7 +189,11 @@ pub struct Statement {
 pub enum StatementKind {
     /// The value is converted to the type.
     Let(Pattern, Type, Arc<Expr>),
-    Assign { target: Expr, op: Option<BinaryOp>, value: Expr },
+    Assign {
+        target: Expr,
+        op: Option<BinaryOp>,
+        value: Expr,
+    },
     Expr(Expr),
     If(Expr, Block, Block),
     /// Without a condition, a `loop`.

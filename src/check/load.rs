@@ -113,7 +113,8 @@ impl Loader<'_> {
                 let written = path.iter().map(|name| &*name.text).collect::<Vec<_>>().join(".");
                 let names: Vec<String> = LIBRARY.iter().map(|(name, _)| format!("std.{name}")).collect();
                 let Some(at) = names.iter().position(|name| *name == written) else {
-                    let error = Diagnostic::new(span, format!("there is no module `{written}`")).label("not in the library");
+                    let error =
+                        Diagnostic::new(span, format!("there is no module `{written}`")).label("not in the library");
                     return Err(error.offer(&written, names.iter().map(String::as_str)));
                 };
                 self.library(LIBRARY[at].0, LIBRARY[at].1)
@@ -121,7 +122,8 @@ impl Loader<'_> {
             ast::Import::File(relative) => self.file(relative, span)?,
         };
         let Some(start) = self.open.iter().position(|&open| open == id) else { return Ok(id) };
-        let cycle: Vec<&str> = self.open[start..].iter().chain([&id]).map(|&id| &*self.modules.sources.file(id).name).collect();
+        let cycle: Vec<&str> =
+            self.open[start..].iter().chain([&id]).map(|&id| &*self.modules.sources.file(id).name).collect();
         Err(Diagnostic::new(span, "these files import one another")
             .label(cycle.join(" → "))
             .help("move what they both need to a file of its own"))
@@ -136,7 +138,8 @@ impl Loader<'_> {
         if let Some(&id) = self.seen.get(&identity(&origin)) {
             return Ok(id);
         }
-        let text = (self.read)(&path).map_err(|why| Diagnostic::new(span, why).label("a path is relative to this file"))?;
+        let text =
+            (self.read)(&path).map_err(|why| Diagnostic::new(span, why).label("a path is relative to this file"))?;
         Ok(self.add(File::new(path.display().to_string(), origin, text)))
     }
 }

@@ -98,7 +98,8 @@ impl Checker<'_> {
         let member = site.template.and_then(|template| self.names.members[template.index()].get(name).copied());
         let member = member.filter(|&member| Some(member) != site.defining.map(Symbol::Var));
         let params = self.signature_names().filter(move |symbol| self.name_of(*symbol) == name);
-        let declared = self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
+        let declared =
+            self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
         local.into_iter().chain(member).chain(params).chain(declared).chain(Builtin::parse(name).map(Symbol::Builtin))
     }
 
@@ -171,21 +172,25 @@ impl Checker<'_> {
         let template = site.template.map(|id| &self.program[id]);
         let own = site.function.into_iter().flat_map(|id| &self.program[id].generics);
         let generics = own.chain(template.into_iter().flat_map(|template| &template.generics));
-        let params = template.into_iter().flat_map(|template| &template.params).filter(move |&&var| Some(var) != site.defining);
+        let params =
+            template.into_iter().flat_map(|template| &template.params).filter(move |&&var| Some(var) != site.defining);
         generics.map(|&id| Symbol::Generic(id)).chain(params.map(|&id| Symbol::Var(id)))
     }
 
     fn visible_files(&self) -> impl Iterator<Item = FileId> {
         let file = self.body.site.file;
-        std::iter::once(file).chain(self.names.imports[file.0 as usize].iter().chain(&self.names.always_in_scope).copied())
+        std::iter::once(file)
+            .chain(self.names.imports[file.0 as usize].iter().chain(&self.names.always_in_scope).copied())
     }
 
     fn forbid_ambiguity(&mut self, name: &Name, symbol: Symbol) {
         let imports = self.names.imports[self.body.site.file.0 as usize].iter();
         let imports = imports.filter(|file| !self.names.always_in_scope.contains(file));
-        let rivals: Vec<Symbol> = imports.filter_map(|file| self.names.files[file.0 as usize].get(&name.text).copied()).collect();
+        let rivals: Vec<Symbol> =
+            imports.filter_map(|file| self.names.files[file.0 as usize].get(&name.text).copied()).collect();
         if rivals.len() > 1 && rivals[0] == symbol {
-            let mut error = Diagnostic::new(name.span, format!("`{name}` is ambiguous")).label("two imports declare it");
+            let mut error =
+                Diagnostic::new(name.span, format!("`{name}` is ambiguous")).label("two imports declare it");
             for declaration in rivals.iter().filter_map(|rival| rival.declaration(&self.program)) {
                 error = error.related(declaration.span, "it could be this");
             }
@@ -195,7 +200,8 @@ impl Checker<'_> {
 
     fn unresolved(&self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Diagnostic {
         if let Some(other) = self.meanings(&name.text).next() {
-            let mut error = Diagnostic::new(name.span, format!("`{name}` is {}, not {what}", other.sort(&self.program)));
+            let mut error =
+                Diagnostic::new(name.span, format!("`{name}` is {}, not {what}", other.sort(&self.program)));
             error.related.extend(other.declaration(&self.program).map(|name| (name.span, "declared here".into())));
             return error.label(format!("expected {what}"));
         }

@@ -76,7 +76,8 @@ impl Checker<'_> {
         let Template { kind, ref name, ref generics, ref params, .. } = self.program[template];
         let (name, generics, params) = (name.clone(), generics.clone(), params.clone());
         let own: Vec<Type> = generics.iter().map(|&generic| Type::Generic(generic)).collect();
-        let wants_itself = expected.and_then(|ty| self.program.object_in(ty)).is_none_or(|wanted| wanted.template == template);
+        let wants_itself =
+            expected.and_then(|ty| self.program.object_in(ty)).is_none_or(|wanted| wanted.template == template);
         let result = match self.implemented_type(template) {
             Some(spec) if !wants_itself => Type::Object(spec),
             _ if is_object(kind) => Type::Object(Arc::new(Instance { template, types: own, args: Vec::new(), span })),
@@ -132,7 +133,11 @@ impl Checker<'_> {
             Symbol::Template(_) => format!("give it its arguments: `{name}(…)`"),
             _ => "a `shared` makes a new object, such as `Register(0)`".into(),
         };
-        self.report(Diagnostic::new(name.span, format!("`{name}` does not make an object")).label("expected an object").help(help));
+        self.report(
+            Diagnostic::new(name.span, format!("`{name}` does not make an object"))
+                .label("expected an object")
+                .help(help),
+        );
         None
     }
 

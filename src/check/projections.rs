@@ -21,7 +21,8 @@ impl Checker<'_> {
         let receiver = Arc::new(self.infer(receiver, None));
         let ty = self.head(&receiver.ty);
         self.index.receivers.push((name.span, ty.clone()));
-        let error = Diagnostic::new(name.span, format!("`{}` has no field `{name}`", self.show(&ty))).label("unknown field");
+        let error =
+            Diagnostic::new(name.span, format!("`{}` has no field `{name}`", self.show(&ty))).label("unknown field");
         let error = match &ty {
             Type::Tuple(parts) => match name.text.parse::<usize>() {
                 Ok(at) if at < parts.len() => return Expr::new(ExprKind::Part(receiver, at), parts[at].clone(), span),
@@ -33,9 +34,14 @@ impl Checker<'_> {
                 let fields: Vec<VarId> = params.iter().chain(members).copied().collect();
                 if let Some(at) = fields.iter().position(|&field| self.program[field].name.text == name.text) {
                     self.mention(name.span, Symbol::Var(fields[at]));
-                    let instance = Arc::new(Instance { template: *template, types: types.to_vec(), args: Vec::new(), span });
+                    let instance =
+                        Arc::new(Instance { template: *template, types: types.to_vec(), args: Vec::new(), span });
                     let ty = self.var_type(fields[at], name.span);
-                    let kind = if kind == TemplateKind::Node { ExprKind::Member(receiver, fields[at]) } else { ExprKind::Part(receiver, at) };
+                    let kind = if kind == TemplateKind::Node {
+                        ExprKind::Member(receiver, fields[at])
+                    } else {
+                        ExprKind::Part(receiver, at)
+                    };
                     return Expr::new(kind, self.program.seen_through(&ty, &instance), span);
                 }
                 error.offer(&name.text, fields.iter().map(|&field| &*self.program[field].name.text))
@@ -56,7 +62,11 @@ impl Checker<'_> {
             && self.program[id].indexed
         {
             self.mention(sequence.span, Symbol::Family(id));
-            return Expr::new(ExprKind::Process(id, Some(Arc::new(self.expect(index, &Type::Int, None)))), Type::Int, span);
+            return Expr::new(
+                ExprKind::Process(id, Some(Arc::new(self.expect(index, &Type::Int, None)))),
+                Type::Int,
+                span,
+            );
         }
         let sequence = self.infer(sequence, None);
         let ty = self.element_type(&sequence);
@@ -70,7 +80,8 @@ impl Checker<'_> {
             return Expr::error(span);
         }
         if !self.unify(&option.ty, &value.clone().option()) {
-            let error = Diagnostic::new(span, "only an option can be unwrapped").label(format!("this is `{}`", self.show(&option.ty)));
+            let error = Diagnostic::new(span, "only an option can be unwrapped")
+                .label(format!("this is `{}`", self.show(&option.ty)));
             return self.fail(error.help("remove the `!`"));
         }
         Expr::new(ExprKind::Unwrap(Arc::new(option)), value, span)
@@ -174,13 +185,17 @@ impl Checker<'_> {
             "result" => {
                 self.body.dynamic.push((span, None));
                 let Family { result, index: range, .. } = &self.program[id];
-                let all = range.as_ref().map_or(result.clone(), |(_, range)| Type::Array(Arc::new(result.clone()), Len::OfRange(range.clone())));
+                let all = range.as_ref().map_or(result.clone(), |(_, range)| {
+                    Type::Array(Arc::new(result.clone()), Len::OfRange(range.clone()))
+                });
                 let all = Expr::new(ExprKind::Results(id), all, span);
                 let Some(index) = index else { return all };
                 return Expr::new(ExprKind::Index(Arc::new(all), Arc::new(index)), result.clone(), span);
             }
             "steps" => super::queries::steps_stand_alone(span),
-            _ => Diagnostic::new(name.span, format!("a process has no `{name}`")).label("unknown field").offer(&name.text, ["result", "steps"]),
+            _ => Diagnostic::new(name.span, format!("a process has no `{name}`"))
+                .label("unknown field")
+                .offer(&name.text, ["result", "steps"]),
         };
         self.fail(error)
     }

@@ -20,7 +20,9 @@ impl Checker<'_> {
         let measure = self.within(site, unit, |this| match &*syntax.measure.text {
             "E" => this.steps(&syntax.value).unwrap_or_else(|| this.payoff(syntax, Type::Int)),
             "P" => this.payoff(syntax, Type::Bool),
-            _ => Measure::Payoff(this.fail(expected(&syntax.measure, "`E` or `P`").label("an expectation, or a probability"))),
+            _ => Measure::Payoff(
+                this.fail(expected(&syntax.measure, "`E` or `P`").label("an expectation, or a probability")),
+            ),
         });
         self.program.queries.push(Query { name: syntax.name.clone(), goal, measure });
     }
@@ -42,7 +44,8 @@ impl Checker<'_> {
     fn steps(&mut self, syntax: &ast::Expr) -> Option<Measure> {
         match &syntax.kind {
             ast::ExprKind::Field(process, name) if &*name.text == "steps" => {
-                let (family, index) = self.constant("the process whose steps are counted", |this| this.process_path(process))?;
+                let (family, index) =
+                    self.constant("the process whose steps are counted", |this| this.process_path(process))?;
                 Some(Measure::Steps(family, index))
             }
             _ => (self.symbol_of(syntax) == Some(Symbol::Builtin(Builtin::Steps))).then_some(Measure::AllSteps),
@@ -51,5 +54,6 @@ impl Checker<'_> {
 }
 
 pub fn steps_stand_alone(span: Span) -> Diagnostic {
-    Diagnostic::new(span, "`steps` cannot be part of an expression").label("write `E[steps]` or `E[p.steps]`, and nothing more")
+    Diagnostic::new(span, "`steps` cannot be part of an expression")
+        .label("write `E[steps]` or `E[p.steps]`, and nothing more")
 }

@@ -34,8 +34,11 @@ impl Checker<'_> {
         };
         if continues && syntax.tail.is_none() && !self.unify(&result, &Type::unit()) {
             let end = Span { start: syntax.span.end.saturating_sub(1), ..syntax.span };
-            let error = Diagnostic::new(because.unwrap_or(name.span), format!("`{name}` can end without returning a value"));
-            self.report(error.label(format!("it must return `{}`", self.show(&result))).related(end, "but it can get here"));
+            let error =
+                Diagnostic::new(because.unwrap_or(name.span), format!("`{name}` can end without returning a value"));
+            self.report(
+                error.label(format!("it must return `{}`", self.show(&result))).related(end, "but it can get here"),
+            );
         }
         (block, result)
     }
@@ -43,7 +46,9 @@ impl Checker<'_> {
     /// A branch of an `if` that is used as a value. It has none only if it never ends.
     pub fn value_block(&mut self, syntax: &ast::Block, hint: Option<&Type>) -> Block {
         let (statements, tail) = match (syntax.statements.split_last(), &syntax.tail) {
-            (Some((ast::Statement { kind: ast::StatementKind::Expr(last), .. }, rest)), None) if gives_value(last) => (rest, Some(last)),
+            (Some((ast::Statement { kind: ast::StatementKind::Expr(last), .. }, rest)), None) if gives_value(last) => {
+                (rest, Some(last))
+            }
             (_, tail) => (&syntax.statements[..], tail.as_deref()),
         };
         if !statements.is_empty() {
@@ -52,7 +57,8 @@ impl Checker<'_> {
         self.scoped(|this| {
             let (statements, continues) = this.statements(statements);
             let value = tail.map(|tail| this.value(tail, hint)).or_else(|| {
-                let error = Diagnostic::new(syntax.span, "this branch gives no value").label("end it with an expression, and no `;`");
+                let error = Diagnostic::new(syntax.span, "this branch gives no value")
+                    .label("end it with an expression, and no `;`");
                 continues.then(|| this.fail(error))
             });
             Block { statements, value: value.map(Arc::new) }
@@ -81,20 +87,28 @@ impl Checker<'_> {
     /// Reports unless `target` is a variable that may change, or a part of one.
     pub fn demand_assignable(&mut self, target: &Expr) {
         let error = match &target.kind {
-            ExprKind::Part(whole, _) | ExprKind::Index(whole, _) | ExprKind::Unwrap(whole) => return self.demand_assignable(whole),
+            ExprKind::Part(whole, _) | ExprKind::Index(whole, _) | ExprKind::Unwrap(whole) => {
+                return self.demand_assignable(whole);
+            }
             ExprKind::Var(id) => {
                 let Var { name, role, .. } = &self.program[*id];
                 let (what, help) = match role {
                     Role::Var => return,
                     Role::Local | Role::State => return self.effect(Effect::Change, target.span),
                     Role::Let => ("declared with `let`", format!("declare it with `var {name}`")),
-                    Role::Shared | Role::Inner => ("an object", format!("call one of its operations, such as `{name}.write(…)`")),
+                    Role::Shared | Role::Inner => {
+                        ("an object", format!("call one of its operations, such as `{name}.write(…)`"))
+                    }
                     Role::Const => ("a constant", "copy it into a `var`".into()),
-                    Role::Derived => ("fixed when the object is made", "state that changes is a `var`, a `local` or an object".into()),
+                    Role::Derived => (
+                        "fixed when the object is made",
+                        "state that changes is a `var`, a `local` or an object".into(),
+                    ),
                     Role::Param | Role::Argument => ("a parameter", format!("copy it first: `var {name} = {name};`")),
                     Role::Element => ("bound by `in`", format!("copy it first: `var {name} = {name};`")),
                 };
-                let error = Diagnostic::new(target.span, format!("cannot assign to `{name}`")).label(format!("it is {what}"));
+                let error =
+                    Diagnostic::new(target.span, format!("cannot assign to `{name}`")).label(format!("it is {what}"));
                 error.related(name.span, "declared here").help(help)
             }
             ExprKind::Member(_, field) => Diagnostic::new(target.span, "a node's fields never change")
@@ -119,7 +133,8 @@ impl Checker<'_> {
         let mut types: Vec<Type> = parts.iter().map(|_| self.unknown()).collect();
         if self.is_error(ty) || !self.unify(ty, &Type::Tuple(types[..].into())) {
             if !self.is_error(ty) {
-                let label = format!("this pattern has {}, but the value is `{}`", count(parts.len(), "part"), self.show(ty));
+                let label =
+                    format!("this pattern has {}, but the value is `{}`", count(parts.len(), "part"), self.show(ty));
                 self.report(Diagnostic::new(span, "mismatched types").label(label));
             }
             types.fill(Type::Error);
@@ -133,7 +148,11 @@ impl Checker<'_> {
             if let Some(tail) = &syntax.tail {
                 let error = Diagnostic::new(tail.span, "expected `;` after this expression").label("add `;`");
                 let wants_result = matches!(this.body.returns, Returns::Declared(_, Some(_)));
-                this.report(if wants_result { error.help("to make it the result, write `return …;`") } else { error });
+                this.report(if wants_result {
+                    error.help("to make it the result, write `return …;`")
+                } else {
+                    error
+                });
                 this.infer(tail, None);
             }
             (Block { statements, value: None }, continues && syntax.tail.is_none())
@@ -153,13 +172,16 @@ impl Checker<'_> {
     fn statement(&mut self, syntax: &ast::Statement) -> (StatementKind, Continues) {
         let span = syntax.span;
         let kind = match &syntax.kind {
-            ast::StatementKind::Let { mutable, pattern, ty, value } => self.declaration(*mutable, pattern, ty.as_ref(), value),
+            ast::StatementKind::Let { mutable, pattern, ty, value } => {
+                self.declaration(*mutable, pattern, ty.as_ref(), value)
+            }
             ast::StatementKind::Assign { target, op, value } => self.assignment(target, *op, value),
             ast::StatementKind::Expr(expr) => match &expr.kind {
                 ast::ExprKind::If(condition, then, otherwise) if !gives_value(expr) => {
                     let condition = self.expect(condition, &Type::Bool, None);
                     let (then, first) = self.block(then);
-                    let (otherwise, second) = otherwise.as_ref().map_or((Block::default(), true), |block| self.block(block));
+                    let (otherwise, second) =
+                        otherwise.as_ref().map_or((Block::default(), true), |block| self.block(block));
                     return (StatementKind::If(condition, then, otherwise), first || second);
                 }
                 _ => StatementKind::Expr(self.value(expr, None)),
@@ -176,11 +198,17 @@ impl Checker<'_> {
             }
             ast::StatementKind::For(pattern, source, body) => self.scoped(|this| {
                 let (sequence, element) = this.sequence(source);
-                StatementKind::For(this.bind_pattern(pattern, &element, Role::Element), sequence, this.loop_body(body).0)
+                StatementKind::For(
+                    this.bind_pattern(pattern, &element, Role::Element),
+                    sequence,
+                    this.loop_body(body).0,
+                )
             }),
             ast::StatementKind::Break => return (self.jump(StatementKind::Break, "break", span), false),
             ast::StatementKind::Continue => return (self.jump(StatementKind::Continue, "continue", span), false),
-            ast::StatementKind::Return(value) => return (StatementKind::Return(self.result(value.as_ref(), span)), false),
+            ast::StatementKind::Return(value) => {
+                return (StatementKind::Return(self.result(value.as_ref(), span)), false);
+            }
             ast::StatementKind::Assert(condition, why) => {
                 let condition = self.expect(condition, &Type::Bool, None);
                 let can_hold = !matches!(condition.kind, ExprKind::Word(0));
@@ -194,7 +222,13 @@ impl Checker<'_> {
         (kind, true)
     }
 
-    fn declaration(&mut self, mutable: bool, pattern: &ast::Pattern, ty: Option<&ast::Type>, value: &ast::Expr) -> StatementKind {
+    fn declaration(
+        &mut self,
+        mutable: bool,
+        pattern: &ast::Pattern,
+        ty: Option<&ast::Type>,
+        value: &ast::Expr,
+    ) -> StatementKind {
         let mark = self.mark();
         let (ty, value) = self.initializer(ty, value);
         let value = Arc::new(value);
@@ -233,7 +267,8 @@ impl Checker<'_> {
     fn jump(&mut self, kind: StatementKind, keyword: &str, span: Span) -> StatementKind {
         match self.body.loops.last_mut() {
             Some(broken) => *broken |= matches!(kind, StatementKind::Break),
-            None => self.report(Diagnostic::new(span, format!("`{keyword}` outside a loop")).label("no loop is around this")),
+            None => self
+                .report(Diagnostic::new(span, format!("`{keyword}` outside a loop")).label("no loop is around this")),
         }
         kind
     }
@@ -247,7 +282,8 @@ impl Checker<'_> {
         let value = syntax.map_or_else(nothing, |syntax| self.value(syntax, hint.as_ref()));
         match (&self.body.returns, hint) {
             (&Returns::Declared(_, None), _) if !value.ty.same_head(&Type::unit()) && !self.is_error(&value.ty) => {
-                let error = Diagnostic::new(value.span, "no result is declared").label(format!("but this is `{}`", self.show(&value.ty)));
+                let error = Diagnostic::new(value.span, "no result is declared")
+                    .label(format!("but this is `{}`", self.show(&value.ty)));
                 self.report(error.help(format!("add `-> {}` after the parameters", self.show(&value.ty))));
             }
             (&Returns::Declared(_, because), Some(ty)) => self.demand(&value, &ty, because),
@@ -255,7 +291,8 @@ impl Checker<'_> {
                 self.body.returns = Returns::Inferred(Some((self.join_with(&ty, first, &value, "the results"), first)));
             }
             (Returns::Inferred(_), _) => self.body.returns = Returns::Inferred(Some((value.ty.clone(), value.span))),
-            _ => self.report(Diagnostic::new(span, "`return` outside a function").label("there is nothing to return from")),
+            _ => self
+                .report(Diagnostic::new(span, "`return` outside a function").label("there is nothing to return from")),
         }
         value
     }

@@ -83,7 +83,9 @@ impl Type {
             Type::Option(_) => Type::Option(only()),
             Type::List(_) => Type::List(only()),
             Type::Recipe(_) => Type::Recipe(only()),
-            Type::Object(instance) => Type::Object(Arc::new(Instance { types: children, args: instance.args.clone(), ..**instance })),
+            Type::Object(instance) => {
+                Type::Object(Arc::new(Instance { types: children, args: instance.args.clone(), ..**instance }))
+            }
             leaf => leaf.clone(),
         }
     }
@@ -116,7 +118,13 @@ impl Program {
     }
 
     /// Replaces generic parameters. Lengths are put within `instance`, if they come from its template.
-    pub fn substitute(&self, ty: &Type, generics: &[GenericId], types: &[Type], instance: Option<&Arc<Instance>>) -> Type {
+    pub fn substitute(
+        &self,
+        ty: &Type,
+        generics: &[GenericId],
+        types: &[Type],
+        instance: Option<&Arc<Instance>>,
+    ) -> Type {
         let ty = self.head(ty);
         let inner = |child| self.substitute(child, generics, types, instance);
         match (ty, instance) {

@@ -111,11 +111,15 @@ impl Checker<'_> {
             error = error.related(span, "expected because of this");
         }
         self.report(match (self.head(&expr.ty), self.head(expected)) {
-            (Type::Option(value), _) if self.show(&value) == wanted => error.help("if it is never `none`, unwrap it with `!`"),
+            (Type::Option(value), _) if self.show(&value) == wanted => {
+                error.help("if it is never `none`, unwrap it with `!`")
+            }
             (Type::Option(_), Type::Bool) => error.help("to test an option, write `!= none`"),
             (Type::Int, Type::Bool) => error.help("to test an integer, write `!= 0`"),
             (Type::Bool, Type::Int) => error.help("write `if … { 1 } else { 0 }`"),
-            (Type::Generic(_), Type::Int) => error.help(format!("`{found}` may be any type, so it can only be copied and compared")),
+            (Type::Generic(_), Type::Int) => {
+                error.help(format!("`{found}` may be any type, so it can only be copied and compared"))
+            }
             _ => error,
         });
     }
@@ -144,9 +148,10 @@ impl Checker<'_> {
     /// Reports a `T??`, which `none` could not tell from a `T?`.
     pub fn forbid_nested_option(&mut self, ty: &Type, span: Span, origin: Option<Span>) -> bool {
         let program = &self.program;
-        let nested = program.any_part(ty, &mut |part| {
-            matches!(part, Type::Option(value) if matches!(program.head(value), Type::Option(_)))
-        });
+        let nested = program.any_part(
+            ty,
+            &mut |part| matches!(part, Type::Option(value) if matches!(program.head(value), Type::Option(_))),
+        );
         if nested {
             let mut error = Diagnostic::new(span, "an option cannot hold an option")
                 .label(format!("this needs the type `{}`", self.show(ty)))

@@ -22,7 +22,12 @@ pub enum Term<Constant = i64> {
     NoMarks,
     Value(ValueKey, Span),
     /// Of a `shared` object. With fewer indices than it has dimensions, of each object that they lead to.
-    Verdict { name: Arc<str>, indices: Vec<Constant>, verdict: Verdict, span: Span },
+    Verdict {
+        name: Arc<str>,
+        indices: Vec<Constant>,
+        verdict: Verdict,
+        span: Span,
+    },
     Negate(Box<Term<Constant>>),
     Not(Box<Term<Constant>>),
     Binary(BinaryOp, Box<Term<Constant>>, Box<Term<Constant>>),

@@ -32,6 +32,16 @@ pub fn evaluate(
     result.map(Words::into_vec)
 }
 
+/// The state that a class's `init` makes of `args`, as `Lists::store` writes it.
+pub fn initial_state(program: &Program, id: ClassId, args: &[i64], fuel: &mut u64) -> Result<Vec<i64>, Stop> {
+    let mut interpreter = Interpreter { fuel: *fuel, ..Interpreter::new(program, None) };
+    let (class, mut heap) = (program.class(id), Heap::default());
+    let mut state = vec![0; class.state.len()];
+    interpreter.in_place(id, &class.init, ProcessId(0), &mut state, args, &mut heap)?;
+    *fuel = fuel.saturating_sub(interpreter.work);
+    Ok(state)
+}
+
 /// Holds nothing of a run between steps, so one can serve any number of threads and heaps.
 #[derive(Clone, Debug)]
 pub struct Interpreter<'a> {

@@ -24,7 +24,7 @@ use std::sync::Arc;
 pub use code::*;
 pub use fault::{Failure, Fault};
 pub use heap::{Heap, NodeRef, Record};
-pub use interpret::{Interpreter, evaluate};
+pub use interpret::{Interpreter, evaluate, initial_state};
 pub use lists::Lists;
 pub use liveness::{Liveness, Observed};
 pub use reg_set::RegSet;

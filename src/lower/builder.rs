@@ -83,7 +83,12 @@ impl Builder {
 
     pub fn new_block(&mut self) -> BlockId {
         self.growth += 1;
-        self.function.blocks.push(Block { instrs: Vec::new(), spans: Vec::new(), exit: Exit::Unreachable, exit_span: self.span });
+        self.function.blocks.push(Block {
+            instrs: Vec::new(),
+            spans: Vec::new(),
+            exit: Exit::Unreachable,
+            exit_span: self.span,
+        });
         BlockId::new(self.function.blocks.len() - 1)
     }
 
@@ -132,7 +137,11 @@ impl Builder {
 
     /// Checks an index, and tells whether it can be in range at all.
     pub fn bounds(&mut self, index: Operand, len: usize) -> bool {
-        let known = if let Operand::Const(index) = index { Some((0..len as i64).contains(&index)) } else { (len == 0).then_some(false) };
+        let known = if let Operand::Const(index) = index {
+            Some((0..len as i64).contains(&index))
+        } else {
+            (len == 0).then_some(false)
+        };
         if known != Some(true) {
             self.emit(Instr::Bounds { index, len: Operand::Const(len as i64) });
         }
@@ -145,7 +154,9 @@ impl Builder {
     pub fn binary(&mut self, op: Operator, left: Operand, right: Operand) -> Operand {
         use Operator::*;
         match (op, left, right) {
-            (_, Operand::Const(left), Operand::Const(right)) if let Ok(folded) = op.apply(left, right) => Operand::Const(folded),
+            (_, Operand::Const(left), Operand::Const(right)) if let Ok(folded) = op.apply(left, right) => {
+                Operand::Const(folded)
+            }
             (WrappingAdd | Or, other, Operand::Const(0)) | (WrappingAdd | Or, Operand::Const(0), other) => other,
             (WrappingMultiply, other, Operand::Const(1)) => other,
             (WrappingMultiply, _, zero @ Operand::Const(0)) => zero,

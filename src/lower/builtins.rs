@@ -38,10 +38,18 @@ impl Lowerer<'_> {
         let list = self.peek(&place).words[0];
         let len = self.list_len(list);
         if let Some(index) = index {
-            let len = self.code.binary(Operator::WrappingAdd, len, Operand::Const(matches!(method, ListMethod::Insert).into()));
+            let len = self.code.binary(
+                Operator::WrappingAdd,
+                len,
+                Operand::Const(matches!(method, ListMethod::Insert).into()),
+            );
             self.code.emit(Instr::Bounds { index, len });
         }
-        let (op, ty) = if let ListMethod::Remove = method { (ListOp::Remove, (*element).clone()) } else { (ListOp::Insert, Ty::unit()) };
+        let (op, ty) = if let ListMethod::Remove = method {
+            (ListOp::Remove, (*element).clone())
+        } else {
+            (ListOp::Insert, Ty::unit())
+        };
         Ok(Value { words: self.list(op, [vec![list, index.unwrap_or(len)], value.words].concat(), &ty.kinds()), ty })
     }
 
@@ -98,7 +106,11 @@ impl Lowerer<'_> {
         };
         // Only its steps and errors matter.
         if !self.code.is_constant && !matches!(sequence.kind, ExprKind::Var(_) | ExprKind::Results(_)) {
-            if self.hir.object_in(&sequence.ty).is_some() { self.object(sequence).map(drop)? } else { self.place(sequence).map(drop)? }
+            if self.hir.object_in(&sequence.ty).is_some() {
+                self.object(sequence).map(drop)?
+            } else {
+                self.place(sequence).map(drop)?
+            }
         }
         Ok(Operand::Const(self.len(len)? as i64))
     }

@@ -16,7 +16,9 @@ pub type Argument = (Binding, Span);
 
 impl Lowerer<'_> {
     pub fn call(&mut self, function: &Expr, args: &[Expr]) -> Result<Value> {
-        let Some(Binding::Function(id, types)) = self.non_value(function)? else { return Err(Error::NotConstant(function.span)) };
+        let Some(Binding::Function(id, types)) = self.non_value(function)? else {
+            return Err(Error::NotConstant(function.span));
+        };
         let args = self.arguments(args)?;
         let mut frame = match self.hir[id].template {
             // A helper sees the same object as its caller.
@@ -86,7 +88,8 @@ impl Lowerer<'_> {
     pub fn check_requires(&mut self, op: FunctionId, call: Option<Span>) -> Result<()> {
         for clause in &self.hir[op].requires {
             let holds = self.word(clause)?;
-            let fault = Fault::Requires(Arc::new((self.hir[op].name.text.clone(), self.sources.text(clause.span).into())));
+            let fault =
+                Fault::Requires(Arc::new((self.hir[op].name.text.clone(), self.sources.text(clause.span).into())));
             self.nested(call.unwrap_or(clause.span), |this| {
                 this.code.check(holds, fault);
                 Ok(())
@@ -127,7 +130,13 @@ impl Lowerer<'_> {
         self.inlined(&function.body, result)
     }
 
-    fn implemented_operation(&mut self, built: &Built, at: Position, operation: &Operation, args: &[Argument]) -> Result<Value> {
+    fn implemented_operation(
+        &mut self,
+        built: &Built,
+        at: Position,
+        operation: &Operation,
+        args: &[Argument],
+    ) -> Result<Value> {
         let op = self.hir[built.template].ops[self.op_index(built.template, operation)?];
         let specified = self.op_index(built.spec.template, operation)?;
         let call = self.code.span;

@@ -72,7 +72,12 @@ impl Lowerer<'_> {
         Ok(state)
     }
 
-    fn class_function<T>(&mut self, state: &[Kind], scope: &Rc<Scope>, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<(ir::Function, T)> {
+    fn class_function<T>(
+        &mut self,
+        state: &[Kind],
+        scope: &Rc<Scope>,
+        write: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(ir::Function, T)> {
         self.in_frame(Frame::new(Scope::inside(scope)), |this| this.function(Builder::new(state), write))
     }
 

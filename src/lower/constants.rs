@@ -7,8 +7,8 @@ use super::scope::{Binding, Frame, Scope};
 use super::{Error, Lowerer, Result, Value};
 use crate::check::hir::{Definition, Expr, ExprKind, Instance, Range, Type, VarId};
 use crate::diagnostic::{Diagnostic, grouped};
-use crate::ir::{Stop, evaluate};
 use crate::ir::{Exit, Function, Heap, Operand};
+use crate::ir::{Stop, evaluate};
 use crate::limits;
 use crate::source::{Sources, Span};
 
@@ -23,7 +23,8 @@ impl Lowerer<'_> {
                 Type::Int => {}
                 Type::Bool if matches!(number, 0 | 1) => {}
                 _ => {
-                    let error = Diagnostic::new(self.hir[var].name.span, format!("`-D` cannot set `{name}` to {number}"));
+                    let error =
+                        Diagnostic::new(self.hir[var].name.span, format!("`-D` cannot set `{name}` to {number}"));
                     return Err(error.label(format!("it is `{}`", value.ty)).into());
                 }
             }
@@ -33,7 +34,9 @@ impl Lowerer<'_> {
         for &var in &self.hir.consts {
             self.global_constant(var)?;
         }
-        Ok(overridden.into_iter().any(|(var, number)| self.defined_value(var).map_or(true, |written| written.words != [Operand::Const(number)])))
+        Ok(overridden.into_iter().any(|(var, number)| {
+            self.defined_value(var).map_or(true, |written| written.words != [Operand::Const(number)])
+        }))
     }
 
     pub fn global_constant(&mut self, var: VarId) -> Result<Value> {
@@ -60,7 +63,8 @@ impl Lowerer<'_> {
             this.code.leave(Exit::Finish(value.words.clone()));
             Ok(value)
         })?;
-        if code.instrs().next().is_none() && matches!(&code.blocks[..], [only] if matches!(only.exit, Exit::Finish(_))) {
+        if code.instrs().next().is_none() && matches!(&code.blocks[..], [only] if matches!(only.exit, Exit::Finish(_)))
+        {
             return Ok(value);
         }
         let words = self.interpret(&code, &mut Heap::default(), span, "this constant")?;
@@ -68,7 +72,11 @@ impl Lowerer<'_> {
     }
 
     /// `None` if it is known only at run time.
-    pub fn try_constant(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<Value>) -> Result<Option<Value>> {
+    pub fn try_constant(
+        &mut self,
+        span: Span,
+        lower: impl FnOnce(&mut Self) -> Result<Value>,
+    ) -> Result<Option<Value>> {
         match self.constant(span, lower) {
             Err(Error::NotConstant(_)) => Ok(None),
             other => other.map(Some),
@@ -101,13 +109,17 @@ impl Lowerer<'_> {
     pub fn stopped(&self, stop: Stop, span: Span, what: &str) -> Error {
         match stop {
             Stop::Failure(failure) => {
-                let error = Diagnostic::new(failure.span, failure.fault.to_string()).label(format!("while computing {what}"));
+                let error =
+                    Diagnostic::new(failure.span, failure.fault.to_string()).label(format!("while computing {what}"));
                 let outer = failure.caller.unwrap_or(span);
-                let is_inside = outer.file == failure.span.file && outer.range().contains(&(failure.span.start as usize));
+                let is_inside =
+                    outer.file == failure.span.file && outer.range().contains(&(failure.span.start as usize));
                 if is_inside || outer == Span::default() { error } else { error.related(outer, "needed here") }
             }
-            Stop::Limit(_) => Diagnostic::new(span, format!("computing {what} takes too long"))
-                .label(format!("constants and initial values get {} instructions in all", grouped(limits::CONSTANT_WORK))),
+            Stop::Limit(_) => Diagnostic::new(span, format!("computing {what} takes too long")).label(format!(
+                "constants and initial values get {} instructions in all",
+                grouped(limits::CONSTANT_WORK)
+            )),
         }
         .into()
     }
@@ -155,9 +167,13 @@ impl Lowerer<'_> {
     fn constant_named(&self, name: &str) -> Result<VarId> {
         let names = self.hir.consts.iter().map(|&var| (var, &self.hir[var].name));
         let named = names.clone().filter(|(_, declared)| &*declared.text == name);
-        let found = named.min_by_key(|(_, declared)| (declared.span.file != Sources::MAIN, self.sources.is_library(declared.span)));
+        let found = named
+            .min_by_key(|(_, declared)| (declared.span.file != Sources::MAIN, self.sources.is_library(declared.span)));
         found.map(|(var, _)| var).ok_or_else(|| {
-            let error = Diagnostic::unplaced(format!("`-D {name}=…` names no constant of `{}`", self.sources.file(Sources::MAIN).name));
+            let error = Diagnostic::unplaced(format!(
+                "`-D {name}=…` names no constant of `{}`",
+                self.sources.file(Sources::MAIN).name
+            ));
             error.offer(name, names.map(|(_, declared)| &*declared.text)).into()
         })
     }

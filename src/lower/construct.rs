@@ -12,10 +12,12 @@ use crate::ir::{self, Exit, Heap, Instr, Kind, LayoutId, NodeRef, ObjectRef, Ope
 
 impl Lowerer<'_> {
     pub fn make_objects(&mut self) -> Result<()> {
-        let shared: Vec<VarId> = self.hir.shared.iter().copied().filter(|&var| self.is_included(self.hir[var].name.span)).collect();
+        let shared: Vec<VarId> =
+            self.hir.shared.iter().copied().filter(|&var| self.is_included(self.hir[var].name.span)).collect();
         let mut objects = 0;
         for (declaration, &var) in shared.iter().enumerate() {
-            let spot = Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
+            let spot =
+                Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
             let shape = self.member_shape(var, &spot)?;
             let (lengths, element) = shape.dimensions();
             let path = Path(vec![(self.hir[var].name.text.clone(), lengths)]);
@@ -30,7 +32,10 @@ impl Lowerer<'_> {
         code.runner = Operand::Const(self.ir.procs as i64);
         let (code, ()) = self.function(code, |this| {
             for &var in &shared {
-                this.construct_member(var, &ObjectValue { shape: this.tables.shared[&var].clone(), at: Position::default() })?;
+                this.construct_member(
+                    var,
+                    &ObjectValue { shape: this.tables.shared[&var].clone(), at: Position::default() },
+                )?;
             }
             this.code.leave(Exit::Finish(Vec::new()));
             Ok(())
@@ -58,7 +63,9 @@ impl Lowerer<'_> {
             Shape::Built(built) => self.in_frame(Frame::of_object(&built.scope, object.at), |this| {
                 for &var in &this.hir[built.template].members {
                     match built.scope.var(var) {
-                        Some(Binding::Inner(shape)) => this.initialize_locals(&ObjectValue { shape: shape.clone(), at: object.at })?,
+                        Some(Binding::Inner(shape)) => {
+                            this.initialize_locals(&ObjectValue { shape: shape.clone(), at: object.at })?
+                        }
                         Some(Binding::Local(column)) => {
                             let (words, place) = (this.initial_value(var)?.words, this.local(column, object.at));
                             this.write(&place, words);
@@ -95,8 +102,15 @@ impl Lowerer<'_> {
         let of = self.hir[instance.template].of.as_deref().unwrap_or(instance);
         match &*target.shape {
             Shape::Atomic(atomic) => {
-                let args = self.run_time_arguments(instance, &atomic.scope, at)?.into_iter().flat_map(|(_, value)| value.words).collect();
-                self.code.emit(Instr::InitObject { object: ObjectRef { record: at.record, group: atomic.group, index: at.index }, args });
+                let args = self
+                    .run_time_arguments(instance, &atomic.scope, at)?
+                    .into_iter()
+                    .flat_map(|(_, value)| value.words)
+                    .collect();
+                self.code.emit(Instr::InitObject {
+                    object: ObjectRef { record: at.record, group: atomic.group, index: at.index },
+                    args,
+                });
                 Ok(())
             }
             Shape::Replaced(scope, atomic) => {
@@ -108,7 +122,9 @@ impl Lowerer<'_> {
                 self.in_frame(frame, |this| {
                     for &var in &this.hir[built.template].members {
                         match (this.hir[var].role, built.scope.var(var)) {
-                            (_, Some(Binding::Inner(shape))) => this.construct_member(var, &ObjectValue { shape: shape.clone(), at })?,
+                            (_, Some(Binding::Inner(shape))) => {
+                                this.construct_member(var, &ObjectValue { shape: shape.clone(), at })?
+                            }
                             (Role::Derived, None | Some(Binding::Stored(_))) => {
                                 let value = this.initial_value(var)?;
                                 this.store(var, &built.scope, &value, at);
@@ -134,7 +150,12 @@ impl Lowerer<'_> {
     }
 
     /// Evaluates the arguments that are not constants in `scope`, and stores those that it has room for.
-    fn run_time_arguments(&mut self, instance: &Instance, scope: &Rc<Scope>, at: Position) -> Result<Vec<(VarId, Value)>> {
+    fn run_time_arguments(
+        &mut self,
+        instance: &Instance,
+        scope: &Rc<Scope>,
+        at: Position,
+    ) -> Result<Vec<(VarId, Value)>> {
         let mut values = Vec::new();
         for (&param, arg) in self.hir[instance.template].params.iter().zip(&instance.args) {
             if let None | Some(Binding::Stored(_)) = scope.var(param) {
@@ -159,27 +180,42 @@ impl Lowerer<'_> {
         let is_built = |binding: &Binding| matches!(binding, Binding::Inner(shape) if matches!(shape.dimensions().1, Shape::Built(_)));
         let (marked, layered) = (self.hir[built.template].marked, built.scope.vars.values().any(is_built));
         let span = self.hir[var].name.span;
-        let object = |index| ir::Implemented { name: path.name(index), span, declaration, spec, initial: Vec::new(), marked, layered };
+        let object = |index| ir::Implemented {
+            name: path.name(index),
+            span,
+            declaration,
+            spec,
+            initial: Vec::new(),
+            marked,
+            layered,
+        };
         self.ir.implemented.extend((0..path.count()).map(object));
 
         let signatures = self.ir.class(spec).ops.iter().flat_map(|op| op.params.iter().chain([&op.result]));
-        self.tables.nodes_have_serials |= self.options.name_nodes && signatures.flat_map(ir::Ty::kinds).any(|kind| kind == Kind::Node);
+        self.tables.nodes_have_serials |=
+            self.options.name_nodes && signatures.flat_map(ir::Ty::kinds).any(|kind| kind == Kind::Node);
         Ok(())
     }
 
     /// Makes the initial state of the type of each object of a declaration, from the arguments stored with it.
     fn initialize_specs(&mut self, var: VarId) -> Result<()> {
         let shape = self.tables.shared[&var].clone();
-        let (lengths, Shape::Built(Built { spec, number: Some(first), .. })) = shape.dimensions() else { return Ok(()) };
+        let (lengths, Shape::Built(Built { spec, number: Some(first), .. })) = shape.dimensions() else {
+            return Ok(());
+        };
         for index in 0..lengths.iter().product() {
             let mut args = Vec::new();
             for &param in &self.hir[spec.template].params {
                 if let Some(Binding::Stored(column)) = spec.scope.var(param) {
-                    args.extend(&self.ir.heap[NodeRef::ROOT].fields[column.start + index * column.ty.words()..][..column.ty.words()]);
+                    args.extend(
+                        &self.ir.heap[NodeRef::ROOT].fields[column.start + index * column.ty.words()..]
+                            [..column.ty.words()],
+                    );
                 }
             }
             let state = initial_state(&self.ir, self.ir.implemented[first + index].spec, &args, &mut self.fuel);
-            self.ir.implemented[first + index].initial = state.map_err(|stop| self.stopped(stop, self.hir[var].name.span, "the type's initial state"))?;
+            self.ir.implemented[first + index].initial =
+                state.map_err(|stop| self.stopped(stop, self.hir[var].name.span, "the type's initial state"))?;
         }
         Ok(())
     }
@@ -187,5 +223,7 @@ impl Lowerer<'_> {
 
 fn has_locals(shape: &Shape) -> bool {
     let Shape::Built(built) = shape.dimensions().1 else { return false };
-    built.scope.vars.values().any(|binding| matches!(binding, Binding::Local(_)) || matches!(binding, Binding::Inner(inner) if has_locals(inner)))
+    built.scope.vars.values().any(|binding| {
+        matches!(binding, Binding::Local(_)) || matches!(binding, Binding::Inner(inner) if has_locals(inner))
+    })
 }

@@ -70,7 +70,12 @@ impl Lowerer<'_> {
         Ok(match &expr.kind {
             ExprKind::Word(word) => Value::word(self.ty(&expr.ty)?, Operand::Const(*word)),
             ExprKind::None => Value::zero(self.ty(&expr.ty)?),
-            ExprKind::Var(_) | ExprKind::Results(_) | ExprKind::Member(..) | ExprKind::Part(..) | ExprKind::Unwrap(_) | ExprKind::Index(..) => {
+            ExprKind::Var(_)
+            | ExprKind::Results(_)
+            | ExprKind::Member(..)
+            | ExprKind::Part(..)
+            | ExprKind::Unwrap(_)
+            | ExprKind::Index(..) => {
                 let place = self.place(expr)?;
                 self.read(&place)
             }
@@ -108,7 +113,12 @@ impl Lowerer<'_> {
             }
             ExprKind::If(condition, then, otherwise) => {
                 let ty = self.ty(&expr.ty)?;
-                self.select(condition, ty.clone(), |this| this.block_value(then, &ty), |this| this.block_value(otherwise, &ty))?
+                self.select(
+                    condition,
+                    ty.clone(),
+                    |this| this.block_value(then, &ty),
+                    |this| this.block_value(otherwise, &ty),
+                )?
             }
             ExprKind::New(instance) => self.new_node(instance)?,
             ExprKind::Call(function, args) => self.call(function, args)?,
@@ -119,7 +129,9 @@ impl Lowerer<'_> {
             ExprKind::PickInRange(picker, range, reversed) => self.pick_in_range(*picker, range, *reversed)?,
             ExprKind::PickAmong(picker, outcomes) => self.pick_among(*picker, outcomes, &expr.ty)?,
             ExprKind::Print(pieces) => self.print(pieces)?,
-            ExprKind::Function(..) | ExprKind::Recipe(_) | ExprKind::Error => return Err(Error::NotConstant(expr.span)),
+            ExprKind::Function(..) | ExprKind::Recipe(_) | ExprKind::Error => {
+                return Err(Error::NotConstant(expr.span));
+            }
         })
     }
 
@@ -172,7 +184,8 @@ impl Lowerer<'_> {
     }
 
     fn operands(&mut self, ty: &Ty, left: &Expr, right: &Expr) -> Result<(Vec<Operand>, Vec<Operand>)> {
-        let changes_nothing = matches!(right.kind, ExprKind::Word(_) | ExprKind::Var(_) | ExprKind::Me | ExprKind::Procs);
+        let changes_nothing =
+            matches!(right.kind, ExprKind::Word(_) | ExprKind::Var(_) | ExprKind::Me | ExprKind::Procs);
         let first = if changes_nothing { self.glance(left)? } else { self.value(left)? };
         let second = self.glance(right)?;
         Ok((self.convert(first, ty, left.span)?.words, self.convert(second, ty, right.span)?.words))
@@ -228,8 +241,11 @@ impl Lowerer<'_> {
             Ty::Array(element, _) | Ty::List(_, element) => vec![&**element; parts.len()],
             _ => ty.parts(),
         };
-        let values = parts.iter().zip(part_tys).map(|(part, ty)| self.value_as(part, ty)).collect::<Result<Vec<_>>>()?;
-        let Ty::List(id, _) = ty else { return Ok(Value { words: values.into_iter().flat_map(|value| value.words).collect(), ty }) };
+        let values =
+            parts.iter().zip(part_tys).map(|(part, ty)| self.value_as(part, ty)).collect::<Result<Vec<_>>>()?;
+        let Ty::List(id, _) = ty else {
+            return Ok(Value { words: values.into_iter().flat_map(|value| value.words).collect(), ty });
+        };
         let list = self.list(ListOp::New(id), Vec::new(), &[Kind::List(id)])[0];
         for (at, value) in values.into_iter().enumerate() {
             self.list(ListOp::Insert, [vec![list, Operand::Const(at as i64)], value.words].concat(), &[]);

@@ -88,10 +88,18 @@ pub fn lower(hir: &hir::Program, sources: &Sources, options: &Options) -> std::r
 #[cfg(test)]
 pub fn for_test(source: &str, objects: Objects) -> ir::Program {
     use crate::source::{File, Origin};
-    let modules = crate::check::load::load(File::new("test.sl", Origin::Generated, source.into()), &|_| Err(String::new()));
+    let modules =
+        crate::check::load::load(File::new("test.sl", Origin::Generated, source.into()), &|_| Err(String::new()));
     let checked = crate::check::check(&modules);
-    assert!(modules.errors.is_empty() && checked.errors.is_empty(), "{:?} {:?}\n{source}", modules.errors, checked.errors);
-    lower(&checked.program, &modules.sources, &Options::new(objects)).unwrap_or_else(|error| panic!("{error:?}\n{source}")).program
+    assert!(
+        modules.errors.is_empty() && checked.errors.is_empty(),
+        "{:?} {:?}\n{source}",
+        modules.errors,
+        checked.errors
+    );
+    lower(&checked.program, &modules.sources, &Options::new(objects))
+        .unwrap_or_else(|error| panic!("{error:?}\n{source}"))
+        .program
 }
 
 enum Error {
@@ -197,10 +205,15 @@ impl Lowerer<'_> {
         self.size += 1 + std::mem::take(&mut self.code.growth);
         if self.size > limits::CODE_SIZE || self.code.registers() > limits::STATE_WORDS {
             let error = Diagnostic::new(span, "this program is too large once its calls are inlined");
-            return Err(error.label("the limit is reached here").help("call large functions from fewer places, as from a loop").into());
+            return Err(error
+                .label("the limit is reached here")
+                .help("call large functions from fewer places, as from a loop")
+                .into());
         }
         if self.depth > 4 * limits::NESTING {
-            return Err(Diagnostic::new(span, "calls and definitions are nested too deeply").label("the limit is reached here").into());
+            return Err(Diagnostic::new(span, "calls and definitions are nested too deeply")
+                .label("the limit is reached here")
+                .into());
         }
         let outer = std::mem::replace(&mut self.code.span, span);
         self.depth += 1;
@@ -211,7 +224,11 @@ impl Lowerer<'_> {
     }
 
     /// Writes a separate function, and then goes back to the one at hand.
-    fn function<T>(&mut self, mut code: Builder, write: impl FnOnce(&mut Self) -> Result<T>) -> Result<(ir::Function, T)> {
+    fn function<T>(
+        &mut self,
+        mut code: Builder,
+        write: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(ir::Function, T)> {
         (code.id, code.span) = (self.size, self.code.span);
         self.size += 1;
         let outer = std::mem::replace(&mut self.code, code);

@@ -49,7 +49,11 @@ impl Lowerer<'_> {
         self.at_run_time()?;
         let layout = self.layout_of(node)?;
         self.node_params(layout)?;
-        let at = self.hir[self.tables.nodes[&layout].template].params.iter().position(|&param| param == field).unwrap_or_default();
+        let at = self.hir[self.tables.nodes[&layout].template]
+            .params
+            .iter()
+            .position(|&param| param == field)
+            .unwrap_or_default();
         let params = &self.ir.layout(layout).params;
         let offset: usize = params[..at].iter().map(|(_, ty)| ty.words()).sum();
         Ok(Place::fields(params[at].1.clone(), node.words[0], layout, Operand::Const(offset as i64)))
@@ -61,7 +65,9 @@ impl Lowerer<'_> {
         let members = self.node_members(layout)?;
         let at = Position { record: node.words[0], layout, index: Operand::Const(0) };
         if !self.ir.layout(layout).private.is_empty() {
-            self.on_first_visit(at, |this| this.node_objects(&members, at).iter().try_for_each(|(_, object)| this.initialize_locals(object)))?;
+            self.on_first_visit(at, |this| {
+                this.node_objects(&members, at).iter().try_for_each(|(_, object)| this.initialize_locals(object))
+            })?;
         }
         let found = self.node_objects(&members, at).into_iter().find(|(var, _)| *var == member);
         found.map(|(_, object)| object).ok_or(Error::NotConstant(self.code.span))
@@ -73,7 +79,12 @@ impl Lowerer<'_> {
         let layout = self.node_layout(instance.template, types)?;
         let members = self.node_members(layout)?;
         let params = self.ir.layout(layout).params.clone();
-        let values = instance.args.iter().zip(&params).map(|(arg, (_, ty))| self.value_as(arg, ty)).collect::<Result<Vec<_>>>()?;
+        let values = instance
+            .args
+            .iter()
+            .zip(&params)
+            .map(|(arg, (_, ty))| self.value_as(arg, ty))
+            .collect::<Result<Vec<_>>>()?;
 
         let mut words: Vec<Operand> = values.iter().flat_map(|value| value.words.clone()).collect();
         words.extend(self.tables.nodes_have_serials.then(|| self.next_serial()));
@@ -83,7 +94,11 @@ impl Lowerer<'_> {
         let at = Position { record: Operand::Reg(dst), layout, index: Operand::Const(0) };
         self.write(&Place::fields(Ty::unit(), at.record, layout, Operand::Const(0)), words);
         self.in_frame(Frame::of_object(&members, at), |this| {
-            this.hir[instance.template].params.iter().zip(values).for_each(|(&param, value)| this.bind(&Pattern::Var(param), value));
+            this.hir[instance.template]
+                .params
+                .iter()
+                .zip(values)
+                .for_each(|(&param, value)| this.bind(&Pattern::Var(param), value));
             this.node_objects(&members, at).iter().try_for_each(|(var, object)| this.construct_member(*var, object))
         })?;
         Ok(Value::word(Ty::Node(layout, self.hir[instance.template].name.text.clone()), at.record))
@@ -147,7 +162,12 @@ impl Lowerer<'_> {
     /// A number that no other node of the run has.
     fn next_serial(&mut self) -> Operand {
         let made = self.code.nodes_made();
-        self.code.emit(Instr::Binary { dst: made, op: Operator::WrappingAdd, left: Operand::Reg(made), right: Operand::Const(1) });
+        self.code.emit(Instr::Binary {
+            dst: made,
+            op: Operator::WrappingAdd,
+            left: Operand::Reg(made),
+            right: Operand::Const(1),
+        });
         self.code.offset(self.code.runner, Operand::Reg(made), self.ir.procs + 1)
     }
 }

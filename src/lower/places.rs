@@ -40,7 +40,11 @@ impl Place {
     }
 
     fn shared(value: Rc<Value>) -> Place {
-        Place { ty: value.ty.clone(), storage: Storage::Value(value.clone(), 0, value.ty.clone()), offset: Operand::Const(0) }
+        Place {
+            ty: value.ty.clone(),
+            storage: Storage::Value(value.clone(), 0, value.ty.clone()),
+            offset: Operand::Const(0),
+        }
     }
 }
 
@@ -75,7 +79,9 @@ impl Lowerer<'_> {
                     _ => (this.place(array)?, this.word(index)?),
                 };
                 Ok(match array.ty.clone() {
-                    Ty::Array(element, len) if !this.code.bounds(index, len) => Place::of(Value::zero((*element).clone())),
+                    Ty::Array(element, len) if !this.code.bounds(index, len) => {
+                        Place::of(Value::zero((*element).clone()))
+                    }
                     _ => this.element(&array, index),
                 })
             }
@@ -88,7 +94,11 @@ impl Lowerer<'_> {
         match sequence.ty.clone() {
             Ty::List(_, ty) => {
                 let list = self.peek(sequence).words[0];
-                Place { ty: (*ty).clone(), storage: Storage::Element(list, index, (*ty).clone()), offset: Operand::Const(0) }
+                Place {
+                    ty: (*ty).clone(),
+                    storage: Storage::Element(list, index, (*ty).clone()),
+                    offset: Operand::Const(0),
+                }
             }
             Ty::Array(ty, 0) => Place::of(Value::zero((*ty).clone())),
             Ty::Array(ty, _) => {
@@ -129,6 +139,7 @@ impl Lowerer<'_> {
         let (ty, offset) = (place.ty.clone(), place.offset);
         self.code.growth += ty.words() / 8;
         let array = match &place.storage {
+            Storage::Element(list, index, element) => self.get_element(*list, *index, element),
             _ if ty.words() == 0 => return Value::zero(ty),
             Storage::Value(value, start, whole) => {
                 let words = &value.words[*start..start + whole.words()];
@@ -138,7 +149,6 @@ impl Lowerer<'_> {
                 self.code.side_by_side(words, &whole.kinds())
             }
             Storage::Registers(regs) => *regs,
-            Storage::Element(list, index, element) => self.get_element(*list, *index, element),
             &Storage::Fields(record, layout) | &Storage::Private(record, layout) => {
                 let (dst, at) = (self.code.allocate(&ty.kinds()), Address { record, layout, offset });
                 let is_field = matches!(place.storage, Storage::Fields(..));
@@ -167,8 +177,12 @@ impl Lowerer<'_> {
                     self.code.emit(Instr::Store { array, offset, src });
                 }
             },
-            Storage::Fields(record, layout) => self.code.emit(Instr::InitFields { at: Address { record, layout, offset }, src: words }),
-            Storage::Private(record, layout) => self.code.emit(Instr::StorePrivate { at: Address { record, layout, offset }, src: words }),
+            Storage::Fields(record, layout) => {
+                self.code.emit(Instr::InitFields { at: Address { record, layout, offset }, src: words })
+            }
+            Storage::Private(record, layout) => {
+                self.code.emit(Instr::StorePrivate { at: Address { record, layout, offset }, src: words })
+            }
             Storage::Element(list, index, ref element) => {
                 let regs = self.get_element(list, index, element);
                 self.write(&Place { storage: Storage::Registers(regs), ..place.clone() }, words);
@@ -224,7 +238,9 @@ impl Lowerer<'_> {
         let offset = self.code.binary(Operator::WrappingAdd, whole.offset, offset);
         let storage = match (whole.storage, offset) {
             (Storage::Registers(regs), Operand::Const(at)) => Storage::Registers(regs.slice(at as usize, ty.words())),
-            (Storage::Value(value, start, _), Operand::Const(at)) => Storage::Value(value, start + at as usize, ty.clone()),
+            (Storage::Value(value, start, _), Operand::Const(at)) => {
+                Storage::Value(value, start + at as usize, ty.clone())
+            }
             (storage, _) => return Place { ty, storage, offset },
         };
         Place { ty, storage, offset: Operand::Const(0) }

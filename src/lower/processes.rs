@@ -18,7 +18,9 @@ impl Lowerer<'_> {
             return Ok(self.ir.procs);
         }
         if std::mem::replace(&mut self.tables.counting_processes, true) {
-            return Err(Diagnostic::new(span, "the number of processes depends on itself").label("the size of a family needs this").into());
+            return Err(Diagnostic::new(span, "the number of processes depends on itself")
+                .label("the size of a family needs this")
+                .into());
         }
         for id in families {
             let family = &self.hir[id];
@@ -45,7 +47,11 @@ impl Lowerer<'_> {
         if !self.tables.families.contains_key(&family) {
             self.number_processes(self.code.span)?;
         }
-        let missing = || Diagnostic::new(self.code.span, "a generated client has no such process").label("write its number instead").into();
+        let missing = || {
+            Diagnostic::new(self.code.span, "a generated client has no such process")
+                .label("write its number instead")
+                .into()
+        };
         self.tables.families.get(&family).map(|(members, _)| members.clone()).ok_or_else(missing)
     }
 
@@ -64,7 +70,13 @@ impl Lowerer<'_> {
                 this.function(code, |this| this.nested(family.name.span, |this| this.process(id)))
             })?;
             let members = self.members(id)?;
-            self.ir.families.push(ir::Family { name: family.name.text.clone(), members, indexed: family.indexed, result, code });
+            self.ir.families.push(ir::Family {
+                name: family.name.text.clone(),
+                members,
+                indexed: family.indexed,
+                result,
+                code,
+            });
         }
         Ok(())
     }
@@ -81,7 +93,11 @@ impl Lowerer<'_> {
         }
         if let Some((var, _)) = family.index {
             let (members, low) = &self.tables.families[&id];
-            let index = self.code.binary(Operator::WrappingAdd, Operand::Me, Operand::Const(low.wrapping_sub(members.start as i64)));
+            let index = self.code.binary(
+                Operator::WrappingAdd,
+                Operand::Me,
+                Operand::Const(low.wrapping_sub(members.start as i64)),
+            );
             self.bind(&Pattern::Var(var), Value::word(Ty::Int, index));
         }
         let result = self.ty(&family.result)?;

@@ -28,7 +28,12 @@ impl Lowerer<'_> {
         for query in &self.hir.queries {
             if self.is_included(query.name.span) {
                 let measure = self.nested(query.name.span, |this| this.measure(&query.measure))?;
-                self.ir.queries.push(ir::Query { name: query.name.text.clone(), span: query.name.span, goal: query.goal, measure });
+                self.ir.queries.push(ir::Query {
+                    name: query.name.text.clone(),
+                    span: query.name.span,
+                    goal: query.goal,
+                    measure,
+                });
             }
         }
         Ok(())
@@ -88,7 +93,8 @@ impl Lowerer<'_> {
             hir::Measure::AllSteps => Measure::Steps(0..self.ir.procs),
             hir::Measure::Steps(family, None) => Measure::Steps(self.members(*family)?),
             hir::Measure::Steps(family, Some(index)) => {
-                let process = Expr::new(ExprKind::Process(*family, Some(index.clone().into())), hir::Type::Int, index.span);
+                let process =
+                    Expr::new(ExprKind::Process(*family, Some(index.clone().into())), hir::Type::Int, index.span);
                 let process = self.constant_word(&process)? as usize;
                 Measure::Steps(process..process + 1)
             }
@@ -100,9 +106,15 @@ impl Lowerer<'_> {
         let mut kinds = vec![Kind::Int];
         let mut results = FxHashMap::default();
         for (id, family) in self.families().into_iter().zip(&self.ir.families) {
-            let ty = if family.indexed { Ty::Array(family.result.clone().into(), family.members.len()) } else { family.result.clone() };
+            let ty = if family.indexed {
+                Ty::Array(family.result.clone().into(), family.members.len())
+            } else {
+                family.result.clone()
+            };
             if kinds.len() + ty.words() > crate::limits::STATE_WORDS {
-                return Err(Diagnostic::new(expr.span, "the processes' results are too large for a query").label("this would read them").into());
+                return Err(Diagnostic::new(expr.span, "the processes' results are too large for a query")
+                    .label("this would read them")
+                    .into());
             }
             let regs = Regs { start: kinds.len() as u32, len: ty.words() as u32 };
             kinds.extend(ty.kinds());
@@ -111,12 +123,19 @@ impl Lowerer<'_> {
         let mut code = Builder::default();
         let contention = Operand::Reg(ir::Reg(code.params(&kinds).start));
         let reads = vec![Reading::Never; self.ir.procs];
-        let inputs = QueryInputs { contention, results, reads_contention: false, reads, pooling: false, has_statements: false };
+        let inputs =
+            QueryInputs { contention, results, reads_contention: false, reads, pooling: false, has_statements: false };
         self.in_frame(Frame { query: Some(inputs), ..Frame::default() }, |this| {
-            let (code, ()) = this.function(code, |this| this.word(expr).map(|word| this.code.leave(Exit::Finish(vec![word]))))?;
+            let (code, ()) =
+                this.function(code, |this| this.word(expr).map(|word| this.code.leave(Exit::Finish(vec![word]))))?;
             let inputs = this.inputs()?;
-            let settle = |&read: &Reading| if read == Reading::Pooled && inputs.has_statements { Reading::Named } else { read };
-            Ok(ir::Payoff { code, reads_contention: inputs.reads_contention, reads: inputs.reads.iter().map(settle).collect() })
+            let settle =
+                |&read: &Reading| if read == Reading::Pooled && inputs.has_statements { Reading::Named } else { read };
+            Ok(ir::Payoff {
+                code,
+                reads_contention: inputs.reads_contention,
+                reads: inputs.reads.iter().map(settle).collect(),
+            })
         })
     }
 
@@ -124,7 +143,8 @@ impl Lowerer<'_> {
     fn check_subject(&self, leaf: &Term) -> Result<()> {
         let error = match leaf {
             Term::Value(key, span) if key.objects == Objects::Implemented && !self.tables.has_implementations => {
-                Diagnostic::new(*span, "this program has no implemented object").label(format!("write `{}.atomic`", key.query))
+                Diagnostic::new(*span, "this program has no implemented object")
+                    .label(format!("write `{}.atomic`", key.query))
             }
             Term::Verdict { name, indices, span, .. } => {
                 let shapes = self.tables.shared.iter().filter(|(var, _)| self.hir[**var].name.text == *name);
@@ -136,7 +156,8 @@ impl Lowerer<'_> {
                 if shapes.map(|(_, shape)| shape.dimensions().0).any(exists) {
                     return Ok(());
                 }
-                Diagnostic::new(*span, format!("there is no object `{}`", object_name(name, indices))).label("out of range")
+                Diagnostic::new(*span, format!("there is no object `{}`", object_name(name, indices)))
+                    .label("out of range")
             }
             _ => return Ok(()),
         };

@@ -104,7 +104,10 @@ impl Lowerer<'_> {
 
     pub fn object_element(&mut self, array: &ObjectValue, index: Operand) -> ObjectValue {
         let Shape::Array(element, len) = &*array.shape else { return array.clone() };
-        ObjectValue { shape: element.clone(), at: Position { index: self.code.offset(index, array.at.index, *len), ..array.at } }
+        ObjectValue {
+            shape: element.clone(),
+            at: Position { index: self.code.offset(index, array.at.index, *len), ..array.at },
+        }
     }
 
     /// Lays out the object that a `shared` variable declares, inside `spot`.
@@ -118,14 +121,18 @@ impl Lowerer<'_> {
 
     /// Runs `lower` on the object that an `impl` parameter stands for, in the scope where that was written.
     pub fn with_recipe<T>(&mut self, var: VarId, lower: impl FnOnce(&mut Self, &Object) -> Result<T>) -> Result<T> {
-        let Some(Binding::Recipe(object, scope)) = self.frame.scope.var(var).cloned() else { return Err(Error::NotConstant(self.code.span)) };
+        let Some(Binding::Recipe(object, scope)) = self.frame.scope.var(var).cloned() else {
+            return Err(Error::NotConstant(self.code.span));
+        };
         self.in_frame(Frame::new((*scope).clone()), |this| lower(this, &object))
     }
 
     fn shape(&mut self, object: &Object, mut spot: Spot) -> Result<Rc<Shape>> {
         match object {
             Object::Recipe(var) => self.with_recipe(*var, |this, object| this.shape(object, spot)),
-            Object::Make(instance) => self.nested(instance.span, |this| this.instance_shape(instance, &spot)).map(Rc::new),
+            Object::Make(instance) => {
+                self.nested(instance.span, |this| this.instance_shape(instance, &spot)).map(Rc::new)
+            }
             Object::Array { element, len, span, .. } => {
                 let len = self.len(len)?;
                 spot.path.0.last_mut().into_iter().for_each(|(_, lengths)| lengths.push(len));
@@ -142,7 +149,12 @@ impl Lowerer<'_> {
         let scope = self.static_scope(instance)?;
         let Some(of) = &self.hir[template].of else {
             let class = self.class(template, &scope)?;
-            return Ok(Shape::Atomic(Atomic { template, scope: Rc::new(scope), class, group: self.add_group(class, spot)? }));
+            return Ok(Shape::Atomic(Atomic {
+                template,
+                scope: Rc::new(scope),
+                class,
+                group: self.add_group(class, spot)?,
+            }));
         };
         self.tables.has_implementations = true;
         let is_declared = spot.declaration.is_some() && spot.path.0.len() == 1;
@@ -218,7 +230,13 @@ impl Lowerer<'_> {
         let id = GroupId::new(self.ir.groups.len());
         let layout = &mut self.ir.layouts[spot.layout.index()];
         let owners = (spot.declaration.map_or(0, |(_, first)| first), Path(spot.path.0[1..].to_vec()).count());
-        self.ir.groups.push(ir::Group { layout: spot.layout, class, first_slot: layout.slots, path: spot.path.clone(), owners });
+        self.ir.groups.push(ir::Group {
+            layout: spot.layout,
+            class,
+            first_slot: layout.slots,
+            path: spot.path.clone(),
+            owners,
+        });
         layout.groups.push(id);
         layout.slots += spot.path.count();
         if layout.slots > limits::OBJECTS { Err(too_many_objects(self.code.span)) } else { Ok(id) }
@@ -235,5 +253,7 @@ impl Lowerer<'_> {
 }
 
 fn too_many_objects(span: Span) -> Error {
-    Diagnostic::new(span, "there are too many objects").label(format!("with these, more than {}", grouped(limits::OBJECTS as u64))).into()
+    Diagnostic::new(span, "there are too many objects")
+        .label(format!("with these, more than {}", grouped(limits::OBJECTS as u64)))
+        .into()
 }

@@ -41,7 +41,12 @@ impl Lowerer<'_> {
     }
 
     /// Runs `body` on each element, with the pattern bound and given how many came before.
-    pub fn for_each(&mut self, pattern: &Pattern, sequence: &Sequence, body: impl FnOnce(&mut Self, Operand, Exits) -> Result<()>) -> Result<()> {
+    pub fn for_each(
+        &mut self,
+        pattern: &Pattern,
+        sequence: &Sequence,
+        body: impl FnOnce(&mut Self, Operand, Exits) -> Result<()>,
+    ) -> Result<()> {
         let zero = Operand::Const(0);
         match &sequence.source {
             Source::Range(range) => {
@@ -54,13 +59,19 @@ impl Lowerer<'_> {
             Source::Elements(objects) if self.hir.object_in(&objects.ty).is_some() => {
                 let objects = self.object(objects)?;
                 let len = if let Shape::Array(_, len) = *objects.shape { len } else { 0 };
-                self.count(zero, Operand::Const(len as i64), false, sequence.reversed, |this, index, position, exits| {
-                    if let Pattern::Var(var) = pattern {
-                        let element = this.object_element(&objects, index);
-                        this.frame.scope.vars.insert(*var, Binding::Object(element));
-                    }
-                    body(this, position, exits)
-                })
+                self.count(
+                    zero,
+                    Operand::Const(len as i64),
+                    false,
+                    sequence.reversed,
+                    |this, index, position, exits| {
+                        if let Pattern::Var(var) = pattern {
+                            let element = this.object_element(&objects, index);
+                            this.frame.scope.vars.insert(*var, Binding::Object(element));
+                        }
+                        body(this, position, exits)
+                    },
+                )
             }
             Source::Elements(elements) => {
                 let elements = self.value(elements)?;
@@ -112,14 +123,20 @@ impl Lowerer<'_> {
         self.code.fall_into(top);
 
         let current = Operand::Reg(counter);
-        let negated = self.code.binary(Operator::WrappingMultiply, if reversed { current } else { first }, Operand::Const(-1));
+        let negated =
+            self.code.binary(Operator::WrappingMultiply, if reversed { current } else { first }, Operand::Const(-1));
         let position = self.code.binary(Operator::WrappingAdd, if reversed { first } else { current }, negated);
         body(self, current, position, (next, end))?;
         self.code.fall_into(next);
 
         let more = self.code.binary(Operator::NotEqual, current, last);
         self.code.branch(more, advance, end);
-        self.code.emit(Instr::Binary { dst: counter, op: Operator::WrappingAdd, left: current, right: Operand::Const(stride) });
+        self.code.emit(Instr::Binary {
+            dst: counter,
+            op: Operator::WrappingAdd,
+            left: current,
+            right: Operand::Const(stride),
+        });
         self.code.end(Exit::Jump(top), end);
         Ok(())
     }
@@ -155,7 +172,9 @@ impl Lowerer<'_> {
                 self.loop_body(body, (top, end))?;
                 self.code.end(Exit::Jump(top), end);
             }
-            StatementKind::For(pattern, sequence, body) => self.for_each(pattern, sequence, |this, _, exits| this.loop_body(body, exits))?,
+            StatementKind::For(pattern, sequence, body) => {
+                self.for_each(pattern, sequence, |this, _, exits| this.loop_body(body, exits))?
+            }
             StatementKind::Break | StatementKind::Continue => {
                 let (next, end) = self.frame.loops.last().copied().unwrap_or_default();
                 self.code.leave(Exit::Jump(if matches!(statement, StatementKind::Break) { end } else { next }));
@@ -198,7 +217,8 @@ impl Lowerer<'_> {
         let value = self.value_as(value, &ty.clone())?;
         match &mut self.frame.result {
             Some(ResultSlot::Inlined(ty, slot)) => {
-                let (result, end) = *slot.get_or_insert_with(|| (self.code.allocate(&ty.kinds()), self.code.new_block()));
+                let (result, end) =
+                    *slot.get_or_insert_with(|| (self.code.allocate(&ty.kinds()), self.code.new_block()));
                 self.code.assign(result, &value.words);
                 self.code.leave(Exit::Jump(end));
             }

@@ -8,7 +8,10 @@ pub fn tidy(mut function: Function) -> Function {
         function.block(id).exit.successors().for_each(|next| predecessors[next.index()] += 1);
     }
     let emptied = |block: &mut Block| {
-        std::mem::replace(block, Block { instrs: Vec::new(), spans: Vec::new(), exit: Exit::Unreachable, exit_span: block.exit_span })
+        std::mem::replace(
+            block,
+            Block { instrs: Vec::new(), spans: Vec::new(), exit: Exit::Unreachable, exit_span: block.exit_span },
+        )
     };
     for id in reverse_postorder(&function) {
         while let Exit::Jump(next) = function.block(id).exit
@@ -29,7 +32,9 @@ pub fn tidy(mut function: Function) -> Function {
     for block in &mut function.blocks {
         match &mut block.exit {
             Exit::Jump(next) => *next = renumbered[next.index()],
-            Exit::Branch { then, otherwise, .. } => (*then, *otherwise) = (renumbered[then.index()], renumbered[otherwise.index()]),
+            Exit::Branch { then, otherwise, .. } => {
+                (*then, *otherwise) = (renumbered[then.index()], renumbered[otherwise.index()])
+            }
             _ => {}
         }
     }

@@ -56,7 +56,8 @@ impl Lowerer<'_> {
             Len::Known(len) => Ok(*len),
             Len::Of(expr) => {
                 let len = self.constant_word(expr)?;
-                let negative = || Diagnostic::new(expr.span, "an array's length is negative").label(format!("this is {len}"));
+                let negative =
+                    || Diagnostic::new(expr.span, "an array's length is negative").label(format!("this is {len}"));
                 usize::try_from(len).map_err(|_| negative().into())
             }
             Len::OfRange(range) => Ok(self.constant_range(range)?.1),
@@ -69,14 +70,21 @@ impl Lowerer<'_> {
 
     /// A scope in which a template's generic parameters stand for `types`.
     pub fn generic_scope(&self, template: TemplateId, types: &[Ty]) -> Scope {
-        Scope { types: self.hir[template].generics.iter().copied().zip(types.iter().cloned()).collect(), ..Scope::default() }
+        Scope {
+            types: self.hir[template].generics.iter().copied().zip(types.iter().cloned()).collect(),
+            ..Scope::default()
+        }
     }
 
     /// The names and types of a struct's or node's parameters.
     pub fn field_tys(&mut self, template: TemplateId, types: &[Ty]) -> Result<Vec<(Arc<str>, Ty)>> {
         let hir = self.hir;
         self.in_frame(Frame::new(self.generic_scope(template, types)), |this| {
-            hir[template].params.iter().map(|&param| Ok((hir[param].name.text.clone(), this.ty(&hir[param].ty)?))).collect()
+            hir[template]
+                .params
+                .iter()
+                .map(|&param| Ok((hir[param].name.text.clone(), this.ty(&hir[param].ty)?)))
+                .collect()
         })
     }
 
@@ -92,7 +100,11 @@ impl Lowerer<'_> {
             return Ok(Value { ty: to.clone(), words });
         }
         let (expected, found) = (to.to_string(), value.ty.to_string());
-        let label = if expected == found { format!("arrays inside this `{found}` have other lengths") } else { format!("expected `{expected}`, found `{found}`") };
+        let label = if expected == found {
+            format!("arrays inside this `{found}` have other lengths")
+        } else {
+            format!("expected `{expected}`, found `{found}`")
+        };
         Err(Diagnostic::new(span, "mismatched types").label(label).into())
     }
 
@@ -117,7 +129,9 @@ pub fn split(value: &Value) -> Vec<Value> {
 
 fn promote(from: &Ty, mut words: &[Operand], to: &Ty, out: &mut Vec<Operand>) -> bool {
     let mut each = |pairs: &mut dyn Iterator<Item = (&Ty, &Ty)>| {
-        Iterator::all(&mut &mut *pairs, |(from, to)| promote(from, words.split_off(..from.words()).unwrap_or_default(), to, out))
+        Iterator::all(&mut &mut *pairs, |(from, to)| {
+            promote(from, words.split_off(..from.words()).unwrap_or_default(), to, out)
+        })
     };
     match (from, to) {
         _ if from == to => {
@@ -129,7 +143,9 @@ fn promote(from: &Ty, mut words: &[Operand], to: &Ty, out: &mut Vec<Operand>) ->
             promote(from, words, value, out)
         }
         (Ty::Tuple(from), Ty::Tuple(to)) => from.len() == to.len() && each(&mut from.iter().zip(to.iter())),
-        (Ty::Array(from, len), Ty::Array(to, wanted)) => len == wanted && each(&mut std::iter::repeat_n((&**from, &**to), *len)),
+        (Ty::Array(from, len), Ty::Array(to, wanted)) => {
+            len == wanted && each(&mut std::iter::repeat_n((&**from, &**to), *len))
+        }
         _ => false,
     }
 }
@@ -141,7 +157,11 @@ fn within_limits(ty: Ty, span: Span) -> Result<Ty> {
         Some(match ty {
             Ty::Array(element, len) => weight(element, parts_left)?.saturating_mul((*len).max(1)),
             Ty::Option(value) => weight(value, parts_left)?.saturating_add(usize::from(value.is_tagged())),
-            _ => ty.parts().into_iter().try_fold(0usize, |sum, part| Some(sum.saturating_add(weight(part, parts_left)?)))?.max(1),
+            _ => ty
+                .parts()
+                .into_iter()
+                .try_fold(0usize, |sum, part| Some(sum.saturating_add(weight(part, parts_left)?)))?
+                .max(1),
         })
     }
     let label = match weight(&ty, &mut { limits::TYPE_PARTS }) {
