@@ -13,5 +13,6 @@ mod machine;
 mod model;
 mod native;
 mod report;
+mod solve;
 mod source;
 mod syntax;

@@ -1,0 +1,139 @@
+//! Solves the components in order, and heavy ones that do not depend on each other at the same time.
+
+use dashu_ratio::RBig;
+use rayon::prelude::*;
+
+use super::backup::Backup;
+use super::component::Component;
+use super::iteration::{self, ComponentValues};
+use super::meter::Meter;
+use super::values::Values;
+use super::{Mdp, Solution};
+use crate::budget::{Budget, Limit};
+use crate::explore::components::Components;
+use crate::explore::edges::{Edges, StateId};
+use crate::ir::Goal;
+
+/// No maximum may be infinite.
+pub fn solve(
+    mdp: Mdp,
+    components: &Components,
+    goal: Goal,
+    payoff: impl FnMut(StateId) -> RBig,
+    budget: &Budget,
+) -> Result<Solution, Limit> {
+    if mdp.edges.state_count() >= REPORT_INTERVAL {
+        budget.reserve(mdp.edges.state_count() * 4)?;
+    }
+    let mut solver = Solver { mdp, components, goal, payoff, budget, backup: Backup::new(mdp, goal), solved: 0 };
+    if components.large().filter(|states| states.len() >= HEAVY).count() < 2 {
+        solver.in_order(components.iter())?;
+    } else {
+        for stage in stages(mdp.edges, components) {
+            solver.in_order(stage.light.into_iter())?;
+            solver.at_once(stage.heavy)?;
+        }
+    }
+    Ok(Solution::new(solver.backup.values))
+}
+
+/// The size from which a component is worth a thread.
+const HEAVY: usize = 200;
+const REPORT_INTERVAL: usize = 1 << 12;
+
+struct Solver<'a, Payoff> {
+    mdp: Mdp<'a>,
+    components: &'a Components,
+    goal: Goal,
+    payoff: Payoff,
+    budget: &'a Budget,
+    backup: Backup<'a>,
+    solved: usize,
+}
+
+impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
+    fn in_order<'c>(&mut self, components: impl Iterator<Item = &'c [StateId]>) -> Result<(), Limit> {
+        let mut meter = Meter::new(self.budget);
+        for states in components {
+            if let &[state] = states {
+                let value = self.backup.lone_state(state).unwrap_or_else(|| {
+                    assert!(self.mdp.edges.is_terminal(state), "every state can reach a terminal");
+                    self.backup.values.intern((self.payoff)(state))
+                });
+                self.backup.values.of_state[state.index()] = value;
+            } else if !self.try_free(states) {
+                let component = Component::new(self.mdp, states, self.goal, &self.backup.values, &mut meter)?;
+                store(&mut self.backup.values, states, iteration::solve(&component, &mut meter)?);
+            }
+            meter.spend(states.len() * 16)?;
+            self.count(states.len())?;
+        }
+        Ok(())
+    }
+
+    fn at_once(&mut self, mut components: Vec<&[StateId]>) -> Result<(), Limit> {
+        let size = components.iter().map(|states| states.len()).sum();
+        components.retain(|states| !self.try_free(states));
+        let (mdp, goal, values, budget) = (self.mdp, self.goal, &self.backup.values, self.budget);
+        let solve = |states: &&[StateId]| {
+            let mut meter = Meter::new(budget);
+            iteration::solve(&Component::new(mdp, states, goal, values, &mut meter)?, &mut meter)
+        };
+        let solved: Vec<_> = components.par_iter().map(solve).collect::<Result<_, _>>()?;
+        for (states, found) in components.into_iter().zip(solved) {
+            store(&mut self.backup.values, states, found);
+        }
+        self.count(size)
+    }
+
+    fn try_free(&mut self, states: &[StateId]) -> bool {
+        let Some(value) = self.backup.free_component(states, self.components) else { return false };
+        for state in states {
+            self.backup.values.of_state[state.index()] = value;
+        }
+        true
+    }
+
+    #[inline]
+    fn count(&mut self, states: usize) -> Result<(), Limit> {
+        self.solved += states;
+        if self.solved % REPORT_INTERVAL >= states {
+            return Ok(());
+        }
+        self.budget.report("solving", self.solved as u64, "state");
+        self.budget.check_clock()
+    }
+}
+
+fn store(values: &mut Values, states: &[StateId], found: ComponentValues) {
+    let ids: Vec<_> = found.distinct.into_iter().map(|value| values.intern(value)).collect();
+    for (state, index) in states.iter().zip(found.of_state) {
+        values.of_state[state.index()] = ids[index as usize];
+    }
+}
+
+/// Components that depend on no heavy component outside the earlier stages.
+#[derive(Default)]
+struct Stage<'a> {
+    light: Vec<&'a [StateId]>,
+    heavy: Vec<&'a [StateId]>,
+}
+
+fn stages<'a>(edges: &Edges, components: &'a Components) -> Vec<Stage<'a>> {
+    let mut stages = Vec::new();
+    // The first stage that may use the value of each state.
+    let mut ready = vec![0_u32; edges.state_count()];
+    for states in components.iter() {
+        let successors = states.iter().flat_map(|&state| edges.successors(state));
+        let number = successors.map(|target| ready[target.index()]).max().unwrap_or(0);
+        if number as usize == stages.len() {
+            stages.push(Stage::default());
+        }
+        let (stage, is_heavy) = (&mut stages[number as usize], states.len() >= HEAVY);
+        if is_heavy { &mut stage.heavy } else { &mut stage.light }.push(states);
+        for state in states {
+            ready[state.index()] = number + u32::from(is_heavy);
+        }
+    }
+    stages
+}

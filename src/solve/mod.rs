@@ -1,0 +1,3 @@
+//! What each adversary can force.
+
+pub mod mdp;
