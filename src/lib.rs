@@ -16,3 +16,5 @@ mod report;
 mod solve;
 mod source;
 mod syntax;
+#[cfg(test)]
+mod testing;

@@ -1,6 +1,7 @@
 //! Drives Cranelift.
 
 use std::fmt::{Display, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
 
 use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
@@ -11,12 +12,15 @@ use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
 use cranelift_module::{FuncId, Linkage, Module};
 
+use super::WATCH_INTERVAL;
 use super::frame::{self, WORD_BYTES};
 use super::helpers::Helper;
 use super::plan::Plan;
 use super::translate::{self, Tables, Target};
 use crate::budget::{Budget, Limit};
 use crate::ir::{Family, Function, Measure, Program, Query};
+
+const COMPILER_STACK_BYTES: usize = 16 << 20;
 
 /// A program's machine code, which is freed with it.
 pub struct Machine {
@@ -39,27 +43,27 @@ type Entry = unsafe extern "C" fn(*mut i64, usize, usize) -> usize;
 impl Machine {
     pub fn compile(program: &Program, plan: &Plan, crowded: bool, budget: &Budget) -> Result<Machine, Limit> {
         let mut compiler = Compiler::new()?;
-        let mut stack_bytes = 0;
-        let mut define = |code: &Function, counts_steps: bool| {
-            budget.check()?;
-            let (function, tables) = compiler.translate(program, plan, code, counts_steps, crowded);
-            // At worst every value is spilled, and so is one that the optimizer made from it.
-            stack_bytes = stack_bytes.max(function.dfg.num_values() * 2 * WORD_BYTES);
-            Ok::<_, Limit>((compiler.define(function)?, tables))
-        };
-        let families = program.families.iter().map(|family| define(&family.code, counts_steps(program, family)));
-        let families = families.collect::<Result<Vec<_>, _>>()?;
-        let payoffs = program.queries.iter().map(|query| payoff(query).map(|code| define(code, false)).transpose());
-        let payoffs = payoffs.collect::<Result<Vec<_>, _>>()?;
+        let families = program.families.iter().map(|family| (&family.code, counts_steps(program, family)));
+        let payoffs = program.queries.iter().filter_map(payoff).map(|code| (code, false));
+        let translated = families.chain(payoffs).map(|(code, counts_steps)| {
+            budget.check().map(|()| compiler.translate(program, plan, code, counts_steps, crowded))
+        });
+        let (functions, tables): (Vec<clif::Function>, Vec<Tables>) = translated.collect::<Result<_, _>>()?;
+        // At worst every value is spilled, and so is one that the optimizer made from it.
+        let stack_bytes = functions.iter().map(|it| it.dfg.num_values() * 2 * WORD_BYTES).max().unwrap_or(0);
 
-        compiler.module.finalize_definitions().map_err(refusal)?;
-        let routine = |(id, tables)| {
+        let (compiler, ids) = within(budget, move || {
+            let ids = functions.into_iter().map(|it| compiler.define(it)).collect::<Result<Vec<_>, _>>()?;
+            compiler.module.finalize_definitions().map_err(refusal)?;
+            Ok((compiler, ids))
+        })?;
+        let mut routines = ids.into_iter().zip(tables).map(|(id, tables)| {
             let address = compiler.module.get_finalized_function(id);
             // SAFETY: `translate` gave the function this signature, in the platform's calling convention.
             Routine { entry: unsafe { std::mem::transmute::<*const u8, Entry>(address) }, tables }
-        };
-        let families = families.into_iter().map(routine).collect();
-        let payoffs = payoffs.into_iter().map(|payoff| payoff.map(routine)).collect();
+        });
+        let families = routines.by_ref().take(program.families.len()).collect();
+        let payoffs = program.queries.iter().map(|query| payoff(query).and_then(|_| routines.next())).collect();
         Ok(Machine { families, payoffs, stack_bytes, _compiler: compiler })
     }
 }
@@ -79,6 +83,22 @@ pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
         _ = write!(text, "\n{}", function.display());
     }
     Ok(text)
+}
+
+/// Cranelift cannot be interrupted, so it works on a thread that is left to itself if the budget runs out.
+fn within<T: Send + 'static>(
+    budget: &Budget,
+    work: impl FnOnce() -> Result<T, Limit> + Send + 'static,
+) -> Result<T, Limit> {
+    let (sender, receiver) = mpsc::channel();
+    let builder = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
+    builder.spawn(move || drop(sender.send(work()))).map_err(refusal)?;
+    loop {
+        match receiver.recv_timeout(WATCH_INTERVAL) {
+            Err(RecvTimeoutError::Timeout) => budget.check()?,
+            answer => return answer.map_err(refusal)?,
+        }
+    }
 }
 
 fn counts_steps(program: &Program, family: &Family) -> bool {
@@ -129,7 +149,7 @@ impl Compiler {
         Ok(compiler)
     }
 
-    /// A function of the frame and one word that saves every register, calls `helper`, and leaves its result in the frame.
+    /// A function of the frame and one word, which saves every register and leaves `helper`'s result in the frame.
     fn trampoline(&mut self, helper: FuncId) -> Result<FuncId, Limit> {
         let mut signature = Signature::new(CallConv::PreserveAll);
         signature.params = vec![AbiParam::new(I64); 2];

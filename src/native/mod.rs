@@ -21,9 +21,14 @@ mod tests;
 mod translate;
 mod worker;
 
+use std::time::Duration;
+
 use crate::budget::{Budget, Limit};
 use crate::ir::{Failure, ProcessId, Program, Value};
 use crate::source::Span;
+
+/// How often the calling thread looks at the budget.
+const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy)]
 pub struct Options<'a> {

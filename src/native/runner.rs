@@ -12,11 +12,10 @@ use super::image::Image;
 use super::plan::Plan;
 use super::tally::Tally;
 use super::worker::{Halt, Shared, Worker, read_value};
-use super::{Ending, Options, Report};
+use super::{Ending, Options, Report, WATCH_INTERVAL};
 use crate::budget::{Budget, Limit};
 use crate::ir::{Measure, ProcessId, Program};
 
-const WATCH_INTERVAL: Duration = Duration::from_millis(5);
 /// The stack that a thread needs besides its routine's: for helpers, and for reading deeply nested values.
 const STACK_BYTES: usize = 1 << 20;
 

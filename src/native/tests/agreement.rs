@@ -1,0 +1,102 @@
+//! Machine code against the interpreter, on programs that have only one run.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+
+use super::{compile, run_within};
+use crate::budget::Budget;
+use crate::ir::{self, Action, Event, Failure, Interpreter, Measure, ProcessId, Program, Stop, Value};
+use crate::lower::{self, Objects};
+use crate::native::Ending;
+
+/// The result and each query's value, or the failure.
+type Answer = Result<(Value, Vec<Option<f64>>), Failure>;
+
+proptest! {
+    #![proptest_config(ProptestConfig {
+        cases: 100,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..ProptestConfig::default()
+    })]
+
+    #[test]
+    fn generated_programs_agree(seed: u64, atomic in prop::bool::weighted(0.2)) {
+        let source = crate::testing::program(seed);
+        let program = lower::for_test(&source, if atomic { Objects::Atomic } else { Objects::Implemented });
+        prop_assert_eq!(native(&program), interpreted(&program), "{}", source);
+    }
+}
+
+#[test]
+fn operators_agree_at_the_edges() {
+    let edges = [i64::MIN, i64::MIN + 1, -64, -7, -1, 0, 1, 2, 7, 63, 64, 1 << 32, i64::MAX];
+    let literal =
+        |number: i64| if number == i64::MIN { format!("({} - 1)", number + 1) } else { format!("({number})") };
+    for symbol in ["+", "-", "*", "/", "%", "<<", ">>"] {
+        // An operand read from an object is hidden from the optimizer, and a literal divisor has its own code.
+        for right in edges.map(literal).into_iter().flat_map(|right| [format!("hide({right})"), right]) {
+            let mut rest = &edges[..];
+            while !rest.is_empty() {
+                let lefts = rest.iter().map(|&left| literal(left)).collect::<Vec<_>>().join(", ");
+                let source = format!(
+                    "shared r = Register(0);
+                     fn hide(v: int) -> int {{ r.write(v); return r.read(); }}
+                     process p {{ for left in [{lefts}] {{ print(hide(left) {symbol} {right}); }} }}"
+                );
+                let program = compile(&source);
+                let (answer, lines) = native(&program);
+                rest = rest.get(lines.len() + 1..).unwrap_or_default();
+                assert_eq!((answer, lines), interpreted(&program), "{source}");
+            }
+        }
+    }
+}
+
+/// Of the second of two runs, which shows that the first left nothing behind.
+fn native(program: &Program) -> (Answer, Vec<String>) {
+    let (mut report, mut lines) = run_within(program, 2, &Budget::default());
+    match report.ending {
+        Ending::Done => (Ok((report.results.remove(0), report.means)), lines.split_off(lines.len() / 2)),
+        Ending::Failed { failure, run: 1, .. } => (Err(failure), lines),
+        ending => panic!("{ending:?}"),
+    }
+}
+
+fn interpreted(program: &Program) -> (Answer, Vec<String>) {
+    let mut events = Vec::new();
+    let answer = interpret(program, &mut events).map_err(|stop| match stop {
+        Stop::Failure(failure) => failure,
+        Stop::Limit(limit) => panic!("{limit:?}"),
+    });
+    let lines = events.into_iter().filter_map(|event| if let Event::Print(line) = event { Some(line) } else { None });
+    (answer, lines.collect())
+}
+
+fn interpret(program: &Program, events: &mut Vec<Event>) -> Result<(Value, Vec<Option<f64>>), Stop> {
+    let (mut interpreter, mut heap) = (Interpreter::new(program, None), program.heap.clone());
+    interpreter.prints = true;
+    let (mut thread, first) = interpreter.start(ProcessId(0), &mut heap)?;
+    events.extend(first);
+    let mut accesses = 0;
+    while !thread.is_finished(program) {
+        let step = interpreter.step(&mut thread, &mut heap, |odds| odds.outcome_at(0));
+        assert!(!matches!(step.action, Action::Blocked { .. }));
+        accesses += i64::from(matches!(step.action, Action::Access { .. }));
+        events.extend(step.events);
+        step.stop.map_or(Ok(()), Err)?;
+    }
+    let result = thread.result(program).unwrap();
+    let mut means = Vec::new();
+    for query in &program.queries {
+        let value = match &query.measure {
+            Measure::Steps(_) => accesses,
+            Measure::Payoff(payoff) => {
+                ir::evaluate(program, &payoff.code, &[&[1], &result[..]].concat(), &mut heap, &mut { u64::MAX })?[0]
+            }
+        };
+        means.push(Some(value as f64));
+    }
+    Ok((Value::in_heap(program, &program.families[0].result, &result, &heap), means))
+}

@@ -1,0 +1,28 @@
+mod agreement;
+mod shapes;
+mod threads;
+
+use std::sync::Mutex;
+
+use super::{Ending, Options, Report};
+use crate::budget::Budget;
+use crate::ir::Program;
+use crate::lower::{self, Objects};
+
+fn compile(source: &str) -> Program {
+    lower::for_test(source, Objects::Implemented)
+}
+
+/// The report, and the lines printed.
+fn run_within(program: &Program, runs: u64, budget: &Budget) -> (Report, Vec<String>) {
+    let lines = Mutex::new(Vec::new());
+    let print = |line: &str| lines.lock().unwrap().push(line.to_string());
+    (super::run(program, &Options { runs, seed: 7, print: &print }, budget), lines.into_inner().unwrap())
+}
+
+/// For a program that must end well.
+fn run(source: &str, runs: u64) -> Report {
+    let (report, _) = run_within(&compile(source), runs, &Budget::default());
+    assert_eq!((&report.ending, report.runs), (&Ending::Done, runs));
+    report
+}

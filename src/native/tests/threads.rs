@@ -1,0 +1,191 @@
+//! What only real threads can get wrong.
+
+use std::time::Duration;
+
+use super::{compile, run, run_within};
+use crate::budget::{Budget, Limit};
+use crate::ir::{Fault, ProcessId, Value};
+use crate::native::{Ending, Options};
+use crate::source::Span;
+
+fn line(source: &str, span: Span) -> usize {
+    source[..span.start as usize].matches('\n').count() + 1
+}
+
+fn ending(source: &str, budget: &Budget) -> Ending {
+    run_within(&compile(source), 1, budget).0.ending
+}
+
+#[test]
+fn no_update_is_lost() {
+    let source = "
+        type Doubling() { var n = 0; op add() { n = (2 * n + 2) / 2; } op read() -> int { return n; } }
+        shared hardware = Counter(0);
+        shared retried = Doubling();
+        shared swapped = Cas(0);
+        shared linked = LlSc(0);
+        shared lock = Lock();
+        shared guarded = Register(0);
+        shared queue = Queue<int>();
+        shared done = Counter(0);
+        process w[i in 0..5] {
+            for k in 0..5000 {
+                hardware.fetch_inc();
+                retried.add();
+                loop { let old = swapped.read(); if swapped.cas(old, old + 1) { break; } }
+                while !linked.sc(linked.ll() + 1) {}
+                lock.acquire();
+                guarded.write(guarded.read() + 1);
+                lock.release();
+                queue.enq(k);
+            }
+            done.fetch_inc();
+        }
+        process total {
+            while done.read() < 5 {}
+            var queued = 0;
+            while queue.deq() != none { queued += 1; }
+            return [hardware.read(), retried.read(), swapped.read(), linked.read(), guarded.read(), queued];
+        }";
+    let report = run(source, 3);
+    assert_eq!(report.results[5], Value::Array(vec![Value::Int(25_000); 6]));
+    assert_eq!(report.outcomes.len(), 1);
+}
+
+#[test]
+fn wide_values_are_never_torn() {
+    for width in [2, 16, 100] {
+        let source = format!(
+            "shared r = Register([0; {width}]);
+             process writer[i in 0..2] {{ for k in 0..50000 {{ r.write([2 * k + i; {width}]); }} }}
+             process reader[i in 0..2] {{ for k in 0..50000 {{ let v = r.read(); assert min(v) == max(v); }} }}"
+        );
+        run(&source, 2);
+    }
+}
+
+#[test]
+fn a_store_never_passes_a_later_load() {
+    for (zero, one) in [("0", "1"), ("(0, 0)", "(1, 1)")] {
+        let source = format!(
+            "shared x = [Register({zero}); 2];
+             process w[i in 0..2] {{ x[i].write({one}); return x[1 - i].read() == {one}; }}
+             query seen = min P[any(w.result)];"
+        );
+        assert_eq!(run(&source, 5000).means, [Some(1.0)]);
+    }
+}
+
+#[test]
+fn nodes_pass_between_threads() {
+    let source = "
+        node Cell(value: int, below: Cell?) {}
+        shared top = Cas<Cell?>(none);
+        process w[i in 0..4] {
+            var total = 0;
+            for k in 1..=10000 {
+                loop { let old = top.read(); if top.cas(old, new Cell(k, old)) { break; } }
+                loop { let old = top.read(); if top.cas(old, old!.below) { total += old!.value; break; } }
+            }
+            return total;
+        }
+        query all_popped = min E[sum(w.result)];";
+    assert_eq!(run(source, 3).means, [Some(4.0 * 50_005_000.0)]);
+}
+
+#[test]
+fn waiting_processes_let_the_others_run() {
+    let source = "
+        shared turn = Register(0);
+        process w[i in 0..200] { while turn.read() != 199 - i {} turn.write(200 - i); }
+        query own = max E[w[199].steps];
+        query crowd = max E[contention];";
+    assert_eq!(run(source, 2).means, [Some(2.0), None]);
+}
+
+#[test]
+fn flips_are_fair_and_follow_the_seed() {
+    let program = compile(
+        "process a { return flip(true: 1, false: 3); }
+         process b { return flip(0..3); }
+         query heads = max P[a.result];
+         query middle = max E[b.result];",
+    );
+    let with = |seed| crate::native::run(&program, &Options { runs: 5000, seed, print: &|_| {} }, &Budget::default());
+    let report = with(1);
+    assert!((report.means[0].unwrap() - 0.25).abs() < 0.03 && (report.means[1].unwrap() - 1.0).abs() < 0.05);
+    assert_eq!(report.outcomes.len(), 6);
+    assert_eq!(report.outcomes, with(1).outcomes);
+    assert_ne!(report.outcomes, with(2).outcomes);
+}
+
+#[test]
+fn only_so_many_outcomes_are_listed() {
+    let report = run("process p { return flip(0..1000000000000); }", 5000);
+    assert_eq!((report.outcomes.len(), report.unlisted), (4096, 904));
+}
+
+#[test]
+fn an_error_stops_every_process() {
+    let source = "shared lock = Lock();
+        shared flag = Register(false);
+        process blocked { lock.release(); }
+        process waiting { while !flag.read() {} }
+        process busy { var n = 0; while n >= 0 { n = (n + 1) % 7; } }
+        process failing { let a = [1, 2]; return a[self]; }";
+    let Ending::Failed { failure, process, run: 1 } = ending(source, &Budget::default()) else { panic!() };
+    assert_eq!((line(source, failure.span), process), (6, Some(ProcessId(3))));
+    assert_eq!(failure.fault, Fault::Index { index: 3, len: 2 });
+}
+
+#[test]
+fn an_overflow_is_blamed_and_not_the_process_that_saw_it() {
+    let source = "shared c = Counter(9223372036854775807);
+        process watcher { loop { assert c.read() > 0; } }
+        process adder { c.fetch_inc(); }";
+    let Ending::Failed { failure, process, .. } = ending(source, &Budget::default()) else { panic!() };
+    assert_eq!((failure.fault, process), (Fault::Overflow, Some(ProcessId(1))));
+}
+
+#[test]
+fn a_query_can_fail() {
+    let source = "process p { return 0; } query q = max E[1 / p.result];";
+    let Ending::Failed { failure, process: None, run: 1 } = ending(source, &Budget::default()) else { panic!() };
+    assert_eq!(failure.fault, Fault::DivisionByZero);
+}
+
+#[test]
+fn an_interrupt_says_where_each_process_stood() {
+    let source = "shared lock = Lock();
+        shared flag = Register(false);
+        process blocked { lock.release(); }
+        process waiting { while !flag.read() {} }
+        process finished { print(\"started\"); }
+        process busy { loop {} }";
+    let budget = Budget::default();
+    let options = Options { runs: 1, seed: 0, print: &|_| budget.interrupt() };
+    let report = crate::native::run(&compile(source), &options, &budget);
+    let Ending::Stopped { limit: Limit::Interrupted, standing } = report.ending else { panic!() };
+    let lines: Vec<_> = standing.iter().map(|&(process, span)| (process.0, line(source, span))).collect();
+    assert_eq!((report.runs, lines), (0, vec![(0, 3), (1, 4), (3, 6)]));
+}
+
+#[test]
+fn a_timeout_ends_endless_runs() {
+    let mut budget = Budget::default();
+    budget.timeout = Some(Duration::from_millis(100));
+    let (report, _) = run_within(&compile("process a {} process b {}"), u64::MAX, &budget);
+    assert!(matches!(report.ending, Ending::Stopped { limit: Limit::Time(_), .. }));
+}
+
+#[test]
+fn growing_for_ever_meets_the_memory_limit() {
+    for source in [
+        "node Cell(below: Cell?) {} process p { var top = new Cell(none); loop { top = new Cell(top); } }",
+        "shared q = Queue<[int; 50]>(); process p { loop { q.enq([1; 50]); } }",
+    ] {
+        let mut budget = Budget::default();
+        budget.max_memory = memory_stats::memory_stats().unwrap().physical_mem as u64 + (64 << 20);
+        assert!(matches!(ending(source, &budget), Ending::Stopped { limit: Limit::Memory(_), .. }));
+    }
+}
