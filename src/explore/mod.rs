@@ -11,3 +11,6 @@ mod store;
 pub use diagram::{Diagram, DiagramState, DiagramTransition, diagrams};
 pub use graph::{Finals, Graph};
 pub use search::{SearchError, explore};
+
+#[cfg(test)]
+mod tests;

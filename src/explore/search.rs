@@ -198,9 +198,7 @@ impl Chunk {
 
     fn look_up(&mut self, store: &Store) {
         for (index, row) in self.rows.chunks_exact(store.packing.words).enumerate() {
-            if let Some(ahead) = self.edges.get(index + LOOKAHEAD) {
-                store.prefetch(ahead.hash);
-            }
+            prefetch(store, &self.edges[index..]);
             let edge = &mut self.edges[index];
             edge.target = store.find(row, edge.hash).map_or(UNKNOWN, |state| state.0);
         }
@@ -218,9 +216,7 @@ impl Search<'_> {
         let (store, edges) = (&mut self.store, &mut self.graph.edges);
         let rows = chunk.rows.chunks_exact(store.packing.words);
         edges.targets.extend(chunk.edges.iter().zip(rows).enumerate().map(|(index, (edge, row))| {
-            if let Some(ahead) = chunk.edges.get(index + LOOKAHEAD).filter(|ahead| ahead.target == UNKNOWN) {
-                store.prefetch(ahead.hash);
-            }
+            prefetch(store, &chunk.edges[index..]);
             if edge.target == UNKNOWN { store.insert(row, edge.hash).0 } else { edge.target }
         }));
         edges.labels.extend(chunk.edges.iter().map(|edge| match self.labels.get(edge.label.index()) {
@@ -249,6 +245,14 @@ impl Search<'_> {
         }
         Ok(())
     }
+}
+
+/// Prepares for the look-ups that come after the first of `edges`.
+#[inline]
+fn prefetch(store: &Store, edges: &[Edge]) {
+    let unknown = |ahead: usize| edges.get(ahead).filter(|edge| edge.target == UNKNOWN);
+    unknown(LOOKAHEAD).into_iter().for_each(|edge| store.prefetch_slots(edge.hash));
+    unknown(LOOKAHEAD / 3).into_iter().for_each(|edge| store.prefetch_row(edge.hash));
 }
 
 /// Gives a label of the space the graph's next number.

@@ -8,7 +8,7 @@ use super::packing::{Demand, Packing};
 use crate::budget::{Budget, Limit};
 
 /// How many look-ups ahead a slot is fetched.
-pub(super) const LOOKAHEAD: usize = 16;
+pub(super) const LOOKAHEAD: usize = 32;
 const FIRST_SLOTS: usize = 1 << 10;
 const MOST_STATES: usize = 3 << 30;
 
@@ -50,9 +50,21 @@ impl Store {
         &self.rows[state * self.packing.words..][..self.packing.words]
     }
 
+    /// The first stage of a look-up. A probe often runs on into the next cache line.
     #[inline]
-    pub fn prefetch(&self, hash: u32) {
-        prefetch(&self.slots[self.home(hash)]);
+    pub fn prefetch_slots(&self, hash: u32) {
+        let home = self.slots.as_ptr().wrapping_add(self.home(hash));
+        prefetch(home);
+        prefetch(home.wrapping_add(7));
+    }
+
+    /// The second stage: the row that will confirm a match, if that is in the first few slots.
+    #[inline]
+    pub fn prefetch_row(&self, hash: u32) {
+        let Some(slots) = self.slots[self.home(hash)..].first_chunk::<4>() else { return };
+        let number =
+            slots.iter().fold(0, |found, &slot| found | (slot as u32 * u32::from((slot >> 32) as u32 == hash)));
+        prefetch(self.rows.as_ptr().wrapping_add(number.saturating_sub(1) as usize * self.packing.words));
     }
 
     #[inline]
@@ -102,7 +114,7 @@ impl Store {
         (self.packing, self.rows) = (packing, rows);
         self.slots.fill(0);
         for state in 0..self.len {
-            self.prefetch(hash(self.row((state + LOOKAHEAD).min(self.len - 1))));
+            self.prefetch_slots(hash(self.row((state + LOOKAHEAD).min(self.len - 1))));
             self.place(u64::from(hash(self.row(state))) << 32 | (state as u64 + 1));
         }
         Ok(())
@@ -159,17 +171,17 @@ fn empty_table(size: usize) -> Vec<u64> {
 }
 
 #[inline]
-fn prefetch(slot: &u64) {
+fn prefetch(word: *const u64) {
     #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch changes nothing.
+    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address changes nothing.
     unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(std::ptr::from_ref(slot).cast());
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(word.cast());
     }
     #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch changes nothing.
+    // SAFETY: a prefetch of any address changes nothing.
     unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) slot, options(nostack, readonly, preserves_flags));
+        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) word, options(nostack, readonly, preserves_flags));
     }
     #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = slot;
+    let _ = word;
 }

@@ -260,3 +260,6 @@ impl Path {
         members.collect::<Vec<_>>().join(".")
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -21,3 +21,6 @@ pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};
 pub use trace::{Invocation, Mark, Operation, Pending, ReplayError, Response, Standing, Trace, TraceAction, TraceStep};
 pub use world::{Move, Schedule, StartError, World};
+
+#[cfg(test)]
+mod tests;
