@@ -54,7 +54,6 @@ impl Default for Budget {
 impl Budget {
     /// The same limits on a new clock, for the next file or the next size of a sweep.
     pub fn renewed(&self) -> Budget {
-        self.report("", 0, "");
         Budget { started: Instant::now(), ..self.clone() }
     }
 

@@ -1,1 +1,5 @@
-fn main() {}
+//! The `slc` binary.
+
+fn main() -> std::process::ExitCode {
+    slc::command_line()
+}

@@ -157,6 +157,7 @@ pub struct Query {
     pub name: Name,
     pub goal: Goal,
     pub measure: Measure,
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -24,7 +24,7 @@ impl Checker<'_> {
                 this.fail(expected(&syntax.measure, "`E` or `P`").label("an expectation, or a probability")),
             ),
         });
-        self.program.queries.push(Query { name: syntax.name.clone(), goal, measure });
+        self.program.queries.push(Query { name: syntax.name.clone(), goal, measure, span: syntax.span });
     }
 
     fn payoff(&mut self, syntax: &ast::Query, ty: Type) -> Measure {

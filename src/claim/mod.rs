@@ -1,6 +1,10 @@
 //! `expect` claims: what they say, and whether results bear them out.
 
+mod judge;
+
 use std::sync::Arc;
+
+pub use judge::{Fact, Facts, Judgement};
 
 use crate::model::{Objects, Scheduler, Verdict};
 use crate::source::Span;

@@ -5,11 +5,13 @@ mod diagram;
 pub mod edges;
 mod graph;
 mod packing;
+mod problem;
 mod search;
 mod store;
 
 pub use diagram::{Diagram, DiagramState, DiagramTransition, diagrams};
 pub use graph::{Finals, Graph};
+pub use problem::{FailedRun, Problem, replay};
 pub use search::{SearchError, explore};
 
 #[cfg(test)]

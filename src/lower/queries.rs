@@ -30,7 +30,7 @@ impl Lowerer<'_> {
                 let measure = self.nested(query.name.span, |this| this.measure(&query.measure))?;
                 self.ir.queries.push(ir::Query {
                     name: query.name.text.clone(),
-                    span: query.name.span,
+                    span: query.span,
                     goal: query.goal,
                     measure,
                 });

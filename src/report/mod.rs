@@ -1,3 +1,19 @@
-//! Results as text, for people and for other tools.
+//! Results as text, for people and for other tools. Nothing here computes a result or touches the terminal.
 
+pub mod analysis;
+pub mod claims;
+pub mod diagnostics;
 pub mod graphviz;
+pub mod lanes;
+pub mod numbers;
+pub mod problem;
+pub mod run;
+pub mod story;
+pub mod table;
+
+/// Adds the keys of one JSON object to another.
+pub fn merge(object: &mut serde_json::Value, more: serde_json::Value) {
+    if let (Some(object), serde_json::Value::Object(more)) = (object.as_object_mut(), more) {
+        object.extend(more);
+    }
+}

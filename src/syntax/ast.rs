@@ -138,6 +138,7 @@ pub struct Query {
     pub goal: Name,
     pub measure: Name,
     pub value: Expr,
+    pub span: Span,
 }
 
 #[derive(Debug)]

@@ -1,0 +1,124 @@
+//! The command line's grammar, and the flags that several commands share.
+
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand};
+
+use crate::budget::Budget;
+use crate::model::Objects;
+
+const EXIT_STATUSES: &str = "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached.";
+
+/// A language and compiler for concurrent objects and the randomized algorithms that use them.
+#[derive(Parser)]
+#[command(name = "slc", version, after_help = EXIT_STATUSES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Report the errors in programs, without running them
+    #[command(after_help = "Example:\n  slc check examples/register.sl")]
+    Check(super::check::Arguments),
+    /// Compute exactly what each adversary can force
+    #[command(after_help = "Example:\n  slc analyze examples/shared_coin.sl -D N=3 --query heads --adversary strong")]
+    Analyze(super::analyze::Arguments),
+    /// Compile to machine code, and run each process on its own thread
+    #[command(after_help = "Example:\n  slc run examples/stack.sl --runs 10000 --seed 1")]
+    Run(super::run::Arguments),
+    /// Judge the `expect` claims of files and folders
+    #[command(after_help = "Example:\n  slc test examples")]
+    Test(super::test::Arguments),
+    /// Print what the compiler makes of a program
+    #[command(after_help = "Example:\n  slc emit machine examples/register.sl | dot -Tsvg > machines.svg")]
+    Emit(super::emit::Arguments),
+}
+
+impl Command {
+    pub fn wants_json(&self) -> bool {
+        match self {
+            Command::Check(arguments) => arguments.json,
+            Command::Analyze(arguments) => arguments.json,
+            Command::Run(arguments) => arguments.json,
+            Command::Test(arguments) => arguments.json,
+            Command::Emit(_) => false,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Defines {
+    /// Override a constant
+    #[arg(short = 'D', value_name = "NAME=INT", value_parser = define)]
+    pub defines: Vec<(String, i64)>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Limits {
+    /// Give up after this long
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub timeout: Option<Duration>,
+    /// Give up past this much memory [default: 60% of the machine's]
+    #[arg(long, value_name = "MB", value_parser = clap::value_parser!(u64).range(1..))]
+    pub max_memory: Option<u64>,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct Search {
+    #[command(flatten)]
+    pub limits: Limits,
+    /// Give up past this many states
+    #[arg(long, value_name = "N")]
+    pub max_states: Option<u64>,
+    /// Work on this many threads; the output is the same for any [default: one for each core]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// Search with no reduction; the answers are the same
+    #[arg(long)]
+    pub no_reduce: bool,
+}
+
+impl Limits {
+    pub fn budget(&self) -> Budget {
+        let mut budget = Budget::default();
+        budget.timeout = self.timeout;
+        budget.max_memory = self.max_memory.map_or(budget.max_memory, |megabytes| megabytes.saturating_mul(1 << 20));
+        budget
+    }
+}
+
+impl Search {
+    /// Also starts the threads.
+    pub fn budget(&self) -> Budget {
+        start_threads(self.threads);
+        let mut budget = self.limits.budget();
+        budget.max_states = self.max_states;
+        budget
+    }
+}
+
+/// The calling thread becomes one of the pool, so that work on one thread starts no other.
+pub fn start_threads(count: Option<u16>) {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(count.map_or(0, usize::from)).use_current_thread();
+    // It fails only if there is a pool already.
+    let _ = pool.stack_size(16 << 20).build_global();
+}
+
+pub fn objects() -> impl TypedValueParser<Value = Objects> {
+    PossibleValuesParser::new(Objects::words()).try_map(|word| Objects::parse(&word).ok_or("unknown kind of objects"))
+}
+
+fn define(text: &str) -> Result<(String, i64), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=INT, such as N=3")?;
+    Ok((name.trim().into(), value.trim().parse().map_err(|_| format!("`{value}` is not a 64-bit integer"))?))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.ok_or_else(|| "expected a number of seconds, such as 30 or 0.5".into())
+}

@@ -1,0 +1,34 @@
+//! `slc check`.
+
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::arguments::Defines;
+use super::{Console, Outcome};
+use crate::compile::Checked;
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    defines: Defines,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+pub fn check(arguments: &Arguments, console: &mut Console) -> Outcome {
+    let mut files = Vec::new();
+    for file in &arguments.files {
+        let outcome = Checked::open(file).and_then(|checked| checked.compile(&arguments.defines.defines).map(drop));
+        match &outcome {
+            Ok(()) => console.say(&format!("{}: no errors\n", file.display())),
+            Err(rejection) => console.reject(rejection),
+        }
+        files.push(json!({"file": file.display().to_string(), "ok": outcome.is_ok()}));
+    }
+    console.record(|| json!({"files": files}));
+    Ok(())
+}

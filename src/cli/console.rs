@@ -1,0 +1,223 @@
+//! Standard output, standard error and the exit status.
+
+use std::io::{IsTerminal, Write};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value as Json, json};
+
+use crate::budget::{Budget, Limit};
+use crate::claim::Judgement;
+use crate::compile::{Compiled, Rejection};
+use crate::diagnostic::{Diagnostic, count};
+use crate::explore::Problem;
+use crate::model::Objects;
+use crate::report::diagnostics::{self, Severity};
+use crate::report::story::Setting;
+use crate::report::{self, claims, problem};
+use crate::source::Sources;
+
+/// When several apply, the last one listed is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Success,
+    Limit,
+    Failed,
+    BadInput,
+    Interrupted,
+}
+
+pub struct Console {
+    status: Status,
+    /// With `--json`, the one object that will be printed in place of any text.
+    document: Option<Json>,
+    color: bool,
+}
+
+impl Status {
+    pub fn code(self) -> u8 {
+        match self {
+            Status::Success => 0,
+            Status::Failed => 1,
+            Status::BadInput => 2,
+            Status::Limit => 3,
+            Status::Interrupted => 130,
+        }
+    }
+
+    pub fn of_limit(limit: &Limit) -> Status {
+        if *limit == Limit::Interrupted { Status::Interrupted } else { Status::Limit }
+    }
+}
+
+impl Console {
+    pub fn new(json: bool) -> Console {
+        let is_unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
+        let color = std::io::stderr().is_terminal() && is_unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        Console { status: Status::Success, document: json.then(|| json!({})), color }
+    }
+
+    pub fn status(&self) -> Status {
+        self.status
+    }
+
+    /// Starts afresh, so that one file's status can be told from those before it.
+    pub fn take_status(&mut self) -> Status {
+        std::mem::replace(&mut self.status, Status::Success)
+    }
+
+    pub fn worsen(&mut self, status: Status) {
+        self.status = self.status.max(status);
+    }
+
+    /// A result for people.
+    pub fn say(&self, text: &str) {
+        if self.document.is_none() {
+            write_out(text);
+        }
+    }
+
+    /// Keys of the result for programs.
+    pub fn record(&mut self, keys: impl FnOnce() -> Json) {
+        if let Some(document) = &mut self.document {
+            report::merge(document, keys());
+        }
+    }
+
+    pub fn note(&self, text: &str) {
+        write_error(text);
+    }
+
+    pub fn warn(&self, warning: &Diagnostic, sources: &Sources) {
+        write_error(&diagnostics::text(warning, Severity::Warning, sources, self.color));
+    }
+
+    pub fn error(&mut self, status: Status, kind: &str, error: &Diagnostic, sources: &Sources) {
+        let mut object = diagnostics::json(error, sources);
+        object["kind"] = json!(kind);
+        self.fail(status, &diagnostics::text(error, Severity::Error, sources, self.color), object);
+    }
+
+    pub fn reject(&mut self, Rejection { sources, errors }: &Rejection) {
+        errors.iter().for_each(|error| self.error(Status::BadInput, "bad input", error, sources));
+        if errors.len() > 1 {
+            write_error(&format!("{} in all\n", count(errors.len(), "error")));
+        }
+    }
+
+    pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
+        let setting = Setting { program: compiled.program(objects), sources: compiled.sources() };
+        let circumstances = if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
+        let status = if let Problem::Limit(limit, _) = problem { Status::of_limit(limit) } else { Status::Failed };
+        let mut object = problem::json(problem, setting);
+        object["objects"] = json!(objects.word());
+        self.fail(status, &problem::text(problem, setting, &circumstances, self.color), object);
+    }
+
+    /// Shows each claim that is false or unknown.
+    pub fn doubts(&mut self, judgements: &[Judgement], sources: &Sources) {
+        for judgement in judgements {
+            match (claims::diagnostic(judgement), judgement.holds) {
+                (Some(error), Some(_)) => self.error(Status::Failed, "false claim", &error, sources),
+                (Some(warning), None) => self.warn(&warning, sources),
+                (None, _) => {}
+            }
+        }
+    }
+
+    /// Ends a report with how its claims fared.
+    pub fn claims(&mut self, judgements: &[Judgement], compiled: &Compiled) {
+        self.doubts(judgements, compiled.sources());
+        self.record(|| json!({"claims": claims::json(judgements, compiled.sources())}));
+        if compiled.claims_set_aside > 0 {
+            self.say("\nNo claim is judged, since `-D` changed a constant.\n");
+        } else if !judgements.is_empty() {
+            self.say(&format!("\n{}.\n", claims::summary(judgements)));
+        }
+    }
+
+    pub fn finish(self) -> Status {
+        if let Some(document) = self.document {
+            write_out(&format!("{document}\n"));
+        }
+        self.status
+    }
+
+    /// The first error is the JSON's `error`, and all are its `errors`.
+    fn fail(&mut self, status: Status, text: &str, error: Json) {
+        write_error(&format!("{}{text}", if self.status == Status::Success { "" } else { "\n" }));
+        self.worsen(status);
+        if let Some(Json::Object(document)) = &mut self.document {
+            document.entry("error").or_insert_with(|| error.clone());
+            document.entry("errors").or_insert_with(|| json!([])).as_array_mut().into_iter().for_each(|errors| errors.push(error.clone()));
+        }
+    }
+}
+
+/// Reports what clap has to say, which may be the help that was asked for.
+pub fn usage(error: &clap::Error) -> Status {
+    let _ = error.print();
+    if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
+        let message = error.to_string();
+        let message = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
+        write_out(&format!("{}\n", json!({"error": {"message": message, "kind": "bad input"}})));
+    }
+    if error.use_stderr() { Status::BadInput } else { Status::Success }
+}
+
+/// Does long work, which Ctrl-C stops at its next look at the budget. On a terminal, shows its progress after a second.
+pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
+    let (interrupted, mut again) = (budget.clone(), false);
+    // Only the first handler is installed, and the budgets of one command share their flag.
+    let _ = ctrlc::set_handler(move || {
+        if std::mem::replace(&mut again, true) {
+            std::process::exit(Status::Interrupted.code().into());
+        }
+        interrupted.interrupt();
+    });
+    budget.report("", 0, "");
+    if !std::io::stderr().is_terminal() {
+        return work();
+    }
+    let (done, finished) = mpsc::channel::<()>();
+    std::thread::scope(|scope| {
+        scope.spawn(move || show_progress(budget, &finished));
+        let _done = done;
+        work()
+    })
+}
+
+fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
+    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let mut wait = Duration::from_secs(1);
+    let spinner = ProgressBar::new_spinner().with_style(style);
+    while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
+        wait = Duration::from_millis(100);
+        spinner.set_message(match budget.progress() {
+            progress if progress.activity.is_empty() => "working".into(),
+            progress => format!("{}: {}", progress.activity, count(progress.done, progress.unit)),
+        });
+        spinner.tick();
+    }
+    spinner.finish_and_clear();
+}
+
+/// A reader that has gone away, as `head` does, ends the command without a word.
+pub fn write_out(text: &str) {
+    const BROKEN_PIPE: i32 = 141;
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+        Ok(()) => {}
+        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(BROKEN_PIPE),
+        Err(error) => {
+            write_error(&format!("error: cannot write the output: {error}\n"));
+            std::process::exit(Status::BadInput.code().into());
+        }
+    }
+}
+
+pub fn write_error(text: &str) {
+    // There is nowhere left to report a failure to.
+    let _ = std::io::stderr().write_all(text.as_bytes());
+}

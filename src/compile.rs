@@ -1,0 +1,105 @@
+//! The front end from one end to the other: a file in, the IR of each version of its program out.
+
+use std::path::Path;
+
+use crate::check::load::{self, Modules};
+use crate::check::{self, hir};
+use crate::claim::Claim;
+use crate::diagnostic::Diagnostic;
+use crate::ir;
+use crate::lower::{self, Lowered};
+use crate::model::Objects;
+use crate::source::{File, FileId, Origin, Sources};
+
+/// Why there is no program, with the files that the errors point into.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    pub sources: Sources,
+    pub errors: Vec<Diagnostic>,
+}
+
+/// A program that has passed the checker. It can be lowered many times, with other constants or objects.
+pub struct Checked {
+    pub sources: Sources,
+    pub hir: hir::Program,
+    /// A generated file whose processes and objects replace those of the others.
+    pub client: Option<FileId>,
+}
+
+/// A program with its constants fixed.
+pub struct Compiled<'a> {
+    pub checked: &'a Checked,
+    pub defines: Vec<(String, i64)>,
+    pub atomic: ir::Program,
+    /// `None` if the program uses no `impl`.
+    pub implemented: Option<ir::Program>,
+    /// None are left if a constant was changed, since they speak of the constants as written.
+    pub claims: Vec<Claim>,
+    /// How many were set aside for that reason.
+    pub claims_set_aside: usize,
+}
+
+impl From<Diagnostic> for Rejection {
+    fn from(error: Diagnostic) -> Rejection {
+        Rejection { sources: Sources::default(), errors: vec![error] }
+    }
+}
+
+pub fn read(path: &Path) -> Result<File, Rejection> {
+    let text = load::read_from_disk(path).map_err(Diagnostic::unplaced)?;
+    Ok(File::new(path.display().to_string(), Origin::Disk(path.into()), text))
+}
+
+impl Checked {
+    pub fn open(path: &Path) -> Result<Checked, Rejection> {
+        Checked::new(read(path)?)
+    }
+
+    pub fn new(main: File) -> Result<Checked, Rejection> {
+        Checked::from_modules(load::load(main, &load::read_from_disk), None)
+    }
+
+    /// Types are not checked around a syntax error, where most of what they would show is its echo.
+    pub fn from_modules(mut modules: Modules, client: Option<FileId>) -> Result<Checked, Rejection> {
+        let mut errors = std::mem::take(&mut modules.errors);
+        if errors.is_empty() {
+            let checked = check::check(&modules);
+            if checked.errors.is_empty() {
+                return Ok(Checked { sources: modules.sources, hir: checked.program, client });
+            }
+            errors = checked.errors;
+        }
+        Err(Rejection { sources: modules.sources, errors })
+    }
+
+    pub fn compile(&self, defines: &[(String, i64)]) -> Result<Compiled<'_>, Rejection> {
+        let options = |objects| lower::Options { defines: defines.to_vec(), ..lower::Options::new(objects) };
+        let Lowered { program, mut claims, has_implementations, constants_changed } = self.lower(options(Objects::Implemented))?;
+        let (atomic, implemented) = if has_implementations { (self.lower(options(Objects::Atomic))?.program, Some(program)) } else { (program, None) };
+        let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
+        Ok(Compiled { checked: self, defines: defines.to_vec(), atomic, implemented, claims, claims_set_aside })
+    }
+
+    pub fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
+        lower::lower(&self.hir, &self.sources, &lower::Options { client: self.client, ..options }).map_err(|error| self.reject(error))
+    }
+
+    pub fn reject(&self, error: Diagnostic) -> Rejection {
+        Rejection { sources: self.sources.clone(), errors: vec![error] }
+    }
+}
+
+impl Compiled<'_> {
+    pub fn sources(&self) -> &Sources {
+        &self.checked.sources
+    }
+
+    /// Which version stands for `objects`: a program with no `impl` has only the atomic one.
+    pub fn version(&self, objects: Objects) -> Objects {
+        if self.implemented.is_some() { objects } else { Objects::Atomic }
+    }
+
+    pub fn program(&self, objects: Objects) -> &ir::Program {
+        self.implemented.as_ref().filter(|_| objects == Objects::Implemented).unwrap_or(&self.atomic)
+    }
+}

@@ -1,0 +1,48 @@
+//! What keeps a piece of work from its answer.
+
+use super::SearchError;
+use crate::budget::{Budget, Limit, Progress};
+use crate::ir::{Failure, Program};
+use crate::machine::{ReplayError, Schedule, Trace};
+
+#[derive(Clone, Debug)]
+pub enum Problem {
+    /// A run-time error, or with no `failure` a state that cannot reach the end.
+    Run(Box<FailedRun>),
+    Limit(Limit, Progress),
+}
+
+#[derive(Clone, Debug)]
+pub struct FailedRun {
+    pub failure: Option<Failure>,
+    pub schedule: Schedule,
+    pub trace: Trace,
+}
+
+impl Problem {
+    pub fn limit(limit: Limit, budget: &Budget) -> Problem {
+        Problem::Limit(limit, budget.progress())
+    }
+
+    pub fn run(program: &Program, failure: Option<Failure>, schedule: Schedule, budget: &Budget) -> Problem {
+        match replay(program, &schedule, budget) {
+            Ok(trace) => Problem::Run(Box::new(FailedRun { failure, schedule, trace })),
+            Err(limit) => Problem::limit(limit, budget),
+        }
+    }
+
+    pub fn from_search(error: SearchError, program: &Program, budget: &Budget) -> Problem {
+        match error {
+            SearchError::Failure { failure, schedule } => Problem::run(program, Some(failure), schedule, budget),
+            SearchError::Limit(limit) => Problem::limit(limit, budget),
+        }
+    }
+}
+
+/// Replays a schedule that slc itself found.
+pub fn replay(program: &Program, schedule: &[crate::machine::Move], budget: &Budget) -> Result<Trace, Limit> {
+    Trace::replay(program, schedule, &budget.renewed()).map_err(|error| match error {
+        ReplayError::Limit(limit) => limit,
+        ReplayError::Impossible(at) => unreachable!("step {at} of a schedule from the search cannot be replayed"),
+    })
+}

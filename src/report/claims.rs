@@ -1,0 +1,46 @@
+//! Claims, once judged.
+
+use serde_json::{Value as Json, json};
+
+use super::{diagnostics, numbers};
+use crate::claim::{Fact, Judgement};
+use crate::diagnostic::{Diagnostic, count};
+use crate::source::Sources;
+
+/// `None` for a claim that holds.
+pub fn diagnostic(judgement: &Judgement) -> Option<Diagnostic> {
+    let mut error = match judgement.holds {
+        Some(true) => return None,
+        Some(false) => Diagnostic::new(judgement.span, "this claim is false").label("claimed here"),
+        None => Diagnostic::new(judgement.span, "this claim cannot be settled").label("it may be true or false"),
+    };
+    let mut labels = judgement.evidence.iter().map(|(span, fact)| match fact {
+        Fact::Number(bounds) => (*span, format!("this is {}", numbers::bounds(bounds))),
+        Fact::Truth(truth) => (*span, format!("this is {truth}")),
+        Fact::NoMarks => (*span, "this is `none`: the implementation has no `@lin`".into()),
+    });
+    if let Some((span, label)) = labels.next() {
+        (error.span, error.label, error.related) = (Some(span), label, labels.collect());
+    }
+    Some(error)
+}
+
+/// `3 claims hold, 1 is false`.
+pub fn summary(judgements: &[Judgement]) -> String {
+    let tally = |holds| judgements.iter().filter(|judgement| judgement.holds == holds).count();
+    let held = tally(Some(true));
+    let mut text = format!("{} {}", count(held, "claim"), if held == 1 { "holds" } else { "hold" });
+    for (number, what) in [(tally(Some(false)), "false"), (tally(None), "unknown")] {
+        if number > 0 {
+            text += &format!(", {number} {} {what}", if number == 1 { "is" } else { "are" });
+        }
+    }
+    text
+}
+
+pub fn json(judgements: &[Judgement], sources: &Sources) -> Json {
+    let one = |Judgement { span, holds, .. }: &Judgement| {
+        json!({"claim": sources.text(*span), "place": diagnostics::place(*span, sources), "holds": holds})
+    };
+    judgements.iter().map(one).collect()
+}

@@ -1,0 +1,87 @@
+//! Diagnostics, drawn with ariadne.
+
+use std::ops::Range;
+
+use ariadne::{Color, Config, Label, Report, ReportKind};
+use serde_json::{Value, json};
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{Sources, Span};
+
+/// A source line longer than this is not worth drawing.
+const LONGEST_LINE: usize = 400;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
+
+pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, color: bool) -> String {
+    let (word, hue) = if severity == Severity::Error { ("error", Color::Red) } else { ("warning", Color::Yellow) };
+    let labels = diagnostic.span.iter().map(|&span| (span, &diagnostic.label, hue));
+    let labels: Vec<_> = labels.chain(diagnostic.related.iter().map(|(span, label)| (*span, label, Color::Blue))).collect();
+    let is_drawable = |&(span, ..): &(Span, &String, Color)| {
+        let file = sources.file(span.file);
+        span.start < span.end && file.line(file.line_of(span.start)).len() <= LONGEST_LINE
+    };
+    let Some(span) = diagnostic.span.filter(|_| labels.iter().all(is_drawable)) else {
+        let places = labels.iter().map(|(span, label, _)| format!("  {}: {label}\n", sources.place(*span)));
+        let help = diagnostic.help.iter().map(|help| format!("  help: {help}\n"));
+        return format!("{word}: {}\n{}", diagnostic.title, places.chain(help).collect::<String>());
+    };
+
+    let mut report = Report::build(ReportKind::Custom(word, hue), locate(span, sources))
+        .with_config(Config::default().with_color(color))
+        .with_message(&diagnostic.title);
+    for (order, &(span, label, hue)) in labels.iter().enumerate() {
+        // Labels are drawn in the order of their lines, but the file that the header names must come first.
+        let is_elsewhere = span.file != labels[0].0.file;
+        let rank = if is_elsewhere { i32::MAX - (labels.len() - order) as i32 } else { 0 };
+        report.add_label(Label::new(locate(span, sources)).with_message(label).with_color(hue).with_order(rank));
+    }
+    report.with_helps(&diagnostic.help);
+    let files = labels.iter().map(|(span, ..)| sources.file(span.file)).map(|file| (file.name.clone(), displayable(&file.text)));
+    let mut bytes = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = report.finish().write(ariadne::sources(files), &mut bytes);
+    let drawn = String::from_utf8_lossy(&bytes);
+    let drawn = if color { drawn.into_owned() } else { without_colors(&drawn) };
+    drawn.lines().map(|line| format!("{}\n", line.trim_end())).collect()
+}
+
+pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
+    let related: Vec<Value> = diagnostic.related.iter().map(|(span, label)| json!({"label": label, "place": place(*span, sources)})).collect();
+    json!({
+        "message": diagnostic.title,
+        "place": diagnostic.span.map(|span| place(span, sources)),
+        "label": diagnostic.label,
+        "related": related,
+        "help": diagnostic.help,
+    })
+}
+
+pub fn place(span: Span, sources: &Sources) -> Value {
+    let place = sources.place(span);
+    json!({"file": place.file, "line": place.line, "column": place.column})
+}
+
+/// A span in characters, cut to its first line.
+fn locate(span: Span, sources: &Sources) -> (String, Range<usize>) {
+    let file = sources.file(span.file);
+    let start = file.text[..span.start as usize].chars().count();
+    let first_line = sources.text(span).lines().next().unwrap_or_default();
+    (file.name.clone(), start..start + first_line.chars().count())
+}
+
+/// Blanks what a terminal would obey, or ariadne would take for the end of a line.
+fn displayable(text: &str) -> String {
+    text.replace(|c: char| (c.is_control() && c != '\n' && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+}
+
+/// ariadne colours a custom heading whatever its configuration says.
+fn without_colors(text: &str) -> String {
+    let mut pieces = text.split('\u{1b}');
+    let first = pieces.next().unwrap_or_default();
+    std::iter::once(first).chain(pieces.map(|piece| piece.split_once('m').map_or(piece, |(_, rest)| rest))).collect()
+}

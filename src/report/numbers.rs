@@ -1,0 +1,72 @@
+//! Numbers and values, as text and as JSON.
+
+use std::cmp::Ordering;
+
+use dashu_ratio::RBig;
+use serde_json::{Value as Json, json};
+
+use crate::ir::Value;
+use crate::number::{Bounds, Number};
+
+/// A fraction longer than this gets a decimal beside it.
+const SHORT_FRACTION: usize = 5;
+
+/// `1/2`, `852021/2097152 ≈ 0.406275`, or `between 0.599 and 0.601`.
+pub fn bounds(bounds: &Bounds) -> String {
+    match bounds.exact() {
+        Some(number) => exact(number),
+        None => format!("between {} and {}", end(&bounds.lower, Ordering::Less), end(&bounds.upper, Ordering::Greater)),
+    }
+}
+
+pub fn exact(number: &Number) -> String {
+    let text = number.to_string();
+    if text.contains('/') && text.len() > SHORT_FRACTION { format!("{text} ≈ {}", decimal(number.nearest())) } else { text }
+}
+
+/// Six significant digits, without the zeros at the end.
+pub fn decimal(number: f64) -> String {
+    let rounded: f64 = format!("{number:.5e}").parse().unwrap_or(number);
+    match number.abs() {
+        size if size >= 1e5 => format!("{number:.0}"),
+        size if size > 0.0 && size < 1e-4 => format!("{rounded:e}"),
+        _ => rounded.to_string(),
+    }
+}
+
+/// The keys `value`, `lower` and `upper`. An interval's ends are rounded outwards.
+pub fn bounds_json(bounds: &Bounds) -> Json {
+    let (lower, upper) = match bounds.exact() {
+        Some(number) => (number.nearest(), number.nearest()),
+        None => (bounds.lower.rounded(Ordering::Less), bounds.upper.rounded(Ordering::Greater)),
+    };
+    json!({"value": bounds.exact().map(Number::to_string), "lower": lower, "upper": upper})
+}
+
+pub fn value_json(value: &Value) -> Json {
+    match value {
+        Value::None => Json::Null,
+        Value::Tuple(parts) if parts.is_empty() => Json::Null,
+        Value::Int(number) => json!(number),
+        Value::Bool(truth) => json!(truth),
+        Value::Tuple(parts) | Value::Array(parts) => parts.iter().map(value_json).collect(),
+        Value::Record(_, fields) => Json::Object(fields.iter().map(|(name, value)| (name.to_string(), value_json(value))).collect()),
+        Value::Case(_, case) => json!(**case),
+        Value::Elided(_) => json!(value.to_string()),
+    }
+}
+
+/// An interval's end: exact if that is short, and else six decimals rounded towards `side`.
+fn end(number: &Number, side: Ordering) -> String {
+    const SCALE: i64 = 1_000_000;
+    match number {
+        Number::Finite(fraction) if fraction.to_string().len() > SHORT_FRACTION + 2 => {
+            let scaled = fraction * RBig::from(SCALE);
+            let digits = if side == Ordering::Less { scaled.floor() } else { scaled.ceil() };
+            let (sign, size) = digits.into_parts();
+            let minus = if sign == dashu_base::Sign::Negative { "-" } else { "" };
+            format!("{minus}{}.{:06}", &size / SCALE as u64, &size % SCALE as u64)
+        }
+        _ => number.to_string(),
+    }
+}

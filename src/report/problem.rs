@@ -1,0 +1,109 @@
+//! Run-time errors, stuck states and limits.
+
+use serde_json::{Value as Json, json};
+
+use super::diagnostics::{self, Severity};
+use super::lanes::{self, Detail};
+use super::story::{Setting, Story};
+use crate::budget::{Limit, Progress};
+use crate::diagnostic::{Diagnostic, count, grouped};
+use crate::explore::{FailedRun, Problem};
+use crate::ir::{Failure, Picker};
+use crate::machine::{Pending, Standing};
+use crate::source::Sources;
+
+/// How many stuck processes are pointed at.
+const STANDINGS_SHOWN: usize = 6;
+
+/// `circumstances` follows "a shortest schedule", as in "with atomic objects".
+pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: bool) -> String {
+    let heading = diagnostics::text(&diagnostic(problem, setting), Severity::Error, setting.sources, color);
+    match problem {
+        Problem::Run(run) if run.schedule.is_empty() => format!("{heading}\nThis happens before any step is taken{circumstances}.\n"),
+        Problem::Run(run) => {
+            let lanes = lanes::render(&Story::of(&run.trace.steps), setting, Detail::EveryStep);
+            format!("{heading}\nA shortest schedule{circumstances} takes {}:\n\n{lanes}", count(run.schedule.len(), "step"))
+        }
+        Problem::Limit(..) => heading,
+    }
+}
+
+pub fn json(problem: &Problem, setting: Setting) -> Json {
+    let mut error = diagnostics::json(&diagnostic(problem, setting), setting.sources);
+    match problem {
+        Problem::Run(run) => {
+            error["kind"] = json!(if run.failure.is_some() { "run-time error" } else { "stuck" });
+            error["steps"] = setting.steps_json(&run.trace.steps);
+        }
+        Problem::Limit(..) => error["kind"] = json!("limit"),
+    }
+    error
+}
+
+pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
+    match problem {
+        Problem::Limit(limit, progress) => limit_reached(limit, progress),
+        Problem::Run(run) => match &run.failure {
+            Some(error) => {
+                let process = run.trace.failure.as_ref().map(|(process, _)| setting.program.process_name(*process));
+                failure(error, process, setting.sources)
+            }
+            None => stuck(run, setting),
+        },
+    }
+}
+
+/// With no process, it is a query that fails.
+pub fn failure(failure: &Failure, process: Option<String>, sources: &Sources) -> Diagnostic {
+    let who = process.map_or("the query".into(), |name| format!("`{name}`"));
+    let at = |span| Diagnostic::new(span, failure.fault.to_string()).label(format!("{who} fails here"));
+    match failure.caller {
+        Some(caller) if sources.is_library(failure.span) => at(caller).related(failure.span, "inside this operation"),
+        Some(caller) => at(failure.span).related(caller, "in this call"),
+        None => at(failure.span),
+    }
+}
+
+pub fn limit_reached(limit: &Limit, progress: &Progress) -> Diagnostic {
+    const SMALLER: &str = "try smaller constants with `-D`, or fewer processes and calls";
+    const UNBOUNDED: &str = "a counter that grows for ever makes the states infinite";
+    let (what, help) = match limit {
+        Limit::Time(timeout) => (format!("the time limit of {} s was reached", timeout.as_secs_f64()), Some("--timeout")),
+        Limit::Memory(bytes) => (format!("the memory limit of {} MB was reached", grouped(bytes >> 20)), Some("--max-memory")),
+        Limit::States(most) => (format!("the limit of {} was reached", count(*most, "state")), Some("--max-states")),
+        Limit::Capacity(what) => (format!("slc cannot handle {what}"), None),
+        Limit::Interrupted => ("interrupted".into(), None),
+    };
+    let mut error = Diagnostic::unplaced(match progress.activity {
+        "" => what,
+        activity => format!("{what} while {activity}, after {}", count(progress.done, progress.unit)),
+    });
+    error.help = help.map(|flag| match progress.unit {
+        "state" => format!("raise `{flag}`, or {SMALLER}; {UNBOUNDED}"),
+        _ => format!("raise `{flag}`, or ask for less"),
+    });
+    error
+}
+
+fn stuck(run: &FailedRun, setting: Setting) -> Diagnostic {
+    let describe = |standing: &Standing| {
+        let name = setting.program.process_name(standing.process);
+        let inside = standing.inside.as_ref().map_or(String::new(), |call| format!(", inside `{}`", call.operation));
+        match &standing.pending {
+            Pending::Access(operation) if standing.blocked => format!("`{name}` is blocked at `{operation}`{inside}"),
+            Pending::Access(operation) | Pending::Call(operation) => format!("`{name}` goes round for ever, now at `{operation}`{inside}"),
+            Pending::Pick(Picker::Flip) => format!("`{name}` flips for ever{inside}"),
+            Pending::Pick(Picker::Choose) | Pending::Finished(_) => format!("`{name}` chooses for ever{inside}"),
+        }
+    };
+    let standings = &run.trace.standings;
+    let kind = if standings.iter().all(|standing| standing.blocked) { "deadlock" } else { "a wait that nothing can end" };
+    let mut error = Diagnostic::unplaced(format!("the program can get stuck: {kind}"));
+    for standing in standings.iter().take(STANDINGS_SHOWN) {
+        match error.span {
+            None => (error.span, error.label) = (Some(standing.span), describe(standing)),
+            Some(_) => error.related.push((standing.span, describe(standing))),
+        }
+    }
+    error.help("from this state, no schedule lets every process finish")
+}

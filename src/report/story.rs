@@ -1,0 +1,117 @@
+//! A run, or a tree of runs with a common prefix, ready to be drawn as text or as a picture.
+
+use serde_json::{Value as Json, json};
+
+use super::diagnostics::place;
+use super::numbers::value_json;
+use crate::ir::{ProcessId, Program, Value};
+use crate::machine::{Operation, TraceAction, TraceStep};
+use crate::source::Sources;
+
+/// What a story needs to name things.
+#[derive(Clone, Copy)]
+pub struct Setting<'a> {
+    pub program: &'a Program,
+    pub sources: &'a Sources,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Story {
+    /// Said before the steps.
+    pub caption: Option<String>,
+    pub steps: Vec<TraceStep>,
+    /// Said after them.
+    pub remarks: Vec<String>,
+    /// The ways in which it goes on.
+    pub branches: Vec<Story>,
+}
+
+impl Story {
+    pub fn of(steps: &[TraceStep]) -> Story {
+        Story { steps: steps.to_vec(), ..Story::default() }
+    }
+
+    pub fn all_steps(&self) -> Vec<&TraceStep> {
+        self.steps.iter().chain(self.branches.iter().flat_map(Story::all_steps)).collect()
+    }
+
+    /// Those that take a step, in order.
+    pub fn processes(&self) -> Vec<ProcessId> {
+        let all: std::collections::BTreeSet<ProcessId> = self.all_steps().iter().map(|step| step.process).collect();
+        all.into_iter().collect()
+    }
+}
+
+/// `x.read() → 3`, or the call alone if it gives nothing.
+pub fn answered(operation: &Operation, response: Option<&Value>) -> String {
+    match response.filter(|value| !is_nothing(value)) {
+        Some(value) => format!("{operation} → {value}"),
+        None => operation.to_string(),
+    }
+}
+
+pub fn is_nothing(value: &Value) -> bool {
+    matches!(value, Value::Tuple(parts) if parts.is_empty())
+}
+
+pub fn action_text(action: &TraceAction) -> String {
+    match action {
+        TraceAction::Access { operation, response } => answered(operation, response.as_ref()),
+        TraceAction::Blocked { operation } => format!("{operation} is blocked"),
+        TraceAction::Flip { value, .. } => format!("flip → {value}"),
+        TraceAction::Choose { value } => format!("choose → {value}"),
+        TraceAction::Empty => "(no access)".into(),
+    }
+}
+
+impl Setting<'_> {
+    pub fn mark_text(self, step: &TraceStep, process: i64) -> String {
+        match u32::try_from(process).map(ProcessId) {
+            Ok(marked) if marked == step.process => "@lin".into(),
+            Ok(marked) if marked.index() < self.program.procs => format!("@lin({})", self.program.process_name(marked)),
+            _ => format!("@lin({process})"),
+        }
+    }
+
+    /// A line's number, after its file's name unless that is the main file.
+    pub fn line(self, span: crate::source::Span) -> String {
+        let place = self.sources.place(span);
+        let name = place.file.rsplit(['/', '\\']).next().unwrap_or_default();
+        if span.file == Sources::MAIN { place.line.to_string() } else { format!("{name}:{}", place.line) }
+    }
+
+    pub fn steps_json(self, steps: &[TraceStep]) -> Json {
+        steps.iter().map(|step| self.step_json(step)).collect()
+    }
+
+    fn step_json(self, step: &TraceStep) -> Json {
+        let (kind, operation, value) = match &step.action {
+            TraceAction::Access { operation, response } => ("access", Some(operation), response.as_ref()),
+            TraceAction::Blocked { operation } => ("blocked", Some(operation), None),
+            TraceAction::Flip { value, .. } => ("flip", None, Some(value)),
+            TraceAction::Choose { value } => ("choose", None, Some(value)),
+            TraceAction::Empty => ("empty", None, None),
+        };
+        let mut object = json!({
+            "process": self.program.process_name(step.process),
+            "place": place(step.span, self.sources),
+            "kind": kind,
+            "text": action_text(&step.action),
+        });
+        let marks: Vec<Json> = step.marks.iter().map(|mark| json!({"process": mark.process, "place": place(mark.span, self.sources)})).collect();
+        let optional = [
+            ("access", operation.map(operation_json)),
+            ("value", value.map(value_json)),
+            ("invokes", step.invoked.as_ref().map(|call| operation_json(&call.operation))),
+            ("marks", (!marks.is_empty()).then(|| marks.into())),
+            ("returns", step.returned.as_ref().map(|response| value_json(&response.value))),
+            ("result", step.result.as_ref().map(value_json)),
+        ];
+        optional.into_iter().filter_map(|(key, value)| Some((key, value?))).for_each(|(key, value)| object[key] = value);
+        object
+    }
+}
+
+pub fn operation_json(operation: &Operation) -> Json {
+    json!({"object": operation.object, "op": *operation.op, "args": operation.args.iter().map(value_json).collect::<Json>()})
+}

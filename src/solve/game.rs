@@ -1,0 +1,66 @@
+//! A program against the weak or the strong adversary, as a Markov decision process.
+
+use dashu_ratio::RBig;
+
+use super::analysis::reads_contention;
+use super::mdp::{Branch, Mdp, Optimum};
+use crate::budget::{Budget, Limit};
+use crate::explore::components::Components;
+use crate::explore::edges::StateId;
+use crate::explore::{Graph, Problem, explore};
+use crate::ir::{Goal, Measure, Program, Query};
+use crate::machine::{self, Label, StepKind};
+use crate::model::Adversary;
+use crate::number::Number;
+
+/// No run-time error is reachable in it, and every state can reach the end.
+pub struct Game<'a> {
+    pub graph: Graph,
+    pub components: Components,
+    pub queries: Vec<&'a Query>,
+}
+
+impl<'a> Game<'a> {
+    pub fn new(program: &'a Program, adversary: Adversary, queries: &[&'a Query], budget: &Budget) -> Result<Game<'a>, Problem> {
+        let contention = queries.iter().any(|query| reads_contention(query));
+        let options = machine::Options { turns: adversary <= Adversary::Weak, contention, ..machine::Options::default() };
+        let graph = explore(program, options, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
+        budget.report("solving", graph.state_count() as u64, "state");
+        let components = Components::new(&graph.edges, budget).map_err(|limit| Problem::limit(limit, budget))?;
+        match graph.stuck(&components) {
+            Some(state) => Err(Problem::run(program, None, graph.schedule(&graph.path_to(state)), budget)),
+            None => Ok(Game { graph, components, queries: queries.to_vec() }),
+        }
+    }
+
+    pub fn states(&self) -> usize {
+        self.graph.state_count()
+    }
+
+    /// `query` is a position in `queries`.
+    pub fn value(&self, query: usize, budget: &Budget) -> Result<Number, Limit> {
+        Ok(match self.solve(query, self.queries[query].goal, budget)? {
+            Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
+            Optimum::Infinite { .. } => Number::Infinity,
+        })
+    }
+
+    pub fn solve(&self, query: usize, goal: Goal, budget: &Budget) -> Result<Optimum, Limit> {
+        let mdp = Mdp { edges: &self.graph.edges, branches: &self.branches(query) };
+        mdp.solve(&self.components, goal, |state| self.payoff(query, state), budget)
+    }
+
+    pub fn payoff(&self, query: usize, state: StateId) -> RBig {
+        self.graph.finals.payoff(query, state).unwrap_or_default().into()
+    }
+
+    /// The probability and the cost of each label.
+    pub fn branches(&self, query: usize) -> Vec<Branch> {
+        let branch = |label: &Label| {
+            let (weight, total) = if let StepKind::Flip { weight, total } = label.kind { (weight, total) } else { (1, 1) };
+            let is_counted = matches!(&self.queries[query].measure, Measure::Steps(counted) if counted.contains(&label.process.index()));
+            Branch { weight, total, starts_move: label.starts_move, cost: u64::from(is_counted && label.kind == StepKind::Access) }
+        };
+        self.graph.labels.iter().map(branch).collect()
+    }
+}
