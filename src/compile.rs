@@ -74,14 +74,20 @@ impl Checked {
 
     pub fn compile(&self, defines: &[(String, i64)]) -> Result<Compiled<'_>, Rejection> {
         let options = |objects| lower::Options { defines: defines.to_vec(), ..lower::Options::new(objects) };
-        let Lowered { program, mut claims, has_implementations, constants_changed } = self.lower(options(Objects::Implemented))?;
-        let (atomic, implemented) = if has_implementations { (self.lower(options(Objects::Atomic))?.program, Some(program)) } else { (program, None) };
+        let Lowered { program, mut claims, has_implementations, constants_changed } =
+            self.lower(options(Objects::Implemented))?;
+        let (atomic, implemented) = if has_implementations {
+            (self.lower(options(Objects::Atomic))?.program, Some(program))
+        } else {
+            (program, None)
+        };
         let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
         Ok(Compiled { checked: self, defines: defines.to_vec(), atomic, implemented, claims, claims_set_aside })
     }
 
     pub fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
-        lower::lower(&self.hir, &self.sources, &lower::Options { client: self.client, ..options }).map_err(|error| self.reject(error))
+        lower::lower(&self.hir, &self.sources, &lower::Options { client: self.client, ..options })
+            .map_err(|error| self.reject(error))
     }
 
     pub fn reject(&self, error: Diagnostic) -> Rejection {

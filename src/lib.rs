@@ -3,6 +3,8 @@
 mod budget;
 mod check;
 mod claim;
+mod cli;
+mod compile;
 mod diagnostic;
 mod encoding;
 mod explore;
@@ -12,9 +14,14 @@ mod lower;
 mod machine;
 mod model;
 mod native;
+mod number;
 mod report;
 mod solve;
 mod source;
 mod syntax;
 #[cfg(test)]
 mod testing;
+
+/// The entry point of the `slc` binary, and no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main as command_line;

@@ -47,7 +47,8 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, &compiled, *objects);
     }
-    let facts = Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
+    let facts =
+        Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
     console.claims(&compiled.claims.iter().filter_map(|claim| facts.judge(claim)).collect::<Vec<_>>(), &compiled);
     Ok(())
 }
@@ -59,7 +60,9 @@ fn request(arguments: &Arguments, compiled: &Compiled) -> Result<Request, Diagno
     }
     let available = [Adversary::Weak, Adversary::Strong];
     let named = |name: &String| {
-        let unknown = || Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, available.map(Adversary::word));
+        let unknown = || {
+            Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, available.map(Adversary::word))
+        };
         Adversary::parse(name).filter(|adversary| available.contains(adversary)).ok_or_else(unknown)
     };
     let mut adversaries: Vec<Adversary> = arguments.adversary.iter().map(named).collect::<Result<_, _>>()?;
@@ -69,12 +72,24 @@ fn request(arguments: &Arguments, compiled: &Compiled) -> Result<Request, Diagno
     adversaries.sort();
     adversaries.dedup();
 
-    let mut versions: Vec<Objects> = arguments.objects.as_ref().map_or(Objects::ALL, std::slice::from_ref).iter().map(|&objects| compiled.version(objects)).collect();
+    let mut versions: Vec<Objects> = arguments
+        .objects
+        .as_ref()
+        .map_or(Objects::ALL, std::slice::from_ref)
+        .iter()
+        .map(|&objects| compiled.version(objects))
+        .collect();
     versions.dedup();
     let mut values = Vec::new();
-    for query in names().filter(|name| arguments.query.is_empty() || arguments.query.iter().any(|wanted| wanted == name)) {
+    for query in
+        names().filter(|name| arguments.query.is_empty() || arguments.query.iter().any(|wanted| wanted == name))
+    {
         for &objects in &versions {
-            values.extend(adversaries.iter().map(|&adversary| ValueKey { query: query.into(), objects, scheduler: Scheduler::Optimal(adversary) }));
+            values.extend(adversaries.iter().map(|&adversary| ValueKey {
+                query: query.into(),
+                objects,
+                scheduler: Scheduler::Optimal(adversary),
+            }));
         }
     }
     Ok(Request { values, versions })

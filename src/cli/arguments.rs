@@ -8,7 +8,8 @@ use clap::{Args, Parser, Subcommand};
 use crate::budget::Budget;
 use crate::model::Objects;
 
-const EXIT_STATUSES: &str = "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached.";
+const EXIT_STATUSES: &str =
+    "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached.";
 
 /// A language and compiler for concurrent objects and the randomized algorithms that use them.
 #[derive(Parser)]

@@ -54,7 +54,9 @@ impl Status {
 impl Console {
     pub fn new(json: bool) -> Console {
         let is_unset = |name| std::env::var_os(name).is_none_or(|value| value.is_empty());
-        let color = std::io::stderr().is_terminal() && is_unset("NO_COLOR") && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
+        let color = std::io::stderr().is_terminal()
+            && is_unset("NO_COLOR")
+            && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         Console { status: Status::Success, document: json.then(|| json!({})), color }
     }
 
@@ -108,7 +110,8 @@ impl Console {
 
     pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
         let setting = Setting { program: compiled.program(objects), sources: compiled.sources() };
-        let circumstances = if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
+        let circumstances =
+            if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
         let status = if let Problem::Limit(limit, _) = problem { Status::of_limit(limit) } else { Status::Failed };
         let mut object = problem::json(problem, setting);
         object["objects"] = json!(objects.word());
@@ -150,7 +153,12 @@ impl Console {
         self.worsen(status);
         if let Some(Json::Object(document)) = &mut self.document {
             document.entry("error").or_insert_with(|| error.clone());
-            document.entry("errors").or_insert_with(|| json!([])).as_array_mut().into_iter().for_each(|errors| errors.push(error.clone()));
+            document
+                .entry("errors")
+                .or_insert_with(|| json!([]))
+                .as_array_mut()
+                .into_iter()
+                .for_each(|errors| errors.push(error.clone()));
         }
     }
 }
@@ -189,7 +197,8 @@ pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
 }
 
 fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})").unwrap_or_else(|_| ProgressStyle::default_spinner());
+    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
+        .unwrap_or_else(|_| ProgressStyle::default_spinner());
     let mut wait = Duration::from_secs(1);
     let spinner = ProgressBar::new_spinner().with_style(style);
     while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {

@@ -24,7 +24,8 @@ type Outcome = Result<(), Rejection>;
 pub fn main() -> ExitCode {
     // The front end's recursion is bounded, but by more than a main thread's stack.
     let worker = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(dispatch);
-    let status = worker.map_or_else(|_| dispatch(), |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    let status = worker
+        .map_or_else(|_| dispatch(), |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
     ExitCode::from(status.code())
 }
 

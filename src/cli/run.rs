@@ -51,12 +51,16 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
         Ending::Done => {}
         Ending::Failed { failure, process, run } => {
             let error = problem::failure(failure, process.map(|process| program.process_name(process)), sources);
-            let help = format!("this was run {run} with `--seed {seed}`; `slc analyze` finds a shortest schedule that fails");
+            let help =
+                format!("this was run {run} with `--seed {seed}`; `slc analyze` finds a shortest schedule that fails");
             console.error(Status::Failed, "run-time error", &error.help(help), sources);
         }
         Ending::Stopped { limit, standing } => {
             let mut error = problem::limit_reached(limit, &budget.progress());
-            let mut labels = standing.iter().take(STANDING_SHOWN).map(|&(process, span)| (span, format!("`{}` stood here", program.process_name(process))));
+            let mut labels = standing
+                .iter()
+                .take(STANDING_SHOWN)
+                .map(|&(process, span)| (span, format!("`{}` stood here", program.process_name(process))));
             if let Some((span, label)) = labels.next() {
                 (error.span, error.label, error.related) = (Some(span), label, labels.collect());
             }

@@ -64,7 +64,10 @@ pub fn test(arguments: &Arguments, console: &mut Console) -> Outcome {
         }
     }
     let [passed, failed, unknown] = tally;
-    console.say(&format!("\n{passed} passed, {failed} failed{}\n", if unknown > 0 { format!(", {unknown} unknown") } else { String::new() }));
+    console.say(&format!(
+        "\n{passed} passed, {failed} failed{}\n",
+        if unknown > 0 { format!(", {unknown} unknown") } else { String::new() }
+    ));
     console.record(|| json!({"files": files, "passed": passed, "failed": failed, "unknown": unknown}));
     Ok(())
 }
@@ -74,7 +77,11 @@ pub fn source_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
     let mut files = Vec::new();
     for path in paths {
         let before = files.len();
-        if path.is_dir() { collect(path, &mut files)? } else { files.push(path.clone()) }
+        if path.is_dir() {
+            collect(path, &mut files)?
+        } else {
+            files.push(path.clone())
+        }
         if files.len() == before {
             return Err(Diagnostic::unplaced(format!("there is no `.sl` file in `{}`", path.display())));
         }
@@ -84,7 +91,8 @@ pub fn source_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>, Diagnostic> {
 
 fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
     let entries = std::fs::read_dir(folder).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    let mut entries = entries.map_err(|error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", folder.display())))?;
+    let mut entries =
+        entries.map_err(|error| Diagnostic::unplaced(format!("cannot read `{}`: {error}", folder.display())))?;
     entries.sort_by_key(std::fs::DirEntry::file_name);
     for entry in entries.iter().filter(|entry| !entry.file_name().as_encoded_bytes().starts_with(b".")) {
         // A link to a folder is not followed, since it may lead back here.
@@ -98,19 +106,29 @@ fn collect(folder: &Path, files: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
 }
 
 /// Computes just what the claims speak of. One whose subject could not be computed is unknown.
-fn judge_all(compiled: &Compiled, budget: &Budget, console: &mut Console) -> Result<Vec<Judgement>, crate::compile::Rejection> {
+fn judge_all(
+    compiled: &Compiled,
+    budget: &Budget,
+    console: &mut Console,
+) -> Result<Vec<Judgement>, crate::compile::Rejection> {
     let leaves: Vec<&Term> = compiled.claims.iter().flat_map(|claim| claim.term.leaves()).collect();
-    let mut values: Vec<_> = leaves.iter().filter_map(|leaf| if let Term::Value(key, _) = leaf { Some(key.clone()) } else { None }).collect();
+    let mut values: Vec<_> = leaves
+        .iter()
+        .filter_map(|leaf| if let Term::Value(key, _) = leaf { Some(key.clone()) } else { None })
+        .collect();
     values.sort();
     values.dedup();
-    let analysis = supervise(budget, || solve::analyze(compiled, &solve::Request { values, versions: Vec::new() }, budget));
+    let analysis =
+        supervise(budget, || solve::analyze(compiled, &solve::Request { values, versions: Vec::new() }, budget));
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }
-    let facts = Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
+    let facts =
+        Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
 
     let unknown = |span| Judgement { span, holds: None, evidence: Vec::new() };
-    let judgements: Vec<Judgement> = compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
+    let judgements: Vec<Judgement> =
+        compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
     let is_explained = console.status() != Status::Success;
     let worth_showing = judgements.iter().filter(|judgement| judgement.holds.is_some() || !is_explained);
     console.doubts(&worth_showing.cloned().collect::<Vec<_>>(), compiled.sources());

@@ -16,7 +16,10 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
         (!rows.is_empty()).then(|| format!("{}\n{}", heading(query, compiled), query_table(query, &rows)))
     });
     let searched = analysis.searched.iter().map(|(objects, states)| {
-        format!("With {objects} objects, no run fails or gets stuck in {}. There is no query to answer.\n", count(*states, "state"))
+        format!(
+            "With {objects} objects, no run fails or gets stuck in {}. There is no query to answer.\n",
+            count(*states, "state")
+        )
     });
     tables.chain(searched).collect::<Vec<_>>().join("\n")
 }
@@ -37,13 +40,21 @@ pub fn heading(query: &Query, compiled: &Compiled) -> String {
 }
 
 fn query_table(query: &Query, rows: &[&Row]) -> String {
-    let versions: Vec<Objects> = Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
+    let versions: Vec<Objects> =
+        Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
     let mut schedulers: Vec<&Scheduler> = rows.iter().map(|row| &row.key.scheduler).collect();
     schedulers.sort();
     schedulers.dedup();
-    let mut lines = vec![std::iter::once("adversary").chain(versions.iter().map(|objects| objects.word())).map(String::from).collect::<Vec<_>>()];
+    let mut lines = vec![
+        std::iter::once("adversary")
+            .chain(versions.iter().map(|objects| objects.word()))
+            .map(String::from)
+            .collect::<Vec<_>>(),
+    ];
     for scheduler in schedulers {
-        let value = |objects| rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value);
+        let value = |objects| {
+            rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value)
+        };
         let mut line = vec![scheduler.to_string()];
         line.extend(versions.iter().map(|&objects| value(objects).map_or("?".into(), numbers::bounds)));
         if let (Some(atomic), Some(implemented)) = (value(Objects::Atomic), value(Objects::Implemented)) {

@@ -39,8 +39,6 @@ pub fn summary(judgements: &[Judgement]) -> String {
 }
 
 pub fn json(judgements: &[Judgement], sources: &Sources) -> Json {
-    let one = |Judgement { span, holds, .. }: &Judgement| {
-        json!({"claim": sources.text(*span), "place": diagnostics::place(*span, sources), "holds": holds})
-    };
+    let one = |Judgement { span, holds, .. }: &Judgement| json!({"claim": sources.text(*span), "place": diagnostics::place(*span, sources), "holds": holds});
     judgements.iter().map(one).collect()
 }

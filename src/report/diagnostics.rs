@@ -20,7 +20,8 @@ pub enum Severity {
 pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, color: bool) -> String {
     let (word, hue) = if severity == Severity::Error { ("error", Color::Red) } else { ("warning", Color::Yellow) };
     let labels = diagnostic.span.iter().map(|&span| (span, &diagnostic.label, hue));
-    let labels: Vec<_> = labels.chain(diagnostic.related.iter().map(|(span, label)| (*span, label, Color::Blue))).collect();
+    let labels: Vec<_> =
+        labels.chain(diagnostic.related.iter().map(|(span, label)| (*span, label, Color::Blue))).collect();
     let is_drawable = |&(span, ..): &(Span, &String, Color)| {
         let file = sources.file(span.file);
         span.start < span.end && file.line(file.line_of(span.start)).len() <= LONGEST_LINE
@@ -41,7 +42,10 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
         report.add_label(Label::new(locate(span, sources)).with_message(label).with_color(hue).with_order(rank));
     }
     report.with_helps(&diagnostic.help);
-    let files = labels.iter().map(|(span, ..)| sources.file(span.file)).map(|file| (file.name.clone(), displayable(&file.text)));
+    let files = labels
+        .iter()
+        .map(|(span, ..)| sources.file(span.file))
+        .map(|file| (file.name.clone(), displayable(&file.text)));
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
     let _ = report.finish().write(ariadne::sources(files), &mut bytes);
@@ -51,7 +55,11 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
 }
 
 pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
-    let related: Vec<Value> = diagnostic.related.iter().map(|(span, label)| json!({"label": label, "place": place(*span, sources)})).collect();
+    let related: Vec<Value> = diagnostic
+        .related
+        .iter()
+        .map(|(span, label)| json!({"label": label, "place": place(*span, sources)}))
+        .collect();
     json!({
         "message": diagnostic.title,
         "place": diagnostic.span.map(|span| place(span, sources)),

@@ -42,7 +42,9 @@ pub fn render(story: &Story, setting: Setting, detail: Detail) -> String {
     for line in &sheet.lines {
         match line {
             Line::Note(note) => put("", note),
-            Line::Cell(cell) if !in_columns => put(&cell.line, &format!("{}: {}", setting.program.process_name(cell.process), cell.text)),
+            Line::Cell(cell) if !in_columns => {
+                put(&cell.line, &format!("{}: {}", setting.program.process_name(cell.process), cell.text))
+            }
             Line::Cell(cell) => {
                 let (mut row, mut start) = (String::new(), 0);
                 for (process, width) in processes.iter().zip(&widths) {
@@ -124,7 +126,9 @@ impl Sheet<'_> {
 
     fn ending(&mut self, step: &TraceStep, in_calls: &[ProcessId]) {
         let (line, text) = match (&step.failure, &step.result) {
-            (Some(failure), _) => (self.setting.line(failure.caller.unwrap_or(failure.span)), format!("✗ {}", failure.fault)),
+            (Some(failure), _) => {
+                (self.setting.line(failure.caller.unwrap_or(failure.span)), format!("✗ {}", failure.fault))
+            }
             (None, Some(result)) if !is_nothing(result) => (String::new(), format!("result {result}")),
             _ => return,
         };
@@ -145,7 +149,8 @@ impl Sheet<'_> {
 fn whole_call(steps: &[TraceStep]) -> Option<&[TraceStep]> {
     steps[0].invoked.as_ref()?;
     let is_plain = |step: &&TraceStep| {
-        step.process == steps[0].process && !matches!(step.action, TraceAction::Flip { .. } | TraceAction::Choose { .. })
+        step.process == steps[0].process
+            && !matches!(step.action, TraceAction::Flip { .. } | TraceAction::Choose { .. })
     };
     let last = steps.iter().take_while(is_plain).position(|step| step.returned.is_some())?;
     Some(&steps[..=last])

@@ -21,7 +21,11 @@ pub fn bounds(bounds: &Bounds) -> String {
 
 pub fn exact(number: &Number) -> String {
     let text = number.to_string();
-    if text.contains('/') && text.len() > SHORT_FRACTION { format!("{text} ≈ {}", decimal(number.nearest())) } else { text }
+    if text.contains('/') && text.len() > SHORT_FRACTION {
+        format!("{text} ≈ {}", decimal(number.nearest()))
+    } else {
+        text
+    }
 }
 
 /// Six significant digits, without the zeros at the end.
@@ -50,7 +54,9 @@ pub fn value_json(value: &Value) -> Json {
         Value::Int(number) => json!(number),
         Value::Bool(truth) => json!(truth),
         Value::Tuple(parts) | Value::Array(parts) => parts.iter().map(value_json).collect(),
-        Value::Record(_, fields) => Json::Object(fields.iter().map(|(name, value)| (name.to_string(), value_json(value))).collect()),
+        Value::Record(_, fields) => {
+            Json::Object(fields.iter().map(|(name, value)| (name.to_string(), value_json(value))).collect())
+        }
         Value::Case(_, case) => json!(**case),
         Value::Elided(_) => json!(value.to_string()),
     }

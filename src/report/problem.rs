@@ -19,10 +19,15 @@ const STANDINGS_SHOWN: usize = 6;
 pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: bool) -> String {
     let heading = diagnostics::text(&diagnostic(problem, setting), Severity::Error, setting.sources, color);
     match problem {
-        Problem::Run(run) if run.schedule.is_empty() => format!("{heading}\nThis happens before any step is taken{circumstances}.\n"),
+        Problem::Run(run) if run.schedule.is_empty() => {
+            format!("{heading}\nThis happens before any step is taken{circumstances}.\n")
+        }
         Problem::Run(run) => {
             let lanes = lanes::render(&Story::of(&run.trace.steps), setting, Detail::EveryStep);
-            format!("{heading}\nA shortest schedule{circumstances} takes {}:\n\n{lanes}", count(run.schedule.len(), "step"))
+            format!(
+                "{heading}\nA shortest schedule{circumstances} takes {}:\n\n{lanes}",
+                count(run.schedule.len(), "step")
+            )
         }
         Problem::Limit(..) => heading,
     }
@@ -68,8 +73,12 @@ pub fn limit_reached(limit: &Limit, progress: &Progress) -> Diagnostic {
     const SMALLER: &str = "try smaller constants with `-D`, or fewer processes and calls";
     const UNBOUNDED: &str = "a counter that grows for ever makes the states infinite";
     let (what, help) = match limit {
-        Limit::Time(timeout) => (format!("the time limit of {} s was reached", timeout.as_secs_f64()), Some("--timeout")),
-        Limit::Memory(bytes) => (format!("the memory limit of {} MB was reached", grouped(bytes >> 20)), Some("--max-memory")),
+        Limit::Time(timeout) => {
+            (format!("the time limit of {} s was reached", timeout.as_secs_f64()), Some("--timeout"))
+        }
+        Limit::Memory(bytes) => {
+            (format!("the memory limit of {} MB was reached", grouped(bytes >> 20)), Some("--max-memory"))
+        }
         Limit::States(most) => (format!("the limit of {} was reached", count(*most, "state")), Some("--max-states")),
         Limit::Capacity(what) => (format!("slc cannot handle {what}"), None),
         Limit::Interrupted => ("interrupted".into(), None),
@@ -91,13 +100,16 @@ fn stuck(run: &FailedRun, setting: Setting) -> Diagnostic {
         let inside = standing.inside.as_ref().map_or(String::new(), |call| format!(", inside `{}`", call.operation));
         match &standing.pending {
             Pending::Access(operation) if standing.blocked => format!("`{name}` is blocked at `{operation}`{inside}"),
-            Pending::Access(operation) | Pending::Call(operation) => format!("`{name}` goes round for ever, now at `{operation}`{inside}"),
+            Pending::Access(operation) | Pending::Call(operation) => {
+                format!("`{name}` goes round for ever, now at `{operation}`{inside}")
+            }
             Pending::Pick(Picker::Flip) => format!("`{name}` flips for ever{inside}"),
             Pending::Pick(Picker::Choose) | Pending::Finished(_) => format!("`{name}` chooses for ever{inside}"),
         }
     };
     let standings = &run.trace.standings;
-    let kind = if standings.iter().all(|standing| standing.blocked) { "deadlock" } else { "a wait that nothing can end" };
+    let kind =
+        if standings.iter().all(|standing| standing.blocked) { "deadlock" } else { "a wait that nothing can end" };
     let mut error = Diagnostic::unplaced(format!("the program can get stuck: {kind}"));
     for standing in standings.iter().take(STANDINGS_SHOWN) {
         match error.span {

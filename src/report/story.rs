@@ -98,7 +98,11 @@ impl Setting<'_> {
             "kind": kind,
             "text": action_text(&step.action),
         });
-        let marks: Vec<Json> = step.marks.iter().map(|mark| json!({"process": mark.process, "place": place(mark.span, self.sources)})).collect();
+        let marks: Vec<Json> = step
+            .marks
+            .iter()
+            .map(|mark| json!({"process": mark.process, "place": place(mark.span, self.sources)}))
+            .collect();
         let optional = [
             ("access", operation.map(operation_json)),
             ("value", value.map(value_json)),
@@ -107,7 +111,10 @@ impl Setting<'_> {
             ("returns", step.returned.as_ref().map(|response| value_json(&response.value))),
             ("result", step.result.as_ref().map(value_json)),
         ];
-        optional.into_iter().filter_map(|(key, value)| Some((key, value?))).for_each(|(key, value)| object[key] = value);
+        optional
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)))
+            .for_each(|(key, value)| object[key] = value);
         object
     }
 }

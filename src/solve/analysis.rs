@@ -39,9 +39,8 @@ pub fn analyze(compiled: &Compiled, request: &Request, budget: &Budget) -> Analy
         let keys: Vec<&ValueKey> = request.values.iter().filter(|key| key.objects == objects).collect();
         let program = compiled.program(objects);
         let outcome = match keys[..] {
-            [] if request.versions.contains(&objects) => {
-                Game::new(program, Adversary::Strong, &[], budget).map(|game| analysis.searched.push((objects, game.states())))
-            }
+            [] if request.versions.contains(&objects) => Game::new(program, Adversary::Strong, &[], budget)
+                .map(|game| analysis.searched.push((objects, game.states()))),
             _ => version(program, &keys, &mut analysis.rows, budget),
         };
         if let Err(problem) = outcome {
@@ -56,7 +55,8 @@ pub fn analyze(compiled: &Compiled, request: &Request, budget: &Budget) -> Analy
 fn version(program: &Program, keys: &[&ValueKey], rows: &mut Vec<Row>, budget: &Budget) -> Result<(), Problem> {
     for adversary in [Adversary::Strong, Adversary::Weak] {
         let wanted = keys.iter().filter(|key| key.scheduler == Scheduler::Optimal(adversary));
-        let wanted = wanted.filter_map(|&key| Some((key, program.queries.iter().find(|query| query.name == key.query)?)));
+        let wanted =
+            wanted.filter_map(|&key| Some((key, program.queries.iter().find(|query| query.name == key.query)?)));
         let (with, without): (Vec<_>, Vec<_>) = wanted.partition(|(_, query)| reads_contention(query));
         for group in [without, with].into_iter().filter(|group| !group.is_empty()) {
             let queries: Vec<&Query> = group.iter().map(|&(_, query)| query).collect();

@@ -21,10 +21,17 @@ pub struct Game<'a> {
 }
 
 impl<'a> Game<'a> {
-    pub fn new(program: &'a Program, adversary: Adversary, queries: &[&'a Query], budget: &Budget) -> Result<Game<'a>, Problem> {
+    pub fn new(
+        program: &'a Program,
+        adversary: Adversary,
+        queries: &[&'a Query],
+        budget: &Budget,
+    ) -> Result<Game<'a>, Problem> {
         let contention = queries.iter().any(|query| reads_contention(query));
-        let options = machine::Options { turns: adversary <= Adversary::Weak, contention, ..machine::Options::default() };
-        let graph = explore(program, options, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
+        let options =
+            machine::Options { turns: adversary <= Adversary::Weak, contention, ..machine::Options::default() };
+        let graph =
+            explore(program, options, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
         budget.report("solving", graph.state_count() as u64, "state");
         let components = Components::new(&graph.edges, budget).map_err(|limit| Problem::limit(limit, budget))?;
         match graph.stuck(&components) {
@@ -57,9 +64,15 @@ impl<'a> Game<'a> {
     /// The probability and the cost of each label.
     pub fn branches(&self, query: usize) -> Vec<Branch> {
         let branch = |label: &Label| {
-            let (weight, total) = if let StepKind::Flip { weight, total } = label.kind { (weight, total) } else { (1, 1) };
+            let (weight, total) =
+                if let StepKind::Flip { weight, total } = label.kind { (weight, total) } else { (1, 1) };
             let is_counted = matches!(&self.queries[query].measure, Measure::Steps(counted) if counted.contains(&label.process.index()));
-            Branch { weight, total, starts_move: label.starts_move, cost: u64::from(is_counted && label.kind == StepKind::Access) }
+            Branch {
+                weight,
+                total,
+                starts_move: label.starts_move,
+                cost: u64::from(is_counted && label.kind == StepKind::Access),
+            }
         };
         self.graph.labels.iter().map(branch).collect()
     }
