@@ -1,0 +1,34 @@
+// The Herlihy-Wing queue. A dequeue spins while the queue is empty.
+impl HerlihyWing<T>(capacity: int) of Queue<T>() {
+    shared tail = Counter(0);
+    shared item = [Swap<T?>(none); capacity];
+
+    op enq(v: T) { item[tail.fetch_inc()].write(v); }
+
+    op deq() -> T? {
+        loop {
+            for i in 0..tail.read() {
+                let v = item[i].swap(none);
+                if v != none { return v; }
+            }
+        }
+    }
+}
+
+shared queue = HerlihyWing<int>(3);
+
+process q[i in 0..2] { queue.enq(i); }
+
+process p {
+    queue.enq(2);
+    let coin = flip(0, 1);
+    let (a, b, c) = (queue.deq(), queue.deq(), queue.deq());
+    let all_found = a != none && b != none && c != none;
+    let one_before_two = a == 1 || (b == 1 && c == 2);
+    return all_found && one_before_two && a == coin;
+}
+
+query goal = max P[p.result];
+
+expect goal.atomic.strong == 1/2;
+expect goal.implemented.weak == 1;
