@@ -31,7 +31,8 @@ pub enum Token {
     #[token("assert")] Assert, #[token("break")] Break, #[token("continue")] Continue, #[token("else")] Else,
     #[token("false")] False, #[token("for")] For, #[token("if")] If, #[token("in")] In, #[token("let")] Let,
     #[token("loop")] Loop, #[token("new")] New, #[token("none")] None, #[token("return")] Return,
-    #[token("true")] True, #[token("var")] Var, #[token("while")] While, #[token("@lin")] Lin,
+    #[token("true")] True, #[token("var")] Var, #[token("while")] While,
+    #[regex(r"@[a-zA-Z_]*", |lexer| (lexer.slice() == "@lin").then_some(()))] Lin,
 
     #[token("(")] OpenParen, #[token(")")] CloseParen, #[token("[")] OpenBracket, #[token("]")] CloseBracket,
     #[token("{")] OpenBrace, #[token("}")] CloseBrace, #[token(",")] Comma, #[token(";")] Semicolon,

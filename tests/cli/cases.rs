@@ -11,7 +11,8 @@ struct Case {
 
 fn cases() -> impl Iterator<Item = Case> {
     let read = |name| std::fs::read_to_string(project().join("tests/cases").join(name)).unwrap();
-    let lists = ["examples.json", "generated.json"].map(|name| serde_json::from_str::<Vec<Value>>(&read(name)).unwrap());
+    let lists =
+        ["examples.json", "generated.json"].map(|name| serde_json::from_str::<Vec<Value>>(&read(name)).unwrap());
     lists.into_iter().flatten().map(|expected| {
         let source = match expected["file"].as_str() {
             Some(file) => std::fs::read_to_string(project().join("examples").join(file)).unwrap(),
@@ -41,7 +42,9 @@ fn check_values(adversary: &str) {
         }
         let report = case.slc(&format!("analyze --adversary {adversary}")).with_status(0).json();
         for (key, value) in wanted {
-            let is_wanted = |row: &&Value| ["query", "objects", "adversary"].map(|field| row[field].as_str().unwrap()).join(" ") == *key;
+            let is_wanted = |row: &&Value| {
+                ["query", "objects", "adversary"].map(|field| row[field].as_str().unwrap()).join(" ") == *key
+            };
             let row = report["results"].as_array().unwrap().iter().find(is_wanted);
             assert_eq!(row.map(|row| &row["value"]), Some(value), "{} {key}", case.expected["name"]);
         }

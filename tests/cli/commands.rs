@@ -19,7 +19,10 @@ fn a_table_marks_each_adversary_that_gains() {
 
 #[test]
 fn the_shared_coin_has_its_published_values() {
-    assert_snapshot!(slc("analyze examples/shared_coin.sl -D N=4 -D K=4 --adversary strong --query heads --query disagree").transcript());
+    assert_snapshot!(
+        slc("analyze examples/shared_coin.sl -D N=4 -D K=4 --adversary strong --query heads --query disagree")
+            .transcript()
+    );
 }
 
 #[test]
@@ -43,7 +46,8 @@ process p[i in 0..2] {
 #[test]
 fn stuck_states_and_endless_loops_are_failures() {
     let deadlock = "shared lock = [Lock(); 2];\nprocess p[i in 0..2] {\n    lock[i].acquire();\n    lock[1 - i].acquire();\n    for l in lock { l.release(); }\n}";
-    let wait = "shared go = Register(false);\nprocess p { while !go.read() {} }\nprocess q { go.write(flip(true, false)); }";
+    let wait =
+        "shared go = Register(false);\nprocess p { while !go.read() {} }\nprocess q { go.write(flip(true, false)); }";
     let local = "shared go = Register(false);\nprocess p {\n    let stale = go.read();\n    var n = 0;\n    while !stale { n += 1; }\n}";
     let query = "process p -> int? { return flip(1, none); }\nquery q = max E[p.result!];";
     assert_snapshot!([deadlock, wait, local, query].map(|source| slc_on(source, "analyze").transcript()).join("\n"));
@@ -53,7 +57,10 @@ fn stuck_states_and_endless_loops_are_failures() {
 fn a_false_claim_shows_the_values() {
     let source = "const K = 2;\nprocess p { return flip(0..K); }\nquery mean = max E[p.result];\nexpect mean.atomic.strong == (K - 1) / 2;\nexpect mean.atomic.weak > mean.atomic.strong;";
     assert_snapshot!(slc_on(source, "analyze --adversary weak --adversary strong").transcript());
-    assert_eq!(slc_on(source, "analyze --json --adversary strong").with_status(0).json()["claims"].as_array().unwrap().len(), 1);
+    assert_eq!(
+        slc_on(source, "analyze --json --adversary strong").with_status(0).json()["claims"].as_array().unwrap().len(),
+        1
+    );
     assert_eq!(slc_on(source, "analyze --json -D K=3").with_status(0).json()["claims"], json!([]));
     slc_on(source, "analyze -D K=2").with_status(1);
 }
@@ -71,7 +78,11 @@ fn test_reports_each_file_and_ends_with_the_worst_status() {
 
 #[test]
 fn limits_end_with_status_3_and_say_how_far_the_work_got() {
-    for (flag, words) in [("--max-states 100", "limit of 100 states"), ("--timeout 0.2", "time limit"), ("--max-memory 40", "memory limit of 40 MB")] {
+    for (flag, words) in [
+        ("--max-states 100", "limit of 100 states"),
+        ("--timeout 0.2", "time limit"),
+        ("--max-memory 40", "memory limit of 40 MB"),
+    ] {
         let report = slc_on(ENDLESS, &format!("analyze --json {flag}")).with_status(3).json();
         let message = report["error"]["message"].as_str().unwrap();
         assert!(message.contains(words) && message.contains("while searching, after"), "{message}");
@@ -82,7 +93,8 @@ fn limits_end_with_status_3_and_say_how_far_the_work_got() {
 
 #[test]
 fn flips_follow_the_seed_and_their_weights() {
-    let source = "process p { return flip(1: 1, 0: 3); } process q { return flip(0..1000000); } query mean = max E[p.result];";
+    let source =
+        "process p { return flip(1: 1, 0: 3); } process q { return flip(0..1000000); } query mean = max E[p.result];";
     let run = |seed| slc_on(source, &format!("run --json --runs 4000 --seed {seed}")).with_status(0).json();
     let (first, again, other) = (run(1), run(1), run(2));
     assert_eq!((&first["results"], &first["means"]), (&again["results"], &again["means"]));
@@ -108,10 +120,22 @@ fn emit_prints_each_form() {
 
 #[test]
 fn bad_usage_is_status_2_with_a_message() {
-    let lines = ["analyze --query lo", "analyze --adversary week", "analyze -D M=1", "analyze -D N", "run --runs 0", "check -D PAIR=1"];
+    let lines = [
+        "analyze --query lo",
+        "analyze --adversary week",
+        "analyze -D M=1",
+        "analyze -D N",
+        "run --runs 0",
+        "check -D PAIR=1",
+    ];
     let source = "const N = 1; const PAIR = (1, 2); query low = min E[N];";
     assert_snapshot!(lines.map(|line| slc_on(source, line).transcript()).join("\n"));
-    assert!(slc("analyze absent.sl --json").with_status(2).json()["error"]["message"].as_str().unwrap().contains("no such file"));
+    assert!(
+        slc("analyze absent.sl --json").with_status(2).json()["error"]["message"]
+            .as_str()
+            .unwrap()
+            .contains("no such file")
+    );
     assert!(slc("analyze --json").with_status(2).json()["error"]["message"].is_string());
 }
 

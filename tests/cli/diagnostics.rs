@@ -11,7 +11,11 @@ fn check(group: &str) {
     for case in text.split("==== ").skip(1) {
         let (name, source) = case.split_once('\n').unwrap();
         let output = slc_on(source, "check --json");
-        let marked: BTreeSet<u64> = (1..).zip(source.lines()).filter(|(_, line)| line.ends_with("// error")).map(|(number, _)| number).collect();
+        let marked: BTreeSet<u64> = (1..)
+            .zip(source.lines())
+            .filter(|(_, line)| line.ends_with("// error"))
+            .map(|(number, _)| number)
+            .collect();
         let errors = output.json()["errors"].as_array().cloned().unwrap_or_default();
         let reported: BTreeSet<u64> = errors.iter().filter_map(|error| error["place"]["line"].as_u64()).collect();
         if reported != marked || output.status != 2 {

@@ -43,7 +43,8 @@ fn run_time_errors_are_alike_in_both_back_ends() {
         ("own.put(x);", "`put` requires `self == 1`, which is false"),
     ] {
         let source = format!("{prelude}\nprocess p {{ let x = one.read(); {statement} }}");
-        let [analyzed, ran] = ["analyze --json", "run --json"].map(|line| slc_on(&source, line).with_status(1).json()["error"].take());
+        let [analyzed, ran] =
+            ["analyze --json", "run --json"].map(|line| slc_on(&source, line).with_status(1).json()["error"].take());
         assert_eq!([&analyzed["message"], &ran["message"]], [message; 2], "{statement}");
         assert_eq!(analyzed["place"], ran["place"], "{statement}");
     }

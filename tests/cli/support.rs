@@ -27,7 +27,8 @@ pub fn command(folder: &Path, arguments: &[&str]) -> Command {
 pub fn slc_in(folder: &Path, arguments: &[&str]) -> Output {
     let output = command(folder, arguments).output().unwrap();
     let text = |bytes| String::from_utf8(bytes).unwrap();
-    let output = Output { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) };
+    let output =
+        Output { status: output.status.code().unwrap_or(-1), stdout: text(output.stdout), stderr: text(output.stderr) };
     assert!((0..=3).contains(&output.status), "slc {arguments:?} crashed:\n{}", output.stderr);
     output
 }
