@@ -218,7 +218,11 @@ impl Checker<'_> {
         let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.signature_names());
         let declared = declared.filter(|&symbol| fits(&self.program, symbol)).map(|symbol| self.name_of(symbol));
         let builtins = Builtin::ALL.iter().filter(|&&builtin| fits(&self.program, Symbol::Builtin(builtin)));
-        let keywords = if what == "a type" { ["int", "bool", "List"] } else { ["true", "false", "none"] };
+        let keywords = match what {
+            "a type" => vec!["int", "bool", "List"],
+            "a value" => vec!["true", "false", "none"],
+            _ => Vec::new(),
+        };
         error.suggest(&name.text, declared.chain(builtins.map(|builtin| builtin.word())).chain(keywords))
     }
 }

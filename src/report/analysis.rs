@@ -15,7 +15,7 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
         (!rows.is_empty()).then(|| format!("{}\n{}", heading(query, compiled), query_table(query, &rows)))
     });
-    let searched = analysis.searched.iter().map(|(objects, states)| {
+    let searched = analysis.searched.iter().filter(|_| analysis.problem.is_none()).map(|(objects, states)| {
         format!(
             "With {objects} objects, no run fails or gets stuck in {}. There is no query to answer.\n",
             count(*states, "state")

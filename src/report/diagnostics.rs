@@ -20,7 +20,7 @@ pub enum Severity {
 pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, color: bool) -> String {
     let (word, hue) = if severity == Severity::Error { ("error", Color::Red) } else { ("warning", Color::Yellow) };
     let labels = diagnostic.span.iter().map(|&span| (span, &diagnostic.label, hue));
-    let labels: Vec<_> =
+    let mut labels: Vec<_> =
         labels.chain(diagnostic.related.iter().map(|(span, label)| (*span, label, Color::Blue))).collect();
     let is_drawable = |&(span, ..): &(Span, &String, Color)| {
         let file = sources.file(span.file);
@@ -35,11 +35,10 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
     let mut report = Report::build(ReportKind::Custom(word, hue), locate(span, sources))
         .with_config(Config::default().with_color(color))
         .with_message(&diagnostic.title);
-    for (order, &(span, label, hue)) in labels.iter().enumerate() {
-        // Labels are drawn in the order of their lines, but the file that the header names must come first.
-        let is_elsewhere = span.file != labels[0].0.file;
-        let rank = if is_elsewhere { i32::MAX - (labels.len() - order) as i32 } else { 0 };
-        report.add_label(Label::new(locate(span, sources)).with_message(label).with_color(hue).with_order(rank));
+    // Labels are drawn in the order of their places, but the file that the header names comes first.
+    labels.sort_by_key(|&(at, ..)| (at.file != span.file, at));
+    for (order, &(at, label, hue)) in (0..).zip(&labels) {
+        report.add_label(Label::new(locate(at, sources)).with_message(label).with_color(hue).with_order(order));
     }
     report.with_helps(&diagnostic.help);
     let files = labels
