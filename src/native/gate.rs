@@ -1,11 +1,12 @@
 //! Where the threads meet between runs. The last to arrive does the bookkeeping, and then lets all go at once.
 
-use std::sync::atomic::Ordering::SeqCst;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
 use std::sync::{Condvar, Mutex, PoisonError};
 
-/// How often a thread with a core of its own looks before it yields.
-const SPINS: usize = 1000;
+/// The least and the most times that a thread with a core of its own looks before it yields.
+const FEWEST_SPINS: usize = 16;
+const MOST_SPINS: usize = 1024;
 /// How often it yields before it sleeps.
 const YIELDS: usize = 16;
 
@@ -18,6 +19,8 @@ pub struct Gate {
     round: AtomicUsize,
     /// How many threads have seen it open this time.
     awake: AtomicUsize,
+    /// It falls while spinning is in vain, as when other programs have taken the cores.
+    spins: AtomicUsize,
     closed: AtomicBool,
     sleepers: AtomicUsize,
     bed: Mutex<()>,
@@ -26,9 +29,9 @@ pub struct Gate {
 
 impl Gate {
     pub fn new(threads: usize, crowded: bool) -> Gate {
-        let [arrived, round, awake, sleepers] = [0; 4].map(AtomicUsize::new);
+        let [arrived, round, awake, sleepers, spins] = [0, 0, 0, 0, MOST_SPINS].map(AtomicUsize::new);
         let (closed, bed, bell) = Default::default();
-        Gate { threads, crowded, arrived, round, awake, closed, sleepers, bed, bell }
+        Gate { threads, crowded, arrived, round, awake, spins, closed, sleepers, bed, bell }
     }
 
     /// Waits for every thread. The last one calls `between`, which says whether to go on; so does the result.
@@ -50,7 +53,7 @@ impl Gate {
         if !self.crowded {
             // Or the thread that opened the gate would always be first, and a short run would overlap with nothing.
             self.awake.fetch_add(1, SeqCst);
-            spin_until(|| self.awake.load(SeqCst) == self.threads);
+            self.spin_until(|| self.awake.load(SeqCst) == self.threads);
         }
         true
     }
@@ -66,7 +69,7 @@ impl Gate {
     }
 
     fn wait_until(&self, open: impl Fn() -> bool) {
-        if !self.crowded && spin_until(&open) {
+        if !self.crowded && self.spin_until(&open) {
             return;
         }
         for _ in 0..YIELDS {
@@ -80,6 +83,20 @@ impl Gate {
         self.sleepers.fetch_sub(1, SeqCst);
     }
 
+    /// Whether `done` came true within a few microseconds.
+    fn spin_until(&self, done: impl Fn() -> bool) -> bool {
+        if done() {
+            return true;
+        }
+        let spins = self.spins.load(Relaxed);
+        let came = (0..spins).inspect(|_| std::hint::spin_loop()).any(|_| done());
+        let next = if came { MOST_SPINS } else { (spins / 2).max(FEWEST_SPINS) };
+        if next != spins {
+            self.spins.store(next, Relaxed);
+        }
+        came
+    }
+
     fn ring(&self) {
         if self.sleepers.load(SeqCst) > 0 {
             // A sleeper holds this from its last look until it is asleep.
@@ -87,9 +104,4 @@ impl Gate {
             self.bell.notify_all();
         }
     }
-}
-
-/// Whether `done` came true within a few microseconds.
-fn spin_until(done: impl Fn() -> bool) -> bool {
-    (0..SPINS).inspect(|_| std::hint::spin_loop()).any(|_| done())
 }
