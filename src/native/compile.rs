@@ -20,6 +20,8 @@ use super::translate::{self, Tables, Target};
 use crate::budget::{Budget, Limit};
 use crate::ir::{Family, Function, Measure, Program, Query};
 
+/// Cranelift's optimizer takes time quadratic in a function's length, so code longer than this goes without.
+const OPTIMIZED_SIZE: usize = 30_000;
 const COMPILER_STACK_BYTES: usize = 16 << 20;
 
 /// A program's machine code, which is freed with it.
@@ -42,7 +44,7 @@ type Entry = unsafe extern "C" fn(*mut i64, usize, usize) -> usize;
 
 impl Machine {
     pub fn compile(program: &Program, plan: &Plan, crowded: bool, budget: &Budget) -> Result<Machine, Limit> {
-        let mut compiler = Compiler::new()?;
+        let mut compiler = Compiler::new(program)?;
         let families = program.families.iter().map(|family| (&family.code, counts_steps(program, family)));
         let payoffs = program.queries.iter().filter_map(payoff).map(|code| (code, false));
         let translated = families.chain(payoffs).map(|(code, counts_steps)| {
@@ -69,7 +71,7 @@ impl Machine {
 }
 
 pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
-    let mut compiler = Compiler::new()?;
+    let mut compiler = Compiler::new(program)?;
     let mut text =
         String::from("; Each function takes its thread's frame, the root and `self`, and gives 0 if it ends well.\n");
     for (helper, id) in Helper::ALL.iter().zip(&compiler.helpers) {
@@ -122,11 +124,12 @@ struct Compiler {
 }
 
 impl Compiler {
-    fn new() -> Result<Compiler, Limit> {
+    fn new(program: &Program) -> Result<Compiler, Limit> {
+        let is_huge = program.families.iter().any(|it| translate::inlined_size(program, &it.code) > OPTIMIZED_SIZE);
         let mut flags = settings::builder();
         let verify = if cfg!(test) { "true" } else { "false" };
         let settings = [
-            ("opt_level", "speed"),
+            ("opt_level", if is_huge { "none" } else { "speed" }),
             ("enable_verifier", verify),
             ("enable_probestack", "true"),
             ("probestack_strategy", "inline"),

@@ -79,9 +79,10 @@ impl Runner<'_> {
             // With no process, one thread still keeps the books.
             for process in (0..program.procs.max(1)).map(ProcessId::new) {
                 let builder = thread::Builder::new().stack_size(stack_bytes);
-                let spawned = builder.spawn_scoped(scope, move || self.work(process));
-                let spawned = spawned.map_err(|_| too_many_threads(program));
-                spawned.and_then(|_| budget.check_clock()).inspect_err(|_| self.gate.close())?;
+                let spawn = || builder.spawn_scoped(scope, move || self.work(process));
+                // No run begins before the last thread exists, so the others are all still at the gate.
+                let spawned = budget.check_clock().and_then(|()| spawn().map_err(|_| too_many_threads(program)));
+                spawned.inspect_err(|_| self.gate.close())?;
             }
             while !self.gate.is_closed() {
                 budget.report("running", self.completed.load(Ordering::Relaxed), "run");
@@ -182,6 +183,7 @@ struct Leaving<'r, 'a>(&'r Runner<'a>);
 
 impl Drop for Leaving<'_, '_> {
     fn drop(&mut self) {
+        self.0.shared.stop_all();
         self.0.gate.close();
         self.0.watcher.unpark();
     }

@@ -61,6 +61,10 @@ impl Shared<'_> {
         self.stop.get_or_init(|| Some(limit));
     }
 
+    pub fn stop_all(&self) {
+        self.stop.get_or_init(|| None);
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.stop.get().is_some()
     }
@@ -104,7 +108,7 @@ impl<'a> Worker<'a> {
             entry(words, root, process.index())
         };
         if self.status != 0 {
-            self.shared.stop.get_or_init(|| None);
+            self.shared.stop_all();
         }
     }
 

@@ -94,6 +94,38 @@ fn nodes_pass_between_threads() {
 }
 
 #[test]
+fn each_process_has_its_own_locals_in_a_node() {
+    let source = "
+        impl Mine() of Counter(0) {
+            local count = 10;
+            op fetch_inc() -> int { count += 1; return count; }
+        }
+        node Holder() { shared mine = Mine(); }
+        shared holder = Register(new Holder());
+        process w[i in 0..3] {
+            for k in 0..i { holder.read().mine.fetch_inc(); }
+            return holder.read().mine.fetch_inc();
+        }";
+    assert_eq!(run(source, 3).results, [11, 12, 13].map(Value::Int));
+}
+
+#[test]
+fn a_wide_object_blocks_without_holding_its_lock() {
+    let source = "
+        type Channel() {
+            var items: List<int> = [];
+            op send(v: int) when len(items) < 2 { items.push(v); }
+            op receive() -> int when len(items) > 0 { var rest = items; let v = rest.remove(0); items = rest; return v; }
+        }
+        shared channel = Channel();
+        process sender[i in 0..2] { for k in 1..=1000 { channel.send(k); } }
+        process receiver { return sum([channel.receive() for k in 0..2000]); }
+        query work = max E[steps];";
+    let report = run(source, 2);
+    assert_eq!((&report.results[2], report.means[0]), (&Value::Int(1_001_000), Some(4000.0)));
+}
+
+#[test]
 fn waiting_processes_let_the_others_run() {
     let source = "
         shared turn = Register(0);

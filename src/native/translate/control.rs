@@ -117,15 +117,18 @@ impl Translator<'_> {
 
     /// Ends the current block, and the function.
     pub(super) fn leave(&mut self, cause: Cause) {
-        let status = self.new_site(cause);
-        self.builder.ins().jump(self.leave, &[status.into()]);
+        self.tables.sites.push(Site { cause, span: self.span, caller: self.scope.caller, exposed: self.scope.exposed });
+        let status = self.constant(self.tables.sites.len() as i64);
+        self.builder.ins().return_(&[status]);
     }
 
     /// Ends the current block by asking `helper` whether to stop, or to go on to `next`.
     pub(super) fn poll(&mut self, helper: Helper, args: &[Value], next: Block) {
         let stop = self.call(helper, args);
-        let status = self.new_site(Cause::Stop);
-        self.builder.ins().brif(stop, self.leave, &[status.into()], next, &[]);
+        let stopping = self.new_cold_block();
+        self.builder.ins().brif(stop, stopping, &[], next, &[]);
+        self.enter(stopping);
+        self.leave(Cause::Stop);
     }
 
     /// Ends the current block with a back edge.
@@ -140,10 +143,5 @@ impl Translator<'_> {
         let full = self.constant(tank.capacity);
         self.builder.def_var(tank.level, full);
         self.poll(tank.when_empty, &[], head);
-    }
-
-    fn new_site(&mut self, cause: Cause) -> Value {
-        self.tables.sites.push(Site { cause, span: self.span, caller: self.scope.caller, exposed: self.scope.exposed });
-        self.constant(self.tables.sites.len() as i64)
     }
 }

@@ -11,14 +11,15 @@ mod scope;
 mod words;
 
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self as clif, AbiParam, Block, FuncRef, InstBuilder, UserFuncName, Value};
+use cranelift_codegen::ir::{self as clif, AbiParam, FuncRef, InstBuilder, UserFuncName, Value};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext, Variable};
 use cranelift_jit::JITModule;
 use cranelift_module::{FuncId, Module};
 use rustc_hash::FxHashMap;
 
 use self::control::Fuel;
-use self::scope::Scope;
+pub use self::scope::inlined_size;
+use self::scope::{Scope, VARIABLE_TABLE};
 use self::words::Place;
 use super::frame;
 use super::helpers::Helper;
@@ -92,8 +93,7 @@ pub fn function(
     let translator = Translator {
         fuel: Fuel::new(&mut builder, target.crowded),
         steps: counts_steps.then(|| builder.declare_var(I64)),
-        leave: builder.create_block(),
-        variable_limit: scope::variable_limit(program, code),
+        variable_limit: VARIABLE_TABLE / inlined_size(program, code),
         program,
         plan,
         target,
@@ -122,8 +122,6 @@ struct Translator<'a> {
     me: Value,
     fuel: Fuel,
     steps: Option<Variable>,
-    /// Returns its parameter.
-    leave: Block,
     /// The registers of the function, or of the operation being inlined.
     scope: Scope,
     /// The function's own come first. Each inlined operation uses the rest anew.
@@ -139,7 +137,6 @@ struct Translator<'a> {
 
 impl Translator<'_> {
     fn translate(mut self, code: &Function) -> Tables {
-        let status = self.builder.append_block_param(self.leave, I64);
         let zero = self.constant(0);
         self.steps.inspect(|&steps| self.builder.def_var(steps, zero));
         let exchange = self.reserve(result_words(code).max(code.params.len as usize));
@@ -153,11 +150,8 @@ impl Translator<'_> {
             let steps = self.builder.use_var(steps);
             self.store(self.in_frame(frame::STEPS), steps);
         }
-        self.builder.ins().return_(&[zero]);
-
-        self.builder.set_cold_block(self.leave);
-        self.builder.switch_to_block(self.leave);
-        self.builder.ins().return_(&[status]);
+        let finished = self.constant(0);
+        self.builder.ins().return_(&[finished]);
         self.builder.seal_all_blocks();
         self.builder.finalize(self.target.module.target_config());
         self.tables
@@ -180,7 +174,11 @@ impl Translator<'_> {
 
     fn call(&mut self, helper: Helper, args: &[Value]) -> Value {
         let callee = *self.callees.entry(helper).or_insert_with(|| {
-            self.target.module.declare_func_in_func(self.target.helpers[helper as usize], self.builder.func)
+            let id = self.target.helpers[helper as usize];
+            let callee = self.target.module.declare_func_in_func(id, self.builder.func);
+            // A trampoline may be mapped out of the reach of a relative call.
+            self.builder.func.dfg.ext_funcs[callee].colocated = false;
+            callee
         });
         let mut args = [&[self.frame], args].concat();
         args.resize(if helper.is_cold() { 2 } else { 4 }, self.frame);

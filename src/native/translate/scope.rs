@@ -11,7 +11,7 @@ use crate::native::homes::{self, Home, UNROLLED};
 use crate::source::Span;
 
 /// Cranelift keeps a table of variables by blocks. Past this size, registers go to the frame instead.
-const VARIABLE_TABLE: usize = 1 << 23;
+pub const VARIABLE_TABLE: usize = 1 << 23;
 
 #[derive(Default)]
 pub struct Scope {
@@ -34,8 +34,8 @@ enum Slot {
     Memory(Place),
 }
 
-/// How many variables `code` can afford, once its operations are inlined.
-pub fn variable_limit(program: &Program, code: &Function) -> usize {
+/// About how many blocks and instructions `code` has once its operations are inlined.
+pub fn inlined_size(program: &Program, code: &Function) -> usize {
     let size = |code: &Function| code.blocks.iter().map(|block| 1 + block.instrs.len()).sum::<usize>();
     let inlined = code.instrs().map(|instr| match *instr {
         Instr::Access { object, op, .. } => {
@@ -44,7 +44,7 @@ pub fn variable_limit(program: &Program, code: &Function) -> usize {
         Instr::InitObject { object, .. } => size(&program.class(program.group(object.group).class).init),
         _ => 0,
     });
-    VARIABLE_TABLE / (size(code) + inlined.sum::<usize>())
+    size(code) + inlined.sum::<usize>()
 }
 
 impl Translator<'_> {
