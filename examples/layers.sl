@@ -42,3 +42,5 @@ query fewest = min E[steps];
 
 expect guess.implemented.strong == guess.atomic.strong;
 expect fewest.atomic.strong == 3 && fewest.implemented.strong == 18;
+expect counter.strongly_linearizable && counter.points;
+expect counter.terminating && !counter.lock_free;

@@ -35,3 +35,4 @@ query load = max E[if contention <= K { worker[0].result } else { 0 }];
 expect load.atomic.weak <= (K - 1) / M;
 expect load.implemented.weak == 3/4;
 expect load.implemented.strong == load.atomic.strong;
+expect counter.strongly_linearizable && counter.points;

@@ -35,3 +35,4 @@ query low = min E[r1.result];
 
 expect low.atomic.strong == 0;
 expect low.implemented.weak == -1/2;
+expect r.linearizable && !r.strongly_linearizable;

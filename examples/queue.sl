@@ -32,3 +32,4 @@ query goal = max P[p.result];
 
 expect goal.atomic.strong == 1/2;
 expect goal.implemented.weak == 1;
+expect queue.linearizable && !queue.strongly_linearizable;

@@ -31,3 +31,4 @@ query low = min E[p.result];
 
 expect low.atomic.strong == 1;
 expect low.implemented.weak == 1/2;
+expect r.linearizable && !r.strongly_linearizable;

@@ -51,3 +51,4 @@ query low = min E[p.result];
 // The paper's schedule reaches -2 with the implementation. The optimum is lower still.
 expect low.atomic.weak == 0 && low.atomic.strong == -1;
 expect low.implemented.weak == -4 && low.implemented.strong == -4;
+expect s.linearizable && !s.strongly_linearizable;

@@ -45,3 +45,4 @@ query work = max E[steps];
 
 expect guess.implemented.strong == guess.atomic.strong;
 expect guess.atomic.weak == 1/2 && guess.implemented.weak == 1;
+expect stack.strongly_linearizable && stack.points;

@@ -53,3 +53,4 @@ process c {
 query guess = max P[c.result];
 
 expect guess.atomic.strong == 1/2 && guess.implemented.strong == 1/2;
+expect digits.strongly_linearizable && digits.points && digits.wait_free;

@@ -56,16 +56,23 @@ impl Checked {
     }
 
     pub fn new(main: File) -> Result<Checked, Rejection> {
-        Checked::from_modules(load::load(main, &load::read_from_disk), None)
+        Checked::from_modules(load::load(main, &load::read_from_disk))
+    }
+
+    /// Puts `text`, which sees the names that `main` sees, in place of the processes, objects, queries and claims.
+    pub fn with_client(main: File, name: &str, text: String) -> Result<Checked, Rejection> {
+        let mut modules = load::load(main, &load::read_from_disk);
+        modules.add_client(File::new(name, Origin::Generated, text));
+        Checked::from_modules(modules)
     }
 
     /// Types are not checked around a syntax error, where most of what they would show is its echo.
-    pub fn from_modules(mut modules: Modules, client: Option<FileId>) -> Result<Checked, Rejection> {
+    fn from_modules(mut modules: Modules) -> Result<Checked, Rejection> {
         let mut errors = std::mem::take(&mut modules.errors);
         if errors.is_empty() {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
-                return Ok(Checked { sources: modules.sources, hir: checked.program, client });
+                return Ok(Checked { sources: modules.sources, hir: checked.program, client: modules.client });
             }
             errors = checked.errors;
         }

@@ -8,6 +8,7 @@ mod compile;
 mod diagnostic;
 mod encoding;
 mod explore;
+mod history;
 mod ir;
 mod limits;
 mod lower;
@@ -15,12 +16,14 @@ mod machine;
 mod model;
 mod native;
 mod number;
+mod numbering;
 mod report;
 mod solve;
 mod source;
 mod syntax;
 #[cfg(test)]
 mod testing;
+mod verify;
 
 /// The entry point of the `slc` binary, and no part of the library's interface.
 #[doc(hidden)]

@@ -30,6 +30,8 @@ pub struct Modules {
     /// The file that each `use` names.
     pub imports: FxHashMap<Span, FileId>,
     pub always_in_scope: Vec<FileId>,
+    /// A generated file that sees the names which the main file sees.
+    pub client: Option<FileId>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -48,6 +50,14 @@ pub fn library_file(name: &'static str, text: &str) -> File {
 }
 
 impl Modules {
+    pub fn add_client(&mut self, file: File) {
+        let id = self.sources.add(file);
+        let parsed = syntax::parse(id, self.sources.file(id));
+        self.errors.extend(parsed.errors);
+        self.items.push(parsed.items);
+        self.client = Some(id);
+    }
+
     /// Every declaration, with those of an imported file at its first `use`.
     pub fn in_order(&self) -> Vec<(FileId, &ast::Item)> {
         let mut order = Vec::new();

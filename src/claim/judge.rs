@@ -13,7 +13,7 @@ use crate::syntax::ast::BinaryOp;
 pub struct Facts {
     pub values: BTreeMap<ValueKey, Bounds>,
     /// By the object's name. The `points` of an object without marks are `None`.
-    pub verdicts: BTreeMap<(String, Verdict), Option<bool>>,
+    pub verdicts: BTreeMap<String, BTreeMap<Verdict, Option<bool>>>,
 }
 
 #[derive(Clone, Debug)]
@@ -64,8 +64,10 @@ impl Facts {
             Term::Value(key, _) => Fact::Number(self.values.get(key)?.clone()),
             Term::Verdict { name, indices, verdict, .. } => {
                 let named = object_name(name, indices);
-                let found = self.verdicts.iter().filter(|((object, own), _)| own == verdict && covers(&named, object));
-                found.map(|(_, &holds)| holds).min()?.map_or(Fact::NoMarks, Fact::Truth)
+                let objects = self.verdicts.iter().filter(|(object, _)| covers(&named, object));
+                let found: Vec<Option<bool>> =
+                    objects.map(|(_, known)| known.get(verdict).copied()).collect::<Option<_>>()?;
+                found.into_iter().min()?.map_or(Fact::NoMarks, Fact::Truth)
             }
             Term::Negate(operand) => Fact::Number(self.number(operand)?.negated()),
             // Marks that are not there are neither right nor wrong.

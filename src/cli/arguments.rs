@@ -7,6 +7,7 @@ use clap::{Args, Parser, Subcommand};
 
 use crate::budget::Budget;
 use crate::model::Objects;
+use crate::verify::growth::Sizes;
 
 const EXIT_STATUSES: &str =
     "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached.";
@@ -27,6 +28,11 @@ pub enum Command {
     /// Compute exactly what each adversary can force
     #[command(after_help = "Example:\n  slc analyze examples/shared_coin.sl -D N=3 --query heads --adversary strong")]
     Analyze(super::analyze::Arguments),
+    /// Decide whether implemented objects are linearizable, strongly so, rightly marked, and make progress
+    #[command(
+        after_help = "Examples:\n  slc verify examples/register.sl\n  slc verify examples/stack.sl --object 'Treiber<int>()' --procs 2 --calls 3"
+    )]
+    Verify(super::verify::Arguments),
     /// Compile to machine code, and run each process on its own thread
     #[command(after_help = "Example:\n  slc run examples/stack.sl --runs 10000 --seed 1")]
     Run(super::run::Arguments),
@@ -43,6 +49,7 @@ impl Command {
         match self {
             Command::Check(arguments) => arguments.json,
             Command::Analyze(arguments) => arguments.json,
+            Command::Verify(arguments) => arguments.json,
             Command::Run(arguments) => arguments.json,
             Command::Test(arguments) => arguments.json,
             Command::Emit(_) => false,
@@ -84,6 +91,36 @@ pub struct Search {
     pub no_reduce: bool,
 }
 
+#[derive(Args)]
+#[command(next_help_heading = "Generated clients")]
+pub struct Clients {
+    /// Ignore the file's processes, objects and claims, and generate clients for this object
+    #[arg(long, value_name = "OBJECT")]
+    pub object: Option<String>,
+    /// How many processes call it [default: ever more]
+    #[arg(long, value_name = "N", requires = "object", value_parser = clap::value_parser!(u16).range(1..))]
+    procs: Option<u16>,
+    /// How many calls each may make [default: ever more]
+    #[arg(long, value_name = "N", requires = "object", value_parser = clap::value_parser!(u16).range(1..))]
+    calls: Option<u16>,
+    /// The integers in arguments: a list such as 1,2,5, a range such as 1..=3, or N for 0..N [default: 2, then 3]
+    #[arg(long, value_name = "VALUES", requires = "object", allow_hyphen_values = true, value_parser = values)]
+    values: Option<Integers>,
+}
+
+/// One flag's value, which clap would take for many if it were a `Vec`.
+type Integers = Box<[i64]>;
+
+impl Clients {
+    pub fn sizes(&self) -> Sizes {
+        Sizes {
+            procs: self.procs.map(usize::from),
+            calls: self.calls.map(usize::from),
+            values: self.values.clone().map(Vec::from),
+        }
+    }
+}
+
 impl Limits {
     pub fn budget(&self) -> Budget {
         let mut budget = Budget::default();
@@ -117,6 +154,29 @@ pub fn objects() -> impl TypedValueParser<Value = Objects> {
 fn define(text: &str) -> Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=INT, such as N=3")?;
     Ok((name.trim().into(), value.trim().parse().map_err(|_| format!("`{value}` is not a 64-bit integer"))?))
+}
+
+fn values(text: &str) -> Result<Integers, String> {
+    integers(&if text.parse::<i64>().is_ok() { format!("0..{text}") } else { text.into() }).map(Integers::from)
+}
+
+/// Integers and ranges of them, with commas between.
+fn integers(text: &str) -> Result<Vec<i64>, String> {
+    const MOST: usize = 10_000;
+    let integer = |text: &str| text.trim().parse::<i64>().map_err(|_| format!("`{text}` is not a 64-bit integer"));
+    let mut all = Vec::new();
+    for part in text.strip_suffix(',').unwrap_or(text).split(',') {
+        let before = all.len();
+        match (part.split_once("..="), part.split_once("..")) {
+            (Some((low, high)), _) => all.extend((integer(low)?..=integer(high)?).take(MOST + 1)),
+            (_, Some((low, high))) => all.extend((integer(low)?..integer(high)?).take(MOST + 1)),
+            _ => all.push(integer(part)?),
+        }
+        if all.len() == before || all.len() > MOST {
+            return Err(format!("`{part}` must give between 1 and {MOST} integers"));
+        }
+    }
+    Ok(all)
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -7,6 +7,7 @@ mod console;
 mod emit;
 mod run;
 mod test;
+mod verify;
 
 use std::process::ExitCode;
 
@@ -38,6 +39,7 @@ fn dispatch() -> Status {
     let outcome = match &command {
         Command::Check(arguments) => check::check(arguments, &mut console),
         Command::Analyze(arguments) => analyze::analyze(arguments, &mut console),
+        Command::Verify(arguments) => verify::verify(arguments, &mut console),
         Command::Run(arguments) => run::run(arguments, &mut console),
         Command::Test(arguments) => test::test(arguments, &mut console),
         Command::Emit(arguments) => emit::emit(arguments, &mut console),

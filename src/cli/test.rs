@@ -8,11 +8,12 @@ use super::arguments::{Defines, Search};
 use super::console::{Status, supervise};
 use super::{Console, Outcome};
 use crate::budget::Budget;
-use crate::claim::{Facts, Judgement, Term};
+use crate::claim::{Facts, Judgement, Term, covers, object_name};
 use crate::compile::{Checked, Compiled};
 use crate::diagnostic::Diagnostic;
+use crate::model::Objects;
 use crate::report::claims;
-use crate::solve;
+use crate::{solve, verify};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -123,8 +124,17 @@ fn judge_all(
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }
-    let facts =
+    let mut facts =
         Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
+
+    let is_claimed = |object: &str, wanted| {
+        leaves.iter().any(|leaf| matches!(leaf, Term::Verdict { name, indices, verdict, .. } if *verdict == wanted && covers(&object_name(name, indices), object)))
+    };
+    if leaves.iter().any(|leaf| matches!(leaf, Term::Verdict { .. })) && analysis.problem.is_none() {
+        let verification = supervise(budget, || verify::verify(compiled, &is_claimed, budget))?;
+        verification.problem.iter().for_each(|problem| console.problem(problem, compiled, Objects::Implemented));
+        verification.add_to(&mut facts);
+    }
 
     let unknown = |span| Judgement { span, holds: None, evidence: Vec::new() };
     let judgements: Vec<Judgement> =

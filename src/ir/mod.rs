@@ -242,6 +242,16 @@ impl Program {
     }
 }
 
+impl Class {
+    /// Whether an operation has code that changes the state.
+    pub fn may_change(&self, op: &Op) -> bool {
+        op.code.instrs().any(|instr| match instr {
+            Instr::List { op: ListOp::Set | ListOp::Insert | ListOp::Remove, .. } => true,
+            _ => instr.writes().range().any(|register| register < self.state.len()),
+        })
+    }
+}
+
 impl Path {
     /// How many objects the path stands for.
     pub fn count(&self) -> usize {

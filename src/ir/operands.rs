@@ -134,6 +134,14 @@ impl Exit {
     }
 }
 
+impl super::Function {
+    pub fn reads_self(&self) -> bool {
+        let mut found = self.blocks.iter().any(|block| block.exit.operands().contains(&Operand::Me));
+        self.instrs().for_each(|instr| instr.operands(|operand| found |= *operand == Operand::Me));
+        found
+    }
+}
+
 impl Operand {
     pub fn register(self) -> Option<Regs> {
         if let Operand::Reg(reg) = self { Some(reg.into()) } else { None }

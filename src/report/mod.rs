@@ -2,6 +2,7 @@
 
 pub mod analysis;
 pub mod claims;
+pub mod counterexample;
 pub mod diagnostics;
 pub mod graphviz;
 pub mod lanes;
@@ -10,6 +11,7 @@ pub mod problem;
 pub mod run;
 pub mod story;
 pub mod table;
+pub mod verification;
 
 /// Adds the keys of one JSON object to another.
 pub fn merge(object: &mut serde_json::Value, more: serde_json::Value) {

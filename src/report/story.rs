@@ -6,7 +6,7 @@ use super::diagnostics::place;
 use super::numbers::value_json;
 use crate::ir::{ProcessId, Program, Value};
 use crate::machine::{Operation, TraceAction, TraceStep};
-use crate::source::Sources;
+use crate::source::{Origin, Sources, Span};
 
 /// What a story needs to name things.
 #[derive(Clone, Copy)]
@@ -74,10 +74,14 @@ impl Setting<'_> {
     }
 
     /// A line's number, after its file's name unless that is the main file.
-    pub fn line(self, span: crate::source::Span) -> String {
+    pub fn line(self, span: Span) -> String {
         let place = self.sources.place(span);
         let name = place.file.rsplit(['/', '\\']).next().unwrap_or_default();
-        if span.file == Sources::MAIN { place.line.to_string() } else { format!("{name}:{}", place.line) }
+        match self.sources.file(span.file).origin {
+            _ if span.file == Sources::MAIN => place.line.to_string(),
+            Origin::Generated => String::new(),
+            _ => format!("{name}:{}", place.line),
+        }
     }
 
     pub fn steps_json(self, steps: &[TraceStep]) -> Json {

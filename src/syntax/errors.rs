@@ -60,7 +60,7 @@ fn unexpected(previous: Span, found: Option<&Lexeme>, expected: &[&str], file: &
         return Diagnostic::new(previous, title).label("add `;` after this").related(found.span, "unexpected here");
     }
     let error = Diagnostic::new(found.span, title).label(format!("expected {wanted}"));
-    let after_operand = expected.contains(&"+");
+    let after_operand = expected.contains(&"&&");
     match found.token {
         Token::Identifier if text == "and" => error.help("write `&&`"),
         Token::Identifier if text == "or" => error.help("write `||`"),
@@ -95,7 +95,7 @@ fn summarize(expected: &[&str]) -> String {
     if !kind.is_empty() {
         return kind.to_owned();
     }
-    let after_operand = has("+") || has(".");
+    let after_operand = has("&&");
     let closers = [";", ",", ")", "]", "{"];
     let shown = expected.iter().filter(|terminal| !after_operand || closers.contains(terminal));
     let shown = shown.filter(|terminal| !terminal.contains(" before ")).map(|&terminal| match terminal {

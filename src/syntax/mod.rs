@@ -40,7 +40,10 @@ pub enum Role {
 pub fn parse(id: FileId, file: &File) -> Parsed {
     let (lexemes, mut errors) = token::lex(id, &file.text);
     let mut tokens: Vec<Lexeme> = lexemes.iter().filter(|lexeme| lexeme.token != Token::Comment).copied().collect();
-    errors.extend(brackets::balance(&mut tokens, &file.text));
+    let unbalanced = brackets::balance(&mut tokens, &file.text);
+    if errors.is_empty() {
+        errors.extend(unbalanced);
+    }
 
     let mut context = Context { file: id, text: &file.text, recovered: Vec::new(), roles: FxHashMap::default() };
     let stream = tokens.iter().map(|lexeme| Ok((lexeme.span.start as usize, lexeme.token, lexeme.span.end as usize)));

@@ -5,9 +5,17 @@
 
 mod declarations;
 mod expressions;
+pub mod objects;
 mod statements;
 mod types;
 
+use crate::budget::Budget;
+use crate::claim::ValueKey;
+use crate::compile::Checked;
+use crate::model::{Adversary, Objects, Scheduler};
+use crate::number::Bounds;
+use crate::solve;
+use crate::source::{File, Origin};
 use std::collections::BTreeMap;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -117,4 +125,20 @@ impl Generator {
         self.scope = outer;
         written
     }
+}
+
+pub fn checked(source: &str) -> Checked {
+    Checked::new(File::new("test.sl", Origin::Generated, source.into()))
+        .unwrap_or_else(|rejection| panic!("{:?}\n{source}", rejection.errors))
+}
+
+/// The value of a program's first query.
+pub fn value(checked: &Checked, objects: Objects, adversary: Adversary) -> Bounds {
+    let compiled = checked.compile(&[]).unwrap();
+    let key =
+        ValueKey { query: compiled.atomic.queries[0].name.clone(), objects, scheduler: Scheduler::Optimal(adversary) };
+    solve::analyze(&compiled, &solve::Request { values: vec![key], versions: Vec::new() }, &Budget::default())
+        .rows
+        .remove(0)
+        .value
 }

@@ -70,3 +70,19 @@ fn native_runs_end_as_some_schedule_does() {
         }
     }
 }
+
+#[test]
+fn verdicts() {
+    for case in cases() {
+        let Some(objects) = case.expected["objects"].as_array() else { continue };
+        let is_faulty = objects
+            .iter()
+            .any(|object| ["linearizable", "strongly_linearizable", "points"].iter().any(|key| object[key] == false));
+        let report = case.slc("verify").with_status(is_faulty.into()).json();
+        for (wanted, found) in objects.iter().zip(report["objects"].as_array().unwrap()) {
+            for (key, value) in wanted.as_object().unwrap() {
+                assert_eq!(found.get(key), Some(value), "{} {key}", case.expected["name"]);
+            }
+        }
+    }
+}

@@ -5,3 +5,4 @@ mod commands;
 mod diagnostics;
 mod language;
 mod support;
+mod verify;

@@ -1,0 +1,83 @@
+//! `slc verify`.
+
+use std::path::PathBuf;
+
+use super::arguments::{Clients, Defines, Search};
+use super::console::{Status, supervise};
+use super::{Console, Outcome};
+use crate::claim::{Facts, Term, covers, object_name};
+use crate::compile::{self, Checked, Compiled};
+use crate::diagnostic::Diagnostic;
+use crate::model::Objects;
+use crate::report::story::Setting;
+use crate::report::verification::{Report, title};
+use crate::verify::clients::Target;
+use crate::verify::growth::{Growth, grow};
+use crate::verify::{self, SAFETY, Verification};
+
+#[derive(clap::Args)]
+pub struct Arguments {
+    file: PathBuf,
+    #[command(flatten)]
+    defines: Defines,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    clients: Clients,
+    #[command(flatten)]
+    search: Search,
+}
+
+pub fn verify(arguments: &Arguments, console: &mut Console) -> Outcome {
+    let budget = arguments.search.budget();
+    let (file, defines) = (compile::read(&arguments.file)?, &arguments.defines.defines);
+    if let Some(object) = &arguments.clients.object {
+        let target = Target { file: &file, object, defines };
+        let growth = supervise(&budget, || grow(&target, &arguments.clients.sizes(), &budget))?;
+        report(&growth.client.compile(defines)?, &growth.verification, Some((&target, &growth)), console);
+    } else {
+        let checked = Checked::new(file)?;
+        let compiled = checked.compile(defines)?;
+        report(&compiled, &supervise(&budget, || verify::verify(&compiled, &|_, _| true, &budget))?, None, console);
+    }
+    Ok(())
+}
+
+fn report(
+    compiled: &Compiled,
+    verification: &Verification,
+    generated: Option<(&Target, &Growth)>,
+    console: &mut Console,
+) {
+    let setting = Setting { program: compiled.program(Objects::Implemented), sources: compiled.sources() };
+    let report = Report { verification, setting, generated };
+    console.say(&report.text());
+    console.record(|| report.json());
+    report.warnings().iter().for_each(|warning| console.warn(warning, compiled.sources()));
+    if let Some(problem) = &verification.problem {
+        console.problem(problem, compiled, Objects::Implemented);
+    }
+    let mut facts = Facts::default();
+    verification.add_to(&mut facts);
+    console.claims(&compiled.claims.iter().filter_map(|claim| facts.judge(claim)).collect::<Vec<_>>(), compiled);
+
+    let true_claims = compiled
+        .claims
+        .iter()
+        .filter(|claim| facts.judge(claim).is_some_and(|judgement| judgement.holds == Some(true)));
+    let mentions: Vec<&Term> = true_claims.flat_map(|claim| claim.term.leaves()).collect();
+    for object in &verification.objects {
+        // A claim that announces the weakest fault announces those that follow from it.
+        let Some(fault) = SAFETY.into_iter().find(|&verdict| object.fails(verdict)) else { continue };
+        let announces = |leaf: &&Term| matches!(leaf, Term::Verdict { name, indices, verdict, .. } if *verdict == fault && covers(&object_name(name, indices), &object.name));
+        if !mentions.iter().any(announces) {
+            let what = if fault == SAFETY[2] { "has a wrong mark".into() } else { format!("is not {}", title(fault)) };
+            let mut error = Diagnostic::unplaced(format!("`{}` {what}", object.name));
+            error.help = generated
+                .is_none()
+                .then(|| format!("if that is known, say so with `expect !{}.{fault};`", object.name));
+            console.error(Status::Failed, "false verdict", &error, compiled.sources());
+        }
+    }
+}

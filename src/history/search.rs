@@ -1,0 +1,328 @@
+//! Whether one history is linearizable.
+//!
+//! A depth-first search that orders calls only when a return forces it to, and never visits a configuration twice
+//! (Lowe, *Testing for linearizability*, 2017). Three rules cut it down, and lose no linearization:
+//!
+//! - A call that cannot change the state is placed as soon as the type gives its response.
+//! - Unanswered calls with the same operation and arguments are used in the order of their invocations.
+//! - Of two configurations that differ only in the unanswered calls used up, the one that used fewer can do all that the
+//!   other can.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::spec::{Answer, CallId, ResponseId, Spec, SpecState};
+use crate::budget::{Budget, Limit};
+
+/// Steps of the search between two looks at the budget.
+const POLL_INTERVAL: u64 = 1 << 13;
+
+/// Positions are in one order of all the history's events.
+#[derive(Clone, Copy, Debug)]
+pub struct Call {
+    pub id: CallId,
+    pub invoked: usize,
+    /// `None` if it may take effect at any time after its invocation, or never.
+    pub returned: Option<(usize, ResponseId)>,
+}
+
+/// Calls are named by their place in the history.
+#[derive(Clone, Debug)]
+pub struct Violation {
+    /// The first call whose return no order explains.
+    pub stuck: usize,
+    /// An order that explains everything before that return, with each call's response.
+    pub order: Vec<(usize, ResponseId)>,
+    /// What the type does with the stuck call, wherever it can be placed.
+    pub answers: Vec<Answer>,
+}
+
+/// `calls` are in the order of their invocations.
+pub fn linearize(calls: &[Call], spec: &mut Spec, budget: &Budget) -> Result<Option<Violation>, Limit> {
+    let mut search = Search::new(calls, spec);
+    let mut furthest = Furthest::default();
+    let mut path: Vec<Frame> = Vec::new();
+    let mut arriving = Some((Config { used: 0, ..Config::default() }, None));
+    for work in 1u64.. {
+        if work % POLL_INTERVAL == 0 {
+            budget.report("ordering calls", furthest.position as u64, "call");
+            budget.check()?;
+        }
+        if let Some((mut config, placed)) = arriving.take() {
+            search.pass_returns(&mut config);
+            if config.position as usize == search.returns.len() {
+                return Ok(None);
+            }
+            if search.is_new(&config) {
+                let answer = spec.answer(config.state, calls[search.returns[config.position as usize]].id)?;
+                furthest.note(config.position, answer, path.len() + 1);
+                path.push(Frame { config, placed, next: 0 });
+            }
+        }
+        let Some(frame) = path.last_mut() else { break };
+        arriving = search.advance(frame, spec)?;
+        if arriving.is_none() {
+            furthest.save(&path);
+            path.pop();
+        }
+    }
+    let order = furthest.path.into_iter().flatten().collect();
+    Ok(Some(Violation {
+        stuck: search.returns[furthest.position as usize],
+        order,
+        answers: furthest.answers.into_iter().collect(),
+    }))
+}
+
+type Bits = SmallVec<[u64; 1]>;
+type Placed = Option<(usize, ResponseId)>;
+
+#[derive(Clone, Default)]
+struct Config {
+    /// How many returns lie behind.
+    position: u32,
+    state: SpecState,
+    /// The slots of the open calls that are placed already.
+    placed: Bits,
+    /// The unanswered calls used up, as an index into `Search::used`.
+    used: u32,
+}
+
+struct Frame {
+    config: Config,
+    /// The call whose placing led here.
+    placed: Placed,
+    /// Which way on is to be tried next: the returning call, then each slot, then each kind of unanswered call.
+    next: usize,
+}
+
+/// The first configuration found at the furthest return.
+#[derive(Default)]
+struct Furthest {
+    position: u32,
+    answers: BTreeSet<Answer>,
+    path: Vec<Placed>,
+    /// How much of `path` is known to match the search's, which is then not copied again.
+    shared: usize,
+    /// The length of the path that is yet to be saved.
+    unsaved: Option<usize>,
+}
+
+impl Furthest {
+    fn note(&mut self, position: u32, answer: Answer, depth: usize) {
+        if position > self.position {
+            (self.position, self.unsaved) = (position, Some(depth));
+            self.answers.clear();
+        }
+        if position == self.position {
+            self.answers.insert(answer);
+        }
+    }
+
+    /// To be called before each step back.
+    fn save(&mut self, path: &[Frame]) {
+        if let Some(depth) = self.unsaved.take() {
+            self.path.truncate(self.shared);
+            self.path.extend(path[self.shared..depth].iter().map(|frame| frame.placed));
+            self.shared = depth;
+        }
+        self.shared = self.shared.min(path.len() - 1);
+    }
+}
+
+struct Search<'a> {
+    calls: &'a [Call],
+    /// The answered calls, in the order of their returns.
+    returns: Vec<usize>,
+    /// Calls that are open at once have different slots. Each slot lists its calls in order.
+    slots: Vec<Vec<usize>>,
+    slot_of: Vec<u32>,
+    /// For each slot, where in its list the search last looked.
+    cursors: Vec<usize>,
+    /// The unanswered calls that can change the state, grouped by what they are, each with its bit.
+    unanswered: Vec<Vec<(usize, usize)>>,
+    used: Vec<Bits>,
+    /// For each position, the configurations met there.
+    seen: Vec<SmallVec<[(SpecState, Bits, u32); 1]>>,
+    /// The same, for the positions at which there are many.
+    crowded: FxHashMap<(u32, SpecState, Bits), SmallVec<[u32; 2]>>,
+}
+
+/// Configurations at one position that are searched one by one, before a hash table takes over.
+const FEW: usize = 8;
+
+impl<'a> Search<'a> {
+    fn new(calls: &'a [Call], spec: &Spec) -> Search<'a> {
+        let mut returns: Vec<usize> = (0..calls.len()).filter(|&call| calls[call].returned.is_some()).collect();
+        returns.sort_by_key(|&call| calls[call].returned);
+        let (mut slots, mut slot_of, mut free) = (Vec::<Vec<usize>>::new(), vec![0; calls.len()], Vec::new());
+        let (mut kinds, mut unanswered, mut bits) = (FxHashMap::default(), Vec::new(), 0);
+        let mut closing = returns.iter().peekable();
+        for (index, call) in calls.iter().enumerate() {
+            while let Some(&closed) = closing.next_if(|&&open| end(&calls[open]) < call.invoked) {
+                free.push(slot_of[closed]);
+            }
+            if call.returned.is_some() {
+                slot_of[index] = free.pop().unwrap_or(slots.len() as u32);
+                slots.resize(slots.len().max(slot_of[index] as usize + 1), Vec::new());
+                slots[slot_of[index] as usize].push(index);
+            } else if !spec.is_read_only(call.id) {
+                let kind = *kinds.entry(call.id).or_insert(unanswered.len());
+                unanswered.resize(unanswered.len().max(kind + 1), Vec::new());
+                unanswered[kind].push((index, bits));
+                bits += 1;
+            }
+        }
+        let (cursors, seen) = (vec![0; slots.len()], vec![SmallVec::new(); returns.len()]);
+        Search {
+            calls,
+            returns,
+            slots,
+            slot_of,
+            cursors,
+            unanswered,
+            used: vec![Bits::new()],
+            seen,
+            crowded: FxHashMap::default(),
+        }
+    }
+
+    /// Moves past the returns of calls that are placed already.
+    fn pass_returns(&self, config: &mut Config) {
+        while let Some(&call) = self.returns.get(config.position as usize)
+            && take(&mut config.placed, self.slot_of[call] as usize)
+        {
+            config.position += 1;
+        }
+    }
+
+    fn is_new(&mut self, config: &Config) -> bool {
+        let covers = |earlier: u32| {
+            earlier == config.used || is_subset(&self.used[earlier as usize], &self.used[config.used as usize])
+        };
+        let few = &mut self.seen[config.position as usize];
+        if few.iter().any(|(state, placed, used)| *state == config.state && *placed == config.placed && covers(*used)) {
+            return false;
+        }
+        if few.len() < FEW {
+            few.push((config.state, config.placed.clone(), config.used));
+            return true;
+        }
+        let alike = self.crowded.entry((config.position, config.state, config.placed.clone())).or_default();
+        let is_new = !alike.iter().any(|&earlier| covers(earlier));
+        if is_new {
+            alike.retain(|earlier| !is_subset(&self.used[config.used as usize], &self.used[*earlier as usize]));
+            alike.push(config.used);
+        }
+        is_new
+    }
+
+    /// The next configuration that one more placed call leads to.
+    fn advance(&mut self, frame: &mut Frame, spec: &mut Spec) -> Result<Option<(Config, Placed)>, Limit> {
+        let config = &frame.config;
+        let returning = self.returns[config.position as usize];
+        let (now, slots) = (end(&self.calls[returning]), self.slots.len());
+        let ways = 1 + slots + self.unanswered.len();
+        if frame.next == 0 {
+            for slot in 0..slots {
+                if let Some(call) =
+                    self.open_call(slot, now, config).filter(|&call| spec.is_read_only(self.calls[call].id))
+                    && let Some(next) = self.place(config, call, spec)?
+                {
+                    frame.next = ways;
+                    return Ok(Some(next));
+                }
+            }
+        }
+        while frame.next < ways {
+            frame.next += 1;
+            let next = match frame.next - 1 {
+                0 => self.place(config, returning, spec)?,
+                way if way <= slots => match self.open_call(way - 1, now, config) {
+                    Some(call) if call != returning => self.place(config, call, spec)?,
+                    _ => None,
+                },
+                way => self.use_unanswered(config, way - 1 - slots, now, spec)?,
+            };
+            if next.is_some() {
+                return Ok(next);
+            }
+        }
+        Ok(None)
+    }
+
+    /// The call in a slot at the time `now`, unless it is placed.
+    fn open_call(&mut self, slot: usize, now: usize, config: &Config) -> Option<usize> {
+        let (list, cursor) = (&self.slots[slot], &mut self.cursors[slot]);
+        while *cursor > 0 && end(&self.calls[list[*cursor - 1]]) >= now {
+            *cursor -= 1;
+        }
+        while list.get(*cursor).is_some_and(|&call| end(&self.calls[call]) < now) {
+            *cursor += 1;
+        }
+        list.get(*cursor).copied().filter(|&call| self.calls[call].invoked < now && !has(&config.placed, slot))
+    }
+
+    fn place(&self, config: &Config, call: usize, spec: &mut Spec) -> Result<Option<(Config, Placed)>, Limit> {
+        let Call { id, returned, .. } = self.calls[call];
+        Ok(match spec.answer(config.state, id)? {
+            Answer::Gives(response, state) if returned.is_some_and(|(_, returned)| returned == response) => Some((
+                Config { state, placed: with(&config.placed, self.slot_of[call] as usize), ..*config },
+                Some((call, response)),
+            )),
+            _ => None,
+        })
+    }
+
+    fn use_unanswered(
+        &mut self,
+        config: &Config,
+        kind: usize,
+        now: usize,
+        spec: &mut Spec,
+    ) -> Result<Option<(Config, Placed)>, Limit> {
+        let (used, alike) = (&self.used[config.used as usize], &self.unanswered[kind]);
+        let first_unused = alike.get(alike.partition_point(|&(_, bit)| has(used, bit)));
+        let Some(&(call, bit)) = first_unused.filter(|&&(call, _)| self.calls[call].invoked < now) else {
+            return Ok(None);
+        };
+        Ok(match spec.answer(config.state, self.calls[call].id)? {
+            Answer::Gives(response, state) if state != config.state => {
+                self.used.push(with(used, bit));
+                Some((Config { state, used: self.used.len() as u32 - 1, ..config.clone() }, Some((call, response))))
+            }
+            _ => None,
+        })
+    }
+}
+
+fn end(call: &Call) -> usize {
+    call.returned.map_or(usize::MAX, |(position, _)| position)
+}
+
+fn has(bits: &[u64], bit: usize) -> bool {
+    bits.get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1)
+}
+
+fn with(bits: &[u64], bit: usize) -> Bits {
+    let mut bits = Bits::from_slice(bits);
+    bits.resize(bits.len().max(bit / 64 + 1), 0);
+    bits[bit / 64] |= 1 << (bit % 64);
+    bits
+}
+
+/// Clears a bit, and tells whether it was set. Equal sets stay equal word for word.
+fn take(bits: &mut Bits, bit: usize) -> bool {
+    let was_set = has(bits, bit);
+    if was_set {
+        bits[bit / 64] &= !(1 << (bit % 64));
+        bits.truncate(bits.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1));
+    }
+    was_set
+}
+
+fn is_subset(small: &[u64], large: &[u64]) -> bool {
+    small.len() <= large.len() && small.iter().zip(large).all(|(small, large)| small & !large == 0)
+}

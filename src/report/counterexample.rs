@@ -1,0 +1,279 @@
+//! Counterexamples as stories, and as JSON.
+
+use serde_json::{Value as Json, json};
+
+use super::diagnostics::place;
+use super::lanes::Detail;
+use super::numbers::value_json;
+use super::story::{Setting, Story, answered, is_nothing, operation_json};
+use crate::diagnostic::list;
+use crate::history::Possibility;
+use crate::ir::Value;
+use crate::machine::TraceStep;
+use crate::model::Verdict;
+use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding, Run};
+
+/// How many of the last calls of an order are listed.
+const ORDER_SHOWN: usize = 12;
+
+pub struct Narrator<'a> {
+    pub setting: Setting<'a>,
+    /// Whether the client is generated, so that its steps outside calls only pick the next call.
+    pub is_generated: bool,
+}
+
+impl Narrator<'_> {
+    /// One sentence that says what is wrong.
+    pub fn headline(&self, object: &str, verdict: Verdict, counterexample: &Counterexample) -> String {
+        let property = super::verification::title(verdict);
+        match counterexample {
+            Counterexample::History { .. } => {
+                format!("`{object}` is not {property}: no order of its calls explains this run.")
+            }
+            Counterexample::Promises(refutation) => match open_pair(refutation) {
+                Some((one, other)) => format!(
+                    "`{object}` is not {property}: after this prefix, the adversary can still decide\nwhether {} comes before or after {}.",
+                    self.call(one),
+                    self.call(other)
+                ),
+                None => format!("`{object}` is not {property}."),
+            },
+            Counterexample::Mark { atomic_inside, .. } => {
+                format!(
+                    "The marks of `{object}` are wrong{}.",
+                    if atomic_inside.is_some() { ", with its inner objects atomic" } else { "" }
+                )
+            }
+            Counterexample::Loop { starved, .. } => {
+                format!("`{object}` is not {property}: {} need never return.", self.call(starved))
+            }
+        }
+    }
+
+    pub fn story(&self, verdict: Verdict, counterexample: &Counterexample) -> (Story, Detail) {
+        match counterexample {
+            Counterexample::History { run, order, impasse } => {
+                let mut remarks = vec![String::new()];
+                remarks.extend(self.order("Up to that last return, the calls can be ordered:", order));
+                remarks.push(self.impasse(impasse, "wherever it is placed"));
+                (Story { remarks, ..self.steps(&run.steps) }, Detail::FoldedCalls)
+            }
+            Counterexample::Promises(refutation) => (self.refutation(refutation, ""), Detail::FoldedCalls),
+            Counterexample::Mark { run, order, fault, .. } => {
+                let mut remarks = vec![String::new()];
+                remarks.extend(self.order("The marks put these calls first:", order));
+                remarks.push(self.mark_fault(fault));
+                (Story { remarks, ..self.steps(&run.steps) }, Detail::EveryStep)
+            }
+            Counterexample::Loop { run, start, .. } => {
+                let how = match verdict {
+                    Verdict::LockFree => ", and no call returns in them",
+                    Verdict::ObstructionFree => ", with no other process moving",
+                    Verdict::Terminating => ", and every process with a call under way moves in them",
+                    _ => "",
+                };
+                let cycle = Story {
+                    caption: Some(format!("these steps repeat for ever{how}")),
+                    ..self.steps(&run.steps[*start..])
+                };
+                (Story { branches: vec![cycle], ..self.steps(&run.steps[..*start]) }, Detail::FoldedCalls)
+            }
+        }
+    }
+
+    pub fn json(&self, counterexample: &Counterexample) -> Json {
+        match counterexample {
+            Counterexample::History { run, order, impasse } => {
+                json!({"kind": "history", "steps": self.steps_json(run, 0), "order": self.order_json(order), "unplaced": self.impasse_json(impasse)})
+            }
+            Counterexample::Promises(refutation) => {
+                let pair = open_pair(refutation).map(|(one, other)| [self.call_json(one), self.call_json(other)]);
+                let mut object = json!({"kind": "promises", "reorderable": pair});
+                super::merge(&mut object, self.refutation_json(refutation));
+                object
+            }
+            Counterexample::Mark { run, order, fault, .. } => {
+                let mut object =
+                    json!({"kind": "mark", "steps": self.steps_json(run, 0), "order": self.order_json(order)});
+                let more = match fault {
+                    MarkFault::Unmarked { call, returned } => {
+                        json!({"call": self.call_json(call), "mark": null, "returned": value_json(returned)})
+                    }
+                    MarkFault::Misplaced { call, mark, implied, returned } => json!({
+                        "call": self.call_json(call),
+                        "mark": place(*mark, self.setting.sources),
+                        "implied": possibility_json(implied),
+                        "returned": returned.as_ref().map(value_json),
+                    }),
+                };
+                super::merge(&mut object, more);
+                object
+            }
+            Counterexample::Loop { run, start, starved } => json!({
+                "kind": "loop",
+                "steps": self.setting.steps_json(&run.steps[..*start]),
+                "loop": self.steps_json(run, *start),
+                "starved": self.call_json(starved),
+            }),
+        }
+    }
+
+    fn steps(&self, steps: &[TraceStep]) -> Story {
+        Story {
+            steps: steps.iter().filter(|step| !self.is_generated || step.inside.is_some()).cloned().collect(),
+            ..Story::default()
+        }
+    }
+
+    fn call(&self, call: &CallBy) -> String {
+        format!("{}'s {}", self.setting.program.process_name(call.process), call.operation)
+    }
+
+    fn ordered(&self, Ordered { call, response }: &Ordered) -> String {
+        format!("{}: {}", self.setting.program.process_name(call.process), answered(&call.operation, Some(response)))
+    }
+
+    fn order(&self, heading: &str, order: &[Ordered]) -> Vec<String> {
+        numbered(heading, order.iter().map(|call| self.ordered(call)).collect())
+    }
+
+    /// `label` numbers a branch, as in `2.1`.
+    fn refutation(&self, refutation: &Refutation, label: &str) -> Story {
+        let mut story = self.steps(&refutation.run.steps[refutation.start..]);
+        match &refutation.ending {
+            RefutationEnding::Broken(impasse) => {
+                story.remarks.push(format!("✗ {}", self.impasse(impasse, "after that order")))
+            }
+            RefutationEnding::Elided => story.remarks.push("… and so on: the rest is too long to show.".into()),
+            RefutationEnding::Fork(branches) => {
+                story.remarks = vec![
+                    String::new(),
+                    format!(
+                        "By now one of {} orders must have been promised. The adversary can break each.",
+                        branches.len()
+                    ),
+                ];
+                for (number, branch) in (1..).zip(branches) {
+                    let label = format!("{label}{number}.");
+                    let earlier = branch.promised.len().saturating_sub(ORDER_SHOWN / 2);
+                    let calls = (earlier > 0)
+                        .then(|| "…".into())
+                        .into_iter()
+                        .chain(branch.promised[earlier..].iter().map(|call| self.ordered(call)));
+                    let caption = format!("{label} if the order begins   {}", calls.collect::<Vec<_>>().join(";  "));
+                    story.branches.push(Story { caption: Some(caption), ..self.refutation(branch, &label) });
+                }
+            }
+        }
+        story
+    }
+
+    fn impasse(&self, impasse: &Impasse, wherever: &str) -> String {
+        let returns = format!("{} {}", self.call(&impasse.call), returns(&impasse.returned));
+        match &impasse.possible[..] {
+            [Possibility::Gives(promised)] if impasse.was_promised => {
+                format!("{returns}, but was promised {promised}.")
+            }
+            possible => format!("{returns}, but {wherever} the type {}.", possibilities(possible)),
+        }
+    }
+
+    fn mark_fault(&self, fault: &MarkFault) -> String {
+        match fault {
+            MarkFault::Unmarked { call, .. } => format!("{} returns, and no `@lin` has marked it.", self.call(call)),
+            MarkFault::Misplaced { call, mark, implied, returned } => {
+                let but = returned.as_ref().map_or(String::new(), |returned| format!(" But it {}.", returns(returned)));
+                let (place, implied) =
+                    (self.setting.sources.place(*mark), possibilities(std::slice::from_ref(implied)));
+                format!("The `@lin` at {place} puts {} next, where the type {implied}.{but}", self.call(call))
+            }
+        }
+    }
+
+    fn steps_json(&self, run: &Run, start: usize) -> Json {
+        self.setting.steps_json(&run.steps[start..])
+    }
+
+    fn call_json(&self, call: &CallBy) -> Json {
+        let mut object = json!({"process": self.setting.program.process_name(call.process)});
+        super::merge(&mut object, operation_json(&call.operation));
+        object
+    }
+
+    fn order_json(&self, order: &[Ordered]) -> Json {
+        let one = |ordered: &Ordered| {
+            let mut object = self.call_json(&ordered.call);
+            object["response"] = value_json(&ordered.response);
+            object
+        };
+        order.iter().map(one).collect()
+    }
+
+    fn impasse_json(&self, impasse: &Impasse) -> Json {
+        let possible: Json = impasse.possible.iter().map(possibility_json).collect();
+        json!({"call": self.call_json(&impasse.call), "returned": value_json(&impasse.returned), "possible": possible})
+    }
+
+    fn refutation_json(&self, refutation: &Refutation) -> Json {
+        let mut object = json!({"promised": self.order_json(&refutation.promised), "steps": self.steps_json(&refutation.run, refutation.start)});
+        match &refutation.ending {
+            RefutationEnding::Fork(branches) => {
+                object["branches"] = branches.iter().map(|branch| self.refutation_json(branch)).collect()
+            }
+            RefutationEnding::Broken(impasse) => object["unplaced"] = self.impasse_json(impasse),
+            RefutationEnding::Elided => object["elided"] = json!(true),
+        }
+        object
+    }
+}
+
+/// The last of `items` under a heading, one to a line. Nothing if there are none.
+pub fn numbered(heading: &str, items: Vec<String>) -> Vec<String> {
+    let earlier = items.len().saturating_sub(ORDER_SHOWN);
+    let lines = (1..).zip(&items).skip(earlier).map(|(number, item)| format!("  {number}. {item}"));
+    (!items.is_empty())
+        .then(|| heading.into())
+        .into_iter()
+        .chain((earlier > 0).then(|| "  …".into()))
+        .chain(lines)
+        .collect()
+}
+
+pub fn returns(value: &Value) -> String {
+    if is_nothing(value) { "returns".into() } else { format!("returns {value}") }
+}
+
+/// `gives 1 or 2`, `blocks it`.
+pub fn possibilities(possible: &[Possibility]) -> String {
+    const MOST: usize = 12;
+    let mut values: Vec<String> = possible
+        .iter()
+        .filter_map(|it| if let Possibility::Gives(value) = it { Some(value.to_string()) } else { None })
+        .collect();
+    if values.len() > MOST {
+        let more = values.split_off(MOST).len();
+        values.push(format!("one of {more} more"));
+    }
+    let others = possible.iter().filter_map(|possibility| match possibility {
+        Possibility::Gives(_) => None,
+        Possibility::Blocks => Some("blocks it".into()),
+        Possibility::Fails(fault) => Some(format!("fails ({fault})")),
+    });
+    let gives = (!values.is_empty()).then(|| format!("gives {}", list(&values, "or")));
+    list(&gives.into_iter().chain(others).collect::<Vec<_>>(), "or")
+}
+
+pub fn possibility_json(possibility: &Possibility) -> Json {
+    match possibility {
+        Possibility::Gives(value) => json!({"response": value_json(value)}),
+        Possibility::Blocks => json!({"blocks": true}),
+        Possibility::Fails(fault) => json!({"fails": fault.to_string()}),
+    }
+}
+
+/// The two calls at which the first two orders that could be promised part ways.
+fn open_pair(refutation: &Refutation) -> Option<(&CallBy, &CallBy)> {
+    let RefutationEnding::Fork(branches) = &refutation.ending else { return None };
+    let mut pairs = branches[1].promised.iter().zip(&branches[0].promised).map(|(one, other)| (&one.call, &other.call));
+    pairs.find(|(one, other)| one != other)
+}

@@ -1,0 +1,117 @@
+//! Linearizability and strong linearizability straight from their definitions, over a tree of histories.
+
+use crate::budget::Budget;
+use crate::ir::{Event, Heap, Interpreter, Next, ProcessId, Program, Words};
+use crate::machine::{Move, World};
+
+#[derive(Clone)]
+struct Call {
+    process: ProcessId,
+    object: u32,
+    op: u32,
+    args: Words,
+    /// The calls that had returned when this one began.
+    after: Vec<usize>,
+    response: Option<Words>,
+}
+
+type Linearization = Vec<(usize, Words)>;
+
+pub struct Judge<'a> {
+    pub program: &'a Program,
+    /// The objects whose calls make up the history.
+    pub objects: &'a [u32],
+    /// If given, only the histories along these schedules count.
+    pub schedules: Option<&'a [&'a [Move]]>,
+    pub nodes_left: usize,
+}
+
+impl Judge<'_> {
+    /// Whether every history has a linearization, and whether they can be picked to preserve prefixes.
+    /// `None` if the tree is too large.
+    pub fn verdicts(mut self) -> Option<(bool, bool)> {
+        let budget = Budget::default();
+        let mut linearizable = true;
+        let good = self.good(World::new(self.program, &budget).unwrap(), &[], &mut Vec::new(), &mut linearizable)?;
+        Some((linearizable, !good.is_empty()))
+    }
+
+    /// The linearizations of a history that some choice for each of its extensions extends.
+    fn good(
+        &mut self,
+        mut world: World,
+        calls: &[Call],
+        schedule: &mut Vec<Move>,
+        linearizable: &mut bool,
+    ) -> Option<Vec<Linearization>> {
+        self.nodes_left = self.nodes_left.checked_sub(1).filter(|_| schedule.len() < 60)?;
+        let mut good = Vec::new();
+        let states: Vec<Vec<i64>> = self.program.implemented.iter().map(|object| object.initial.clone()).collect();
+        self.linearizations(calls, &states, &mut Vec::new(), &mut good);
+        *linearizable &= !good.is_empty();
+        for process in self.program.processes() {
+            let outcomes = match world.next(process) {
+                Next::Finished => Vec::new(),
+                Next::Pick { odds, .. } => odds.outcomes().collect(),
+                _ => vec![0],
+            };
+            for outcome in outcomes {
+                schedule.push(Move { process, outcome });
+                if self.schedules.is_none_or(|all| all.iter().any(|whole| whole.starts_with(schedule))) {
+                    let mut after = world.clone();
+                    let calls = self.extended(calls, process, after.step(Move { process, outcome }).events);
+                    let later = self.good(after, &calls, schedule, linearizable)?;
+                    good.retain(|order| later.iter().any(|longer| longer.starts_with(order)));
+                }
+                schedule.pop();
+            }
+        }
+        Some(good)
+    }
+
+    fn extended(&self, calls: &[Call], process: ProcessId, events: Vec<Event>) -> Vec<Call> {
+        let mut calls = calls.to_vec();
+        for event in events {
+            match event {
+                Event::Invoke { call, args, .. } if self.objects.contains(&call.object) => {
+                    let after = (0..calls.len()).filter(|&earlier| calls[earlier].response.is_some()).collect();
+                    calls.push(Call { process, object: call.object, op: call.op, args, after, response: None });
+                }
+                Event::Return { call, response, .. } if self.objects.contains(&call.object) => {
+                    calls.iter_mut().rfind(|call| call.process == process).unwrap().response = Some(response);
+                }
+                _ => {}
+            }
+        }
+        calls
+    }
+
+    fn linearizations(
+        &self,
+        calls: &[Call],
+        states: &[Vec<i64>],
+        order: &mut Linearization,
+        found: &mut Vec<Linearization>,
+    ) {
+        let is_in = |order: &Linearization, call| order.iter().any(|&(other, _)| other == call);
+        if (0..calls.len()).all(|call| calls[call].response.is_none() || is_in(order, call)) {
+            found.push(order.clone());
+        }
+        for (index, call) in calls.iter().enumerate() {
+            if is_in(order, index) || !call.after.iter().all(|&earlier| is_in(order, earlier)) {
+                continue;
+            }
+            let mut states = states.to_vec();
+            let op = (self.program.implemented[call.object as usize].spec, call.op);
+            let state = &mut states[call.object as usize];
+            if let Ok(Some(response)) =
+                Interpreter::new(self.program, None).operate(op, call.process, state, &call.args, &mut Heap::default())
+                && call.response.as_ref().is_none_or(|returned| *returned == response)
+            {
+                order.push((index, response));
+                self.linearizations(calls, &states, order, found);
+                order.pop();
+            }
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! `slc verify`: what it prints, and its generated clients.
+
+use insta::assert_snapshot;
+use serde_json::{Value, json};
+
+use crate::support::{Output, project, slc, slc_in, slc_on};
+
+fn generated(file: &str, object: &str, flags: &str) -> Output {
+    slc_in(
+        project(),
+        &["verify", file, "--object", object].into_iter().chain(flags.split_whitespace()).collect::<Vec<_>>(),
+    )
+}
+
+fn safety(report: &Value) -> Value {
+    ["linearizable", "strongly_linearizable", "points"]
+        .iter()
+        .map(|verdict| report["objects"][0][verdict].clone())
+        .collect()
+}
+
+#[test]
+fn each_kind_of_counterexample_is_readable() {
+    assert_snapshot!(
+        ["register", "wrong_mark", "endless_stack"]
+            .map(|name| slc(&format!("verify examples/{name}.sl")).transcript())
+            .join("\n")
+    );
+}
+
+#[test]
+fn json_carries_the_counterexamples() {
+    let report = slc("verify examples/wrong_mark.sl --json").json();
+    let (mark, history) =
+        (&report["objects"][0]["counterexamples"]["points"], &report["objects"][1]["counterexamples"]["linearizable"]);
+    assert_eq!(
+        (&mark["implied"], &mark["returned"], &mark["mark"]["line"]),
+        (&json!({"response": 1}), &json!(0), &json!(8))
+    );
+    assert_eq!(
+        (&history["unplaced"]["returned"], &history["unplaced"]["possible"]),
+        (&json!(0), &json!([{"response": 1}]))
+    );
+    let report = slc("verify examples/register.sl --json").json();
+    assert_eq!(
+        report["objects"][0]["counterexamples"]["strongly_linearizable"]["branches"].as_array().unwrap().len(),
+        2
+    );
+}
+
+#[test]
+fn a_fault_that_no_claim_announces_is_a_failure() {
+    let source = "impl Stuck() of Counter(0) { op fetch_inc() -> int { @lin; return 0; } op read() -> int { return 0; } }\nshared c = Stuck();\nprocess p { c.fetch_inc(); c.read(); }\n";
+    assert_snapshot!(slc_on(source, "verify").with_status(1).transcript());
+    slc_on(&format!("{source}expect !c.linearizable;"), "verify").with_status(0);
+    slc_on(&format!("{source}expect !c.points;"), "verify").with_status(1);
+    slc_on(&format!("{source}expect c.linearizable;"), "verify").with_status(1);
+}
+
+#[test]
+fn an_empty_yes_is_flagged_and_a_limit_is_no_yes() {
+    let idle = "impl Idle() of Lock() {}\nshared lock = Idle();\nexpect lock.points == none;";
+    assert!(slc_on(idle, "verify").with_status(0).stderr.contains("`lock` is never called"));
+    let report = slc("verify examples/snapshot.sl --max-states 100 --json").with_status(3).json();
+    assert_eq!(report["objects"], json!([]));
+}
+
+#[test]
+fn generated_clients_tell_the_queue_from_the_stack() {
+    let stack =
+        generated("examples/stack.sl", "Treiber<int>()", "--procs 2 --calls 3 --values 2 --json").with_status(0).json();
+    assert_eq!(safety(&stack), json!([true, true, true]));
+    let queue = generated("tests/cases/michael_scott.sl", "MichaelScott<int>()", "--procs 2 --calls 3 --json")
+        .with_status(1)
+        .json();
+    assert_eq!(safety(&queue), json!([true, false, null]));
+
+    // The client that comes with the counterexample shows the same fault by itself.
+    let client = queue["objects"][0]["counterexamples"]["strongly_linearizable"]["client"].as_str().unwrap();
+    let library = std::fs::read_to_string(project().join("tests/cases/michael_scott.sl")).unwrap();
+    assert_eq!(safety(&slc_on(&format!("{library}{client}"), "verify --json").json()), json!([true, false, null]));
+}
+
+#[test]
+fn clients_grow_until_a_fault_shows_or_the_budget_ends() {
+    assert_snapshot!(generated("examples/wrong_mark.sl", "Racy()", "").transcript());
+    let report = generated("examples/stack.sl", "Treiber<int>()", "--max-states 20000 --json").with_status(0).json();
+    assert!(report["abandoned"].is_object() && report["finished"].as_array().unwrap().contains(&report["size"]));
+}
+
+#[test]
+fn generated_clients_keep_to_the_protocol_and_to_requires() {
+    let lock = generated("examples/layers.sl", "Peterson()", "--procs 2 --calls 4 --json").with_status(0).json();
+    assert_eq!((safety(&lock), &lock["objects"][0]["terminating"]), (json!([true, true, null]), &json!(false)));
+    let source = "impl Single() of Register<(bool, int?)>((false, none)) {
+        shared cell = Register<(bool, int?)>((false, none));
+        op write(v: (bool, int?)) requires self == 0 && v.1 != 1 { assert self == 0 && v.1 != 1; cell.write(v); }
+        op read() -> (bool, int?) { return cell.read(); }
+    }";
+    assert_eq!(
+        safety(&slc_on(source, "verify --object Single() --procs 2 --calls 2 --json").with_status(0).json()),
+        json!([true, true, null])
+    );
+    assert!(
+        slc_on(source, "verify --object Register(0)")
+            .with_status(2)
+            .stderr
+            .contains("must make one object from an `impl`")
+    );
+}
