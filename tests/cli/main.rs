@@ -4,5 +4,6 @@ mod cases;
 mod commands;
 mod diagnostics;
 mod language;
+mod manual;
 mod support;
 mod verify;

@@ -1,0 +1,67 @@
+//! The manual's programs compile, and its commands print what it says that they print.
+//!
+//! A block fenced as `sl` is a whole program; with `file=NAME` it is also saved for the commands after it. A block fenced
+//! as `console` holds `$ slc` commands, each followed by its output, where a line `...` stands for any lines.
+
+use std::path::Path;
+
+use crate::support::{Scratch, project, slc_in};
+
+#[test]
+fn the_manual_is_true() {
+    let docs = std::fs::read_dir(project().join("docs")).unwrap().map(|entry| entry.unwrap().path());
+    for page in docs.filter(|path| path.extension().is_some_and(|it| it == "md")).chain([project().join("README.md")]) {
+        check_page(&page);
+    }
+}
+
+fn check_page(page: &Path) {
+    let scratch = Scratch::new();
+    copy(&project().join("examples"), &scratch.path().join("examples"));
+    let text = std::fs::read_to_string(page).unwrap();
+    for block in text.split("```").skip(1).step_by(2) {
+        let (info, body) = block.split_once('\n').unwrap();
+        if info == "sl" || info.starts_with("sl file=") {
+            let name = info.strip_prefix("sl file=").unwrap_or("block.sl");
+            scratch.write(name, body);
+            scratch.slc(&format!("check {name}")).with_status(0);
+        } else if info == "console" {
+            for session in format!("\n{body}").split("\n$ slc ").skip(1) {
+                let (line, expected) = session.split_once('\n').unwrap_or((session, ""));
+                let output = slc_in(scratch.path(), &words(line));
+                let actual = output.stdout + &output.stderr;
+                let (wanted, found): (Vec<_>, Vec<_>) =
+                    (expected.trim_end().lines().collect(), actual.trim_end().lines().collect());
+                assert!(matches(&wanted, &found), "{}: `slc {line}` prints\n{actual}", page.display());
+            }
+        }
+    }
+}
+
+/// Splits at spaces, except inside single quotes.
+fn words(line: &str) -> Vec<&str> {
+    line.split('\'')
+        .enumerate()
+        .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .collect()
+}
+
+fn matches(wanted: &[&str], found: &[&str]) -> bool {
+    match wanted.split_first() {
+        None => found.is_empty(),
+        Some((&"...", rest)) => (0..=found.len()).any(|skipped| matches(rest, &found[skipped..])),
+        Some((line, rest)) => found.first() == Some(line) && matches(rest, &found[1..]),
+    }
+}
+
+fn copy(from: &Path, to: &Path) {
+    std::fs::create_dir_all(to).unwrap();
+    for entry in std::fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let target = to.join(entry.file_name());
+        if entry.path().is_dir() {
+            copy(&entry.path(), &target)
+        } else {
+            drop(std::fs::copy(entry.path(), target).unwrap())
+        }
+    }
+}
