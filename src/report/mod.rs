@@ -4,6 +4,7 @@ pub mod analysis;
 pub mod claims;
 pub mod counterexample;
 pub mod diagnostics;
+pub mod drn;
 pub mod graphviz;
 pub mod lanes;
 pub mod numbers;

@@ -3,5 +3,7 @@
 mod analysis;
 mod game;
 pub mod mdp;
+pub mod offline;
 
 pub use analysis::{Analysis, Request, Row, analyze};
+pub use game::Game;

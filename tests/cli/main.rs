@@ -5,5 +5,6 @@ mod commands;
 mod diagnostics;
 mod language;
 mod manual;
+mod storm;
 mod support;
 mod verify;
