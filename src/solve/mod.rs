@@ -3,6 +3,7 @@
 mod analysis;
 mod game;
 pub mod mdp;
+pub mod oblivious;
 pub mod offline;
 
 pub use analysis::{Analysis, Request, Row, analyze};
