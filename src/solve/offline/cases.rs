@@ -17,7 +17,9 @@ use crate::machine::StepKind;
 const MOST_CASES: usize = 200;
 /// Ways through the chain, before any are merged.
 const MOST_WAYS: usize = 2000;
-/// Beginnings of ways, which a loop in the chain makes endless.
+/// On one way. A loop in the chain makes ways of every length.
+const MOST_FLIPS: usize = 32;
+/// Beginnings of ways.
 const MOST_PREFIXES: usize = 100_000;
 /// Edges visited in looking for runs. No search starts beyond it.
 const MOST_WORK: u64 = 10_000_000;
@@ -58,10 +60,10 @@ pub fn likeliest(prospects: &Prospects, chain: &Chain, budget: &Budget) -> Resul
 fn ways(chain: &Chain) -> Vec<(Vec<Share>, Score)> {
     // Each prefix but the first extends an earlier one.
     let mut prefixes: Vec<Option<(usize, Share)>> = vec![None];
-    let mut queue = BinaryHeap::from([(1f64.to_bits(), Reverse(0), 0)]);
+    let mut queue = BinaryHeap::from([(1f64.to_bits(), Reverse(0), 0, 0)]);
     let mut ways = Vec::new();
     while ways.len() < MOST_WAYS
-        && let Some((probability, Reverse(prefix), number)) = queue.pop()
+        && let Some((probability, Reverse(prefix), number, flips)) = queue.pop()
     {
         let subset = &chain.subsets[number];
         if let ([], Some(score)) = (&*subset.states, subset.best) {
@@ -70,8 +72,10 @@ fn ways(chain: &Chain) -> Vec<(Vec<Share>, Score)> {
             numbers.reverse();
             ways.push((numbers, score));
         }
-        for &(share, next) in chain.pieces[number as usize].iter().take(MOST_PREFIXES - prefixes.len()) {
-            queue.push(((f64::from_bits(probability) * share.width()).to_bits(), Reverse(prefixes.len()), next));
+        let room = if flips < MOST_FLIPS { MOST_PREFIXES - prefixes.len() } else { 0 };
+        for &(share, next) in chain.pieces[number as usize].iter().take(room) {
+            let probability = f64::from_bits(probability) * share.width();
+            queue.push((probability.to_bits(), Reverse(prefixes.len()), next, flips + 1));
             prefixes.push(Some((prefix, share)));
         }
     }
