@@ -30,5 +30,5 @@ process p { return r.read(); }
 query low = min E[p.result];
 
 expect low.atomic.strong == 1;
-expect low.implemented.weak == 1/2;
+expect low.implemented.oblivious == 1/2;
 expect r.linearizable && !r.strongly_linearizable;

@@ -4,30 +4,40 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::arguments::{self, Defines, Search};
+use super::arguments::{self, Search};
 use super::console::supervise;
+use super::sweep::Sizes;
 use super::{Console, Outcome};
-use crate::claim::{Facts, ValueKey};
-use crate::compile::{Checked, Compiled};
+use crate::budget::Budget;
+use crate::claim::{Facts, Judgement, ValueKey};
+use crate::compile::{Checked, Compiled, Rejection};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Adversary, Objects, Scheduler};
-use crate::report;
-use crate::solve::{self, Request};
+use crate::report::story::Setting;
+use crate::report::sweep::Size;
+use crate::report::{self, problem};
+use crate::solve::{self, Analysis, Omission, Request};
 
 #[derive(clap::Args)]
 pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
-    defines: Defines,
+    sizes: Sizes,
     /// Answer only this query (may be repeated)
     #[arg(long, value_name = "NAME")]
     query: Vec<String>,
-    /// weak or strong (may be repeated) [default: both]
+    /// oblivious, weak, strong or offline (may be repeated) [default: all four]
     #[arg(long, value_name = "NAME")]
     adversary: Vec<String>,
     /// Analyze only this version of the program [default: both]
     #[arg(long, value_parser = arguments::objects())]
     objects: Option<Objects>,
+    /// Show the strategy that reaches each value
+    #[arg(long)]
+    explain: bool,
+    /// Units of work for each oblivious or offline value [default: 500,000, or 10,000,000 with --adversary]
+    #[arg(long, value_name = "WORK")]
+    budget: Option<u64>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -38,59 +48,90 @@ pub struct Arguments {
 pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     let budget = arguments.search.budget();
     let checked = Checked::open(&arguments.file)?;
-    let compiled = checked.compile(&arguments.defines.defines)?;
-    let request = request(arguments, &compiled)?;
-    let analysis = supervise(&budget, || solve::analyze(&compiled, &request, &budget));
-
+    let Some(constants) = arguments.sizes.single() else { return sweep(arguments, &checked, &budget, console) };
+    let compiled = checked.compile(&constants)?;
+    let analysis = arguments.analysis(&compiled, &budget)?;
     console.say(&report::analysis::text(&analysis, &compiled));
-    console.record(|| json!({"results": report::analysis::json(&analysis.rows)}));
+    console.record(|| json!({"results": report::analysis::json(&analysis, &compiled), "notes": report::analysis::notes(&analysis)}));
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, &compiled, *objects);
     }
-    let facts =
-        Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
-    console.claims(&compiled.claims.iter().filter_map(|claim| facts.judge(claim)).collect::<Vec<_>>(), &compiled);
+    console.claims(&judgements(&analysis, &compiled), &compiled);
     Ok(())
 }
 
-fn request(arguments: &Arguments, compiled: &Compiled) -> Result<Request, Diagnostic> {
-    let names = || compiled.atomic.queries.iter().map(|query| &*query.name);
-    if let Some(unknown) = arguments.query.iter().find(|wanted| !names().any(|name| name == *wanted)) {
-        return Err(Diagnostic::unplaced(format!("there is no query `{unknown}`")).offer(unknown, names()));
-    }
-    let available = [Adversary::Weak, Adversary::Strong];
-    let named = |name: &String| {
-        let unknown = || {
-            Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, available.map(Adversary::word))
-        };
-        Adversary::parse(name).filter(|adversary| available.contains(adversary)).ok_or_else(unknown)
-    };
-    let mut adversaries: Vec<Adversary> = arguments.adversary.iter().map(named).collect::<Result<_, _>>()?;
-    if adversaries.is_empty() {
-        adversaries.extend(available);
-    }
-    adversaries.sort();
-    adversaries.dedup();
-
-    let mut versions: Vec<Objects> = arguments
-        .objects
-        .as_ref()
-        .map_or(Objects::ALL, std::slice::from_ref)
-        .iter()
-        .map(|&objects| compiled.version(objects))
-        .collect();
-    versions.dedup();
-    let mut values = Vec::new();
-    for query in
-        names().filter(|name| arguments.query.is_empty() || arguments.query.iter().any(|wanted| wanted == name))
-    {
-        for &objects in &versions {
-            values.extend(adversaries.iter().map(|&adversary| ValueKey {
-                query: query.into(),
-                objects,
-                scheduler: Scheduler::Optimal(adversary),
-            }));
+fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mut Console) -> Outcome {
+    let mut versions = Vec::new();
+    let sweep = arguments.sizes.sweep(checked, console, |compiled, console| {
+        let analysis = arguments.analysis(compiled, &budget.renewed())?;
+        versions = arguments.versions(compiled);
+        let mut size = Size { results: report::analysis::json(&analysis, compiled), ..Size::default() };
+        for query in &compiled.atomic.queries {
+            let rows: Vec<_> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
+            let lines = report::analysis::lines(query, &rows, &versions, compiled);
+            size.lines.extend(lines.into_iter().map(|line| [vec![query.name.to_string()], line].concat()));
         }
+        if let Some((objects, problem)) = &analysis.problem {
+            console.problem(problem, compiled, *objects);
+            size.trouble = Some(problem::diagnostic(problem, Setting::of(compiled, *objects)).title);
+        }
+        console.doubts(&judgements(&analysis, compiled), compiled.sources());
+        Ok(size)
+    })?;
+    let heading: Vec<&str> = ["query", "adversary"].into_iter().chain(versions.iter().map(|objects| objects.word())).chain([""]).collect();
+    let keys = ["query", "objects", "adversary", "value", "lower", "upper", "states"];
+    console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
+    console.record(|| sweep.json());
+    Ok(())
+}
+
+fn judgements(analysis: &Analysis, compiled: &Compiled) -> Vec<Judgement> {
+    let mut facts = Facts::default();
+    analysis.add_to(&mut facts);
+    compiled.claims.iter().filter_map(|claim| facts.judge(claim)).collect()
+}
+
+impl Arguments {
+    fn analysis(&self, compiled: &Compiled, budget: &Budget) -> Result<Analysis, Rejection> {
+        let request = self.request(compiled)?;
+        let analysis = supervise(budget, || solve::analyze(compiled, &request, budget));
+        let is_undefined = |(_, why): &(ValueKey, Omission)| *why == Omission::ObliviousChoice;
+        if !request.values.is_empty() && analysis.omitted.iter().filter(|it| is_undefined(it)).count() == request.values.len() {
+            return Err(Diagnostic::unplaced("the oblivious adversary is not defined for a program that uses `choose`").into());
+        }
+        Ok(analysis)
     }
-    Ok(Request { values, versions })
+
+    fn versions(&self, compiled: &Compiled) -> Vec<Objects> {
+        let asked = self.objects.as_ref().map_or(Objects::ALL, std::slice::from_ref);
+        let mut versions: Vec<Objects> = asked.iter().map(|&objects| compiled.version(objects)).collect();
+        versions.dedup();
+        versions
+    }
+
+    fn request(&self, compiled: &Compiled) -> Result<Request, Diagnostic> {
+        let names = || compiled.atomic.queries.iter().map(|query| &*query.name);
+        if let Some(unknown) = self.query.iter().find(|wanted| !names().any(|name| name == *wanted)) {
+            return Err(Diagnostic::unplaced(format!("there is no query `{unknown}`")).offer(unknown, names()));
+        }
+        let named = |name: &String| {
+            let unknown = || Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, Adversary::words());
+            Adversary::parse(name).map(Scheduler::Optimal).ok_or_else(unknown)
+        };
+        let mut schedulers: Vec<Scheduler> = self.adversary.iter().map(named).collect::<Result<_, _>>()?;
+        if schedulers.is_empty() {
+            schedulers.extend(Adversary::ALL.iter().copied().map(Scheduler::Optimal));
+        }
+        schedulers.sort();
+        schedulers.dedup();
+
+        let (versions, mut values) = (self.versions(compiled), Vec::new());
+        for query in names().filter(|name| self.query.is_empty() || self.query.iter().any(|wanted| wanted == name)) {
+            for &objects in &versions {
+                values.extend(schedulers.iter().map(|scheduler| ValueKey { query: query.into(), objects, scheduler: scheduler.clone() }));
+            }
+        }
+        let effort = self.budget.unwrap_or(if self.adversary.is_empty() { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
+        Ok(Request { values, versions, effort, explain: self.explain })
+    }
 }

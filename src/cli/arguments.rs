@@ -109,7 +109,7 @@ pub struct Clients {
 }
 
 /// One flag's value, which clap would take for many if it were a `Vec`.
-type Integers = Box<[i64]>;
+pub type Integers = Box<[i64]>;
 
 impl Clients {
     pub fn sizes(&self) -> Sizes {
@@ -161,7 +161,7 @@ fn values(text: &str) -> Result<Integers, String> {
 }
 
 /// Integers and ranges of them, with commas between.
-fn integers(text: &str) -> Result<Vec<i64>, String> {
+pub fn integers(text: &str) -> Result<Vec<i64>, String> {
     const MOST: usize = 10_000;
     let integer = |text: &str| text.trim().parse::<i64>().map_err(|_| format!("`{text}` is not a 64-bit integer"));
     let mut all = Vec::new();

@@ -109,7 +109,7 @@ impl Console {
     }
 
     pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
-        let setting = Setting { program: compiled.program(objects), sources: compiled.sources() };
+        let setting = Setting::of(compiled, objects);
         let circumstances =
             if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
         let status = if let Problem::Limit(limit, _) = problem { Status::of_limit(limit) } else { Status::Failed };

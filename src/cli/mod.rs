@@ -6,6 +6,7 @@ mod check;
 mod console;
 mod emit;
 mod run;
+mod sweep;
 mod test;
 mod verify;
 

@@ -120,12 +120,12 @@ fn judge_all(
     values.sort();
     values.dedup();
     let analysis =
-        supervise(budget, || solve::analyze(compiled, &solve::Request { values, versions: Vec::new() }, budget));
+        supervise(budget, || solve::analyze(compiled, &solve::Request::new(values), budget));
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }
-    let mut facts =
-        Facts { values: analysis.rows.into_iter().map(|row| (row.key, row.value)).collect(), ..Facts::default() };
+    let mut facts = Facts::default();
+    analysis.add_to(&mut facts);
 
     let is_claimed = |object: &str, wanted| {
         leaves.iter().any(|leaf| matches!(leaf, Term::Verdict { name, indices, verdict, .. } if *verdict == wanted && covers(&object_name(name, indices), object)))

@@ -50,7 +50,7 @@ fn report(
     generated: Option<(&Target, &Growth)>,
     console: &mut Console,
 ) {
-    let setting = Setting { program: compiled.program(Objects::Implemented), sources: compiled.sources() };
+    let setting = Setting::of(compiled, Objects::Implemented);
     let report = Report { verification, setting, generated };
     console.say(&report.text());
     console.record(|| report.json());

@@ -1,6 +1,9 @@
 //! A directed graph with labelled edges, in flat arrays.
 
+use std::collections::VecDeque;
 use std::ops::Range;
+
+use rustc_hash::FxHashMap;
 
 use crate::ir::id;
 
@@ -78,6 +81,26 @@ impl Edges {
     #[inline]
     pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> + '_ {
         self.targets[self.range(state)].iter().map(|&target| StateId(target))
+    }
+
+    /// A shortest path of edges that `keep` accepts, up to and including one that is `wanted`.
+    pub fn shortest_path(&self, from: StateId, keep: impl Fn(usize) -> bool, wanted: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
+        let mut arrivals = FxHashMap::from_iter([(from, None)]);
+        let mut queue = VecDeque::from([from]);
+        while let Some(state) = queue.pop_front() {
+            for edge in self.range(state).filter(|&edge| keep(edge)) {
+                if wanted(edge) {
+                    let mut path: Vec<usize> = std::iter::successors(Some(edge), |&edge| arrivals[&self.source(edge)]).collect();
+                    path.reverse();
+                    return Some(path);
+                }
+                arrivals.entry(self.target(edge)).or_insert_with(|| {
+                    queue.push_back(self.target(edge));
+                    Some(edge)
+                });
+            }
+        }
+        None
     }
 
     /// The graph of the edges that `keep` accepts, turned round. Each is labelled with its number in `self`.

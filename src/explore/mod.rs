@@ -11,7 +11,7 @@ mod store;
 
 pub use diagram::{Diagram, DiagramState, DiagramTransition, diagrams};
 pub use graph::{Finals, Graph};
-pub use problem::{FailedRun, Problem, replay};
+pub use problem::{Cause, FailedRun, Problem, replay};
 pub use search::{SearchError, explore};
 
 #[cfg(test)]

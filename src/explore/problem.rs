@@ -7,16 +7,24 @@ use crate::machine::{ReplayError, Schedule, Trace};
 
 #[derive(Clone, Debug)]
 pub enum Problem {
-    /// A run-time error, or with no `failure` a state that cannot reach the end.
     Run(Box<FailedRun>),
     Limit(Limit, Progress),
 }
 
 #[derive(Clone, Debug)]
 pub struct FailedRun {
-    pub failure: Option<Failure>,
+    pub cause: Cause,
     pub schedule: Schedule,
     pub trace: Trace,
+}
+
+#[derive(Clone, Debug)]
+pub enum Cause {
+    Error(Failure),
+    /// No schedule can reach the end from here.
+    Stuck,
+    /// The strategy at hand never reaches the end from here, though another might.
+    Endless,
 }
 
 impl Problem {
@@ -24,16 +32,16 @@ impl Problem {
         Problem::Limit(limit, budget.progress())
     }
 
-    pub fn run(program: &Program, failure: Option<Failure>, schedule: Schedule, budget: &Budget) -> Problem {
+    pub fn run(program: &Program, cause: Cause, schedule: Schedule, budget: &Budget) -> Problem {
         match replay(program, &schedule, budget) {
-            Ok(trace) => Problem::Run(Box::new(FailedRun { failure, schedule, trace })),
+            Ok(trace) => Problem::Run(Box::new(FailedRun { cause, schedule, trace })),
             Err(limit) => Problem::limit(limit, budget),
         }
     }
 
     pub fn from_search(error: SearchError, program: &Program, budget: &Budget) -> Problem {
         match error {
-            SearchError::Failure { failure, schedule } => Problem::run(program, Some(failure), schedule, budget),
+            SearchError::Failure { failure, schedule } => Problem::run(program, Cause::Error(failure), schedule, budget),
             SearchError::Limit(limit) => Problem::limit(limit, budget),
         }
     }

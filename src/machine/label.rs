@@ -25,6 +25,8 @@ pub struct Label {
     pub starts_move: bool,
     /// The implemented object whose call the step is inside.
     pub inside: Option<u32>,
+    /// Whether that call returns in this step.
+    pub returns: bool,
     /// Empty without `Options::events`. For the nodes in arguments and responses, see `Space::settle_nodes`.
     pub events: Vec<Event>,
     /// `None` without `Options::transitions`.
@@ -65,7 +67,8 @@ impl Label {
             Action::Empty => (StepKind::Empty, 0),
         };
         let (starts_move, inside) = (is_first_outcome || kind == StepKind::Choose, step.call.map(|call| call.object));
-        Label { process, outcome, kind, starts_move, inside, events: Vec::new(), transition: None }
+        let returns = step.events.iter().any(|event| matches!(event, Event::Return { .. }));
+        Label { process, outcome, kind, starts_move, inside, returns, events: Vec::new(), transition: None }
     }
 
     pub fn as_move(&self) -> Move {

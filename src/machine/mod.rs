@@ -12,6 +12,7 @@ mod interner;
 mod label;
 mod shape;
 mod space;
+mod strategy;
 mod trace;
 mod wiring;
 mod world;
@@ -19,6 +20,7 @@ mod world;
 pub use label::{Label, LabelId, LocalTransition, StepKind};
 pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};
+pub use strategy::{Decision, Strategy};
 pub use trace::{Invocation, Mark, Operation, Pending, ReplayError, Response, Standing, Trace, TraceAction, TraceStep};
 pub use world::{Move, Schedule, StartError, World};
 

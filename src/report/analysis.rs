@@ -1,37 +1,65 @@
-//! The results of `slc analyze`: a table for each query.
+//! The results of `slc analyze`: a table for each query, and the strategies if they were asked for.
 
 use serde_json::{Value as Json, json};
 
-use super::numbers;
+use super::lanes::{self, Detail};
+use super::story::Setting;
 use super::table::table;
+use super::{explanation, numbers};
 use crate::compile::Compiled;
 use crate::diagnostic::count;
 use crate::ir::{Goal, Query};
 use crate::model::{Objects, Scheduler};
-use crate::solve::{Analysis, Row};
+use crate::solve::{Analysis, Omission, Row};
 
 pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
-    let tables = compiled.atomic.queries.iter().filter_map(|query| {
+    let mut sections = Vec::new();
+    for query in &compiled.atomic.queries {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
-        (!rows.is_empty()).then(|| format!("{}\n{}", heading(query, compiled), query_table(query, &rows)))
-    });
-    let searched = analysis.searched.iter().filter(|_| analysis.problem.is_none()).map(|(objects, states)| {
-        format!(
-            "With {objects} objects, no run fails or gets stuck in {}. There is no query to answer.\n",
-            count(*states, "state")
-        )
-    });
-    tables.chain(searched).collect::<Vec<_>>().join("\n")
+        if !rows.is_empty() {
+            sections.push(format!("{}\n{}", heading(query, compiled), table(&query_table(query, &rows, compiled), "  ")));
+        }
+        for (row, explanation) in rows.iter().filter_map(|row| Some((row, row.explanation.as_ref()?))) {
+            let setting = Setting::of(compiled, row.key.objects);
+            let lanes = lanes::render(&explanation::story(explanation), setting, Detail::FoldedCalls);
+            sections.push(format!("{}\n\n{lanes}", explanation::headline(row, explanation, setting)));
+        }
+    }
+    for (objects, states) in analysis.searched.iter().filter(|_| analysis.problem.is_none()) {
+        sections.push(format!("With {objects} objects, no run fails or gets stuck in {}.\n", count(*states, "state")));
+    }
+    let notes: String = notes(analysis).iter().map(|note| format!("{note}\n")).collect();
+    sections.extend((!notes.is_empty()).then_some(notes));
+    sections.join("\n")
 }
 
-pub fn json(rows: &[Row]) -> Json {
+pub fn notes(analysis: &Analysis) -> Vec<&'static str> {
+    let mut notes: Vec<&str> = analysis.omitted.iter().map(|(_, why)| omission(*why)).collect();
+    notes.sort();
+    notes.dedup();
+    let has_interval = analysis.rows.iter().any(|row| row.value.exact().is_none());
+    notes.extend(has_interval.then_some("An interval is sure to hold the value. A larger `--budget` narrows it."));
+    notes
+}
+
+pub fn omission(why: Omission) -> &'static str {
+    match why {
+        Omission::ObliviousChoice => "The oblivious adversary is not defined for a program that uses `choose`.",
+        Omission::OfflineSteps => "The offline adversary is not worked out for `steps`.",
+    }
+}
+
+pub fn json(analysis: &Analysis, compiled: &Compiled) -> Vec<Json> {
     let one = |row: &Row| {
         let mut object = json!({"query": *row.key.query, "objects": row.key.objects.word(), "adversary": row.key.scheduler.to_string()});
         super::merge(&mut object, numbers::bounds_json(&row.value));
         object["states"] = json!(row.states);
+        if let Some(explanation) = &row.explanation {
+            object["strategy"] = explanation::json(explanation, Setting::of(compiled, row.key.objects));
+        }
         object
     };
-    rows.iter().map(one).collect()
+    analysis.rows.iter().map(one).collect()
 }
 
 /// The query as it was written, on one line.
@@ -39,30 +67,26 @@ pub fn heading(query: &Query, compiled: &Compiled) -> String {
     compiled.sources().text(query.span).split_whitespace().collect::<Vec<_>>().join(" ")
 }
 
-fn query_table(query: &Query, rows: &[&Row]) -> String {
-    let versions: Vec<Objects> =
-        Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
+/// A heading, and a line for each adversary: its name, its value in each version that has any, and a mark if it gains.
+pub fn query_table(query: &Query, rows: &[&Row], compiled: &Compiled) -> Vec<Vec<String>> {
+    let versions: Vec<Objects> = Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
+    let heading = std::iter::once("adversary").chain(versions.iter().map(|objects| objects.word())).chain([""]);
+    std::iter::once(heading.map(String::from).collect()).chain(lines(query, rows, &versions, compiled)).collect()
+}
+
+pub fn lines(query: &Query, rows: &[&Row], versions: &[Objects], _compiled: &Compiled) -> Vec<Vec<String>> {
     let mut schedulers: Vec<&Scheduler> = rows.iter().map(|row| &row.key.scheduler).collect();
     schedulers.sort();
     schedulers.dedup();
-    let mut lines = vec![
-        std::iter::once("adversary")
-            .chain(versions.iter().map(|objects| objects.word()))
-            .map(String::from)
-            .collect::<Vec<_>>(),
-    ];
-    for scheduler in schedulers {
-        let value = |objects| {
-            rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value)
-        };
-        let mut line = vec![scheduler.to_string()];
-        line.extend(versions.iter().map(|&objects| value(objects).map_or("?".into(), numbers::bounds)));
-        if let (Some(atomic), Some(implemented)) = (value(Objects::Atomic), value(Objects::Implemented)) {
-            let (worse, better) = if query.goal == Goal::Max { (atomic, implemented) } else { (implemented, atomic) };
-            line.push(if worse.is_below(better) == Some(true) { "← gains from the implementation" } else { "" }.into());
-        }
-        lines.push(line);
-    }
-    lines[0].push(String::new());
-    table(&lines, "  ")
+    let line = |scheduler: &Scheduler| {
+        let value = |objects| rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value);
+        let gains = value(Objects::Atomic).zip(value(Objects::Implemented)).and_then(|(atomic, implemented)| match query.goal {
+            Goal::Max => atomic.is_below(implemented),
+            Goal::Min => implemented.is_below(atomic),
+        });
+        let cells = versions.iter().map(|&objects| value(objects).map_or("–".into(), numbers::bounds));
+        let mark = if gains == Some(true) { "← gains from the implementation" } else { "" };
+        std::iter::once(scheduler.to_string()).chain(cells).chain([mark.into()]).collect()
+    };
+    schedulers.into_iter().map(line).collect()
 }

@@ -12,6 +12,8 @@ pub mod problem;
 pub mod run;
 pub mod story;
 pub mod table;
+pub mod explanation;
+pub mod sweep;
 pub mod verification;
 
 /// Adds the keys of one JSON object to another.

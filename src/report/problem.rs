@@ -7,7 +7,7 @@ use super::lanes::{self, Detail};
 use super::story::{Setting, Story};
 use crate::budget::{Limit, Progress};
 use crate::diagnostic::{Diagnostic, count, grouped};
-use crate::explore::{FailedRun, Problem};
+use crate::explore::{Cause, FailedRun, Problem};
 use crate::ir::{Failure, Picker};
 use crate::machine::{Pending, Standing};
 use crate::source::Sources;
@@ -37,7 +37,7 @@ pub fn json(problem: &Problem, setting: Setting) -> Json {
     let mut error = diagnostics::json(&diagnostic(problem, setting), setting.sources);
     match problem {
         Problem::Run(run) => {
-            error["kind"] = json!(if run.failure.is_some() { "run-time error" } else { "stuck" });
+            error["kind"] = json!(if let Cause::Error(_) = run.cause { "run-time error" } else { "stuck" });
             error["steps"] = setting.steps_json(&run.trace.steps);
         }
         Problem::Limit(..) => error["kind"] = json!("limit"),
@@ -48,12 +48,14 @@ pub fn json(problem: &Problem, setting: Setting) -> Json {
 pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
     match problem {
         Problem::Limit(limit, progress) => limit_reached(limit, progress),
-        Problem::Run(run) => match &run.failure {
-            Some(error) => {
+        Problem::Run(run) => match &run.cause {
+            Cause::Error(error) => {
                 let process = run.trace.failure.as_ref().map(|(process, _)| setting.program.process_name(*process));
                 failure(error, process, setting.sources)
             }
-            None => stuck(run, setting),
+            Cause::Stuck => stuck(run, setting),
+            Cause::Endless => Diagnostic { title: "this adversary can keep the run from ending".into(), ..stuck(run, setting) }
+                .help("from this state, it never lets every process finish"),
         },
     }
 }

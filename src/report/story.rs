@@ -4,6 +4,8 @@ use serde_json::{Value as Json, json};
 
 use super::diagnostics::place;
 use super::numbers::value_json;
+use crate::compile::Compiled;
+use crate::model::Objects;
 use crate::ir::{ProcessId, Program, Value};
 use crate::machine::{Operation, TraceAction, TraceStep};
 use crate::source::{Origin, Sources, Span};
@@ -64,7 +66,11 @@ pub fn action_text(action: &TraceAction) -> String {
     }
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
+    pub fn of(compiled: &'a Compiled, objects: Objects) -> Setting<'a> {
+        Setting { program: compiled.program(objects), sources: compiled.sources() }
+    }
+
     pub fn mark_text(self, step: &TraceStep, process: i64) -> String {
         match u32::try_from(process).map(ProcessId) {
             Ok(marked) if marked == step.process => "@lin".into(),

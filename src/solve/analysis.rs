@@ -2,26 +2,39 @@
 
 use rayon::prelude::*;
 
+use super::explain::{self, Explanation};
 use super::game::Game;
+use super::mdp::Optimum;
+use super::policy::{Policy, Turns};
+use super::{oblivious, offline};
 use crate::budget::Budget;
-use crate::claim::ValueKey;
+use crate::claim::{Facts, ValueKey};
 use crate::compile::Compiled;
 use crate::explore::Problem;
-use crate::ir::{Measure, Program, Query};
+use crate::explore::edges::StateId;
+use crate::ir::{Instr, Measure, Picker, Program, Query};
 use crate::model::{Adversary, Objects, Scheduler};
-use crate::number::Bounds;
+use crate::number::{Bounds, Number};
+
+/// The work that one oblivious or offline value gets when it is asked for, and when it only comes with the rest.
+pub const FULL_EFFORT: u64 = 10_000_000;
+pub const QUICK_EFFORT: u64 = 500_000;
 
 pub struct Request {
     /// Each must name a query, and a version that the program has.
     pub values: Vec<ValueKey>,
     /// The versions to search for failures even if no value of theirs is wanted.
     pub versions: Vec<Objects>,
+    /// For each oblivious and offline value.
+    pub effort: u64,
+    pub explain: bool,
 }
 
 #[derive(Default)]
 pub struct Analysis {
     /// In the order of the request. Some are missing if there is a problem.
     pub rows: Vec<Row>,
+    pub omitted: Vec<(ValueKey, Omission)>,
     /// The size of each version that was searched only for failures.
     pub searched: Vec<(Objects, usize)>,
     pub problem: Option<(Objects, Problem)>,
@@ -31,19 +44,34 @@ pub struct Row {
     pub key: ValueKey,
     pub value: Bounds,
     pub states: usize,
+    pub explanation: Option<Explanation>,
+}
+
+/// Why a value is not given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Omission {
+    ObliviousChoice,
+    OfflineSteps,
+}
+
+/// One value to work out.
+#[derive(Clone, Copy)]
+struct Task<'a> {
+    key: &'a ValueKey,
+    query: &'a Query,
+    adversary: Adversary,
+}
+
+impl Request {
+    pub fn new(values: Vec<ValueKey>) -> Request {
+        Request { values, versions: Vec::new(), effort: FULL_EFFORT, explain: false }
+    }
 }
 
 pub fn analyze(compiled: &Compiled, request: &Request, budget: &Budget) -> Analysis {
     let mut analysis = Analysis::default();
     for &objects in Objects::ALL {
-        let keys: Vec<&ValueKey> = request.values.iter().filter(|key| key.objects == objects).collect();
-        let program = compiled.program(objects);
-        let outcome = match keys[..] {
-            [] if request.versions.contains(&objects) => Game::new(program, Adversary::Strong, &[], budget)
-                .map(|game| analysis.searched.push((objects, game.states()))),
-            _ => version(program, &keys, &mut analysis.rows, budget),
-        };
-        if let Err(problem) = outcome {
+        if let Err(problem) = analysis.version(compiled.program(objects), objects, request, budget) {
             analysis.problem = Some((objects, problem));
             break;
         }
@@ -52,25 +80,82 @@ pub fn analyze(compiled: &Compiled, request: &Request, budget: &Budget) -> Analy
     analysis
 }
 
-fn version(program: &Program, keys: &[&ValueKey], rows: &mut Vec<Row>, budget: &Budget) -> Result<(), Problem> {
-    for adversary in [Adversary::Strong, Adversary::Weak] {
-        let wanted = keys.iter().filter(|key| key.scheduler == Scheduler::Optimal(adversary));
-        let wanted =
-            wanted.filter_map(|&key| Some((key, program.queries.iter().find(|query| query.name == key.query)?)));
-        let (with, without): (Vec<_>, Vec<_>) = wanted.partition(|(_, query)| reads_contention(query));
-        for group in [without, with].into_iter().filter(|group| !group.is_empty()) {
-            let queries: Vec<&Query> = group.iter().map(|&(_, query)| query).collect();
-            let game = Game::new(program, adversary, &queries, budget)?;
-            let values: Vec<_> = (0..queries.len()).into_par_iter().map(|query| game.value(query, budget)).collect();
-            for ((key, _), value) in group.into_iter().zip(values) {
-                let value = Bounds::exactly(value.map_err(|limit| Problem::limit(limit, budget))?);
-                rows.push(Row { key: key.clone(), value, states: game.states() });
-            }
-        }
-    }
-    Ok(())
-}
-
 pub fn reads_contention(query: &Query) -> bool {
     matches!(&query.measure, Measure::Payoff(payoff) if payoff.reads_contention)
+}
+
+impl Analysis {
+    pub fn add_to(&self, facts: &mut Facts) {
+        facts.values.extend(self.rows.iter().map(|row| (row.key.clone(), row.value.clone())));
+    }
+
+    fn version(&mut self, program: &Program, objects: Objects, request: &Request, budget: &Budget) -> Result<(), Problem> {
+        let mut tasks = Vec::new();
+        for key in request.values.iter().filter(|key| key.objects == objects) {
+            let Some(query) = program.queries.iter().find(|query| query.name == key.query) else { continue };
+            let Scheduler::Optimal(adversary) = key.scheduler else { continue };
+            match omission(program, query, adversary) {
+                Some(why) => self.omitted.push((key.clone(), why)),
+                None => tasks.push(Task { key, query, adversary }),
+            }
+        }
+        if tasks.is_empty() && request.versions.contains(&objects) {
+            self.searched.push((objects, Game::new(program, Adversary::Strong, &[], budget)?.states()));
+        }
+        let graph_of = |task: &Task| (task.adversary <= Adversary::Weak, reads_contention(task.query));
+        tasks.sort_by_key(graph_of);
+        for group in tasks.chunk_by(|one, other| graph_of(one) == graph_of(other)) {
+            let mut queries: Vec<&Query> = group.iter().map(|task| task.query).collect();
+            queries.dedup_by_key(|query| &query.name);
+            let game = Game::new(program, group[0].adversary, &queries, budget)?;
+            let rows: Vec<_> = group.par_iter().map(|&task| row(program, &game, task, request, budget)).collect();
+            let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
+            self.rows.extend(rows.into_iter().flatten());
+            problems.into_iter().try_for_each(|problem| problem.map(drop))?;
+        }
+        Ok(())
+    }
+}
+
+fn omission(program: &Program, query: &Query, adversary: Adversary) -> Option<Omission> {
+    let mut instrs = program.families.iter().flat_map(|family| family.code.instrs());
+    match adversary {
+        Adversary::Oblivious if instrs.any(|instr| matches!(instr, Instr::Pick { by: Picker::Choose, .. })) => Some(Omission::ObliviousChoice),
+        Adversary::Offline if matches!(query.measure, Measure::Steps(_)) => Some(Omission::OfflineSteps),
+        _ => None,
+    }
+}
+
+fn row(program: &Program, game: &Game, Task { key, query, adversary }: Task, request: &Request, budget: &Budget) -> Result<Row, Problem> {
+    let limit = |limit| Problem::limit(limit, budget);
+    let position = game.queries.iter().position(|known| known.name == query.name).unwrap_or_default();
+    let (value, explanation) = match adversary {
+        Adversary::Oblivious => {
+            let found = oblivious::search(game, position, request.effort, budget).map_err(limit)?;
+            let explain = |plan: oblivious::Plan| {
+                let mut explanation = explain::strategy(program, query, Turns { turns: &plan.turns, position: 0 }, &Number::Finite(plan.value), budget)?;
+                if let Explanation::Strategy { turns, .. } = &mut explanation {
+                    *turns = Some(plan.turns);
+                }
+                Ok(explanation)
+            };
+            (found.bounds, found.best.filter(|_| request.explain).map(explain))
+        }
+        Adversary::Offline => {
+            let found = offline::search(game, position, request.effort, request.explain, budget).map_err(limit)?;
+            let explanation = request.explain.then(|| explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit));
+            (found.bounds, explanation)
+        }
+        Adversary::Weak | Adversary::Strong => match game.solve(position, query.goal, budget).map_err(limit)? {
+            Optimum::Finite(solution) => {
+                let value = Number::Finite(solution.value(StateId(0)).clone());
+                let explain = || explain::strategy(program, query, Policy::new(game, position, &solution, budget).map_err(limit)?.start(), &value, budget);
+                (Bounds::exactly(value.clone()), request.explain.then(explain))
+            }
+            Optimum::Infinite { state, edge } => {
+                (Bounds::exactly(Number::Infinity), request.explain.then(|| explain::unbounded(program, game, state, edge, budget).map_err(limit)))
+            }
+        },
+    };
+    Ok(Row { key: key.clone(), value, states: game.states(), explanation: explanation.transpose()? })
 }

@@ -7,7 +7,7 @@ use super::mdp::{Branch, Mdp, Optimum};
 use crate::budget::{Budget, Limit};
 use crate::explore::components::Components;
 use crate::explore::edges::StateId;
-use crate::explore::{Graph, Problem, explore};
+use crate::explore::{Cause, Graph, Problem, explore};
 use crate::ir::{Goal, Measure, Program, Query};
 use crate::machine::{self, Label, StepKind};
 use crate::model::Adversary;
@@ -35,7 +35,7 @@ impl<'a> Game<'a> {
         budget.report("solving", graph.state_count() as u64, "state");
         let components = Components::new(&graph.edges, budget).map_err(|limit| Problem::limit(limit, budget))?;
         match graph.stuck(&components) {
-            Some(state) => Err(Problem::run(program, None, graph.schedule(&graph.path_to(state)), budget)),
+            Some(state) => Err(Problem::run(program, Cause::Stuck, graph.schedule(&graph.path_to(state)), budget)),
             None => Ok(Game { graph, components, queries: queries.to_vec() }),
         }
     }

@@ -7,9 +7,7 @@
 //! | `obstruction_free` | that process does not return, and no other steps |
 //! | `terminating` | that process does not return, and every process with a call under way steps |
 
-use std::collections::VecDeque;
-
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::counterexample::{Counterexample, Run};
 use super::{Exercise, Subject};
@@ -86,7 +84,7 @@ impl<'a> Cycles<'a> {
         let allows = |label: &crate::machine::Label| {
             let is_suspect = suspect.is_none_or(|suspect| suspect == label.process);
             let returns = label.inside == Some(subject.object)
-                && label.events.iter().any(|event| matches!(event, Event::Return { .. }));
+                && label.returns;
             if is_suspect { !returns } else { verdict != Verdict::ObstructionFree }
         };
         let (allowed, edges): (Vec<bool>, _) =
@@ -136,22 +134,7 @@ impl<'a> Cycles<'a> {
     /// A shortest path inside a component, up to and including an edge that is `wanted`.
     fn path(&self, from: StateId, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
         let edges = &self.subject.graph.edges;
-        let mut arrivals = FxHashMap::from_iter([(from, None)]);
-        let mut queue = VecDeque::from([from]);
-        while let Some(state) = queue.pop_front() {
-            for edge in self.inner_edges(state) {
-                if wanted(edge) {
-                    let mut path: Vec<usize> =
-                        std::iter::successors(Some(edge), |&edge| arrivals[&edges.source(edge)]).collect();
-                    path.reverse();
-                    return path;
-                }
-                arrivals.entry(edges.target(edge)).or_insert_with(|| {
-                    queue.push_back(edges.target(edge));
-                    Some(edge)
-                });
-            }
-        }
-        unreachable!("the component has the edge that is wanted")
+        let is_inner = |edge| self.allowed[edges.label(edge) as usize] && self.components.together(from, edges.target(edge));
+        edges.shortest_path(from, is_inner, wanted).expect("the component has the edge that is wanted")
     }
 }

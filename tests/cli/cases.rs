@@ -86,3 +86,13 @@ fn verdicts() {
         }
     }
 }
+
+#[test]
+fn oblivious_values() {
+    check_values("oblivious");
+}
+
+#[test]
+fn offline_values() {
+    check_values("offline");
+}

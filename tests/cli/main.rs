@@ -8,3 +8,4 @@ mod manual;
 mod storm;
 mod support;
 mod verify;
+mod adversaries;
