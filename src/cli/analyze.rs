@@ -68,7 +68,7 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
         let mut size = Size { results: report::analysis::json(&analysis, compiled), ..Size::default() };
         for query in &compiled.atomic.queries {
             let rows: Vec<_> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
-            let lines = report::analysis::lines(query, &rows, &versions, compiled);
+            let lines = report::analysis::lines(query, &rows, &versions);
             size.lines.extend(lines.into_iter().map(|line| [vec![query.name.to_string()], line].concat()));
         }
         if let Some((objects, problem)) = &analysis.problem {

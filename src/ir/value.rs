@@ -32,12 +32,18 @@ impl Value {
         words: &[i64],
         fields: &dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
     ) -> Value {
-        Reader { program, fields, nodes_left: NODES_SHOWN }.read(ty, &mut &words[..])
+        Reader { program, fields, nodes_left: NODES_SHOWN, numbered: false }.read(ty, &mut &words[..])
     }
 
     /// As `read`, with the nodes of `heap`.
     pub fn in_heap(program: &Program, ty: &Ty, words: &[i64], heap: &Heap) -> Value {
         Value::read(program, ty, words, &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone()))
+    }
+
+    /// As `in_heap`, with each node's number in its name, as in `Cell#2(7, none)`.
+    pub fn with_node_numbers(program: &Program, ty: &Ty, words: &[i64], heap: &Heap) -> Value {
+        let fields = &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone());
+        Reader { program, fields, nodes_left: NODES_SHOWN, numbered: true }.read(ty, &mut &words[..])
     }
 }
 
@@ -45,6 +51,7 @@ struct Reader<'a> {
     program: &'a Program,
     fields: &'a dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
     nodes_left: usize,
+    numbered: bool,
 }
 
 impl Reader<'_> {
@@ -58,13 +65,17 @@ impl Reader<'_> {
                 take(1);
                 Value::Elided("List".into())
             }
-            Ty::Node(layout, name) => match (self.fields)(take(1), *layout) {
-                Some(fields) if self.nodes_left > 0 => {
-                    self.nodes_left -= 1;
-                    self.record(name, &self.program.layout(*layout).params, &mut &fields[..])
+            Ty::Node(layout, name) => {
+                let node = take(1);
+                let name = if self.numbered { format!("{name}#{node}").into() } else { name.clone() };
+                match (self.fields)(node, *layout) {
+                    Some(fields) if self.nodes_left > 0 => {
+                        self.nodes_left -= 1;
+                        self.record(&name, &self.program.layout(*layout).params, &mut &fields[..])
+                    }
+                    _ => Value::Elided(name),
                 }
-                _ => Value::Elided(name.clone()),
-            },
+            }
             Ty::Tuple(parts) => Value::Tuple(parts.iter().map(|part| self.read(part, words)).collect()),
             Ty::Array(element, len) => Value::Array((0..*len).map(|_| self.read(element, words)).collect()),
             Ty::Struct(fields) => self.record(&fields.name, &fields.parts, words),

@@ -17,7 +17,7 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     for query in &compiled.atomic.queries {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
         if !rows.is_empty() {
-            sections.push(format!("{}\n{}", heading(query, compiled), table(&query_table(query, &rows, compiled), "  ")));
+            sections.push(format!("{}\n{}", heading(query, compiled), table(&query_table(query, &rows), "  ")));
         }
         for (row, explanation) in rows.iter().filter_map(|row| Some((row, row.explanation.as_ref()?))) {
             let setting = Setting::of(compiled, row.key.objects);
@@ -68,13 +68,13 @@ pub fn heading(query: &Query, compiled: &Compiled) -> String {
 }
 
 /// A heading, and a line for each adversary: its name, its value in each version that has any, and a mark if it gains.
-pub fn query_table(query: &Query, rows: &[&Row], compiled: &Compiled) -> Vec<Vec<String>> {
+pub fn query_table(query: &Query, rows: &[&Row]) -> Vec<Vec<String>> {
     let versions: Vec<Objects> = Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
     let heading = std::iter::once("adversary").chain(versions.iter().map(|objects| objects.word())).chain([""]);
-    std::iter::once(heading.map(String::from).collect()).chain(lines(query, rows, &versions, compiled)).collect()
+    std::iter::once(heading.map(String::from).collect()).chain(lines(query, rows, &versions)).collect()
 }
 
-pub fn lines(query: &Query, rows: &[&Row], versions: &[Objects], _compiled: &Compiled) -> Vec<Vec<String>> {
+pub fn lines(query: &Query, rows: &[&Row], versions: &[Objects]) -> Vec<Vec<String>> {
     let mut schedulers: Vec<&Scheduler> = rows.iter().map(|row| &row.key.scheduler).collect();
     schedulers.sort();
     schedulers.dedup();
