@@ -78,7 +78,8 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
         console.doubts(&judgements(&analysis, compiled), compiled.sources());
         Ok(size)
     })?;
-    let heading: Vec<&str> = ["query", "adversary"].into_iter().chain(versions.iter().map(|objects| objects.word())).chain([""]).collect();
+    let heading: Vec<&str> =
+        ["query", "adversary"].into_iter().chain(versions.iter().map(|objects| objects.word())).chain([""]).collect();
     let keys = ["query", "objects", "adversary", "value", "lower", "upper", "states"];
     console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
     console.record(|| sweep.json());
@@ -96,8 +97,13 @@ impl Arguments {
         let request = self.request(compiled)?;
         let analysis = supervise(budget, || solve::analyze(compiled, &request, budget));
         let is_undefined = |(_, why): &(ValueKey, Omission)| *why == Omission::ObliviousChoice;
-        if !request.values.is_empty() && analysis.omitted.iter().filter(|it| is_undefined(it)).count() == request.values.len() {
-            return Err(Diagnostic::unplaced("the oblivious adversary is not defined for a program that uses `choose`").into());
+        if !request.values.is_empty()
+            && analysis.omitted.iter().filter(|it| is_undefined(it)).count() == request.values.len()
+        {
+            return Err(Diagnostic::unplaced(
+                "the oblivious adversary is not defined for a program that uses `choose`",
+            )
+            .into());
         }
         Ok(analysis)
     }
@@ -115,7 +121,8 @@ impl Arguments {
             return Err(Diagnostic::unplaced(format!("there is no query `{unknown}`")).offer(unknown, names()));
         }
         let named = |name: &String| {
-            let unknown = || Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, Adversary::words());
+            let unknown =
+                || Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, Adversary::words());
             Adversary::parse(name).map(Scheduler::Optimal).ok_or_else(unknown)
         };
         let mut schedulers: Vec<Scheduler> = self.adversary.iter().map(named).collect::<Result<_, _>>()?;
@@ -128,10 +135,15 @@ impl Arguments {
         let (versions, mut values) = (self.versions(compiled), Vec::new());
         for query in names().filter(|name| self.query.is_empty() || self.query.iter().any(|wanted| wanted == name)) {
             for &objects in &versions {
-                values.extend(schedulers.iter().map(|scheduler| ValueKey { query: query.into(), objects, scheduler: scheduler.clone() }));
+                values.extend(schedulers.iter().map(|scheduler| ValueKey {
+                    query: query.into(),
+                    objects,
+                    scheduler: scheduler.clone(),
+                }));
             }
         }
-        let effort = self.budget.unwrap_or(if self.adversary.is_empty() { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
+        let effort =
+            self.budget.unwrap_or(if self.adversary.is_empty() { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
         Ok(Request { values, versions, effort, explain: self.explain })
     }
 }

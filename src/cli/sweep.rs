@@ -41,7 +41,10 @@ impl Sizes {
                 Err(rejection) if rejection.errors[0].span.is_none() => return Err(rejection),
                 Err(rejection) => {
                     console.reject(&rejection);
-                    Size { trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)), ..Size::default() }
+                    Size {
+                        trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)),
+                        ..Size::default()
+                    }
                 }
             };
             sweep.sizes.push(Size { constants, ..size });
@@ -55,12 +58,16 @@ impl Sizes {
     fn combinations(&self) -> Result<Vec<Constants>, Diagnostic> {
         self.defines.iter().try_fold(vec![Constants::new()], |so_far, (name, values)| {
             if so_far[0].iter().any(|(earlier, _)| earlier == name) {
-                return Err(Diagnostic::unplaced(format!("`-D {name}` is given twice")).help(format!("list its values, as in `-D {name}=2,4`")));
+                return Err(Diagnostic::unplaced(format!("`-D {name}` is given twice"))
+                    .help(format!("list its values, as in `-D {name}=2,4`")));
             }
             if so_far.len() * values.len() > MOST_SIZES {
                 return Err(Diagnostic::unplaced(format!("this sweep has more than {MOST_SIZES} sizes")));
             }
-            Ok(so_far.iter().flat_map(|start| values.iter().map(|&value| [start.clone(), vec![(name.clone(), value)]].concat())).collect())
+            Ok(so_far
+                .iter()
+                .flat_map(|start| values.iter().map(|&value| [start.clone(), vec![(name.clone(), value)]].concat()))
+                .collect())
         })
     }
 }

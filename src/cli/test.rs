@@ -119,8 +119,7 @@ fn judge_all(
         .collect();
     values.sort();
     values.dedup();
-    let analysis =
-        supervise(budget, || solve::analyze(compiled, &solve::Request::new(values), budget));
+    let analysis = supervise(budget, || solve::analyze(compiled, &solve::Request::new(values), budget));
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }

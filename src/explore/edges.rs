@@ -84,13 +84,19 @@ impl Edges {
     }
 
     /// A shortest path of edges that `keep` accepts, up to and including one that is `wanted`.
-    pub fn shortest_path(&self, from: StateId, keep: impl Fn(usize) -> bool, wanted: impl Fn(usize) -> bool) -> Option<Vec<usize>> {
+    pub fn shortest_path(
+        &self,
+        from: StateId,
+        keep: impl Fn(usize) -> bool,
+        wanted: impl Fn(usize) -> bool,
+    ) -> Option<Vec<usize>> {
         let mut arrivals = FxHashMap::from_iter([(from, None)]);
         let mut queue = VecDeque::from([from]);
         while let Some(state) = queue.pop_front() {
             for edge in self.range(state).filter(|&edge| keep(edge)) {
                 if wanted(edge) {
-                    let mut path: Vec<usize> = std::iter::successors(Some(edge), |&edge| arrivals[&self.source(edge)]).collect();
+                    let mut path: Vec<usize> =
+                        std::iter::successors(Some(edge), |&edge| arrivals[&self.source(edge)]).collect();
                     path.reverse();
                     return Some(path);
                 }

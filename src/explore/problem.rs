@@ -41,7 +41,9 @@ impl Problem {
 
     pub fn from_search(error: SearchError, program: &Program, budget: &Budget) -> Problem {
         match error {
-            SearchError::Failure { failure, schedule } => Problem::run(program, Cause::Error(failure), schedule, budget),
+            SearchError::Failure { failure, schedule } => {
+                Problem::run(program, Cause::Error(failure), schedule, budget)
+            }
             SearchError::Limit(limit) => Problem::limit(limit, budget),
         }
     }

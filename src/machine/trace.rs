@@ -158,7 +158,9 @@ impl TraceStep {
         let action = match &step.action {
             Action::Access { place, op, args, response } => TraceAction::Access {
                 operation: names.access(*place, *op, args),
-                response: response.as_ref().map(|words| Value::with_node_numbers(program, &place.op(program, *op).result, words, heap)),
+                response: response
+                    .as_ref()
+                    .map(|words| Value::with_node_numbers(program, &place.op(program, *op).result, words, heap)),
             },
             Action::Blocked { place, op, args } => TraceAction::Blocked { operation: names.access(*place, *op, args) },
             &Action::Pick { by, ref value, weight, total, .. } => {
@@ -259,7 +261,9 @@ impl Names<'_> {
     }
 
     fn operation(&self, object: String, op: &Op, mut words: &[i64]) -> Operation {
-        let args = op.params.iter().map(|ty| Value::with_node_numbers(self.program, ty, words.split_off(..ty.words()).unwrap_or_default(), self.heap));
+        let args = op.params.iter().map(|ty| {
+            Value::with_node_numbers(self.program, ty, words.split_off(..ty.words()).unwrap_or_default(), self.heap)
+        });
         Operation { object, op: op.name.clone(), args: args.collect() }
     }
 }

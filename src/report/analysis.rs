@@ -69,7 +69,8 @@ pub fn heading(query: &Query, compiled: &Compiled) -> String {
 
 /// A heading, and a line for each adversary: its name, its value in each version that has any, and a mark if it gains.
 pub fn query_table(query: &Query, rows: &[&Row]) -> Vec<Vec<String>> {
-    let versions: Vec<Objects> = Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
+    let versions: Vec<Objects> =
+        Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
     let heading = std::iter::once("adversary").chain(versions.iter().map(|objects| objects.word())).chain([""]);
     std::iter::once(heading.map(String::from).collect()).chain(lines(query, rows, &versions)).collect()
 }
@@ -79,11 +80,16 @@ pub fn lines(query: &Query, rows: &[&Row], versions: &[Objects]) -> Vec<Vec<Stri
     schedulers.sort();
     schedulers.dedup();
     let line = |scheduler: &Scheduler| {
-        let value = |objects| rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value);
-        let gains = value(Objects::Atomic).zip(value(Objects::Implemented)).and_then(|(atomic, implemented)| match query.goal {
-            Goal::Max => atomic.is_below(implemented),
-            Goal::Min => implemented.is_below(atomic),
-        });
+        let value = |objects| {
+            rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value)
+        };
+        let gains =
+            value(Objects::Atomic).zip(value(Objects::Implemented)).and_then(|(atomic, implemented)| {
+                match query.goal {
+                    Goal::Max => atomic.is_below(implemented),
+                    Goal::Min => implemented.is_below(atomic),
+                }
+            });
         let cells = versions.iter().map(|&objects| value(objects).map_or("–".into(), numbers::bounds));
         let mark = if gains == Some(true) { "← gains from the implementation" } else { "" };
         std::iter::once(scheduler.to_string()).chain(cells).chain([mark.into()]).collect()

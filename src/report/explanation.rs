@@ -22,10 +22,14 @@ pub fn headline(row: &Row, explanation: &Explanation, setting: Setting) -> Strin
     match explanation {
         Explanation::Strategy { turns, value, .. } => {
             let caveat = if row.value.exact() == Some(value) { "" } else { ", the best that was found" };
-            let schedule = turns.as_ref().map_or(String::new(), |turns| format!("\nIts schedule is {}.", turns_text(turns, setting)));
+            let schedule = turns
+                .as_ref()
+                .map_or(String::new(), |turns| format!("\nIts schedule is {}.", turns_text(turns, setting)));
             format!("{start} reaches {query} = {}{caveat}.{schedule}", exact(value))
         }
-        Explanation::Cases(_) => format!("{start} knows the number in [0, 1) behind each flip, and picks a run for {query} accordingly."),
+        Explanation::Cases(_) => {
+            format!("{start} knows the number in [0, 1) behind each flip, and picks a run for {query} accordingly.")
+        }
         Explanation::Unbounded { .. } => format!("{start} can make {query} as large as it likes."),
     }
 }
@@ -45,12 +49,22 @@ pub fn story(explanation: &Explanation) -> Story {
             };
             let mut branches: Vec<Story> = (1..).zip(cases).map(branch).collect();
             let rest = cases.iter().fold(RBig::ONE, |rest, (case, _)| rest - &case.probability);
-            branches.extend((rest > RBig::ZERO).then(|| Story { caption: Some(format!("and further cases, with probability {}", fraction(&rest))), ..Story::default() }));
+            branches.extend((rest > RBig::ZERO).then(|| Story {
+                caption: Some(format!("and further cases, with probability {}", fraction(&rest))),
+                ..Story::default()
+            }));
             Story { branches, ..Story::default() }
         }
         Explanation::Unbounded { steps, start, is_cycle } => {
-            let caption = if *is_cycle { "it repeats these steps as often as it likes" } else { "whatever the flips, it can come back to this step as often as it likes" };
-            Story { branches: vec![Story { caption: Some(caption.into()), ..Story::of(&steps[*start..]) }], ..Story::of(&steps[..*start]) }
+            let caption = if *is_cycle {
+                "it repeats these steps as often as it likes"
+            } else {
+                "whatever the flips, it can come back to this step as often as it likes"
+            };
+            Story {
+                branches: vec![Story { caption: Some(caption.into()), ..Story::of(&steps[*start..]) }],
+                ..Story::of(&steps[..*start])
+            }
         }
     }
 }
@@ -66,12 +80,15 @@ pub fn json(explanation: &Explanation, setting: Setting) -> Json {
         }
         Explanation::Cases(cases) => {
             let one = |(case, steps): &(Case, Vec<_>)| {
-                let numbers: Vec<_> = case.numbers.iter().map(|(low, high)| [low.to_string(), high.to_string()]).collect();
+                let numbers: Vec<_> =
+                    case.numbers.iter().map(|(low, high)| [low.to_string(), high.to_string()]).collect();
                 json!({"numbers": numbers, "probability": case.probability.to_string(), "payoff": case.payoff, "steps": setting.steps_json(steps)})
             };
             json!({"cases": cases.iter().map(one).collect::<Json>()})
         }
-        Explanation::Unbounded { steps, start, .. } => json!({"steps": setting.steps_json(&steps[..*start]), "loop": setting.steps_json(&steps[*start..])}),
+        Explanation::Unbounded { steps, start, .. } => {
+            json!({"steps": setting.steps_json(&steps[..*start]), "loop": setting.steps_json(&steps[*start..])})
+        }
     }
 }
 
@@ -87,7 +104,8 @@ fn turns_text(turns: &[ProcessId], setting: Setting) -> String {
 
 fn numbers_text(case: &Case) -> String {
     let bounded = (1..).zip(&case.numbers).filter(|(_, (low, high))| high - low < RBig::ONE);
-    let intervals: Vec<String> = bounded.map(|(position, (low, high))| format!("number {position} is in [{low}, {high})")).collect();
+    let intervals: Vec<String> =
+        bounded.map(|(position, (low, high))| format!("number {position} is in [{low}, {high})")).collect();
     if intervals.is_empty() { "whatever the numbers are".into() } else { format!("if {}", intervals.join(", ")) }
 }
 
@@ -112,7 +130,9 @@ fn tree_story(tree: &Tree, label: &str, revisited: &[usize]) -> Story {
     match &tree.ending {
         Ending::Leaf { probability, payoff } => story.remarks.push(leaf_text(*payoff, probability)),
         Ending::Again { number } => story.remarks.push(format!("↺ go on as from point {number}")),
-        Ending::Elided { probability } => story.remarks.push(format!("… and so on, with probability {}", fraction(probability))),
+        Ending::Elided { probability } => {
+            story.remarks.push(format!("… and so on, with probability {}", fraction(probability)))
+        }
         Ending::Flip { number, branches } => {
             story.remarks.extend(revisited.contains(number).then(|| format!("◆ point {number}")));
             for (position, branch) in (1..).zip(branches) {
@@ -130,7 +150,9 @@ fn tree_json(tree: &Tree, setting: Setting) -> Json {
     let mut object = json!({"odds": tree.odds.to_string(), "steps": setting.steps_json(&tree.steps)});
     let ending = match &tree.ending {
         Ending::Leaf { probability, payoff } => json!({"probability": probability.to_string(), "payoff": payoff}),
-        Ending::Flip { number, branches } => json!({"point": number, "branches": branches.iter().map(|branch| tree_json(branch, setting)).collect::<Json>()}),
+        Ending::Flip { number, branches } => {
+            json!({"point": number, "branches": branches.iter().map(|branch| tree_json(branch, setting)).collect::<Json>()})
+        }
         Ending::Again { number } => json!({"again": number}),
         Ending::Elided { probability } => json!({"probability": probability.to_string(), "elided": true}),
     };

@@ -5,15 +5,15 @@ pub mod claims;
 pub mod counterexample;
 pub mod diagnostics;
 pub mod drn;
+pub mod explanation;
 pub mod graphviz;
 pub mod lanes;
 pub mod numbers;
 pub mod problem;
 pub mod run;
 pub mod story;
-pub mod table;
-pub mod explanation;
 pub mod sweep;
+pub mod table;
 pub mod verification;
 
 /// Adds the keys of one JSON object to another.

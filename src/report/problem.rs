@@ -54,8 +54,10 @@ pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
                 failure(error, process, setting.sources)
             }
             Cause::Stuck => stuck(run, setting),
-            Cause::Endless => Diagnostic { title: "this adversary can keep the run from ending".into(), ..stuck(run, setting) }
-                .help("from this state, it never lets every process finish"),
+            Cause::Endless => {
+                Diagnostic { title: "this adversary can keep the run from ending".into(), ..stuck(run, setting) }
+                    .help("from this state, it never lets every process finish")
+            }
         },
     }
 }

@@ -5,9 +5,9 @@ use serde_json::{Value as Json, json};
 use super::diagnostics::place;
 use super::numbers::value_json;
 use crate::compile::Compiled;
-use crate::model::Objects;
 use crate::ir::{ProcessId, Program, Value};
 use crate::machine::{Operation, TraceAction, TraceStep};
+use crate::model::Objects;
 use crate::source::{Origin, Sources, Span};
 
 /// What a story needs to name things.

@@ -41,7 +41,9 @@ impl Sweep {
 
     /// Each result with its `constants`, and each size with what went wrong in it.
     pub fn json(&self) -> Json {
-        let constants = |size: &Size| Json::Object(size.constants.iter().map(|(name, value)| (name.clone(), json!(value))).collect());
+        let constants = |size: &Size| {
+            Json::Object(size.constants.iter().map(|(name, value)| (name.clone(), json!(value))).collect())
+        };
         let results = self.sizes.iter().flat_map(|size| {
             size.results.iter().map(move |result| {
                 let mut object = json!({"constants": constants(size)});
@@ -65,7 +67,14 @@ impl Sweep {
                     Json::String(text) => quoted(text),
                     other => other.to_string(),
                 });
-                text += &(size.constants.iter().map(|(_, value)| value.to_string()).chain(cells).collect::<Vec<_>>().join(",") + "\n");
+                text += &(size
+                    .constants
+                    .iter()
+                    .map(|(_, value)| value.to_string())
+                    .chain(cells)
+                    .collect::<Vec<_>>()
+                    .join(",")
+                    + "\n");
             }
         }
         text

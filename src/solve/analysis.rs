@@ -89,7 +89,13 @@ impl Analysis {
         facts.values.extend(self.rows.iter().map(|row| (row.key.clone(), row.value.clone())));
     }
 
-    fn version(&mut self, program: &Program, objects: Objects, request: &Request, budget: &Budget) -> Result<(), Problem> {
+    fn version(
+        &mut self,
+        program: &Program,
+        objects: Objects,
+        request: &Request,
+        budget: &Budget,
+    ) -> Result<(), Problem> {
         let mut tasks = Vec::new();
         for key in request.values.iter().filter(|key| key.objects == objects) {
             let Some(query) = program.queries.iter().find(|query| query.name == key.query) else { continue };
@@ -120,20 +126,34 @@ impl Analysis {
 fn omission(program: &Program, query: &Query, adversary: Adversary) -> Option<Omission> {
     let mut instrs = program.families.iter().flat_map(|family| family.code.instrs());
     match adversary {
-        Adversary::Oblivious if instrs.any(|instr| matches!(instr, Instr::Pick { by: Picker::Choose, .. })) => Some(Omission::ObliviousChoice),
+        Adversary::Oblivious if instrs.any(|instr| matches!(instr, Instr::Pick { by: Picker::Choose, .. })) => {
+            Some(Omission::ObliviousChoice)
+        }
         Adversary::Offline if matches!(query.measure, Measure::Steps(_)) => Some(Omission::OfflineSteps),
         _ => None,
     }
 }
 
-fn row(program: &Program, game: &Game, Task { key, query, adversary }: Task, request: &Request, budget: &Budget) -> Result<Row, Problem> {
+fn row(
+    program: &Program,
+    game: &Game,
+    Task { key, query, adversary }: Task,
+    request: &Request,
+    budget: &Budget,
+) -> Result<Row, Problem> {
     let limit = |limit| Problem::limit(limit, budget);
     let position = game.queries.iter().position(|known| known.name == query.name).unwrap_or_default();
     let (value, explanation) = match adversary {
         Adversary::Oblivious => {
             let found = oblivious::search(game, position, request.effort, budget).map_err(limit)?;
             let explain = |plan: oblivious::Plan| {
-                let mut explanation = explain::strategy(program, query, Turns { turns: &plan.turns, position: 0 }, &Number::Finite(plan.value), budget)?;
+                let mut explanation = explain::strategy(
+                    program,
+                    query,
+                    Turns { turns: &plan.turns, position: 0 },
+                    &Number::Finite(plan.value),
+                    budget,
+                )?;
                 if let Explanation::Strategy { turns, .. } = &mut explanation {
                     *turns = Some(plan.turns);
                 }
@@ -143,18 +163,29 @@ fn row(program: &Program, game: &Game, Task { key, query, adversary }: Task, req
         }
         Adversary::Offline => {
             let found = offline::search(game, position, request.effort, request.explain, budget).map_err(limit)?;
-            let explanation = request.explain.then(|| explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit));
+            let explanation = request
+                .explain
+                .then(|| explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit));
             (found.bounds, explanation)
         }
         Adversary::Weak | Adversary::Strong => match game.solve(position, query.goal, budget).map_err(limit)? {
             Optimum::Finite(solution) => {
                 let value = Number::Finite(solution.value(StateId(0)).clone());
-                let explain = || explain::strategy(program, query, Policy::new(game, position, &solution, budget).map_err(limit)?.start(), &value, budget);
+                let explain = || {
+                    explain::strategy(
+                        program,
+                        query,
+                        Policy::new(game, position, &solution, budget).map_err(limit)?.start(),
+                        &value,
+                        budget,
+                    )
+                };
                 (Bounds::exactly(value.clone()), request.explain.then(explain))
             }
-            Optimum::Infinite { state, edge } => {
-                (Bounds::exactly(Number::Infinity), request.explain.then(|| explain::unbounded(program, game, state, edge, budget).map_err(limit)))
-            }
+            Optimum::Infinite { state, edge } => (
+                Bounds::exactly(Number::Infinity),
+                request.explain.then(|| explain::unbounded(program, game, state, edge, budget).map_err(limit)),
+            ),
         },
     };
     Ok(Row { key: key.clone(), value, states: game.states(), explanation: explanation.transpose()? })

@@ -36,56 +36,109 @@ pub struct Tree {
 
 /// A `probability` is that of the path from the root.
 pub enum Ending {
-    Leaf { probability: RBig, payoff: i64 },
+    Leaf {
+        probability: RBig,
+        payoff: i64,
+    },
     /// Flips are numbered in the order they are shown.
-    Flip { number: usize, branches: Vec<Tree> },
+    Flip {
+        number: usize,
+        branches: Vec<Tree>,
+    },
     /// The run goes on as it does from that flip.
-    Again { number: usize },
-    Elided { probability: RBig },
+    Again {
+        number: usize,
+    },
+    Elided {
+        probability: RBig,
+    },
 }
 
 /// Evaluates a strategy on its own, and gives its tree only if it reaches `claimed`.
-pub fn strategy(program: &Program, query: &Query, strategy: impl Strategy, claimed: &Number, budget: &Budget) -> Result<Explanation, Problem> {
+pub fn strategy(
+    program: &Program,
+    query: &Query,
+    strategy: impl Strategy,
+    claimed: &Number,
+    budget: &Budget,
+) -> Result<Explanation, Problem> {
     let value = follow(program, strategy.clone(), &[query], budget)?.0.remove(0);
-    assert!(value == *claimed, "a strategy for `{}` reaches {value}, and not the {claimed} that the search found", query.name);
+    assert!(
+        value == *claimed,
+        "a strategy for `{}` reaches {value}, and not the {claimed} that the search found",
+        query.name
+    );
     let shape = shape_for(program, &[query]);
     let grow = |merges, branches_left| {
         let mut grower = Grower { shape: &shape, query, merges, branches_left, flips: 0, shown: FxHashMap::default() };
         let tree = grower.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
         Ok((tree, grower.branches_left > 0))
     };
-    let tree = grow(false, BRANCHES_REPEATED).and_then(|(tree, is_whole)| if is_whole { Ok(tree) } else { Ok(grow(true, BRANCHES_SHOWN)?.0) });
-    Ok(Explanation::Strategy { turns: None, tree: tree.map_err(|error| Problem::from_search(error, program, budget))?, value })
+    let tree = grow(false, BRANCHES_REPEATED)
+        .and_then(|(tree, is_whole)| if is_whole { Ok(tree) } else { Ok(grow(true, BRANCHES_SHOWN)?.0) });
+    Ok(Explanation::Strategy {
+        turns: None,
+        tree: tree.map_err(|error| Problem::from_search(error, program, budget))?,
+        value,
+    })
 }
 
 /// Replays each case, and checks its flips against its numbers and its payoff against the query.
-pub fn cases(program: &Program, query: &Query, cases: Vec<Case>, claimed: Option<&Number>, budget: &Budget) -> Result<Explanation, Limit> {
+pub fn cases(
+    program: &Program,
+    query: &Query,
+    cases: Vec<Case>,
+    claimed: Option<&Number>,
+    budget: &Budget,
+) -> Result<Explanation, Limit> {
     for case in &cases {
-        let Ok(mut world) = World::new(program, budget) else { return Err(budget.check().err().unwrap_or(Limit::Interrupted)) };
+        let Ok(mut world) = World::new(program, budget) else {
+            return Err(budget.check().err().unwrap_or(Limit::Interrupted));
+        };
         let mut numbers = case.numbers.iter();
         for &next in &case.schedule {
             if let Next::Pick { by: Picker::Flip, odds } = world.next(next.process) {
-                let share = |outcomes| RBig::from((0..outcomes).map(|outcome| odds.weight(outcome)).sum::<u64>()) / RBig::from(odds.total());
-                let fits = numbers.next().is_some_and(|(low, high)| share(next.outcome) <= *low && *high <= share(next.outcome + 1));
+                let share = |outcomes| {
+                    RBig::from((0..outcomes).map(|outcome| odds.weight(outcome)).sum::<u64>())
+                        / RBig::from(odds.total())
+                };
+                let fits = numbers
+                    .next()
+                    .is_some_and(|(low, high)| share(next.outcome) <= *low && *high <= share(next.outcome + 1));
                 assert!(fits, "a run for `{}` does not flip as its numbers say", query.name);
             }
             world.step(next);
         }
         budget.check()?;
-        assert!(world.all_finished() && world.payoff(query) == Ok(case.payoff), "a run for `{}` misses its payoff", query.name);
+        assert!(
+            world.all_finished() && world.payoff(query) == Ok(case.payoff),
+            "a run for `{}` misses its payoff",
+            query.name
+        );
     }
     let total = |of: fn(&Case) -> RBig| cases.iter().fold(RBig::ZERO, |sum, case| sum + of(case));
     if let Some(claimed) = claimed.filter(|_| total(|case| case.probability.clone()) == RBig::ONE) {
-        assert!(Number::Finite(total(|case| &case.probability * RBig::from(case.payoff))) == *claimed, "the runs miss the value");
+        assert!(
+            Number::Finite(total(|case| &case.probability * RBig::from(case.payoff))) == *claimed,
+            "the runs miss the value"
+        );
     }
     let with_steps = |case: Case| replay(program, &case.schedule, budget).map(|trace| (case, trace.steps));
     cases.into_iter().map(with_steps).collect::<Result<_, _>>().map(Explanation::Cases)
 }
 
 /// `edge` is a counted step that leaves `state`, and that can be taken again and again.
-pub fn unbounded(program: &Program, game: &Game, state: StateId, edge: usize, budget: &Budget) -> Result<Explanation, Limit> {
+pub fn unbounded(
+    program: &Program,
+    game: &Game,
+    state: StateId,
+    edge: usize,
+    budget: &Budget,
+) -> Result<Explanation, Limit> {
     let (graph, edges) = (&game.graph, &game.graph.edges);
-    let is_sure = |edge| !matches!(graph.label(edge).kind, StepKind::Flip { .. }) && game.components.together(state, edges.target(edge));
+    let is_sure = |edge| {
+        !matches!(graph.label(edge).kind, StepKind::Flip { .. }) && game.components.together(state, edges.target(edge))
+    };
     let back = match edges.target(edge) {
         target if target == state => Some(Vec::new()),
         target => edges.shortest_path(target, is_sure, |edge| edges.target(edge) == state),
@@ -107,7 +160,13 @@ struct Grower<'a> {
 }
 
 impl<'a> Grower<'a> {
-    fn grow(&mut self, mut run: Run<'a, impl Strategy>, mut outcome: Option<u64>, odds: RBig, probability: RBig) -> Result<Tree, SearchError> {
+    fn grow(
+        &mut self,
+        mut run: Run<'a, impl Strategy>,
+        mut outcome: Option<u64>,
+        odds: RBig,
+        probability: RBig,
+    ) -> Result<Tree, SearchError> {
         let mut steps = Vec::new();
         let ending = loop {
             if run.world.all_finished() {
@@ -117,7 +176,10 @@ impl<'a> Grower<'a> {
                 if let Some((next, step)) = run.advance(outcome.take())? {
                     let is_idle = matches!(step.action, Action::Blocked { .. }) && step.events.is_empty();
                     let world = &run.world;
-                    steps.extend((!is_idle).then(|| TraceStep::new(world.program(), &step, world.thread(next.process), world.heap())));
+                    steps.extend(
+                        (!is_idle)
+                            .then(|| TraceStep::new(world.program(), &step, world.thread(next.process), world.heap())),
+                    );
                 }
                 continue;
             };

@@ -95,9 +95,15 @@ pub fn shape_for<'a>(program: &'a Program, queries: &[&Query]) -> Shape<'a> {
 }
 
 /// The value of each query, and the size of the chain.
-pub fn follow<'a>(program: &'a Program, strategy: impl Strategy, queries: &[&'a Query], budget: &'a Budget) -> Result<(Vec<Number>, usize), Problem> {
+pub fn follow<'a>(
+    program: &'a Program,
+    strategy: impl Strategy,
+    queries: &[&'a Query],
+    budget: &'a Budget,
+) -> Result<(Vec<Number>, usize), Problem> {
     let limit = |limit| Problem::limit(limit, budget);
-    let chain = Chain::new(program, strategy, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
+    let chain =
+        Chain::new(program, strategy, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
     let components = Components::new(&chain.edges, budget).map_err(limit)?;
     if let Some(state) = (Mdp { edges: &chain.edges, branches: &chain.branches(0) }).stuck_state(&components) {
         return Err(Problem::run(program, Cause::Endless, chain.schedule_to(state), budget));
@@ -124,7 +130,12 @@ struct Chain {
 }
 
 impl Chain {
-    fn new<'a>(program: &'a Program, strategy: impl Strategy, queries: &[&'a Query], budget: &'a Budget) -> Result<Chain, SearchError> {
+    fn new<'a>(
+        program: &'a Program,
+        strategy: impl Strategy,
+        queries: &[&'a Query],
+        budget: &'a Budget,
+    ) -> Result<Chain, SearchError> {
         let (mut chain, shape, mut keys) = (Chain::default(), shape_for(program, queries), Numbering::default());
         let mut waiting = VecDeque::from([Run::new(program, strategy, budget)?]);
         keys.number(waiting[0].key(&shape));
@@ -135,7 +146,9 @@ impl Chain {
             }
             let arrive = |run: &Run<_>| keys.number(run.key(&shape));
             chain.expand(run, queries, arrive, &mut waiting).map_err(|error| match error {
-                SearchError::Failure { failure, schedule } => SearchError::Failure { failure, schedule: [chain.schedule_to(state), schedule].concat() },
+                SearchError::Failure { failure, schedule } => {
+                    SearchError::Failure { failure, schedule: [chain.schedule_to(state), schedule].concat() }
+                }
                 limit => limit,
             })?;
         }
@@ -168,8 +181,10 @@ impl Chain {
                 while !next.world.all_finished() && next.schedule.len() < LONGEST_PIECE && next.chance()?.is_none() {
                     next.advance(None)?;
                 }
-                let costs = queries.iter().map(|query| accesses(&next.world, query) - accesses(&run.world, query)).collect();
-                let branch = Branch { weight: odds.weight(outcome), total: odds.total(), starts_move: position == 0, cost: 0 };
+                let costs =
+                    queries.iter().map(|query| accesses(&next.world, query) - accesses(&run.world, query)).collect();
+                let branch =
+                    Branch { weight: odds.weight(outcome), total: odds.total(), starts_move: position == 0, cost: 0 };
                 let target = number(&next);
                 self.edges.push(StateId(target), self.labels.number((branch, costs)));
                 if target as usize > self.arrivals.len() {
@@ -184,7 +199,10 @@ impl Chain {
     }
 
     fn branches(&self, query: usize) -> Vec<Branch> {
-        self.labels.iter().map(|(branch, costs)| Branch { cost: costs.get(query).copied().unwrap_or(0), ..*branch }).collect()
+        self.labels
+            .iter()
+            .map(|(branch, costs)| Branch { cost: costs.get(query).copied().unwrap_or(0), ..*branch })
+            .collect()
     }
 
     fn schedule_to(&self, state: StateId) -> Schedule {

@@ -1,10 +1,16 @@
 //! What each adversary can force.
 
 mod analysis;
+pub mod explain;
+mod follow;
 mod game;
 pub mod mdp;
-pub mod oblivious;
-pub mod offline;
+mod oblivious;
+mod offline;
+mod policy;
+#[cfg(test)]
+mod tests;
 
-pub use analysis::{Analysis, Request, Row, analyze};
+pub use analysis::{Analysis, FULL_EFFORT, Omission, QUICK_EFFORT, Request, Row, analyze};
 pub use game::Game;
+pub use offline::Case;

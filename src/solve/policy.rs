@@ -48,7 +48,11 @@ impl Policy {
                 let label = graph.label(edge);
                 let switch = SWITCH_COST + if was_inside { INTERRUPTION_COST } else { 0 };
                 let cost = STEP_COST + if last.is_some_and(|last| last != label.process) { switch } else { 0 };
-                let target = states.number((graph.edges.target(edge), Some(label.process), label.inside.is_some() && !label.returns));
+                let target = states.number((
+                    graph.edges.target(edge),
+                    Some(label.process),
+                    label.inside.is_some() && !label.returns,
+                ));
                 edges.push(StateId(target), labels.number(Branch { cost, ..*mdp.branch(edge) }));
                 moves.push(label.as_move());
             }
@@ -83,7 +87,10 @@ impl Strategy for Following<'_> {
     fn stepped(&mut self, process: ProcessId, step: &Step, _: &World) {
         let made = Move { process, outcome: if let Action::Pick { outcome, .. } = step.action { outcome } else { 0 } };
         let mut edges = self.first_edge()..self.policy.edges.range(self.state).end;
-        self.state = self.policy.edges.target(edges.find(|&edge| self.policy.moves[edge] == made).expect("the game has every step"));
+        self.state = self
+            .policy
+            .edges
+            .target(edges.find(|&edge| self.policy.moves[edge] == made).expect("the game has every step"));
     }
 
     fn extend_key(&self, key: &mut Vec<i64>) {
@@ -103,7 +110,8 @@ impl Strategy for Turns<'_> {
         let (planned, procs) = (self.turns.len(), world.program().procs);
         let mut next = world.in_turn();
         while next.is_none() {
-            let process = self.turns.get(self.position).copied().unwrap_or_else(|| ProcessId::new(self.position - planned));
+            let process =
+                self.turns.get(self.position).copied().unwrap_or_else(|| ProcessId::new(self.position - planned));
             self.position = if self.position + 1 == planned + procs { planned } else { self.position + 1 };
             next = (!world.is_finished(process)).then_some(process);
         }

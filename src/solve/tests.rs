@@ -17,9 +17,17 @@ fn a_stronger_adversary_does_no_worse() {
         let (text, op) = implementation(&mut dice);
         let checked = checked(&format!("{text}shared o = Parts(Counter(0));\n{}", client(&mut dice, op, &["o"], 4)));
         let compiled = checked.compile(&[]).unwrap();
-        let key = |&adversary| ValueKey { query: "q".into(), objects: Objects::Implemented, scheduler: Scheduler::Optimal(adversary) };
+        let key = |&adversary| ValueKey {
+            query: "q".into(),
+            objects: Objects::Implemented,
+            scheduler: Scheduler::Optimal(adversary),
+        };
         let request = Request { explain: true, ..Request::new(Adversary::ALL.iter().map(key).collect()) };
-        let mut values: Vec<_> = analyze(&compiled, &request, &Budget::default()).rows.iter().map(|row| row.value.exact().unwrap().clone()).collect();
+        let mut values: Vec<_> = analyze(&compiled, &request, &Budget::default())
+            .rows
+            .iter()
+            .map(|row| row.value.exact().unwrap().clone())
+            .collect();
         strict.iter_mut().zip(values.windows(2)).for_each(|(count, pair)| *count += usize::from(pair[0] != pair[1]));
         if compiled.atomic.queries[0].goal == Goal::Min {
             values.reverse();

@@ -137,8 +137,5 @@ pub fn value(checked: &Checked, objects: Objects, adversary: Adversary) -> Bound
     let compiled = checked.compile(&[]).unwrap();
     let key =
         ValueKey { query: compiled.atomic.queries[0].name.clone(), objects, scheduler: Scheduler::Optimal(adversary) };
-    solve::analyze(&compiled, &solve::Request::new(vec![key]), &Budget::default())
-        .rows
-        .remove(0)
-        .value
+    solve::analyze(&compiled, &solve::Request::new(vec![key]), &Budget::default()).rows.remove(0).value
 }

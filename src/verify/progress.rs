@@ -83,8 +83,7 @@ impl<'a> Cycles<'a> {
     fn new(subject: Subject<'a>, verdict: Verdict, suspect: Option<ProcessId>) -> Result<Cycles<'a>, Limit> {
         let allows = |label: &crate::machine::Label| {
             let is_suspect = suspect.is_none_or(|suspect| suspect == label.process);
-            let returns = label.inside == Some(subject.object)
-                && label.returns;
+            let returns = label.inside == Some(subject.object) && label.returns;
             if is_suspect { !returns } else { verdict != Verdict::ObstructionFree }
         };
         let (allowed, edges): (Vec<bool>, _) =
@@ -134,7 +133,8 @@ impl<'a> Cycles<'a> {
     /// A shortest path inside a component, up to and including an edge that is `wanted`.
     fn path(&self, from: StateId, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
         let edges = &self.subject.graph.edges;
-        let is_inner = |edge| self.allowed[edges.label(edge) as usize] && self.components.together(from, edges.target(edge));
+        let is_inner =
+            |edge| self.allowed[edges.label(edge) as usize] && self.components.together(from, edges.target(edge));
         edges.shortest_path(from, is_inner, wanted).expect("the component has the edge that is wanted")
     }
 }

@@ -18,10 +18,12 @@ fn strategies_read_like_the_papers_figures() {
 
 #[test]
 fn json_carries_the_strategy() {
-    let report = slc("analyze examples/register.sl --adversary oblivious --objects implemented --explain --json").json();
+    let report =
+        slc("analyze examples/register.sl --adversary oblivious --objects implemented --explain --json").json();
     let strategy = &report["results"][0]["strategy"];
     assert_eq!((&strategy["value"], &strategy["schedule"][0]), (&json!("1/2"), &json!("p")));
-    let payoffs: Vec<_> = strategy["tree"]["branches"].as_array().unwrap().iter().map(|branch| &branch["payoff"]).collect();
+    let payoffs: Vec<_> =
+        strategy["tree"]["branches"].as_array().unwrap().iter().map(|branch| &branch["payoff"]).collect();
     assert_eq!(payoffs, [0, 1]);
 }
 
@@ -29,13 +31,18 @@ fn json_carries_the_strategy() {
 fn unbounded_flips_still_give_close_bounds() {
     let report = slc("analyze examples/spin.sl --query win --json").with_status(0).json();
     let rows = report["results"].as_array().unwrap();
-    assert!(rows.len() == 4 && rows.iter().all(|row| row["lower"].as_f64() >= Some(0.59) && row["upper"].as_f64() <= Some(0.61)));
+    assert!(
+        rows.len() == 4
+            && rows.iter().all(|row| row["lower"].as_f64() >= Some(0.59) && row["upper"].as_f64() <= Some(0.61))
+    );
 }
 
 #[test]
 fn an_interval_is_never_printed_as_a_value_and_settles_no_claim() {
-    let source = std::fs::read_to_string("examples/shared_coin.sl").unwrap() + "expect disagree.atomic.oblivious == 1/32;";
-    let report = slc_on(&source, "analyze --query disagree --adversary oblivious --budget 1000 --json").with_status(0).json();
+    let source =
+        std::fs::read_to_string("examples/shared_coin.sl").unwrap() + "expect disagree.atomic.oblivious == 1/32;";
+    let report =
+        slc_on(&source, "analyze --query disagree --adversary oblivious --budget 1000 --json").with_status(0).json();
     assert_eq!((&report["results"][0]["value"], &report["claims"][0]["holds"]), (&json!(null), &json!(null)));
 }
 
@@ -49,8 +56,15 @@ fn a_choice_leaves_the_oblivious_adversary_out() {
 #[test]
 fn a_sweep_marks_the_sizes_that_hit_a_limit() {
     let line = "analyze examples/cas_counter.sl -D N=1..=3 -D R=1,3 --adversary strong --max-states 2000 --no-reduce";
-    assert_snapshot!([line, &format!("{line} --csv")].map(|line| slc(line).with_status(3).stdout.split(" while").next().unwrap().to_owned()).join("\n"));
+    assert_snapshot!(
+        [line, &format!("{line} --csv")]
+            .map(|line| slc(line).with_status(3).stdout.split(" while").next().unwrap().to_owned())
+            .join("\n")
+    );
     let report = slc(&format!("{line} --json")).json();
-    assert_eq!((&report["results"][3]["constants"], &report["results"][3]["value"]), (&json!({"N": 2, "R": 3}), &json!("12")));
+    assert_eq!(
+        (&report["results"][3]["constants"], &report["results"][3]["value"]),
+        (&json!({"N": 2, "R": 3}), &json!("12"))
+    );
     assert!(report["sizes"][5]["error"].is_string() && report["sizes"][4]["error"].is_null());
 }

@@ -1,5 +1,6 @@
 //! Tests of the `slc` command, as a user runs it.
 
+mod adversaries;
 mod cases;
 mod commands;
 mod diagnostics;
@@ -8,4 +9,3 @@ mod manual;
 mod storm;
 mod support;
 mod verify;
-mod adversaries;
