@@ -3,14 +3,15 @@
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::follow::{Run, follow, shape_for};
+use super::analysis::reads_contention;
+use super::follow::{Run, follow};
 use super::game::Game;
 use super::offline::Case;
 use crate::budget::{Budget, Limit};
 use crate::explore::edges::StateId;
 use crate::explore::{Problem, SearchError, replay};
 use crate::ir::{Action, Next, Picker, ProcessId, Program, Query};
-use crate::machine::{Shape, StepKind, Strategy, TraceStep, World};
+use crate::machine::{self, Shape, StepKind, Strategy, TraceStep, World};
 use crate::number::Number;
 
 /// Branches of a tree that are spelled out, and how many it may have before equal ones are shown only once.
@@ -68,7 +69,9 @@ pub fn strategy(
         "a strategy for `{}` reaches {value}, and not the {claimed} that the search found",
         query.name
     );
-    let shape = shape_for(program, &[query]);
+    // Only flips are compared, and a flip begins a turn whether or not one is under way.
+    let shape =
+        Shape::new(program, machine::Options { contention: reads_contention(query), ..machine::Options::default() });
     let grow = |merges, branches_left| {
         let mut grower = Grower { shape: &shape, query, merges, branches_left, flips: 0, shown: FxHashMap::default() };
         let tree = grower.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;

@@ -89,11 +89,6 @@ impl<'a, S: Strategy> Run<'a, S> {
     }
 }
 
-pub fn shape_for<'a>(program: &'a Program, queries: &[&Query]) -> Shape<'a> {
-    let contention = queries.iter().any(|query| reads_contention(query));
-    Shape::new(program, machine::Options { turns: true, contention, ..machine::Options::default() })
-}
-
 /// The value of each query, and the size of the chain.
 pub fn follow<'a>(
     program: &'a Program,
@@ -136,7 +131,9 @@ impl Chain {
         queries: &[&'a Query],
         budget: &'a Budget,
     ) -> Result<Chain, SearchError> {
-        let (mut chain, shape, mut keys) = (Chain::default(), shape_for(program, queries), Numbering::default());
+        let contention = queries.iter().any(|query| reads_contention(query));
+        let shape = Shape::new(program, machine::Options { turns: true, contention, ..machine::Options::default() });
+        let (mut chain, mut keys) = (Chain::default(), Numbering::default());
         let mut waiting = VecDeque::from([Run::new(program, strategy, budget)?]);
         keys.number(waiting[0].key(&shape));
         while let Some(run) = waiting.pop_front() {
