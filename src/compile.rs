@@ -45,7 +45,12 @@ impl From<Diagnostic> for Rejection {
     }
 }
 
+/// A name such as `std.stack` is a module of the library, unless there is such a file.
 pub fn read(path: &Path) -> Result<File, Rejection> {
+    let module = load::LIBRARY.iter().find(|(name, _)| path.as_os_str() == format!("std.{name}").as_str());
+    if let Some((name, text)) = module.filter(|_| !path.exists()) {
+        return Ok(load::library_file(name, text));
+    }
     let text = load::read_from_disk(path).map_err(Diagnostic::unplaced)?;
     Ok(File::new(path.display().to_string(), Origin::Disk(path.into()), text))
 }

@@ -9,3 +9,4 @@ mod manual;
 mod storm;
 mod support;
 mod verify;
+mod library;

@@ -5,7 +5,7 @@
 
 use std::path::Path;
 
-use crate::support::{Scratch, project, slc_in};
+use crate::support::{Scratch, project, slc_in, words};
 
 #[test]
 fn the_manual_is_true() {
@@ -36,14 +36,6 @@ fn check_page(page: &Path) {
             }
         }
     }
-}
-
-/// Splits at spaces, except inside single quotes.
-fn words(line: &str) -> Vec<&str> {
-    line.split('\'')
-        .enumerate()
-        .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
-        .collect()
 }
 
 fn matches(wanted: &[&str], found: &[&str]) -> bool {

@@ -43,6 +43,14 @@ pub fn slc_on(source: &str, line: &str) -> Output {
     Scratch::with("case.sl", source).slc(&format!("{line} case.sl"))
 }
 
+/// Splits at spaces, except inside single quotes.
+pub fn words(line: &str) -> Vec<&str> {
+    line.split('\'')
+        .enumerate()
+        .flat_map(|(at, part)| if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() })
+        .collect()
+}
+
 impl Scratch {
     pub fn new() -> Scratch {
         Scratch(tempfile::tempdir().unwrap())
