@@ -1,4 +1,5 @@
 // Mutual exclusion for any number of processes. Unlike an atomic `Lock`, each must be released by its holder.
+use std.register;
 
 // Each of two rivals raises its flag and offers to wait, and the later offer stands. More processes play a tournament:
 // match 1 is the final, the winners at 2m and 2m + 1 meet in match m, and process p starts at procs + p.
@@ -171,5 +172,44 @@ impl Clh() of Lock() {
         mine!.released.write(true);
         @lin;
         mine = none;
+    }
+}
+
+// A process raises its bit, backs off for any raised bit of a lower process, and then waits out the higher ones.
+// Mutual exclusion thus needs no atomic memory at all: a read that overlaps a write may return anything.
+// Source: Lamport, "The mutual exclusion problem, part II", Journal of the ACM, 1986; found independently by Burns.
+// Base objects: one safe bit for each process.
+// Progress: deadlock-free, if every holder releases it. Any process but the first may starve.
+// Verdict: strongly linearizable.
+impl OneBitLock() of Lock() {
+    shared wants = [SafeBit(false); procs];
+    local holding = false;
+
+    op acquire() requires !holding {
+        while !passes_lower() {}
+        for higher in self + 1..procs {
+            while wants[higher].read() {}
+        }
+        @lin;
+        holding = true;
+    }
+
+    op release() requires holding {
+        @lin;
+        holding = false;
+        wants[self].write(false);
+    }
+
+    // Leaves this process's bit raised if, and only if, it saw no lower one raised.
+    fn passes_lower() -> bool {
+        wants[self].write(true);
+        for lower in 0..self {
+            if wants[lower].read() {
+                wants[self].write(false);
+                while wants[lower].read() {}
+                return false;
+            }
+        }
+        return true;
     }
 }

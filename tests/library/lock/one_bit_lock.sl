@@ -1,0 +1,15 @@
+// --object 'OneBitLock()' --procs 3 --calls 6 --values 1
+use std.lock;
+
+shared lock = OneBitLock();
+
+process p[i in 0..3] {
+    loop {
+        lock.acquire();
+        lock.release();
+    }
+}
+
+expect lock.linearizable && lock.strongly_linearizable && lock.points;
+// A holder has no call under way, so it may stop and leave the others waiting.
+expect !lock.terminating && !lock.wait_free && !lock.lock_free && !lock.obstruction_free;
