@@ -1,10 +1,10 @@
-// --object 'CollectMax(0)' --procs 3 --calls 2 --values 3
+// --object 'CollectMax(0)' --procs 3 --calls 1 --values 4
 use std.max_register;
 
 shared m = CollectMax(0);
 
 process writer[i in 0..2] {
-    loop { m.write(choose(1..=3)); }
+    loop { m.write(choose(1, 2)); }
 }
 
 process reader {

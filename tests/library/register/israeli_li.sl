@@ -1,4 +1,4 @@
-// --object 'IsraeliLi<int>(0)' --procs 3 --calls 2 --values 2
+// --object 'IsraeliLi<int>(0)' --procs 3 --calls 3 --values 2
 use std.register;
 
 shared r = IsraeliLi<int>(0);

@@ -1,0 +1,15 @@
+// --object 'Afek<int>(0)' --procs 2 --calls 3 --values 2
+use std.snapshot;
+
+shared s = Afek<int>(0);
+
+process updater {
+    loop { s.update(choose(0, 1)); }
+}
+
+process scanner {
+    loop { s.scan(); }
+}
+
+expect s.linearizable && !s.strongly_linearizable && s.points == none;
+expect s.wait_free && s.lock_free && s.obstruction_free && s.terminating;
