@@ -1,5 +1,5 @@
 // The queue of Michael and Scott is linearizable, but not strongly. q's dequeue sees no node, and p's enqueues then
-// return. If q moves next, it reports an empty queue, so it came before them. If p dequeues first, q retries and gets 2.
+// return. If q moves next, it reports an empty queue, so it came before them. If p dequeues first, q retries for 2.
 use std.queue;
 
 shared queue = MichaelScott<int>();

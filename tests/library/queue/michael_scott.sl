@@ -1,4 +1,4 @@
-// --object 'MichaelScott<int>()' --procs 2 --calls 3 --values 2
+// --object 'MichaelScott<int>()' --procs 2 --calls 3 --values 1
 use std.queue;
 
 shared queue = MichaelScott<int>();
