@@ -1,34 +1,6 @@
 // Two processes push and pop for ever. A node that nothing reaches is no part of a state, so the states are finite.
 // With clients that never end, lock-freedom and wait-freedom come apart: one process can starve the other.
-node Cell<T>(value: T, below: Cell<T>?) {}
-
-impl Treiber<T>() of Stack<T>() {
-    shared top = Cas<Cell<T>?>(none);
-
-    op push(v: T) {
-        loop {
-            let old = top.read();
-            if top.cas(old, new Cell(v, old)) {
-                @lin;
-                return;
-            }
-        }
-    }
-
-    op pop() -> T? {
-        loop {
-            let old = top.read();
-            if old == none {
-                @lin;
-                return none;
-            }
-            if top.cas(old, old!.below) {
-                @lin;
-                return old!.value;
-            }
-        }
-    }
-}
+use std.stack;
 
 shared stack = Treiber<int>();
 

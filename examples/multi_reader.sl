@@ -36,3 +36,13 @@ query low = min E[r1.result];
 expect low.atomic.strong == 0;
 expect low.implemented.weak == -1/2;
 expect r.linearizable && !r.strongly_linearizable;
+
+// The paper's schedule. r1 has read the old value, and the adversary decides whether r2 tells it of the new one.
+adversary Relay: weak {
+    turn(r1);
+    while !finished(w) { turn(w); }
+    let first = if last_flip(w) == 1 { r1 } else { r2 };
+    while !finished(first) { turn(first); }
+}
+
+expect low.implemented.Relay == -1/2;

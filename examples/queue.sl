@@ -33,3 +33,14 @@ query goal = max P[p.result];
 expect goal.atomic.strong == 1/2;
 expect goal.implemented.weak == 1;
 expect queue.linearizable && !queue.strongly_linearizable;
+
+// The paper's schedule. q[0] holds the first slot, and fills it before or after the first dequeue as the coin demands.
+adversary Hold: weak {
+    turn(q[0]);
+    while !finished(q[1]) { turn(q[1]); }
+    while flips(p) == 0 { turn(p); }
+    while last_flip(p) == 1 && calls_returned(p) < 2 { turn(p); }
+    turn(q[0]);
+}
+
+expect goal.implemented.Hold == 1;

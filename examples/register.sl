@@ -32,3 +32,11 @@ query low = min E[p.result];
 expect low.atomic.strong == 1;
 expect low.implemented.oblivious == 1/2;
 expect r.linearizable && !r.strongly_linearizable;
+
+// The paper's schedule, fixed in advance: p reads upwards, w does everything, and p reads downwards.
+adversary Straddle: oblivious {
+    for _ in 0..2 { turn(p); }
+    for _ in 0..6 { turn(w); }
+}
+
+expect low.implemented.Straddle == 1/2;

@@ -52,3 +52,17 @@ query low = min E[p.result];
 expect low.atomic.weak == 0 && low.atomic.strong == -1;
 expect low.implemented.weak == -4 && low.implemented.strong == -4;
 expect s.linearizable && !s.strongly_linearizable;
+
+// The paper's schedule. If the coin is bad for it, the adversary makes p borrow the view that r took long before.
+adversary Borrow: weak {
+    for _ in 0..procs { turn(p); }
+    while calls_returned(r) == 0 { turn(r); }
+    // r scans for its second update, and stops short of writing.
+    for _ in 0..2 * procs { turn(r); }
+    while !finished(q) { turn(q); }
+    for _ in 0..procs { turn(p); }
+    if last_flip(q) == 1 { turn(r); }
+    while !finished(p) { turn(p); }
+}
+
+expect low.implemented.Borrow == -2;

@@ -24,6 +24,8 @@ pub struct Checked {
     pub hir: hir::Program,
     /// A generated file whose processes and objects replace those of the others.
     pub client: Option<FileId>,
+    /// The flags that generate that file again.
+    pub client_flags: Vec<String>,
 }
 
 /// A program with its constants fixed.
@@ -77,7 +79,12 @@ impl Checked {
         if errors.is_empty() {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
-                return Ok(Checked { sources: modules.sources, hir: checked.program, client: modules.client });
+                return Ok(Checked {
+                    sources: modules.sources,
+                    hir: checked.program,
+                    client: modules.client,
+                    client_flags: Vec::new(),
+                });
             }
             errors = checked.errors;
         }
@@ -100,6 +107,12 @@ impl Checked {
     pub fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
         lower::lower(&self.hir, &self.sources, &lower::Options { client: self.client, ..options })
             .map_err(|error| self.reject(error))
+    }
+
+    /// The names of the `shared` declarations, as `ir::Implemented::declaration` numbers them.
+    pub fn declarations(&self) -> Vec<&str> {
+        let names = self.hir.shared.iter().map(|&var| &self.hir[var].name);
+        names.filter(|name| self.client.is_none_or(|file| file == name.span.file)).map(|name| &*name.text).collect()
     }
 
     pub fn reject(&self, error: Diagnostic) -> Rejection {

@@ -82,6 +82,14 @@ words! {
     }
 }
 
+words! {
+    /// The adversaries that every program can be simulated with. Both hand out turns.
+    BuiltInScript {
+        Random = "random",
+        RoundRobin = "round_robin",
+    }
+}
+
 /// Who schedules a run: the best adversary of a class, or a script.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Scheduler {

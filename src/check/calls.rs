@@ -34,6 +34,7 @@ impl Checker<'_> {
         }
         match self.resolve(name, "a function", is_callable) {
             Some(Symbol::Builtin(builtin)) => self.builtin(builtin, args, span, hint),
+            Some(Symbol::Command(command)) => self.command(command, args, span),
             Some(Symbol::Function(id)) => {
                 self.depend(Symbol::Function(id), name.span, true);
                 let callee = self.function_callee(id, span);
@@ -296,7 +297,7 @@ fn is_callable(program: &Program, symbol: Symbol) -> bool {
         Symbol::Builtin(builtin) => {
             !matches!(builtin, Builtin::Me | Builtin::Procs | Builtin::Contention | Builtin::Steps)
         }
-        Symbol::Function(_) | Symbol::Template(_) => true,
+        Symbol::Function(_) | Symbol::Template(_) | Symbol::Command(_) => true,
         _ => false,
     }
 }

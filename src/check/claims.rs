@@ -5,7 +5,7 @@ use super::hir::*;
 use super::{Checker, Site, Symbol};
 use crate::claim::{Claim, Term, ValueKey};
 use crate::diagnostic::Diagnostic;
-use crate::model::{Adversary, Objects, Scheduler, Verdict};
+use crate::model::{Adversary, BuiltInScript, Objects, Scheduler, Verdict};
 use crate::syntax::ast;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -98,6 +98,29 @@ impl Checker<'_> {
         }
     }
 
+    fn scheduler(&self, name: &Name) -> Option<Scheduler> {
+        let script =
+            self.script_names().any(|script| script == &*name.text).then(|| Scheduler::Script(name.text.clone()));
+        Adversary::parse(&name.text).map(Scheduler::Optimal).or(script)
+    }
+
+    fn script_names(&self) -> impl Iterator<Item = &str> {
+        self.program
+            .scripts
+            .iter()
+            .map(|script| &*script.name.text)
+            .chain(BuiltInScript::ALL.iter().map(|script| script.word()))
+    }
+
+    fn is_surely_atomic(&self, object: &Object) -> bool {
+        match object {
+            Object::Make(instance) => self.program[instance.template].kind == TemplateKind::Type,
+            Object::Array { element, .. } => self.is_surely_atomic(element),
+            Object::If(_, then, otherwise) => self.is_surely_atomic(then) && self.is_surely_atomic(otherwise),
+            Object::Recipe(_) => false,
+        }
+    }
+
     fn is_query(&self, name: &Name) -> bool {
         self.program.queries.iter().any(|query| query.name.text == name.text)
     }
@@ -110,13 +133,14 @@ impl Checker<'_> {
             _ if !self.is_query(query) => {
                 unknown(query, "query").offer(&query.text, self.program.queries.iter().map(|query| &*query.name.text))
             }
-            [objects, adversary] => match (Objects::parse(&objects.text), Adversary::parse(&adversary.text)) {
-                (Some(objects), Some(adversary)) => {
-                    let key = ValueKey { query: query.text.clone(), objects, scheduler: Scheduler::Optimal(adversary) };
+            [objects, adversary] => match (Objects::parse(&objects.text), self.scheduler(adversary)) {
+                (Some(objects), Some(scheduler)) => {
+                    let key = ValueKey { query: query.text.clone(), objects, scheduler };
                     return Some((Term::Value(key, syntax.span), Sort::Number));
                 }
                 (None, _) => unknown(objects, "kind of objects").offer(&objects.text, Objects::words()),
-                (_, None) => unknown(adversary, "adversary").offer(&adversary.text, Adversary::words()),
+                (_, None) => unknown(adversary, "adversary")
+                    .offer(&adversary.text, Adversary::ALL.iter().map(|it| it.word()).chain(self.script_names())),
             },
             _ => Diagnostic::new(syntax.span, "a query has a value for each kind of objects and each adversary")
                 .label(format!("write, for example, `{query}.atomic.strong`")),
@@ -126,10 +150,10 @@ impl Checker<'_> {
     }
 
     fn verdict(&mut self, object: VarId, indices: &[&ast::Expr], name: &Name, syntax: &ast::Expr) -> Sorted {
-        let Var { name: declared, ty, .. } = &self.program[object];
+        let Var { name: declared, ty, definition, .. } = &self.program[object];
         let instance = self.program.object_in(ty)?;
         let error = match Verdict::parse(&name.text) {
-            _ if self.program[instance.template].kind != TemplateKind::Impl => {
+            _ if matches!(definition, Definition::Object(object) if self.is_surely_atomic(object)) => {
                 Diagnostic::new(syntax.span, format!("`{declared}` is atomic, so it has no verdicts"))
                     .label("only an implemented object has")
                     .related(instance.span, "this is a `type`")

@@ -29,6 +29,7 @@ pub struct Declared<'a> {
     pub functions: Vec<&'a ast::Function>,
     pub families: Vec<&'a ast::Process>,
     pub queries: Vec<&'a ast::Query>,
+    pub scripts: Vec<&'a ast::Script>,
     pub claims: Vec<&'a ast::Expr>,
 }
 
@@ -45,6 +46,7 @@ impl<'a> Checker<'a> {
         }
         names.into_iter().for_each(|names| self.forbid_duplicates(names));
         self.forbid_duplicates(declared.queries.iter().map(|query| &query.name));
+        self.forbid_duplicates(declared.scripts.iter().map(|script| &script.name));
         declared
     }
 
@@ -94,9 +96,7 @@ impl<'a> Checker<'a> {
             }
             ast::Item::Query(query) => declared.queries.push(query),
             ast::Item::Expect(claim) => declared.claims.push(claim),
-            ast::Item::Adversary { name, .. } => {
-                self.report(Diagnostic::new(name.span, "scripted adversaries are not supported"))
-            }
+            ast::Item::Script(script) => declared.scripts.push(script),
             ast::Item::Use(..) => {}
         }
         None

@@ -27,6 +27,7 @@ impl Checker<'_> {
             self.define_family(FamilyId::new(index), syntax);
         }
         declared.queries.iter().for_each(|query| self.define_query(query));
+        declared.scripts.iter().for_each(|script| self.define_script(script));
         declared.claims.iter().for_each(|claim| self.define_claim(claim));
     }
 

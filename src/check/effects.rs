@@ -6,6 +6,7 @@ use super::hir::{Name, Role};
 use super::{Checker, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::ir::id;
+use crate::model::Adversary;
 use crate::source::Span;
 
 id!(
@@ -28,6 +29,9 @@ pub enum Effect {
     ReadState,
     /// Assigns to a `local`, or to a type's `var`.
     Change,
+    Step,
+    Turn,
+    Observe,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +50,7 @@ pub enum Context {
     Guard,
     Requires,
     Query,
+    Script(Adversary),
 }
 
 #[derive(Default)]
@@ -89,7 +94,14 @@ impl Context {
     fn allows(self, effect: Effect) -> bool {
         use Effect::*;
         match self {
-            Context::Callee | Context::Process => true,
+            Context::Callee => true,
+            Context::Script(class) => match effect {
+                Step => class == Adversary::Strong,
+                Observe => class != Adversary::Oblivious,
+                _ => matches!(effect, Turn | Flip | Print),
+            },
+            _ if matches!(effect, Step | Turn | Observe) => false,
+            Context::Process => true,
             Context::Constant | Context::PureFunction | Context::Query => false,
             Context::Making => effect == New,
             Context::LocalInitializer => matches!(effect, New | Me | ReadLocal),
@@ -104,7 +116,12 @@ impl Context {
     /// Its name, and the reason for its rules.
     fn describe(self) -> (&'static str, &'static str) {
         match self {
-            Context::Callee | Context::Process => ("a process", ""),
+            Context::Callee | Context::Process => ("a process", "only an `adversary` can"),
+            Context::Script(Adversary::Oblivious) => {
+                ("an oblivious adversary", "it gives turns, and knows only its own flips")
+            }
+            Context::Script(Adversary::Weak) => ("a weak adversary", "it gives whole turns, and sees what they did"),
+            Context::Script(_) => ("an adversary", "it moves processes, and sees what they did"),
             Context::Constant => ("a constant", "it is computed when the program is compiled"),
             Context::PureFunction => ("a function passed as an argument", "it must be pure"),
             Context::Making | Context::StateInitializer => {
@@ -143,6 +160,9 @@ impl Effect {
             Effect::ReadLocal => "read a `local`",
             Effect::ReadState => "read the object's state",
             Effect::Change => "change the object",
+            Effect::Step => "give a single step",
+            Effect::Turn => "give a turn",
+            Effect::Observe => "look at the run",
         }
     }
 }

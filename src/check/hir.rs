@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 pub use super::types::{Len, Type};
 use crate::claim::Claim;
-use crate::ir::{Goal, Picker, id};
+use crate::ir::{Command, Goal, Picker, id};
+use crate::model::Adversary;
 use crate::source::Span;
 pub use crate::syntax::ast::{BinaryOp, Name, TemplateKind};
 
@@ -26,6 +27,7 @@ pub struct Program {
     pub consts: Vec<VarId>,
     pub shared: Vec<VarId>,
     pub queries: Vec<Query>,
+    pub scripts: Vec<Script>,
     pub claims: Vec<Claim<Expr>>,
     /// What each `Type::Unknown` turned out to be.
     pub inferred: Vec<Option<Type>>,
@@ -121,6 +123,8 @@ pub enum Object {
     Make(Arc<Instance>),
     /// Made as an `impl` parameter says.
     Recipe(VarId),
+    /// The condition is a constant. Only the type that both implement is known.
+    If(Arc<Expr>, Arc<Object>, Arc<Object>),
     Array {
         element: Arc<Object>,
         len: Len,
@@ -158,6 +162,13 @@ pub struct Query {
     pub goal: Goal,
     pub measure: Measure,
     pub span: Span,
+}
+
+#[derive(Debug)]
+pub struct Script {
+    pub name: Name,
+    pub class: Adversary,
+    pub body: Block,
 }
 
 #[derive(Debug)]
@@ -276,6 +287,8 @@ pub enum ExprKind {
     /// Outcomes, with their weights.
     PickAmong(Picker, Vec<(Expr, Option<Expr>)>),
     Print(Vec<Piece>),
+    /// With the name of an operation, if it takes one.
+    Command(Command, Vec<Expr>, Option<Arc<str>>),
     /// In a query: a lone process's result, or a family's array of them.
     Results(FamilyId),
     Contention,

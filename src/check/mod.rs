@@ -17,6 +17,7 @@ mod names;
 mod objects;
 mod projections;
 mod queries;
+mod scripts;
 mod statements;
 mod types;
 mod unify;

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Checker;
+use super::effects::Context;
 use super::hir::*;
 use super::load::Modules;
 use crate::diagnostic::Diagnostic;
+use crate::ir::Command;
 use crate::source::{FileId, Sources, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -20,6 +22,7 @@ pub enum Symbol {
     Family(FamilyId),
     Generic(GenericId),
     Builtin(Builtin),
+    Command(Command),
 }
 
 pub type Table = FxHashMap<Arc<str>, Symbol>;
@@ -60,7 +63,7 @@ impl Symbol {
             Symbol::Case(id, case) => &program[id].cases[case],
             Symbol::Family(id) => &program[id].name,
             Symbol::Generic(id) => &program.generics[id.index()],
-            Symbol::Builtin(_) => return None,
+            Symbol::Builtin(_) | Symbol::Command(_) => return None,
         })
     }
 
@@ -85,6 +88,7 @@ impl Symbol {
             Symbol::Family(_) => "a process",
             Symbol::Generic(_) => "a generic parameter",
             Symbol::Builtin(_) => "built in",
+            Symbol::Command(_) => "a command of scripts",
         }
     }
 
@@ -103,7 +107,13 @@ impl Checker<'_> {
         let params = self.signature_names().filter(move |symbol| self.name_of(*symbol) == name);
         let declared =
             self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
-        local.into_iter().chain(member).chain(params).chain(declared).chain(Builtin::parse(name).map(Symbol::Builtin))
+        local
+            .into_iter()
+            .chain(member)
+            .chain(params)
+            .chain(declared)
+            .chain(Builtin::parse(name).map(Symbol::Builtin))
+            .chain(Command::parse(name).map(Symbol::Command))
     }
 
     /// The best meaning that `fits`. Reports if there is none; `what` names what was wanted.
@@ -202,7 +212,7 @@ impl Checker<'_> {
     }
 
     fn unresolved(&self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Diagnostic {
-        if let Some(other) = self.meanings(&name.text).next() {
+        if let Some(other) = self.meanings(&name.text).find(|other| !matches!(other, Symbol::Command(_))) {
             let mut error =
                 Diagnostic::new(name.span, format!("`{name}` is {}, not {what}", other.sort(&self.program)));
             error.related.extend(other.declaration(&self.program).map(|name| (name.span, "declared here".into())));
@@ -224,6 +234,7 @@ impl Checker<'_> {
         let keywords = match what {
             "a type" => vec!["int", "bool", "List"],
             "a value" => vec!["true", "false", "none"],
+            "a function" if matches!(self.context(), Context::Script(_)) => Command::words().collect(),
             _ => Vec::new(),
         };
         error.suggest(&name.text, declared.chain(builtins.map(|builtin| builtin.word())).chain(keywords))
@@ -233,7 +244,7 @@ impl Checker<'_> {
 fn library_module_of(name: &str) -> Option<&'static str> {
     let declares = |line: &str| {
         let mut words = line.split([' ', '<', '(']);
-        matches!(words.next(), Some("impl" | "type")) && words.next() == Some(name)
+        matches!(words.next(), Some("impl" | "type" | "fn")) && words.next() == Some(name)
     };
     super::load::LIBRARY.iter().find(|(_, text)| text.lines().any(declares)).map(|(module, _)| *module)
 }

@@ -111,6 +111,17 @@ impl Checker<'_> {
                 Some((Object::Make(instance.clone()), Type::Object(instance)))
             }
             ast::Object::Param(name) => self.recipe_param(name),
+            ast::Object::If(condition, then, otherwise) => {
+                let test = self.constant("the choice of an object", |this| this.expect(condition, &Type::Bool, None));
+                let (then, otherwise) = (self.object(then, expected), self.object(otherwise, expected));
+                let ((then, first), (otherwise, second)) = (then?, otherwise?);
+                let (first, second) = (self.as_specified(&first)?, self.as_specified(&second)?);
+                if !self.unify(&first, &second) {
+                    let label = format!("this chooses between `{}` and `{}`", self.show(&first), self.show(&second));
+                    self.report(Diagnostic::new(condition.span, "the objects have different types").label(label));
+                }
+                Some((Object::If(Arc::new(test), Arc::new(then), Arc::new(otherwise)), first))
+            }
             ast::Object::Repeat(element, len) => {
                 let length = self.length(len);
                 Some(array(self.object(element, inner)?, length, None, len.span))

@@ -16,6 +16,7 @@ use crate::model::{Adversary, Objects, Scheduler};
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
 use crate::report::{self, problem};
+use crate::simulate;
 use crate::solve::{self, Analysis, Omission, Request};
 
 #[derive(clap::Args)]
@@ -26,7 +27,7 @@ pub struct Arguments {
     /// Answer only this query (may be repeated)
     #[arg(long, value_name = "NAME")]
     query: Vec<String>,
-    /// oblivious, weak, strong or offline (may be repeated) [default: all four]
+    /// oblivious, weak, strong, offline, a script, random or round_robin (may be repeated) [default: all four]
     #[arg(long, value_name = "NAME")]
     adversary: Vec<String>,
     /// Analyze only this version of the program [default: both]
@@ -120,15 +121,21 @@ impl Arguments {
         if let Some(unknown) = self.query.iter().find(|wanted| !names().any(|name| name == *wanted)) {
             return Err(Diagnostic::unplaced(format!("there is no query `{unknown}`")).offer(unknown, names()));
         }
+        let class_of = |name: &str| simulate::class_of(&compiled.atomic, name);
         let named = |name: &String| {
-            let unknown =
-                || Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, Adversary::words());
-            Adversary::parse(name).map(Scheduler::Optimal).ok_or_else(unknown)
+            let all = Adversary::ALL.iter().map(|adversary| adversary.word()).chain(simulate::names(&compiled.atomic));
+            let script = class_of(name).map(|_| Scheduler::Script(name[..].into()));
+            let found = Adversary::parse(name).map(Scheduler::Optimal).or(script);
+            found.ok_or_else(|| Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, all))
         };
         let mut schedulers: Vec<Scheduler> = self.adversary.iter().map(named).collect::<Result<_, _>>()?;
         if schedulers.is_empty() {
             schedulers.extend(Adversary::ALL.iter().copied().map(Scheduler::Optimal));
         }
+        let classes = self.adversary.iter().filter_map(|name| class_of(name)).map(Scheduler::Optimal);
+        let beside: Vec<Scheduler> = classes.filter(|class| !schedulers.contains(class)).collect();
+        let is_quick = !self.adversary.iter().any(|name| Adversary::parse(name).is_some());
+        schedulers.extend(beside.iter().cloned());
         schedulers.sort();
         schedulers.dedup();
 
@@ -142,8 +149,8 @@ impl Arguments {
                 }));
             }
         }
-        let effort =
-            self.budget.unwrap_or(if self.adversary.is_empty() { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
-        Ok(Request { values, versions, effort, explain: self.explain })
+        let effort = self.budget.unwrap_or(if is_quick { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
+        let optional = values.iter().filter(|key: &&ValueKey| beside.contains(&key.scheduler)).cloned().collect();
+        Ok(Request { values, versions, optional, effort, explain: self.explain })
     }
 }

@@ -36,6 +36,11 @@ pub enum Command {
     /// Compile to machine code, and run each process on its own thread
     #[command(after_help = "Example:\n  slc run examples/stack.sl --runs 10000 --seed 1")]
     Run(super::run::Arguments),
+    /// Make seeded runs under a scripted adversary, at any size, or show one schedule step by step
+    #[command(
+        after_help = "Example:\n  slc simulate examples/load_balance_attack.sl -D M=8 --adversary Fool --runs 1000"
+    )]
+    Simulate(super::simulate::Arguments),
     /// Judge the `expect` claims of files and folders
     #[command(after_help = "Example:\n  slc test examples")]
     Test(super::test::Arguments),
@@ -51,6 +56,7 @@ impl Command {
             Command::Analyze(arguments) => arguments.json,
             Command::Verify(arguments) => arguments.json,
             Command::Run(arguments) => arguments.json,
+            Command::Simulate(arguments) => arguments.json,
             Command::Test(arguments) => arguments.json,
             Command::Emit(_) => false,
         }

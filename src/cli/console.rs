@@ -12,8 +12,10 @@ use crate::claim::Judgement;
 use crate::compile::{Compiled, Rejection};
 use crate::diagnostic::{Diagnostic, count};
 use crate::explore::Problem;
+use crate::machine::notation;
 use crate::model::Objects;
 use crate::report::diagnostics::{self, Severity};
+use crate::report::replay::Replay;
 use crate::report::story::Setting;
 use crate::report::{self, claims, problem};
 use crate::source::Sources;
@@ -109,13 +111,27 @@ impl Console {
     }
 
     pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
+        self.problem_with(problem, Replay::new(compiled, objects), None);
+    }
+
+    /// `command` shows the run again, in place of the one that gives its schedule.
+    pub fn problem_with(&mut self, problem: &Problem, replay: Replay, command: Option<String>) {
+        let Replay { compiled, objects, .. } = replay;
         let setting = Setting::of(compiled, objects);
         let circumstances =
             if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
-        let status = if let Problem::Limit(limit, _) = problem { Status::of_limit(limit) } else { Status::Failed };
-        let mut object = problem::json(problem, setting);
+        let (mut text, mut object) =
+            (problem::text(problem, setting, &circumstances, self.color), problem::json(problem, setting));
         object["objects"] = json!(objects.word());
-        self.fail(status, &problem::text(problem, setting, &circumstances, self.color), object);
+        match problem {
+            Problem::Limit(limit, _) => self.fail(Status::of_limit(limit), &text, object),
+            Problem::Run(run) => {
+                let command = command.unwrap_or_else(|| replay.command(&run.schedule));
+                text += &format!("\nTo see it again: {command}\n");
+                report::merge(&mut object, json!({"schedule": notation::write(&run.schedule), "replay": command}));
+                self.fail(Status::Failed, &text, object);
+            }
+        }
     }
 
     /// Shows each claim that is false or unknown.

@@ -5,7 +5,9 @@ mod arguments;
 mod check;
 mod console;
 mod emit;
+mod replay;
 mod run;
+mod simulate;
 mod sweep;
 mod test;
 mod verify;
@@ -15,6 +17,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 use crate::compile::Rejection;
+use crate::diagnostic::Diagnostic;
 use crate::limits;
 use arguments::{Arguments, Command};
 use console::{Console, Status};
@@ -42,6 +45,7 @@ fn dispatch() -> Status {
         Command::Analyze(arguments) => analyze::analyze(arguments, &mut console),
         Command::Verify(arguments) => verify::verify(arguments, &mut console),
         Command::Run(arguments) => run::run(arguments, &mut console),
+        Command::Simulate(arguments) => simulate::simulate(arguments, &mut console),
         Command::Test(arguments) => test::test(arguments, &mut console),
         Command::Emit(arguments) => emit::emit(arguments, &mut console),
     };
@@ -49,4 +53,9 @@ fn dispatch() -> Status {
         console.reject(&rejection);
     }
     console.finish()
+}
+
+fn save(path: &std::path::Path, contents: &[u8]) -> Outcome {
+    std::fs::write(path, contents)
+        .map_err(|error| Diagnostic::unplaced(format!("cannot write `{}`: {error}", path.display())).into())
 }

@@ -9,6 +9,7 @@ use crate::claim::{Facts, Term, covers, object_name};
 use crate::compile::{self, Checked, Compiled};
 use crate::diagnostic::Diagnostic;
 use crate::model::Objects;
+use crate::report::replay::Replay;
 use crate::report::story::Setting;
 use crate::report::verification::{Report, title};
 use crate::verify::clients::Target;
@@ -51,12 +52,12 @@ fn report(
     console: &mut Console,
 ) {
     let setting = Setting::of(compiled, Objects::Implemented);
-    let report = Report { verification, setting, generated };
+    let report = Report { verification, setting, generated, replay: Replay::new(compiled, Objects::Implemented) };
     console.say(&report.text());
     console.record(|| report.json());
     report.warnings().iter().for_each(|warning| console.warn(warning, compiled.sources()));
     if let Some(problem) = &verification.problem {
-        console.problem(problem, compiled, Objects::Implemented);
+        console.problem_with(problem, Replay { atomic_inside: verification.problem_inside, ..report.replay }, None);
     }
     let mut facts = Facts::default();
     verification.add_to(&mut facts);

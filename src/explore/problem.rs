@@ -16,6 +16,7 @@ pub struct FailedRun {
     pub cause: Cause,
     pub schedule: Schedule,
     pub trace: Trace,
+    pub is_shortest: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -34,9 +35,17 @@ impl Problem {
 
     pub fn run(program: &Program, cause: Cause, schedule: Schedule, budget: &Budget) -> Problem {
         match replay(program, &schedule, budget) {
-            Ok(trace) => Problem::Run(Box::new(FailedRun { cause, schedule, trace })),
+            Ok(trace) => Problem::Run(Box::new(FailedRun { cause, schedule, trace, is_shortest: true })),
             Err(limit) => Problem::limit(limit, budget),
         }
+    }
+
+    /// For a failure that turned up under one adversary, and not in a search of all schedules.
+    pub fn of_one_run(mut self) -> Problem {
+        if let Problem::Run(run) = &mut self {
+            run.is_shortest = false;
+        }
+        self
     }
 
     pub fn from_search(error: SearchError, program: &Program, budget: &Budget) -> Problem {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Fault, GroupId, Kind, LayoutId, ListId, Ty, id};
+use super::{Command, Fault, GroupId, Kind, LayoutId, ListId, Ty, id};
 use crate::source::Span;
 
 id!(
@@ -27,6 +27,8 @@ pub struct Block {
     pub spans: Vec<Span>,
     pub exit: Exit,
     pub exit_span: Span,
+    /// In an operation, whether it writes state that another process can read.
+    pub changes: bool,
 }
 
 /// Before an instruction, or before the block's exit if `index` is past the last.
@@ -180,6 +182,13 @@ pub enum Instr {
     Lin {
         process: Option<Operand>,
     },
+    /// Only in a script, which pauses here until it is carried out.
+    Command {
+        dst: Regs,
+        command: Command,
+        args: Vec<Operand>,
+        op: Option<std::sync::Arc<str>>,
+    },
     /// The pieces go on one line, with spaces between.
     Print {
         pieces: Vec<Piece>,
@@ -315,6 +324,10 @@ impl Regs {
 
     pub fn iter(self) -> impl Iterator<Item = Reg> {
         (self.start..self.start + self.len).map(Reg)
+    }
+
+    pub fn overlaps(self, other: Regs) -> bool {
+        self.start.max(other.start) < (self.start + self.len).min(other.start + other.len)
     }
 
     pub fn slice(self, offset: usize, len: usize) -> Regs {

@@ -6,7 +6,7 @@
 use super::endless::LoopWatch;
 use super::{
     Action, Call, ClassId, Event, Exit, Failure, Fault, Function, Heap, Instr, Kind, ListOp, Lists, NodeRef, Odds,
-    Outcomes, Piece, Point, ProcessId, Program, Step, Stop, Thread, Value, Words,
+    Picker, Piece, Point, ProcessId, Program, Step, Stop, Thread, Value, Words,
 };
 use crate::budget::{Budget, Limit};
 use crate::limits;
@@ -53,6 +53,8 @@ pub struct Interpreter<'a> {
     stores_lists: Vec<bool>,
     lists: Lists,
     events: Vec<Event>,
+    /// Whether this step has run a block that `changes` an object.
+    changed: bool,
     /// Done in this step, and the most allowed.
     work: u64,
     fuel: u64,
@@ -68,6 +70,7 @@ impl<'a> Interpreter<'a> {
             stores_lists: program.classes.iter().map(|it| !program.lists.is_empty() && has_lists(&it.state)).collect(),
             lists: Lists::default(),
             events: Vec::new(),
+            changed: false,
             work: 0,
             fuel: limits::LOCAL_WORK,
         }
@@ -92,16 +95,23 @@ impl<'a> Interpreter<'a> {
 
     /// Takes one step of an unfinished thread, and runs the local code after it. If the step is a flip or a choice,
     /// `pick` must give an outcome that can happen.
-    pub fn step(&mut self, thread: &mut Thread, heap: &mut Heap, pick: impl FnOnce(&Odds) -> u64) -> Step {
+    pub fn step(&mut self, thread: &mut Thread, heap: &mut Heap, pick: impl FnOnce(Picker, &Odds) -> u64) -> Step {
         let code = &self.program.family(thread.process).code;
         let (span, point) = (code.span(thread.point), thread.point);
-        let mut step = Step { span, point, call: None, action: Action::Empty, events: Vec::new(), stop: None };
+        let mut step =
+            Step { span, point, call: None, action: Action::Empty, changed: false, events: Vec::new(), stop: None };
         self.begin();
         let entered = self.invoke(code, thread, heap);
         step.call = thread.call;
         step.stop = entered.and_then(|()| self.act(code, thread, heap, pick, &mut step)).err();
-        step.events = std::mem::take(&mut self.events);
+        (step.changed, step.events) = (self.changed, std::mem::take(&mut self.events));
         step
+    }
+
+    /// Runs a script up to its next command or flip, or to its end.
+    pub fn resume(&mut self, script: &'a Function, thread: &mut Thread) -> Result<(), Stop> {
+        self.begin();
+        self.run(script, thread, &mut Heap::default(), false)
     }
 
     /// Runs an operation on `state`, which is as `Lists::store` writes it. Gives the response, or `None` if blocked.
@@ -125,6 +135,7 @@ impl<'a> Interpreter<'a> {
 
     fn begin(&mut self) {
         self.work = 0;
+        self.changed = false;
         self.events.clear();
     }
 
@@ -142,7 +153,7 @@ impl<'a> Interpreter<'a> {
         code: &'a Function,
         thread: &mut Thread,
         heap: &mut Heap,
-        pick: impl FnOnce(&Odds) -> u64,
+        pick: impl FnOnce(Picker, &Odds) -> u64,
         step: &mut Step,
     ) -> Result<(), Stop> {
         step.point = thread.point;
@@ -170,20 +181,12 @@ impl<'a> Interpreter<'a> {
                 }
                 thread.point.index += 1;
             }
-            Some(Instr::Pick { dst, by, outcomes, .. }) => {
+            Some(&Instr::Pick { by, ref outcomes, .. }) => {
                 step.span = code.span(thread.point);
                 let odds = thread.odds(outcomes);
-                let outcome = pick(&odds);
-                let value = match outcomes {
-                    Outcomes::Range { first, stride, .. } => {
-                        Words::from_elem(thread.word(*first).wrapping_add(stride * outcome as i64), 1)
-                    }
-                    Outcomes::Listed(all) => thread.words(&all[outcome as usize].0),
-                };
-                thread.registers[dst.range()].copy_from_slice(&value);
-                step.action =
-                    Action::Pick { by: *by, outcome, value, weight: odds.weight(outcome), total: odds.total() };
-                thread.point.index += 1;
+                let outcome = pick(by, &odds);
+                let value = thread.pick(code, outcome);
+                step.action = Action::Pick { by, outcome, value, weight: odds.weight(outcome), total: odds.total() };
             }
             _ => {}
         }
@@ -240,12 +243,15 @@ impl<'a> Interpreter<'a> {
             let block = code.block(thread.point.block);
             for (instr, &span) in block.instrs.iter().zip(&block.spans).skip(thread.point.index as usize) {
                 match instr {
-                    Instr::Access { .. } | Instr::Pick { .. } | Instr::Invoke { .. } => return Ok(()),
+                    Instr::Access { .. } | Instr::Pick { .. } | Instr::Invoke { .. } | Instr::Command { .. } => {
+                        return Ok(());
+                    }
                     Instr::Return { .. } if entering => return Ok(()),
                     _ => self.execute(instr, span, thread, heap)?,
                 }
                 thread.point.index += 1;
             }
+            self.changed |= block.changes;
             self.charge(block.instrs.len() as u64 + 1)?;
             let next = match block.exit {
                 Exit::Jump(next) => next,

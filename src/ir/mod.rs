@@ -5,6 +5,7 @@
 
 mod code;
 mod endless;
+mod entries;
 mod fault;
 mod heap;
 mod interpret;
@@ -12,6 +13,7 @@ mod lists;
 mod liveness;
 mod operands;
 mod reg_set;
+mod script;
 mod text;
 mod thread;
 mod ty;
@@ -22,12 +24,14 @@ use std::ops::Range;
 use std::sync::Arc;
 
 pub use code::*;
+pub use entries::Entries;
 pub use fault::{Failure, Fault};
 pub use heap::{Heap, NodeRef, Record};
 pub use interpret::{Interpreter, evaluate, initial_state};
 pub use lists::Lists;
 pub use liveness::{Liveness, Observed};
 pub use reg_set::RegSet;
+pub use script::{Command, Reply, Script};
 pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
 pub use ty::{Composite, Kind, Ty};
 pub use value::Value;
@@ -79,6 +83,7 @@ pub struct Program {
     /// The implemented objects that the program declares. Empty when they were replaced by their types.
     pub implemented: Vec<Implemented>,
     pub queries: Vec<Query>,
+    pub scripts: Vec<Script>,
 }
 
 /// Processes that share their code. A lone process is a family of one.
@@ -154,6 +159,8 @@ pub struct Implemented {
     /// Such as `counter[0]`.
     pub name: String,
     pub span: Span,
+    /// Its place among the program's `shared` objects, counting each element of an array.
+    pub number: usize,
     /// Which `shared` declaration it comes from.
     pub declaration: usize,
     /// Its type, whose operations `Instr::Invoke` numbers.
@@ -245,10 +252,8 @@ impl Program {
 impl Class {
     /// Whether an operation has code that changes the state.
     pub fn may_change(&self, op: &Op) -> bool {
-        op.code.instrs().any(|instr| match instr {
-            Instr::List { op: ListOp::Set | ListOp::Insert | ListOp::Remove, .. } => true,
-            _ => instr.writes().range().any(|register| register < self.state.len()),
-        })
+        let state = Regs { start: 0, len: self.state.len() as u32 };
+        op.code.instrs().any(|instr| instr.changes_list() || instr.writes().overlaps(state))
     }
 }
 

@@ -1,6 +1,6 @@
 //! What each instruction reads and writes.
 
-use super::{Address, Exit, Instr, ObjectRef, Operand, Outcomes, Piece, Regs};
+use super::{Address, Exit, Instr, ListOp, ObjectRef, Operand, Outcomes, Piece, Regs};
 
 /// Calls `$visit` on each operand of an instruction, by whichever kind of reference `$instr` is.
 macro_rules! each_operand {
@@ -29,7 +29,9 @@ macro_rules! each_operand {
                 $visit(within);
                 rest.into_iter().for_each($visit);
             }
-            Instr::List { args: all, .. } | Instr::Return { response: all } => all.into_iter().for_each($visit),
+            Instr::List { args: all, .. } | Instr::Command { args: all, .. } | Instr::Return { response: all } => {
+                all.into_iter().for_each($visit)
+            }
             Instr::Invoke { object, args, .. } => {
                 $visit(object);
                 args.into_iter().for_each($visit);
@@ -84,6 +86,7 @@ impl Instr {
             | Instr::LoadFields { dst, .. }
             | Instr::LoadPrivate { dst, .. }
             | Instr::List { dst, .. }
+            | Instr::Command { dst, .. }
             | Instr::Access { dst, .. }
             | Instr::Pick { dst, .. } => dst,
             _ => Regs::default(),
@@ -105,6 +108,10 @@ impl Instr {
             | Instr::LoadPrivate { .. } => true,
             _ => false,
         }
+    }
+
+    pub fn changes_list(&self) -> bool {
+        matches!(self, Instr::List { op: ListOp::Set | ListOp::Insert | ListOp::Remove, .. })
     }
 
     pub fn is_step(&self) -> bool {

@@ -13,7 +13,7 @@ fn run(source: &str) -> Result<Vec<i64>, Fault> {
     let fault = |stop| if let Stop::Failure(failure) = stop { failure.fault } else { panic!("{stop:?}") };
     let (mut thread, _) = interpreter.start(ProcessId(0), &mut heap).map_err(fault)?;
     while !thread.is_finished(&program) {
-        interpreter.step(&mut thread, &mut heap, |_| 0).stop.map_or(Ok(()), |stop| Err(fault(stop)))?;
+        interpreter.step(&mut thread, &mut heap, |_, _| 0).stop.map_or(Ok(()), |stop| Err(fault(stop)))?;
     }
     Ok(thread.result(&program).unwrap().into_vec())
 }
@@ -59,7 +59,7 @@ fn a_value_that_only_feeds_dead_ones_is_dead() {
         let program = for_test(&source, Objects::Atomic);
         let (mut interpreter, mut heap) = (Interpreter::new(&program, None), program.heap.clone());
         let (mut thread, _) = interpreter.start(ProcessId(0), &mut heap).unwrap();
-        interpreter.step(&mut thread, &mut heap, |_| 0);
+        interpreter.step(&mut thread, &mut heap, |_, _| 0);
         Liveness::new(&program.families[0].code, Observed::default()).at(thread.point).iter().count()
     };
     assert_eq!(live_at_last_step("let b = a < 3; print(b);"), 0);

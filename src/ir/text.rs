@@ -22,6 +22,10 @@ impl Display for Program {
             writeln!(out, "\nprocess {} = {numbers} -> {}", family.name, family.result)?;
             write_function(out, self, &family.code, "  ")?;
         }
+        for script in &self.scripts {
+            writeln!(out, "\nadversary {}: {}", script.name, script.class)?;
+            write_function(out, self, &script.code, "  ")?;
+        }
         for query in &self.queries {
             let goal = if query.goal == Goal::Min { "min" } else { "max" };
             match &query.measure {
@@ -211,6 +215,10 @@ fn operation(program: &Program, instr: &Instr) -> String {
             }
         }
         Instr::Invoke { object, op, args } => format!("invoke implemented[{object}].op{op}({})", commas(args)),
+        Instr::Command { command, args, op, .. } => format!(
+            "{command}({})",
+            commas(args.iter().map(Operand::to_string).chain(op.iter().map(|op| op.to_string())))
+        ),
         Instr::Return { response } => format!("return ({})", commas(response)),
         Instr::Lin { process } => format!("lin {}", process.unwrap_or(Operand::Me)),
         Instr::Print { pieces } => {

@@ -3,7 +3,8 @@
 use smallvec::SmallVec;
 
 use super::{
-    Exit, Failure, GroupId, Instr, NodeRef, ObjectRef, Op, Operand, Outcomes, Picker, Point, ProcessId, Program,
+    Exit, Failure, Function, GroupId, Instr, NodeRef, ObjectRef, Op, Operand, Outcomes, Picker, Point, ProcessId,
+    Program,
 };
 use crate::budget::Limit;
 use crate::source::Span;
@@ -81,6 +82,8 @@ pub struct Step {
     /// The call that the step is inside.
     pub call: Option<Call>,
     pub action: Action,
+    /// Whether its access wrote state that another process can read, even if only with the value that was there.
+    pub changed: bool,
     /// In order. An `Invoke` can only be the first.
     pub events: Vec<Event>,
     /// After a stop, the process must not step again.
@@ -188,7 +191,21 @@ impl Thread {
         Place { record, group: object.group, index: self.word(object.index) as u32 }
     }
 
-    pub(super) fn odds(&self, outcomes: &Outcomes) -> Odds {
+    /// Gives the `Pick` at which the thread stands an outcome, and moves past it.
+    pub fn pick(&mut self, code: &Function, outcome: u64) -> Words {
+        let Some(Instr::Pick { dst, outcomes, .. }) = code.instr(self.point) else { return Words::new() };
+        let value = match outcomes {
+            Outcomes::Range { first, stride, .. } => {
+                Words::from_elem(self.word(*first).wrapping_add(stride * outcome as i64), 1)
+            }
+            Outcomes::Listed(all) => self.words(&all[outcome as usize].0),
+        };
+        self.registers[dst.range()].copy_from_slice(&value);
+        self.point.index += 1;
+        value
+    }
+
+    pub fn odds(&self, outcomes: &Outcomes) -> Odds {
         match outcomes {
             Outcomes::Range { count, .. } => Odds::Uniform(self.word(*count) as u64),
             Outcomes::Listed(all) => Odds::Weighted(all.iter().map(|(_, weight)| self.word(*weight) as u64).collect()),

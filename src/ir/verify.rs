@@ -23,6 +23,9 @@ impl Program {
         for family in &self.families {
             check(format!("process {}", family.name), &family.code, Role::Process, 0, family.result.words())?;
         }
+        for script in &self.scripts {
+            check(format!("adversary {}", script.name), &script.code, Role::Script, 0, 0)?;
+        }
         let results: usize = self.families.iter().map(|family| family.members.len() * family.result.words()).sum();
         for query in &self.queries {
             match &query.measure {
@@ -73,6 +76,7 @@ impl Program {
 #[derive(Clone, Copy, PartialEq)]
 enum Role<'a> {
     Process,
+    Script,
     /// With the state's kinds.
     Class(&'a [Kind]),
     Payoff,
@@ -198,8 +202,9 @@ impl Checker<'_> {
             Instr::New { .. } | Instr::InitFields { .. } | Instr::InitObject { .. } => {
                 !matches!(self.role, Role::Class(_))
             }
+            Instr::Command { .. } => self.role == Role::Script,
+            Instr::Pick { .. } => matches!(self.role, Role::Process | Role::Script),
             Instr::Access { .. }
-            | Instr::Pick { .. }
             | Instr::Invoke { .. }
             | Instr::Return { .. }
             | Instr::Lin { .. }

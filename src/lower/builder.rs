@@ -86,6 +86,7 @@ impl Builder {
         self.function.blocks.push(Block {
             instrs: Vec::new(),
             spans: Vec::new(),
+            changes: false,
             exit: Exit::Unreachable,
             exit_span: self.span,
         });

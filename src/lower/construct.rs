@@ -21,10 +21,10 @@ impl Lowerer<'_> {
             let shape = self.member_shape(var, &spot)?;
             let (lengths, element) = shape.dimensions();
             let path = Path(vec![(self.hir[var].name.text.clone(), lengths)]);
-            objects += path.count();
             if let Shape::Built(built) = element {
-                self.declare_implemented(var, declaration, &path, built)?;
+                self.declare_implemented(var, (declaration, objects), &path, built)?;
             }
+            objects += path.count();
             self.tables.shared.insert(var, shape);
         }
 
@@ -82,6 +82,10 @@ impl Lowerer<'_> {
     fn construct(&mut self, object: &Object, target: &ObjectValue) -> Result<()> {
         match (object, &*target.shape) {
             (Object::Recipe(var), _) => self.with_recipe(*var, |this, object| this.construct(object, target)),
+            (Object::If(condition, then, otherwise), _) => {
+                let chosen = if self.constant_word(condition)? != 0 { then } else { otherwise };
+                self.construct(chosen, target)
+            }
             (Object::Array { element, each, .. }, &Shape::Array(_, len)) => {
                 let one = |this: &mut Self, index| {
                     let target = this.object_element(target, index);
@@ -175,13 +179,20 @@ impl Lowerer<'_> {
         }
     }
 
-    fn declare_implemented(&mut self, var: VarId, declaration: usize, path: &Path, built: &Built) -> Result<()> {
+    fn declare_implemented(
+        &mut self,
+        var: VarId,
+        (declaration, first): (usize, usize),
+        path: &Path,
+        built: &Built,
+    ) -> Result<()> {
         let spec = self.class(built.spec.template, &built.spec.scope)?;
         let is_built = |binding: &Binding| matches!(binding, Binding::Inner(shape) if matches!(shape.dimensions().1, Shape::Built(_)));
         let (marked, layered) = (self.hir[built.template].marked, built.scope.vars.values().any(is_built));
         let span = self.hir[var].name.span;
         let object = |index| ir::Implemented {
             name: path.name(index),
+            number: first + index,
             span,
             declaration,
             spec,

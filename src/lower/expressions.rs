@@ -128,6 +128,7 @@ impl Lowerer<'_> {
             ExprKind::Builtin(builtin, args) => self.builtin(*builtin, args)?,
             ExprKind::PickInRange(picker, range, reversed) => self.pick_in_range(*picker, range, *reversed)?,
             ExprKind::PickAmong(picker, outcomes) => self.pick_among(*picker, outcomes, &expr.ty)?,
+            ExprKind::Command(command, args, op) => self.command(*command, args, op, &expr.ty)?,
             ExprKind::Print(pieces) => self.print(pieces)?,
             ExprKind::Function(..) | ExprKind::Recipe(_) | ExprKind::Error => {
                 return Err(Error::NotConstant(expr.span));

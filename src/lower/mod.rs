@@ -15,6 +15,7 @@ mod places;
 mod processes;
 mod queries;
 mod scope;
+mod scripts;
 mod shapes;
 mod statements;
 mod tidy;
@@ -188,6 +189,7 @@ impl Lowerer<'_> {
         self.make_objects()?;
         self.processes()?;
         self.queries()?;
+        self.scripts()?;
         self.complete_nodes()?;
         let claims = self.claims()?;
         self.ir.implemented.iter_mut().for_each(|object| object.layered |= self.tables.nodes_have_implementations);

@@ -130,6 +130,10 @@ impl Lowerer<'_> {
     fn shape(&mut self, object: &Object, mut spot: Spot) -> Result<Rc<Shape>> {
         match object {
             Object::Recipe(var) => self.with_recipe(*var, |this, object| this.shape(object, spot)),
+            Object::If(condition, then, otherwise) => {
+                let chosen = if self.constant_word(condition)? != 0 { then } else { otherwise };
+                self.shape(chosen, spot)
+            }
             Object::Make(instance) => {
                 self.nested(instance.span, |this| this.instance_shape(instance, &spot)).map(Rc::new)
             }

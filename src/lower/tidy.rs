@@ -10,7 +10,13 @@ pub fn tidy(mut function: Function) -> Function {
     let emptied = |block: &mut Block| {
         std::mem::replace(
             block,
-            Block { instrs: Vec::new(), spans: Vec::new(), exit: Exit::Unreachable, exit_span: block.exit_span },
+            Block {
+                instrs: Vec::new(),
+                spans: Vec::new(),
+                changes: false,
+                exit: Exit::Unreachable,
+                exit_span: block.exit_span,
+            },
         )
     };
     for id in reverse_postorder(&function) {

@@ -99,7 +99,7 @@ impl<'a> Workbench<'a> {
         let shape = &self.space.shape;
         let (mut thread, before) = self.paste(inputs);
         let known = self.heap.records.len() - shape.first_loose();
-        let step = self.interpreter.step(&mut thread, &mut self.heap, pick);
+        let step = self.interpreter.step(&mut thread, &mut self.heap, |_, odds| pick(odds));
         let mut label = Label::new(thread.process, &step, is_first);
         match step.stop {
             Some(Stop::Failure(failure)) => return Err(Halt::Failure(label.as_move(), failure)),

@@ -10,6 +10,7 @@ mod flat;
 mod fragment;
 mod interner;
 mod label;
+pub mod notation;
 mod shape;
 mod space;
 mod strategy;

@@ -132,11 +132,11 @@ impl<'a> World<'a> {
 
     /// The process must be unfinished, and the outcome one that can happen.
     pub fn step(&mut self, Move { process, outcome }: Move) -> Step {
-        self.step_with(process, |_| outcome)
+        self.step_with(process, |_, _| outcome)
     }
 
     /// As `step`, asking for the outcome only if the step turns out to be a flip or a choice.
-    pub fn step_with(&mut self, process: ProcessId, pick: impl FnOnce(&Odds) -> u64) -> Step {
+    pub fn step_with(&mut self, process: ProcessId, pick: impl FnOnce(Picker, &Odds) -> u64) -> Step {
         let index = process.index();
         let step = self.interpreter.step(Arc::make_mut(&mut self.threads[index]), &mut self.heap, pick);
         let finished = step.stop.is_none() && self.is_finished(process);

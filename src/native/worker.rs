@@ -2,9 +2,6 @@
 
 use std::sync::OnceLock;
 
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
-
 use super::Options;
 use super::arena::Arena;
 use super::compile::Routine;
@@ -13,6 +10,7 @@ use super::list_store::ListStore;
 use super::translate::Cause;
 use crate::budget::{Budget, Limit};
 use crate::ir::{Failure, Fault, LayoutId, Piece, ProcessId, Program, Ty, Value};
+use crate::random::Random;
 use crate::source::Span;
 
 /// How many times a thread with a core of its own retries an access before it yields.
@@ -38,7 +36,7 @@ pub struct Worker<'a> {
     frame: Vec<i64>,
     /// What the routine last returned: 0, or one more than the number of a site.
     status: usize,
-    random: Xoshiro256PlusPlus,
+    random: Random,
     arena: Arena,
     #[expect(clippy::vec_box, reason = "objects hold their addresses")]
     stores: Vec<Box<ListStore>>,
@@ -78,7 +76,7 @@ impl<'a> Worker<'a> {
             // The spare line keeps the next thread's frame off this one's last.
             frame: vec![0; routine.tables.frame_words + CACHE_LINE_WORDS],
             status: 0,
-            random: Xoshiro256PlusPlus::seed_from_u64(0),
+            random: Random::new(&[]),
             arena: Arena::default(),
             stores: Vec::new(),
             retries: 0,
@@ -88,8 +86,7 @@ impl<'a> Worker<'a> {
 
     /// Frees what the last run made, and seeds the flips of the next.
     pub fn prepare(&mut self, run: u64, process: ProcessId) {
-        let mix = |seed: u64, more: u64| SplitMix64::seed_from_u64(seed).next_u64() ^ more;
-        self.random = Xoshiro256PlusPlus::seed_from_u64(mix(mix(self.shared.options.seed, run), process.0.into()));
+        self.random = Random::new(&[self.shared.options.seed, run, process.0.into()]);
         self.frame[..frame::EXCHANGE].fill(0);
         self.arena.reset();
         self.stores.clear();
@@ -146,14 +143,8 @@ impl<'a> Worker<'a> {
         self.arena.next_chunk(words, self.shared.budget).map_err(|limit| self.shared.stop_at(limit)).ok()
     }
 
-    /// Uniform in `0..count`, by Lemire's method (Fast Random Integer Generation in an Interval, 2019).
     pub fn random_below(&mut self, count: u64) -> u64 {
-        loop {
-            let product = u128::from(self.random.next_u64()) * u128::from(count);
-            if product as u64 >= count || product as u64 >= count.wrapping_neg() % count {
-                return (product >> 64) as u64;
-            }
-        }
+        self.random.below(count)
     }
 
     /// Lists for a new object, which last until the end of the run.

@@ -14,6 +14,8 @@ use crate::source::Sources;
 
 /// How many stuck processes are pointed at.
 const STANDINGS_SHOWN: usize = 6;
+/// Of a run that is not known to be a shortest.
+const LAST_STEPS_SHOWN: usize = 40;
 
 /// `circumstances` follows "a shortest schedule", as in "with atomic objects".
 pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: bool) -> String {
@@ -23,11 +25,11 @@ pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: boo
             format!("{heading}\nThis happens before any step is taken{circumstances}.\n")
         }
         Problem::Run(run) => {
-            let lanes = lanes::render(&Story::of(&run.trace.steps), setting, Detail::EveryStep);
-            format!(
-                "{heading}\nA shortest schedule{circumstances} takes {}:\n\n{lanes}",
-                count(run.schedule.len(), "step")
-            )
+            let skipped = if run.is_shortest { 0 } else { run.trace.steps.len().saturating_sub(LAST_STEPS_SHOWN) };
+            let lanes = lanes::render(&Story::of(&run.trace.steps[skipped..]), setting, Detail::EveryStep);
+            let which = if run.is_shortest { "A shortest schedule" } else { "The schedule" };
+            let end = if skipped > 0 { ", and ends" } else { "" };
+            format!("{heading}\n{which}{circumstances} takes {}{end}:\n\n{lanes}", count(run.schedule.len(), "step"))
         }
         Problem::Limit(..) => heading,
     }
@@ -98,18 +100,21 @@ pub fn limit_reached(limit: &Limit, progress: &Progress) -> Diagnostic {
     error
 }
 
+pub fn standing(standing: &Standing, setting: Setting) -> String {
+    let name = setting.program.process_name(standing.process);
+    let inside = standing.inside.as_ref().map_or(String::new(), |call| format!(", inside `{}`", call.operation));
+    match &standing.pending {
+        Pending::Access(operation) if standing.blocked => format!("`{name}` is blocked at `{operation}`{inside}"),
+        Pending::Access(operation) | Pending::Call(operation) => format!("`{name}` stands at `{operation}`{inside}"),
+        Pending::Pick(Picker::Flip) => format!("`{name}` stands at a flip{inside}"),
+        Pending::Pick(Picker::Choose) => format!("`{name}` stands at a choice{inside}"),
+        Pending::Finished(_) => format!("`{name}` has finished"),
+    }
+}
+
 fn stuck(run: &FailedRun, setting: Setting) -> Diagnostic {
-    let describe = |standing: &Standing| {
-        let name = setting.program.process_name(standing.process);
-        let inside = standing.inside.as_ref().map_or(String::new(), |call| format!(", inside `{}`", call.operation));
-        match &standing.pending {
-            Pending::Access(operation) if standing.blocked => format!("`{name}` is blocked at `{operation}`{inside}"),
-            Pending::Access(operation) | Pending::Call(operation) => {
-                format!("`{name}` goes round for ever, now at `{operation}`{inside}")
-            }
-            Pending::Pick(Picker::Flip) => format!("`{name}` flips for ever{inside}"),
-            Pending::Pick(Picker::Choose) | Pending::Finished(_) => format!("`{name}` chooses for ever{inside}"),
-        }
+    let describe = |it: &Standing| {
+        format!("{}{}", standing(it, setting), if it.blocked { "" } else { ", and goes round for ever" })
     };
     let standings = &run.trace.standings;
     let kind =

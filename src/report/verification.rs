@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::counterexample::Narrator;
 use super::lanes;
+use super::replay::Replay;
 use super::story::Setting;
 use super::table::table;
 use crate::diagnostic::{Diagnostic, count, list};
@@ -17,6 +18,7 @@ const OBJECTS_PER_TABLE: usize = 6;
 pub struct Report<'a> {
     pub verification: &'a Verification,
     pub setting: Setting<'a>,
+    pub replay: Replay<'a>,
     pub generated: Option<(&'a Target<'a>, &'a Growth)>,
 }
 
@@ -41,11 +43,16 @@ impl Report<'_> {
         }
         let mut sections: Vec<String> =
             objects.chunks(OBJECTS_PER_TABLE).map(|objects| self.verdict_table(objects)).collect();
-        sections.push(format!("{}\n", self.coverage()));
+        let says_yes =
+            objects.iter().flat_map(|object| object.verdicts.values()).any(|finding| finding.truth() == Some(true));
+        sections.extend(says_yes.then(|| format!("{}\n", self.coverage())));
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
             let (story, detail) = self.narrator().story(verdict, counterexample);
             let headline = self.narrator().headline(&object.name, verdict, counterexample);
             sections.push(format!("{headline}\n\n{}", lanes::render(&story, self.setting, detail)));
+            sections.push(
+                self.replays(counterexample).iter().map(|command| format!("To see it again: {command}\n")).collect(),
+            );
             let indented = |client: String| {
                 client.lines().map(|line| format!("{}\n", format!("    {line}").trim_end())).collect::<String>()
             };
@@ -155,6 +162,13 @@ impl Report<'_> {
         table(&self.verdict_rows(objects), "  ")
     }
 
+    /// A command for each of its runs.
+    fn replays(&self, counterexample: &Counterexample) -> Vec<String> {
+        let atomic_inside =
+            if let Counterexample::Mark { atomic_inside, .. } = counterexample { *atomic_inside } else { None };
+        counterexample.runs().iter().map(|run| Replay { atomic_inside, ..self.replay }.command(&run.schedule)).collect()
+    }
+
     fn client(&self, counterexample: &Counterexample) -> Option<String> {
         self.generated.map(|(target, growth)| target.client_of(&counterexample.runs(), growth.size.procs))
     }
@@ -165,6 +179,7 @@ impl Report<'_> {
             entry[verdict.word()] = json!(finding.truth());
             if let Finding::Fails(counterexample) = finding {
                 counterexamples[verdict.word()] = self.narrator().json(counterexample);
+                counterexamples[verdict.word()]["replays"] = json!(self.replays(counterexample));
                 if let Some(client) = self.client(counterexample) {
                     counterexamples[verdict.word()]["client"] = json!(client);
                 }

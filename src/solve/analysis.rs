@@ -1,13 +1,16 @@
 //! Works out the values that were asked for, building each graph once for all the queries that share it.
 
+use std::collections::BTreeMap;
+
 use rayon::prelude::*;
 
 use super::explain::{self, Explanation};
+use super::follow::follow;
 use super::game::Game;
 use super::mdp::Optimum;
 use super::policy::{Policy, Turns};
 use super::{oblivious, offline};
-use crate::budget::Budget;
+use crate::budget::{Budget, Limit};
 use crate::claim::{Facts, ValueKey};
 use crate::compile::Compiled;
 use crate::explore::Problem;
@@ -15,16 +18,22 @@ use crate::explore::edges::StateId;
 use crate::ir::{Instr, Measure, Picker, Program, Query};
 use crate::model::{Adversary, Objects, Scheduler};
 use crate::number::{Bounds, Number};
+use crate::simulate;
 
 /// The work that one oblivious or offline value gets when it is asked for, and when it only comes with the rest.
 pub const FULL_EFFORT: u64 = 10_000_000;
 pub const QUICK_EFFORT: u64 = 500_000;
+
+/// The largest search for a value that is optional.
+const OPTIONAL_STATES: u64 = 1_000_000;
 
 pub struct Request {
     /// Each must name a query, and a version that the program has.
     pub values: Vec<ValueKey>,
     /// The versions to search for failures even if no value of theirs is wanted.
     pub versions: Vec<Objects>,
+    /// Those of the values that only stand beside a script's. They are left out if they take a large search.
+    pub optional: Vec<ValueKey>,
     /// For each oblivious and offline value.
     pub effort: u64,
     pub explain: bool,
@@ -52,6 +61,7 @@ pub struct Row {
 pub enum Omission {
     ObliviousChoice,
     OfflineSteps,
+    TooLarge,
 }
 
 /// One value to work out.
@@ -64,7 +74,7 @@ struct Task<'a> {
 
 impl Request {
     pub fn new(values: Vec<ValueKey>) -> Request {
-        Request { values, versions: Vec::new(), effort: FULL_EFFORT, explain: false }
+        Request { values, versions: Vec::new(), optional: Vec::new(), effort: FULL_EFFORT, explain: false }
     }
 }
 
@@ -96,28 +106,63 @@ impl Analysis {
         request: &Request,
         budget: &Budget,
     ) -> Result<(), Problem> {
-        let mut tasks = Vec::new();
+        let (mut tasks, mut scripted) = (Vec::new(), BTreeMap::<&str, Vec<_>>::new());
         for key in request.values.iter().filter(|key| key.objects == objects) {
             let Some(query) = program.queries.iter().find(|query| query.name == key.query) else { continue };
-            let Scheduler::Optimal(adversary) = key.scheduler else { continue };
+            let adversary = match &key.scheduler {
+                Scheduler::Optimal(adversary) => *adversary,
+                Scheduler::Script(name) => {
+                    scripted.entry(name).or_default().push((key, query));
+                    continue;
+                }
+            };
             match omission(program, query, adversary) {
                 Some(why) => self.omitted.push((key.clone(), why)),
                 None => tasks.push(Task { key, query, adversary }),
             }
         }
-        if tasks.is_empty() && request.versions.contains(&objects) {
+        if tasks.is_empty() && scripted.is_empty() && request.versions.contains(&objects) {
             self.searched.push((objects, Game::new(program, Adversary::Strong, &[], budget)?.states()));
         }
+        scripted.iter().try_for_each(|(name, wanted)| self.script(program, name, wanted, request.explain, budget))?;
         let graph_of = |task: &Task| (task.adversary <= Adversary::Weak, reads_contention(task.query));
         tasks.sort_by_key(graph_of);
         for group in tasks.chunk_by(|one, other| graph_of(one) == graph_of(other)) {
             let mut queries: Vec<&Query> = group.iter().map(|task| task.query).collect();
             queries.dedup_by_key(|query| &query.name);
-            let game = Game::new(program, group[0].adversary, &queries, budget)?;
+            let is_optional = group.iter().all(|task| request.optional.contains(task.key));
+            let mut share = budget.clone();
+            share.max_states = budget.max_states.or(is_optional.then_some(OPTIONAL_STATES));
+            let game = match Game::new(program, group[0].adversary, &queries, &share) {
+                Err(Problem::Limit(Limit::States(_), _)) if is_optional => {
+                    self.omitted.extend(group.iter().map(|task| (task.key.clone(), Omission::TooLarge)));
+                    continue;
+                }
+                game => game?,
+            };
             let rows: Vec<_> = group.par_iter().map(|&task| row(program, &game, task, request, budget)).collect();
             let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
             self.rows.extend(rows.into_iter().flatten());
             problems.into_iter().try_for_each(|problem| problem.map(drop))?;
+        }
+        Ok(())
+    }
+
+    fn script(
+        &mut self,
+        program: &Program,
+        name: &str,
+        wanted: &[(&ValueKey, &Query)],
+        explains: bool,
+        budget: &Budget,
+    ) -> Result<(), Problem> {
+        let Some(scheduler) = simulate::Scheduler::named(program, name, budget) else { return Ok(()) };
+        let queries: Vec<&Query> = wanted.iter().map(|&(_, query)| query).collect();
+        let (values, states) = follow(program, scheduler.clone(), &queries, budget)?;
+        for (&(key, query), value) in wanted.iter().zip(values) {
+            let explanation =
+                explains.then(|| explain::strategy(program, query, scheduler.clone(), &value, budget)).transpose()?;
+            self.rows.push(Row { key: key.clone(), value: Bounds::exactly(value), states, explanation });
         }
         Ok(())
     }

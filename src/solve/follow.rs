@@ -56,7 +56,7 @@ impl<'a, S: Strategy> Run<'a, S> {
             return Ok(None);
         };
         let mut next = Move { process, outcome: 0 };
-        let step = self.world.step_with(process, |_| {
+        let step = self.world.step_with(process, |_, _| {
             next.outcome = outcome.or(choice).unwrap_or(0);
             next.outcome
         });
@@ -97,11 +97,11 @@ pub fn follow<'a>(
     budget: &'a Budget,
 ) -> Result<(Vec<Number>, usize), Problem> {
     let limit = |limit| Problem::limit(limit, budget);
-    let chain =
-        Chain::new(program, strategy, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
+    let chain = Chain::new(program, strategy, queries, budget)
+        .map_err(|error| Problem::from_search(error, program, budget).of_one_run())?;
     let components = Components::new(&chain.edges, budget).map_err(limit)?;
     if let Some(state) = (Mdp { edges: &chain.edges, branches: &chain.branches(0) }).stuck_state(&components) {
-        return Err(Problem::run(program, Cause::Endless, chain.schedule_to(state), budget));
+        return Err(Problem::run(program, Cause::Endless, chain.schedule_to(state), budget).of_one_run());
     }
     let value = |query: usize| {
         let mdp = Mdp { edges: &chain.edges, branches: &chain.branches(query) };

@@ -27,7 +27,15 @@ pub enum Item {
     Process(Process),
     Query(Query),
     Expect(Expr),
-    Adversary { name: Name, class: Name, body: Block },
+    Script(Script),
+}
+
+/// `adversary name: class { … }`.
+#[derive(Debug)]
+pub struct Script {
+    pub name: Name,
+    pub class: Name,
+    pub body: Block,
 }
 
 #[derive(Debug)]
@@ -94,6 +102,7 @@ pub enum Object {
     Make(Construction),
     /// A parameter that stands for an implementation.
     Param(Name),
+    If(Expr, Box<Object>, Box<Object>),
     Repeat(Box<Object>, Expr),
     Comprehension(Box<Object>, Pattern, Expr),
 }

@@ -73,7 +73,21 @@ impl Target<'_> {
             branches.iter().enumerate().map(|(number, branch)| format!("        if call == {number} && {branch}\n")),
         );
         text += "        return;\n    }\n}\n";
-        Ok(Client { checked: Checked::with_client(self.file.clone(), "--object", text)?, uses_values })
+        // The last comma keeps one value from being read as a count.
+        let values: String = size.values.iter().map(|value| format!("{value},")).collect();
+        let values = if size.values.len() > 1 { values.trim_end_matches(',') } else { &values };
+        let flags = [
+            "--object",
+            self.object,
+            "--procs",
+            &size.procs.to_string(),
+            "--calls",
+            &size.calls.to_string(),
+            "--values",
+            values,
+        ];
+        let checked = Checked::with_client(self.file.clone(), "--object", text)?;
+        Ok(Client { checked: Checked { client_flags: flags.map(String::from).into(), ..checked }, uses_values })
     }
 
     /// The least client that has all these runs. Where they differ in a process's next call, it chooses just then.

@@ -18,7 +18,9 @@ fn entries(folder: &Path) -> Vec<PathBuf> {
 fn clients() -> impl Iterator<Item = (String, PathBuf, String)> {
     entries(&project().join("tests/library")).into_iter().flat_map(|module| {
         let name = module.file_name().unwrap().to_str().unwrap().to_owned();
-        entries(&module).into_iter().map(move |client| (name.clone(), client.clone(), std::fs::read_to_string(client).unwrap()))
+        entries(&module)
+            .into_iter()
+            .map(move |client| (name.clone(), client.clone(), std::fs::read_to_string(client).unwrap()))
     })
 }
 
@@ -26,16 +28,33 @@ fn row(module: &str, client: &Path, source: &str) -> String {
     let flags = words(source.lines().next().unwrap().trim_start_matches("// "));
     let verify = |flags: &[&str]| {
         let output = slc_in(project(), &[&["verify", "--json", client.to_str().unwrap()], flags].concat());
-        assert!(output.json()["errors"].as_array().into_iter().flatten().all(|error| error["kind"] == "false verdict"), "{}", output.transcript());
+        assert!(
+            output.json()["errors"].as_array().into_iter().flatten().all(|error| error["kind"] == "false verdict"),
+            "{}",
+            output.transcript()
+        );
         output.json()["objects"][0].take()
     };
     let both: [Value; 2] = [verify(&flags), verify(&[])];
     let holds = |verdict: &str| both.iter().all(|object| object[verdict] == true);
-    let word = |verdict| if both[0][verdict].is_null() { "–" } else if holds(verdict) { "yes" } else { "**no**" };
-    let progress: Vec<_> = match ["wait_free", "lock_free", "obstruction_free"].into_iter().find(|verdict| holds(verdict)) {
-        Some("wait_free") => vec!["wait-free".to_owned()],
-        strongest => strongest.into_iter().chain(holds("terminating").then_some("terminating")).map(|it| it.replace('_', "-")).collect(),
+    let word = |verdict| {
+        if both[0][verdict].is_null() {
+            "–"
+        } else if holds(verdict) {
+            "yes"
+        } else {
+            "**no**"
+        }
     };
+    let progress: Vec<_> =
+        match ["wait_free", "lock_free", "obstruction_free"].into_iter().find(|verdict| holds(verdict)) {
+            Some("wait_free") => vec!["wait-free".to_owned()],
+            strongest => strongest
+                .into_iter()
+                .chain(holds("terminating").then_some("terminating"))
+                .map(|it| it.replace('_', "-"))
+                .collect(),
+        };
     let progress = if progress.is_empty() { "blocking".into() } else { progress.join(", ") };
     let caveat = if source.contains("loop {") || progress == "blocking" { "" } else { " †" };
     let flag = |name| flags[flags.iter().position(|flag| *flag == name).unwrap() + 1];
@@ -67,13 +86,17 @@ fn the_clients_bear_out_their_claims() {
 
 #[test]
 fn every_implementation_has_a_header_and_a_client() {
-    let first_lines: String = clients().map(|(module, _, source)| format!("{module} {}\n", source.lines().next().unwrap())).collect();
+    let first_lines: String =
+        clients().map(|(module, _, source)| format!("{module} {}\n", source.lines().next().unwrap())).collect();
     for path in entries(&project().join("stdlib")) {
         let (module, source) = (path.file_stem().unwrap().to_str().unwrap(), std::fs::read_to_string(&path).unwrap());
         for declaration in source.split("\n\n").filter(|paragraph| paragraph.contains("\nimpl ")) {
             let name = declaration.split("\nimpl ").nth(1).unwrap().split(['<', '(']).next().unwrap();
             assert!(first_lines.contains(&format!("{module} // --object '{name}")), "{name} has no client");
-            assert!(["Source:", "Base objects:", "Progress:", "Verdict:"].iter().all(|key| declaration.contains(key)), "{name}");
+            assert!(
+                ["Source:", "Base objects:", "Progress:", "Verdict:"].iter().all(|key| declaration.contains(key)),
+                "{name}"
+            );
         }
     }
 }

@@ -70,15 +70,15 @@ fn generated_clients_tell_the_queue_from_the_stack() {
     let stack =
         generated("examples/stack.sl", "Treiber<int>()", "--procs 2 --calls 3 --values 2 --json").with_status(0).json();
     assert_eq!(safety(&stack), json!([true, true, true]));
-    let queue = generated("tests/cases/michael_scott.sl", "MichaelScott<int>()", "--procs 2 --calls 3 --json")
-        .with_status(1)
-        .json();
+    let queue = generated("std.queue", "MichaelScott<int>()", "--procs 2 --calls 3 --json").with_status(1).json();
     assert_eq!(safety(&queue), json!([true, false, null]));
 
     // The client that comes with the counterexample shows the same fault by itself.
     let client = queue["objects"][0]["counterexamples"]["strongly_linearizable"]["client"].as_str().unwrap();
-    let library = std::fs::read_to_string(project().join("tests/cases/michael_scott.sl")).unwrap();
-    assert_eq!(safety(&slc_on(&format!("{library}{client}"), "verify --json").json()), json!([true, false, null]));
+    assert_eq!(
+        safety(&slc_on(&format!("use std.queue;\n{client}"), "verify --json").json()),
+        json!([true, false, null])
+    );
 }
 
 #[test]

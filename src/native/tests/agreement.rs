@@ -81,7 +81,7 @@ fn interpret(program: &Program, events: &mut Vec<Event>) -> Result<(Value, Vec<O
     events.extend(first);
     let mut accesses = 0;
     while !thread.is_finished(program) {
-        let step = interpreter.step(&mut thread, &mut heap, |odds| odds.outcome_at(0));
+        let step = interpreter.step(&mut thread, &mut heap, |_, odds| odds.outcome_at(0));
         assert!(!matches!(step.action, Action::Blocked { .. }));
         accesses += i64::from(matches!(step.action, Action::Access { .. }));
         events.extend(step.events);

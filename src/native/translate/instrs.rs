@@ -48,6 +48,7 @@ impl Translator<'_> {
             Instr::Pick { dst, ref outcomes, .. } => (dst, self.pick(outcomes, dst.len as usize)),
             Instr::Print { ref pieces } => return self.print(pieces),
             Instr::Invoke { .. } | Instr::Return { .. } | Instr::Lin { .. } => return,
+            Instr::Command { .. } => unreachable!("only a script gives commands"),
         };
         self.write(dst, &words);
     }

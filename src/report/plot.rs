@@ -1,0 +1,144 @@
+//! Plots, as SVG.
+
+use super::markup::{PALETTE, escape, svg};
+use super::numbers::decimal;
+use super::sweep::Sweep;
+
+const WIDTH: f64 = 680.0;
+const LEFT: f64 = 64.0;
+const RIGHT: f64 = WIDTH - 24.0;
+const TOP: f64 = 16.0;
+const BOTTOM: f64 = 316.0;
+const LINE: f64 = 20.0;
+
+struct Series {
+    name: String,
+    /// `x`, and `y` with the interval around it.
+    points: Vec<(f64, [f64; 3])>,
+}
+
+/// A curve for each query, adversary and kind of objects, against the first constant that varies.
+pub fn sweep(sweep: &Sweep) -> String {
+    let constants = sweep.sizes.first().map_or(&[][..], |size| &size.constants);
+    let varies = |&at: &usize| sweep.sizes.iter().any(|size| size.constants[at].1 != constants[at].1);
+    let varying: Vec<usize> = (0..constants.len()).filter(varies).collect();
+    let across = varying.first().copied().unwrap_or(0);
+    let mut all: Vec<Series> = Vec::new();
+    for (size, result) in sweep.sizes.iter().flat_map(|size| size.results.iter().map(move |result| (size, result))) {
+        let (Some(low), Some(high)) = (result["lower"].as_f64(), result["upper"].as_f64()) else { continue };
+        let [query, objects, adversary] =
+            ["query", "objects", "adversary"].map(|key| result[key].as_str().unwrap_or_default());
+        let others: String = varying
+            .iter()
+            .skip(1)
+            .map(|&at| format!(", {} = {}", size.constants[at].0, size.constants[at].1))
+            .collect();
+        let name = format!("{query}: {adversary}, {objects} objects{others}");
+        let at = all.iter().position(|series| series.name == name).unwrap_or_else(|| {
+            all.push(Series { name, points: Vec::new() });
+            all.len() - 1
+        });
+        let x = size.constants.get(across).map_or(0.0, |&(_, value)| value as f64);
+        all[at].points.push((x, [low, result["mean"].as_f64().unwrap_or((low + high) / 2.0), high]));
+    }
+    all.iter_mut().for_each(|series| series.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
+    curves(&all, constants.get(across).map_or("", |(name, _)| name))
+}
+
+fn curves(all: &[Series], across: &str) -> String {
+    let points = || all.iter().flat_map(|series| &series.points);
+    let x = Axis::new(points().map(|point| point.0), (LEFT, RIGHT), 1.0);
+    let y = Axis::new(points().flat_map(|point| point.1).chain([0.0]), (BOTTOM, TOP), 0.0);
+    let mut body = frame(&x, &y, across, "value");
+    for (number, series) in all.iter().enumerate() {
+        let (color, dashes) =
+            (PALETTE[number % PALETTE.len()], if number / PALETTE.len() % 2 == 1 { "6 3" } else { "none" });
+        let style = format!(r#"fill="none" stroke="{color}" stroke-width="2" stroke-dasharray="{dashes}""#);
+        let path: String =
+            series.points.iter().map(|(at, [_, value, _])| format!("{:.1},{:.1} ", x.at(*at), y.at(*value))).collect();
+        body += &format!(r#"<polyline points="{path}" {style}/>"#);
+        for &(at, [low, value, high]) in &series.points {
+            let range = if low < high { format!(" ({} to {})", decimal(low), decimal(high)) } else { String::new() };
+            let tip = escape(&format!("{}\n{across} = {at}: {}{range}", series.name, decimal(value)));
+            body += &format!(r#"<path d="M{:.1} {:.1}V{:.1}" stroke="{color}"/>"#, x.at(at), y.at(low), y.at(high));
+            body += &format!(
+                r#"<circle cx="{:.1}" cy="{:.1}" r="3" fill="{color}"><title>{tip}</title></circle>"#,
+                x.at(at),
+                y.at(value)
+            );
+        }
+        let row = BOTTOM + 60.0 + LINE * number as f64;
+        body += &format!(
+            r#"<path d="M{LEFT} {}h28" {style}/><text x="{}" y="{row}">{}</text>"#,
+            row - 4.0,
+            LEFT + 36.0,
+            escape(&series.name)
+        );
+    }
+    svg(WIDTH, BOTTOM + 56.0 + LINE * all.len() as f64, "Values by size", &body)
+}
+
+/// The grid, the ticks and the names of both axes.
+fn frame(x: &Axis, y: &Axis, across: &str, up: &str) -> String {
+    let mut body = String::new();
+    for tick in y.ticks() {
+        let at = y.at(tick);
+        body += &format!(
+            r##"<path d="M{LEFT} {at:.1}H{RIGHT}" stroke="#ddd"/><text x="{}" y="{:.1}" text-anchor="end">{}</text>"##,
+            LEFT - 8.0,
+            at + 4.0,
+            decimal(tick)
+        );
+    }
+    for tick in x.ticks() {
+        let at = x.at(tick);
+        body += &format!(
+            r##"<path d="M{at:.1} {BOTTOM}v5" stroke="#222"/><text x="{at:.1}" y="{}" text-anchor="middle">{}</text>"##,
+            BOTTOM + 19.0,
+            decimal(tick)
+        );
+    }
+    body += &format!(r##"<path d="M{LEFT} {TOP}V{BOTTOM}H{RIGHT}" fill="none" stroke="#222"/>"##);
+    body += &format!(
+        r#"<text x="{}" y="{}" text-anchor="middle">{}</text>"#,
+        (LEFT + RIGHT) / 2.0,
+        BOTTOM + 38.0,
+        escape(across)
+    );
+    body + &format!(
+        r#"<text transform="translate(14 {}) rotate(-90)" text-anchor="middle">{up}</text>"#,
+        (TOP + BOTTOM) / 2.0
+    )
+}
+
+/// It runs between two multiples of a round `step`.
+struct Axis {
+    low: f64,
+    steps: f64,
+    step: f64,
+    pixels: (f64, f64),
+}
+
+impl Axis {
+    fn new(values: impl Iterator<Item = f64>, pixels: (f64, f64), least_step: f64) -> Axis {
+        let (low, high) = values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+        let (low, high) = if low < high { (low, high) } else { (low.min(0.0), high.max(0.0) + 1.0) };
+        let rough = ((high - low) / 8.0).max(least_step);
+        let power = 10f64.powf(rough.log10().floor());
+        let step = [1.0, 2.0, 5.0]
+            .into_iter()
+            .map(|factor| factor * power)
+            .find(|&step| step >= rough)
+            .unwrap_or(10.0 * power);
+        let low = (low / step).floor() * step;
+        Axis { low, steps: ((high - low) / step).ceil().max(1.0), step, pixels }
+    }
+
+    fn at(&self, value: f64) -> f64 {
+        self.pixels.0 + (value - self.low) / (self.steps * self.step) * (self.pixels.1 - self.pixels.0)
+    }
+
+    fn ticks(&self) -> impl Iterator<Item = f64> {
+        (0..=self.steps as u32).map(|tick| ((self.low / self.step).round() + f64::from(tick)) * self.step)
+    }
+}

@@ -1,0 +1,57 @@
+//! The unfinished processes, for the schedulers that go through them without a script.
+
+use crate::ir::ProcessId;
+use crate::machine::World;
+
+#[derive(Clone, Default)]
+pub struct Rota {
+    /// Some may have finished since they were listed.
+    waiting: Vec<ProcessId>,
+    position: usize,
+}
+
+impl Rota {
+    /// Round-robin, from process 0. Some process must be unfinished.
+    pub fn next(&mut self, world: &World) -> ProcessId {
+        loop {
+            self.fill(world);
+            match self.waiting.get(self.position) {
+                Some(&process) => {
+                    self.position += 1;
+                    if !world.is_finished(process) {
+                        return process;
+                    }
+                }
+                None => {
+                    self.waiting.retain(|&process| !world.is_finished(process));
+                    self.position = 0;
+                }
+            }
+        }
+    }
+
+    /// The process that round-robin took last.
+    pub fn last(&self) -> Option<ProcessId> {
+        self.position.checked_sub(1).map(|position| self.waiting[position])
+    }
+
+    /// How many are unfinished, given that only the one that was `picked` last has moved since.
+    pub fn count(&mut self, world: &World) -> usize {
+        self.fill(world);
+        if self.waiting.get(self.position).is_some_and(|&process| world.is_finished(process)) {
+            self.waiting.swap_remove(self.position);
+        }
+        self.waiting.len()
+    }
+
+    pub fn pick(&mut self, position: usize) -> ProcessId {
+        self.position = position;
+        self.waiting[position]
+    }
+
+    fn fill(&mut self, world: &World) {
+        if self.waiting.is_empty() {
+            self.waiting.extend(world.program().processes().filter(|&process| !world.is_finished(process)));
+        }
+    }
+}

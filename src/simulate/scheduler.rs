@@ -1,0 +1,185 @@
+//! Runs a script, or one of the built-in adversaries, as a `Strategy`.
+
+use std::sync::Arc;
+
+use super::notebook::Notebook;
+use super::rota::Rota;
+use crate::budget::{Budget, Limit};
+use crate::ir::{
+    Command, Failure, Fault, Function, Instr, Interpreter, Liveness, Next, Observed, Odds, Picker, ProcessId, Program,
+    Step, Stop, Thread,
+};
+use crate::limits;
+use crate::machine::{Decision, Strategy, World};
+use crate::model::{Adversary, BuiltInScript};
+use crate::source::Span;
+
+/// Commands without a step after which a script is watched for a cycle.
+const PATIENCE: u64 = 1 << 16;
+
+#[derive(Clone)]
+pub struct Scheduler<'a> {
+    plan: Plan<'a>,
+    rota: Rota,
+    /// The process whose turn is under way.
+    turn: Option<Turn>,
+}
+
+#[derive(Clone)]
+enum Plan<'a> {
+    Script(Box<Running<'a>>),
+    RoundRobin,
+    Random,
+}
+
+#[derive(Clone, Copy)]
+struct Turn {
+    process: ProcessId,
+    /// The outcome for its choices, and the command that gave it.
+    choice: Option<(i64, Span)>,
+}
+
+#[derive(Clone)]
+struct Running<'a> {
+    code: &'a Function,
+    liveness: Arc<Liveness<'a>>,
+    interpreter: Interpreter<'a>,
+    thread: Thread,
+    notebook: Notebook<'a>,
+    budget: &'a Budget,
+}
+
+/// Every adversary that can be simulated.
+pub fn names(program: &Program) -> impl Iterator<Item = &str> {
+    program.scripts.iter().map(|script| &*script.name).chain(BuiltInScript::ALL.iter().map(|script| script.word()))
+}
+
+/// The weakest class whose optimum bounds an adversary's value.
+pub fn class_of(program: &Program, name: &str) -> Option<Adversary> {
+    let declared = program.scripts.iter().find(|script| &*script.name == name).map(|script| script.class);
+    declared.or(BuiltInScript::parse(name).map(|_| Adversary::Oblivious))
+}
+
+impl<'a> Scheduler<'a> {
+    pub fn named(program: &'a Program, name: &str, budget: &'a Budget) -> Option<Scheduler<'a>> {
+        let plan = match BuiltInScript::parse(name) {
+            Some(BuiltInScript::Random) => Plan::Random,
+            Some(BuiltInScript::RoundRobin) => Plan::RoundRobin,
+            None => {
+                let code = &program.scripts.iter().find(|script| &*script.name == name)?.code;
+                Plan::Script(Box::new(Running {
+                    code,
+                    liveness: Arc::new(Liveness::new(code, Observed::default())),
+                    interpreter: Interpreter::new(program, Some(budget)),
+                    thread: Thread { registers: vec![0; code.registers.len()], ..Thread::default() },
+                    notebook: Notebook::new(program, code),
+                    budget,
+                }))
+            }
+        };
+        Some(Scheduler { plan, rota: Rota::default(), turn: None })
+    }
+}
+
+impl Strategy for Scheduler<'_> {
+    fn decide(&mut self, world: &mut World) -> Result<Decision, Stop> {
+        if let Some(turn) = self.turn {
+            return turn.decision(world);
+        }
+        if let Plan::Script(script) = &mut self.plan {
+            match script.resume(world, &mut self.turn)? {
+                Some(decision) => return Ok(decision),
+                None => self.plan = Plan::RoundRobin,
+            }
+        }
+        if let Plan::Random = self.plan {
+            return Ok(Decision::Toss(Odds::Uniform(self.rota.count(world) as u64)));
+        }
+        self.turn.insert(Turn { process: self.rota.next(world), choice: None }).decision(world)
+    }
+
+    fn tossed(&mut self, outcome: u64) {
+        match &mut self.plan {
+            Plan::Script(script) => drop(script.thread.pick(script.code, outcome)),
+            _ => self.turn = Some(Turn { process: self.rota.pick(outcome as usize), choice: None }),
+        }
+    }
+
+    fn stepped(&mut self, process: ProcessId, step: &Step, world: &World) {
+        self.turn = self.turn.filter(|_| world.in_turn().is_some());
+        if let Plan::Script(script) = &mut self.plan {
+            script.notebook.note(process, step);
+        }
+    }
+
+    fn extend_key(&self, key: &mut Vec<i64>) {
+        key.extend(
+            self.turn.map_or([-1; 2], |turn| [turn.process.0.into(), turn.choice.map_or(-1, |(outcome, _)| outcome)]),
+        );
+        match &self.plan {
+            Plan::Script(script) => {
+                let Thread { point, registers, .. } = &script.thread;
+                key.extend([point.block.0, point.index].map(i64::from));
+                key.extend(script.liveness.at(*point).iter().map(|register| registers[register.index()]));
+                script.notebook.extend_key(key);
+            }
+            Plan::RoundRobin => key.extend([-1, self.rota.last().map_or(-1, |process| process.0.into())]),
+            Plan::Random => {}
+        }
+    }
+}
+
+impl Turn {
+    fn decision(self, world: &mut World) -> Result<Decision, Stop> {
+        let mut choice = None;
+        if let Some((index, span)) = self.choice
+            && let Next::Pick { by: Picker::Choose, odds } = world.next(self.process)
+        {
+            let fault = Fault::Index { index, len: odds.count() as i64 };
+            choice = Some(u64::try_from(index).ok().filter(|&it| it < odds.count()).ok_or(Stop::Failure(Failure {
+                fault,
+                span,
+                caller: None,
+            }))?);
+        }
+        Ok(Decision::Step { process: self.process, choice })
+    }
+}
+
+impl Running<'_> {
+    /// Runs the script until it moves a process or flips. `None` if it ends first.
+    fn resume(&mut self, world: &mut World, turn: &mut Option<Turn>) -> Result<Option<Decision>, Stop> {
+        let mut snapshot: Option<Thread> = None;
+        for commands in 1..=limits::LOCAL_WORK / 8 {
+            self.interpreter.resume(self.code, &mut self.thread)?;
+            let point = self.thread.point;
+            let (dst, command, args, op) = match self.code.instr(point) {
+                Some(Instr::Command { dst, command, args, op }) => (dst, *command, self.thread.words(args), op),
+                Some(Instr::Pick { outcomes, .. }) => return Ok(Some(Decision::Toss(self.thread.odds(outcomes)))),
+                _ => return Ok(None),
+            };
+            self.thread.point.index += 1;
+            let process = ProcessId(args[0] as u32);
+            if !matches!(command, Command::Step | Command::Turn) {
+                self.notebook.reply(command, args[0], op.as_deref(), world, &mut self.thread.registers[dst.range()]);
+            } else if !world.is_finished(process) {
+                let given = Turn { process, choice: args.get(1).map(|&outcome| (outcome, self.code.span(point))) };
+                *turn = (command == Command::Turn).then_some(given);
+                return given.decision(world).map(Some);
+            }
+            // With no step between them, two equal states of the script prove that there never will be one.
+            if snapshot.as_ref() == Some(&self.thread) {
+                return Err(Stop::Failure(Failure {
+                    fault: Fault::EndlessLoop,
+                    span: self.code.span(point),
+                    caller: None,
+                }));
+            }
+            if commands % PATIENCE == 0 {
+                self.budget.check()?;
+                snapshot = commands.is_power_of_two().then(|| self.thread.clone()).or(snapshot);
+            }
+        }
+        Err(Limit::Capacity(format!("a script that gives {} commands without a step", limits::LOCAL_WORK / 8)).into())
+    }
+}
