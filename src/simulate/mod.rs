@@ -62,7 +62,10 @@ pub fn simulate<'a>(
     let start = match World::new(program, budget) {
         Ok(world) => Start { world, scheduler, options, budget },
         Err(error) => {
-            return Simulation { problem: Some((1, Problem::from_search(error.into(), program, budget))), ..simulation };
+            return Simulation {
+                problem: Some((1, Problem::from_search(error.into(), program, budget))),
+                ..simulation
+            };
         }
     };
     let mut first = 1;

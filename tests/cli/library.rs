@@ -48,6 +48,7 @@ fn row(module: &str, client: &Path, source: &str) -> String {
     };
     let progress: Vec<_> =
         match ["wait_free", "lock_free", "obstruction_free"].into_iter().find(|verdict| holds(verdict)) {
+            Some("wait_free") if !source.contains("loop {") => vec!["at least lock-free †".to_owned()],
             Some("wait_free") => vec!["wait-free".to_owned()],
             strongest => strongest
                 .into_iter()
@@ -56,11 +57,10 @@ fn row(module: &str, client: &Path, source: &str) -> String {
                 .collect(),
         };
     let progress = if progress.is_empty() { "blocking".into() } else { progress.join(", ") };
-    let caveat = if source.contains("loop {") || progress == "blocking" { "" } else { " †" };
     let flag = |name| flags[flags.iter().position(|flag| *flag == name).unwrap() + 1];
     let size = format!("{} × {}, {}", flag("--procs"), flag("--calls"), flag("--values"));
     let verdicts = ["linearizable", "strongly_linearizable", "points"].map(word).join(" | ");
-    format!("| `std.{module}` | `{}` | {size} | {verdicts} | {progress}{caveat} |\n", flag("--object"))
+    format!("| `std.{module}` | `{}` | {size} | {verdicts} | {progress} |\n", flag("--object"))
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn every_implementation_has_a_header_and_a_client() {
 fn every_object_runs_natively() {
     for (_, _, source) in clients() {
         let (declarations, processes) = source.split_once("\nprocess ").unwrap();
-        let bounded = format!("{declarations}\nprocess {}", processes.replace("loop {", "for _ in 0..50 {"));
-        Scratch::with("client.sl", bounded).slc("run client.sl --runs 20 --timeout 60").with_status(0);
+        let bounded = format!("{declarations}\nprocess {}", processes.replace("loop {", "for _ in 0..3 {"));
+        Scratch::with("client.sl", bounded).slc("run client.sl --runs 200 --timeout 60").with_status(0);
     }
 }
