@@ -33,6 +33,8 @@ pub struct Budget {
     /// In bytes, of the whole process.
     pub max_memory: u64,
     pub max_states: Option<u64>,
+    /// Whether a search may save states with reductions, which change no answer.
+    pub reduces: bool,
     started: Instant,
     interrupted: Arc<AtomicBool>,
     progress: Arc<Mutex<Progress>>,
@@ -44,6 +46,7 @@ impl Default for Budget {
             timeout: None,
             max_memory: machine_memory() / 5 * 3,
             max_states: None,
+            reduces: true,
             started: Instant::now(),
             interrupted: Arc::default(),
             progress: Arc::default(),

@@ -1,5 +1,3 @@
-#![allow(dead_code, unused_imports)]
-
 mod budget;
 mod check;
 mod claim;
@@ -18,6 +16,7 @@ mod native;
 mod number;
 mod numbering;
 mod random;
+mod reduce;
 mod report;
 mod simulate;
 mod solve;

@@ -10,6 +10,7 @@ macro_rules! words {
             $($(#[$case_doc])* $case,)*
         }
 
+        #[allow(dead_code, reason = "not every list of words needs them all")]
         impl $name {
             pub(crate) const ALL: &[$name] = &[$($name::$case),*];
 

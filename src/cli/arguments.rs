@@ -141,7 +141,7 @@ impl Search {
     pub fn budget(&self) -> Budget {
         start_threads(self.threads);
         let mut budget = self.limits.budget();
-        budget.max_states = self.max_states;
+        (budget.max_states, budget.reduces) = (self.max_states, !self.no_reduce);
         budget
     }
 }

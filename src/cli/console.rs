@@ -89,10 +89,6 @@ impl Console {
         }
     }
 
-    pub fn note(&self, text: &str) {
-        write_error(text);
-    }
-
     pub fn warn(&self, warning: &Diagnostic, sources: &Sources) {
         write_error(&diagnostics::text(warning, Severity::Warning, sources, self.color));
     }

@@ -2,8 +2,8 @@
 
 use super::components::Components;
 use super::edges::{Edges, StateId};
-use crate::ir::Heap;
-use crate::machine::{Label, Schedule};
+use crate::ir::{Heap, ProcessId};
+use crate::machine::{Label, Move, Schedule};
 
 /// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
 /// order of process and outcome. A state has none exactly when every process has finished.
@@ -51,8 +51,45 @@ impl Graph {
         path
     }
 
+    /// The path must start from the initial state.
     pub fn schedule(&self, path: &[usize]) -> Schedule {
-        path.iter().map(|&edge| self.label(edge).as_move()).collect()
+        self.schedule_then(path, None)
+    }
+
+    /// With one more move, by the process at that position in the path's last state.
+    pub fn schedule_then(&self, path: &[usize], last: Option<Move>) -> Schedule {
+        // Which process is at each position, once sorting has moved any.
+        let mut seated: Option<Vec<ProcessId>> = None;
+        let steps = path.iter().map(|&edge| (self.label(edge).as_move(), self.label(edge).order.as_deref()));
+        let unsort = |(next, order): (Move, Option<&[ProcessId]>)| {
+            let real = |position: &ProcessId| seated.as_ref().map_or(*position, |seated| seated[position.index()]);
+            let process = real(&next.process);
+            if let Some(order) = order {
+                seated = Some(order.iter().map(real).collect());
+            }
+            Move { process, ..next }
+        };
+        steps.chain(last.map(|last| (last, None))).map(unsort).collect()
+    }
+
+    /// The tree of some paths from the initial state, in which no process is ever moved. Its leaves have no edges.
+    pub fn unfolded(&self, paths: &[Vec<usize>]) -> Graph {
+        let schedules: Vec<Schedule> = paths.iter().map(|path| self.schedule(path)).collect();
+        let mut tree = Graph { frozen: self.frozen.clone(), ..Graph::default() };
+        // For each state, its depth and the paths through it.
+        let mut states = vec![(0, (0..paths.len()).collect::<Vec<_>>())];
+        while let Some((depth, mut through)) = states.get(tree.state_count()).cloned() {
+            through.retain(|&path| paths[path].len() > depth);
+            through.sort_by_key(|&path| schedules[path][depth]);
+            for alike in through.chunk_by(|&one, &other| schedules[one][depth] == schedules[other][depth]) {
+                let (label, process) = (self.label(paths[alike[0]][depth]), schedules[alike[0]][depth].process);
+                tree.edges.push(StateId::new(states.len()), tree.labels.len() as u32);
+                tree.labels.push(label.unsorted(process));
+                states.push((depth + 1, alike.to_vec()));
+            }
+            tree.edges.finish_state();
+        }
+        tree
     }
 
     /// If some state cannot reach the end, the nearest one in a component that no edge leaves: from there on, the run

@@ -9,8 +9,8 @@ mod problem;
 mod search;
 mod store;
 
-pub use diagram::{Diagram, DiagramState, DiagramTransition, diagrams};
-pub use graph::{Finals, Graph};
+pub use diagram::{Diagram, DiagramState, diagrams};
+pub use graph::Graph;
 pub use problem::{Cause, FailedRun, Problem, replay};
 pub use search::{SearchError, explore};
 

@@ -233,8 +233,8 @@ impl Search<'_> {
         match chunk.stop.take() {
             Some(ChunkStop::Limit(limit)) => return Err(limit.into()),
             Some(ChunkStop::Failure(last, failure)) => {
-                let mut schedule = self.graph.schedule(&self.graph.path_to(StateId::new(self.graph.state_count())));
-                schedule.extend(last);
+                let schedule =
+                    self.graph.schedule_then(&self.graph.path_to(StateId::new(self.graph.state_count())), last);
                 return Err(SearchError::Failure { failure, schedule });
             }
             None => {}

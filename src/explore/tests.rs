@@ -235,8 +235,13 @@ fn compare_with_worlds(program: &Program) {
     program.verify().unwrap();
     let budget = Budget::default();
     for bits in 0..8 {
-        let options =
-            Options { turns: bits & 1 != 0, contention: bits & 2 != 0, events: bits & 4 != 0, transitions: false };
+        let options = Options {
+            turns: bits & 1 != 0,
+            contention: bits & 2 != 0,
+            events: bits & 4 != 0,
+            transitions: false,
+            ..Options::default()
+        };
         let (graph, shape) = (search(program, options).unwrap(), Shape::new(program, options));
         let first = World::new(program, &budget).unwrap();
         let mut numbers = FxHashMap::from_iter([(first.key(&shape), 0)]);

@@ -3,5 +3,5 @@
 mod search;
 mod spec;
 
-pub use search::{Call, Violation, linearize};
+pub use search::{Call, linearize};
 pub use spec::{Answer, CallId, Possibility, ResponseId, Spec, SpecState};

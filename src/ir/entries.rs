@@ -3,13 +3,19 @@
 //! The links of `LlSc` are such a part. Setting one changes nothing that another process can see, and the entries can be
 //! reordered along with the processes.
 
-use super::{Class, Function, Instr, Operand, Operator, Regs};
+use super::{Class, Function, Instr, Kind, Operand, Operator, Regs};
 
 /// Process `p` has the `stride` words from `p * stride`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Entries {
     pub regs: Regs,
     pub stride: usize,
+}
+
+impl Entries {
+    pub fn of(self, process: usize) -> std::ops::Range<usize> {
+        self.regs.slice(process * self.stride, self.stride).range()
+    }
 }
 
 impl Class {
@@ -35,6 +41,20 @@ impl Class {
             }
         }
         found
+    }
+
+    /// The entries that can be reordered along with the processes.
+    pub fn movable_entries(&self, procs: usize) -> Vec<Entries> {
+        let is_movable = |entries: &Entries| {
+            let regs = entries.regs;
+            let is_fair = |code: &Function, instr: &Instr| match *instr {
+                Instr::Fill { dst, .. } if dst.start <= regs.start && regs.range().end <= dst.range().end => true,
+                _ => !instr.writes().overlaps(regs) || self.own_entry(code, instr, procs) == Some(*entries),
+            };
+            self.state[regs.range()].iter().all(|kind| matches!(kind, Kind::Int | Kind::Bits(_)))
+                && self.ops.iter().all(|op| op.code.instrs().all(|instr| is_fair(&op.code, instr)))
+        };
+        self.entries(procs).into_iter().filter(is_movable).collect()
     }
 
     /// The entries of which an instruction loads or stores the caller's.

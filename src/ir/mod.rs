@@ -16,6 +16,7 @@ mod reg_set;
 mod script;
 mod text;
 mod thread;
+mod tidy;
 mod ty;
 mod value;
 mod verify;
@@ -45,6 +46,7 @@ macro_rules! id {
         #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
         pub struct $name(pub u32);
 
+        #[allow(dead_code, reason = "not every kind of number needs both")]
         impl $name {
             pub fn new(index: usize) -> Self {
                 $name(index as u32)
@@ -84,6 +86,8 @@ pub struct Program {
     pub implemented: Vec<Implemented>,
     pub queries: Vec<Query>,
     pub scripts: Vec<Script>,
+    /// Groups of processes that run the same code, and that a search may reorder. Only `reduce` finds any.
+    pub interchangeable: Vec<Vec<ProcessId>>,
 }
 
 /// Processes that share their code. A lone process is a family of one.

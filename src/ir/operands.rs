@@ -1,6 +1,7 @@
 //! What each instruction reads and writes.
 
-use super::{Address, Exit, Instr, ListOp, ObjectRef, Operand, Outcomes, Piece, Regs};
+use super::{Address, Exit, Function, Instr, ListOp, ObjectRef, Operand, Outcomes, Piece, Regs};
+use crate::source::Span;
 
 /// Calls `$visit` on each operand of an instruction, by whichever kind of reference `$instr` is.
 macro_rules! each_operand {
@@ -110,6 +111,12 @@ impl Instr {
         }
     }
 
+    pub fn reads_self(&self) -> bool {
+        let mut found = false;
+        self.operands(|operand| found |= *operand == Operand::Me);
+        found
+    }
+
     pub fn changes_list(&self) -> bool {
         matches!(self, Instr::List { op: ListOp::Set | ListOp::Insert | ListOp::Remove, .. })
     }
@@ -141,11 +148,20 @@ impl Exit {
     }
 }
 
-impl super::Function {
+impl Function {
     pub fn reads_self(&self) -> bool {
-        let mut found = self.blocks.iter().any(|block| block.exit.operands().contains(&Operand::Me));
-        self.instrs().for_each(|instr| instr.operands(|operand| found |= *operand == Operand::Me));
-        found
+        self.first_use_of_self().is_some()
+    }
+
+    pub fn first_use_of_self(&self) -> Option<Span> {
+        let in_exit = || {
+            self.blocks.iter().find(|block| block.exit.operands().contains(&Operand::Me)).map(|block| block.exit_span)
+        };
+        self.spanned().find(|(instr, _)| instr.reads_self()).map(|(_, span)| span).or_else(in_exit)
+    }
+
+    pub fn spanned(&self) -> impl Iterator<Item = (&Instr, Span)> {
+        self.blocks.iter().flat_map(|block| block.instrs.iter().zip(block.spans.iter().copied()))
     }
 }
 

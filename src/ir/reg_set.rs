@@ -9,6 +9,7 @@ pub struct RegSet {
 }
 
 impl RegSet {
+    #[cfg(test)]
     pub fn ranges(&self) -> &[Regs] {
         &self.ranges
     }

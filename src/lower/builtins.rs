@@ -3,7 +3,7 @@
 use super::places::Place;
 use super::{Error, Lowerer, Result, Value};
 use crate::check::hir::{self, Builtin, Expr, ExprKind, ListMethod, Range, Type};
-use crate::ir::{Fault, Instr, ListOp, Operand, Operator, Outcomes, Picker, Piece, Ty};
+use crate::ir::{Fault, Instr, Kind, ListOp, Operand, Operator, Outcomes, Picker, Piece, Reg, Ty};
 
 /// Arrays up to this length are summed or searched without a loop.
 const UNROLLED: usize = 8;
@@ -133,6 +133,9 @@ impl Lowerer<'_> {
     /// `sum`, `all`, `any`, `min` or `max` of an array.
     fn reduce(&mut self, builtin: Builtin, array: &Expr) -> Result<Value> {
         let array = self.pooled(array)?;
+        if builtin == Builtin::Sum && self.frame.query.is_some() {
+            return self.unordered_sum(array);
+        }
         let Ty::Array(ty, len) = array.ty.clone() else { return Ok(array) };
         let at = |this: &mut Self, array: &Place, index| {
             let element = this.element(array, index);
@@ -162,6 +165,30 @@ impl Lowerer<'_> {
             Ok(())
         })?;
         Ok(result)
+    }
+
+    /// Adds the high and the low halves apart, so that only the whole can overflow, whatever the order of the terms.
+    fn unordered_sum(&mut self, array: Value) -> Result<Value> {
+        const HALF: Operand = Operand::Const(32);
+        const LOW: Operand = Operand::Const(0xffff_ffff);
+        let (len, array) = (array.words.len(), self.indexable(array));
+        let halves = self.code.copy(&[Operand::Const(0); 2], &[Kind::Int; 2]);
+        let [high, low] = [0, 1].map(|half| Operand::Reg(Reg(halves.start + half)));
+        self.repeat(len, |this, index| {
+            let term = this.element(&array, index);
+            let term = this.peek(&term).words[0];
+            let parts = [(high, Operator::ShiftRight, HALF), (low, Operator::And, LOW)].map(|(sum, op, by)| {
+                let part = this.code.binary(op, term, by);
+                this.code.binary(Operator::WrappingAdd, sum, part)
+            });
+            this.code.assign(halves, &parts);
+            Ok(())
+        })?;
+        let (carry, low) =
+            (self.code.binary(Operator::ShiftRight, low, HALF), self.code.binary(Operator::And, low, LOW));
+        let high = self.code.binary(Operator::Add, high, carry);
+        let high = self.code.binary(Operator::ShiftLeft, high, HALF);
+        Ok(Value::word(Ty::Int, self.code.binary(Operator::Or, high, low)))
     }
 
     fn combine(&mut self, builtin: Builtin, left: Value, right: &Value) -> Value {

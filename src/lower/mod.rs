@@ -18,7 +18,6 @@ mod scope;
 mod scripts;
 mod shapes;
 mod statements;
-mod tidy;
 mod types;
 
 use std::ops::Range;
@@ -193,6 +192,7 @@ impl Lowerer<'_> {
         self.complete_nodes()?;
         let claims = self.claims()?;
         self.ir.implemented.iter_mut().for_each(|object| object.layered |= self.tables.nodes_have_implementations);
+        debug_assert_eq!(self.ir.verify(), Ok(()));
         let has_implementations = self.tables.has_implementations;
         Ok(Lowered { program: std::mem::take(&mut self.ir), claims, has_implementations, constants_changed })
     }
@@ -237,7 +237,7 @@ impl Lowerer<'_> {
         let result = write(self);
         let code = std::mem::replace(&mut self.code, outer);
         self.size += code.growth;
-        result.map(|result| (tidy::tidy(code.into_function()), result))
+        result.map(|result| (code.into_function().tidied(), result))
     }
 
     fn in_frame<T>(&mut self, frame: Frame, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

@@ -10,7 +10,7 @@ use super::trace::{Pending, TraceStep};
 use super::wiring::{Inputs, Rewiring, Site, Write};
 use super::world::{World, continues_turn};
 use crate::budget::Limit;
-use crate::ir::{Heap, Interpreter, Next, NodeRef, Odds, Payoff, ProcessId, Stop, Thread};
+use crate::ir::{Action, Heap, Interpreter, Next, NodeRef, Odds, Payoff, ProcessId, Stop, Thread};
 use crate::limits;
 
 /// Steps interpreted between two looks at the budget.
@@ -107,7 +107,8 @@ impl<'a> Workbench<'a> {
             None => {}
         }
 
-        let in_turn = shape.options.turns && continues_turn(&step.action, before.in_turn);
+        let is_put_off = shape.options.lazy_picks && step.call.is_none() && matches!(step.action, Action::Pick { .. });
+        let in_turn = is_put_off || (shape.options.turns && continues_turn(&step.action, before.in_turn));
         let flags = Control { active: shape.options.contention, in_turn, ..before };
         let cutter = Cutter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };
         let rewiring = cutter.cut(inputs.sites.clone(), flags, known);

@@ -29,6 +29,8 @@ pub struct Label {
     pub returns: bool,
     /// Empty without `Options::events`. For the nodes in arguments and responses, see `Space::settle_nodes`.
     pub events: Vec<Event>,
+    /// If the processes were then sorted: for each position, the one that its process came from.
+    pub order: Option<Box<[ProcessId]>>,
     /// `None` without `Options::transitions`.
     pub transition: Option<Box<LocalTransition>>,
 }
@@ -68,7 +70,31 @@ impl Label {
         };
         let (starts_move, inside) = (is_first_outcome || kind == StepKind::Choose, step.call.map(|call| call.object));
         let returns = step.events.iter().any(|event| matches!(event, Event::Return { .. }));
-        Label { process, outcome, kind, starts_move, inside, returns, events: Vec::new(), transition: None }
+        Label {
+            process,
+            outcome,
+            kind,
+            starts_move,
+            inside,
+            returns,
+            events: Vec::new(),
+            order: None,
+            transition: None,
+        }
+    }
+
+    /// The same step by the process that was at this one's position, with no sorting after it.
+    pub fn unsorted(&self, process: ProcessId) -> Label {
+        let mut label = Label { process, order: None, ..self.clone() };
+        for event in &mut label.events {
+            // Where there is any sorting, a process marks only itself.
+            if let Event::Lin { process: marked, .. } = event
+                && *marked == i64::from(self.process.0)
+            {
+                *marked = process.0.into();
+            }
+        }
+        label
     }
 
     pub fn as_move(&self) -> Move {

@@ -12,17 +12,18 @@ mod interner;
 mod label;
 pub mod notation;
 mod shape;
+mod sorter;
 mod space;
 mod strategy;
 mod trace;
 mod wiring;
 mod world;
 
-pub use label::{Label, LabelId, LocalTransition, StepKind};
+pub use label::{Label, LabelId, StepKind};
 pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};
 pub use strategy::{Decision, Strategy};
-pub use trace::{Invocation, Mark, Operation, Pending, ReplayError, Response, Standing, Trace, TraceAction, TraceStep};
+pub use trace::{Operation, Pending, ReplayError, Standing, Trace, TraceAction, TraceStep};
 pub use world::{Move, Schedule, StartError, World};
 
 #[cfg(test)]

@@ -1,10 +1,11 @@
 //! What a state is made of: which words of a process are live, which nodes are pinned, and the columns of a row.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::fragment::Control;
 use crate::ir::{
-    BlockId, ClassId, Function, Heap, Instr, Kind, LayoutId, Liveness, NodeRef, Observed, Point, ProcessId, Program,
-    RegSet, id,
+    BlockId, ClassId, Exit, Function, Heap, Instr, Kind, LayoutId, Liveness, NodeRef, Observed, Picker, Point,
+    ProcessId, Program, RegSet, id,
 };
 
 /// What a search tells apart.
@@ -15,6 +16,11 @@ pub struct Options {
     pub contention: bool,
     /// Labels hold the invocations, marks and returns of calls.
     pub events: bool,
+    /// A process that stands at a flip moves before any other. Knowing a flip sooner never hurts the strong adversary.
+    pub eager_flips: bool,
+    /// A flip or choice outside any call is put off until the process's next step, and the two make one turn. That only
+    /// keeps it from the linearizer for longer.
+    pub lazy_picks: bool,
     /// Labels hold a `LocalTransition`.
     pub transitions: bool,
 }
@@ -25,6 +31,8 @@ pub struct Shape<'a> {
     pub options: Options,
     /// For each family, the live registers at each point where a process can pause.
     live: Vec<FxHashMap<Point, RegSet>>,
+    /// For each family, the flips that can be taken early.
+    early_flips: Vec<Vec<Point>>,
     /// For each record of the initial heap that is pinned, the column of its first slot.
     first_columns: Vec<Option<usize>>,
     /// The processes, and then the slots of the pinned records.
@@ -71,6 +79,10 @@ impl<'a> Shape<'a> {
         let members = program.families.iter().enumerate();
         let mut columns: Vec<SortId> =
             members.flat_map(|(index, family)| family.members.clone().map(move |_| SortId::new(index))).collect();
+        for group in &program.interchangeable {
+            let sort = columns[group[0].index()];
+            group.iter().for_each(|process| columns[process.index()] = sort);
+        }
         let mut first_columns = vec![None; program.heap.records.len()];
         let mut pending = vec![NodeRef::ROOT];
         while let Some(node) = pending.pop() {
@@ -85,12 +97,20 @@ impl<'a> Shape<'a> {
 
         let observed = Observed { state: 0, events: options.events, prints: options.transitions };
         let live = program.families.iter().map(|family| live_at_pauses(&family.code, observed)).collect();
-        Shape { program, options, live, first_columns, columns, sorts, slots }
+        let early_flips = program.families.iter().map(|family| early_flips(&family.code, options)).collect();
+        Shape { program, options, live, early_flips, first_columns, columns, sorts, slots }
     }
 
     /// The registers that matter to a process that is paused at `point`.
     pub fn live(&self, process: ProcessId, point: Point) -> &RegSet {
         self.live_in_family(self.columns[process.index()].index(), point)
+    }
+
+    /// Whether a process stands at a flip that it may take ahead of everyone else.
+    pub(super) fn flips_early(&self, process: usize, control: Control) -> bool {
+        // A first step starts the process's time as an active one, which must not be moved.
+        (control.active || !self.options.contention)
+            && self.early_flips[self.columns[process].index()].binary_search(&control.point).is_ok()
     }
 
     pub(super) fn live_in_family(&self, family: usize, point: Point) -> &RegSet {
@@ -150,6 +170,31 @@ impl<'a> Renumbering<'a> {
         fields.iter_mut().zip(kinds).for_each(|(word, &kind)| self.rename(word, kind));
         fields
     }
+}
+
+/// In order. With contention, none after which the process may finish, since that would end its time as an active one.
+fn early_flips(code: &Function, options: Options) -> Vec<Point> {
+    let pauses = |instrs: &[Instr]| instrs.iter().any(|instr| instr.is_step() || matches!(instr, Instr::Invoke { .. }));
+    let may_finish = |point: Point| {
+        let (mut seen, mut pending) = (FxHashSet::default(), vec![(point.block, point.index as usize + 1)]);
+        while let Some((id, from)) = pending.pop() {
+            let block = code.block(id);
+            match block.exit {
+                _ if pauses(&block.instrs[from..]) => {}
+                Exit::Finish(_) => return true,
+                _ => pending.extend(block.exit.successors().filter(|&next| seen.insert(next)).map(|next| (next, 0))),
+            }
+        }
+        false
+    };
+    let points = (0..)
+        .map(BlockId)
+        .zip(&code.blocks)
+        .flat_map(|(block, it)| (0..it.instrs.len() as u32).map(move |index| Point { block, index }));
+    let flips = points.filter(|&point| {
+        options.eager_flips && matches!(code.instr(point), Some(Instr::Pick { by: Picker::Flip, .. }))
+    });
+    flips.filter(|&point| !(options.contention && may_finish(point))).collect()
 }
 
 fn live_at_pauses(code: &Function, observed: Observed) -> FxHashMap<Point, RegSet> {

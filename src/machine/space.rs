@@ -10,6 +10,7 @@ use super::fragment::{Control, Fragment};
 use super::interner::Interner;
 use super::label::{Frozen, Label, LabelId};
 use super::shape::{Options, Shape};
+use super::sorter::Sorter;
 use super::wiring::{Inputs, Numbering, Site, Wiring};
 use super::world::{Move, StartError, World};
 use crate::budget::{Budget, Limit};
@@ -30,6 +31,8 @@ pub struct Space<'a> {
     initial: Vec<u32>,
     /// The pinned records that have private words.
     pinned_private: Vec<NodeRef>,
+    /// For each process, the one before it in its interchangeable group.
+    twins: Vec<Option<usize>>,
     is_flat: bool,
 }
 
@@ -44,6 +47,7 @@ pub enum Halt {
 pub struct Expander<'a> {
     space: &'a Space<'a>,
     workbench: Workbench<'a>,
+    sorter: Option<Box<Sorter<'a>>>,
     flat: FlatTable,
     /// By `Inputs::key`, before and after the object is added.
     targets: FxHashMap<Box<[u32]>, Option<Site>>,
@@ -73,9 +77,13 @@ impl<'a> Space<'a> {
             frozen: Frozen::new(&program.heap),
             initial: Vec::new(),
             pinned_private: shape.pinned().filter(has_private).collect(),
+            twins: vec![None; program.procs],
             is_flat: false,
             shape,
         };
+        for pair in program.interchangeable.iter().flat_map(|group| group.windows(2)) {
+            space.twins[pair[1].index()] = Some(pair[0].index());
+        }
         let (shape, rewiring) = (&space.shape, Workbench::new(&space).initial(&world));
         let mut state = Wiring::default();
         state.rewire(shape, &Wiring::blank(shape), &Inputs::default(), &rewiring);
@@ -111,6 +119,7 @@ impl<'a> Space<'a> {
         Expander {
             space: self,
             workbench: Workbench::new(self),
+            sorter: Sorter::new(self).map(Box::new),
             flat: FlatTable::new(self.shape.program.procs),
             targets: FxHashMap::default(),
             effects: FxHashMap::default(),
@@ -132,13 +141,33 @@ impl<'a> Expander<'a> {
         row: &mut [u32],
         mut sink: impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
+        let Some(mut sorter) = self.sorter.take() else { return self.expand_unsorted(row, false, sink) };
+        // Calls must all be there, to tell who has one under way.
+        let skips_twins = self.space.is_flat && sorter.columns_tell_all() && !self.space.shape.options.events;
+        let expanded = self.expand_unsorted(row, skips_twins, |label, successor| {
+            let (label, sorted) = sorter.sort(label, successor);
+            sink(label, sorted)
+        });
+        self.sorter = Some(sorter);
+        expanded
+    }
+
+    /// With `skips_twins`, a process does not move if an interchangeable one just before it is in the same state.
+    #[inline]
+    fn expand_unsorted(
+        &mut self,
+        row: &mut [u32],
+        skips_twins: bool,
+        mut sink: impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
+    ) -> Result<(), Halt> {
         let shape = &self.space.shape;
         let (mut movers, mut active) = (0..shape.program.procs, 0);
-        if shape.options.turns || shape.options.contention {
+        let Options { turns, contention, eager_flips, lazy_picks, .. } = shape.options;
+        if turns || contention || eager_flips || lazy_picks {
             for process in movers.clone() {
-                let control = self.control(row, process).unwrap_or_default();
+                let Some(control) = self.control(row, process) else { continue };
                 active += u32::from(control.active);
-                if control.in_turn {
+                if control.in_turn || (eager_flips && shape.flips_early(process, control)) {
                     movers = process..process + 1;
                 }
             }
@@ -147,7 +176,12 @@ impl<'a> Expander<'a> {
             self.state.read(shape, &mut self.workbench.fragments, row);
         }
         let (peak_column, peak) = (shape.columns.len(), self.contention(row));
-        for process in movers {
+        for process in movers.clone() {
+            if skips_twins
+                && self.space.twins[process].is_some_and(|twin| movers.contains(&twin) && row[twin] == row[process])
+            {
+                continue;
+            }
             if let Some(peak) = peak {
                 let joins = self.control(row, process).is_some_and(|control| !control.active);
                 row[peak_column] = peak.max(active + u32::from(joins));

@@ -136,6 +136,12 @@ impl Wiring {
         }
     }
 
+    /// Gives each process's position the process from `order` there.
+    pub fn reorder(&mut self, order: &[ProcessId]) {
+        let moved: Vec<Part> = order.iter().map(|from| self.parts[from.index()].clone()).collect();
+        self.parts[..order.len()].clone_from_slice(&moved);
+    }
+
     /// Which part a site is. For a process or a pinned record, that is its column.
     pub fn position(&self, shape: &Shape, site: Site, node: impl Fn(usize) -> usize) -> usize {
         match site {

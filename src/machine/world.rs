@@ -6,7 +6,7 @@ use super::shape::{Renumbering, Shape};
 use crate::budget::Budget;
 use crate::ir::{
     Action, Heap, Instr, Interpreter, Lists, Measure, Next, NodeRef, Odds, Picker, ProcessId, Program, Query, Step,
-    Stop, Thread, Value, Words,
+    Stop, Thread, Words,
 };
 
 /// One step of a run.
@@ -91,18 +91,13 @@ impl<'a> World<'a> {
     }
 
     /// The most processes that have been active at once.
+    #[cfg(test)]
     pub fn contention(&self) -> usize {
         self.contention
     }
 
     pub fn accesses(&self, process: ProcessId) -> u64 {
         self.accesses[process.index()]
-    }
-
-    pub fn result(&self, process: ProcessId) -> Option<Value> {
-        let program = self.program();
-        let words = self.thread(process).result(program)?;
-        Some(Value::in_heap(program, &program.family(process).result, &words, &self.heap))
     }
 
     /// What the process would do, looking into a call that it is about to make. It leaves the state as it was, so an

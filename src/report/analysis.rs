@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::lanes::{self, Detail};
 use super::story::Setting;
 use super::table::table;
-use super::{explanation, numbers};
+use super::{explanation, numbers, symmetry};
 use crate::compile::Compiled;
 use crate::diagnostic::count;
 use crate::ir::{Goal, Query};
@@ -19,6 +19,11 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
         if !rows.is_empty() {
             sections.push(format!("{}\n{}", heading(query, compiled), table(&query_table(query, &rows), "  ")));
         }
+        let symmetries = symmetry_notes(&rows, compiled);
+        sections
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last.extend(symmetries.iter().map(|note| format!("  {note}\n"))));
         for (row, explanation) in rows.iter().filter_map(|row| Some((row, row.explanation.as_ref()?))) {
             let setting = Setting::of(compiled, row.key.objects);
             let lanes = lanes::render(&explanation::story(explanation), setting, Detail::FoldedCalls);
@@ -31,6 +36,25 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     let notes: String = notes(analysis).iter().map(|note| format!("{note}\n")).collect();
     sections.extend((!notes.is_empty()).then_some(notes));
     sections.join("\n")
+}
+
+/// Each only once, and with its version only if the two differ.
+fn symmetry_notes(rows: &[&Row], compiled: &Compiled) -> Vec<String> {
+    let of = |objects| {
+        let row = rows.iter().find(|row| row.key.objects == objects && !row.symmetries.is_empty());
+        row.map_or(Vec::new(), |row| {
+            row.symmetries.iter().map(|it| symmetry::text(it, Setting::of(compiled, objects))).collect()
+        })
+    };
+    let (atomic, implemented) = (of(Objects::Atomic), of(Objects::Implemented));
+    let labelled = |label: &str, notes: Vec<String>| {
+        notes.iter().map(|note| format!("Symmetry{label}: {note}")).collect::<Vec<_>>()
+    };
+    match () {
+        () if atomic.is_empty() => labelled("", implemented),
+        () if implemented.is_empty() || atomic == implemented => labelled("", atomic),
+        () => [labelled(", atomic", atomic), labelled(", implemented", implemented)].concat(),
+    }
 }
 
 pub fn notes(analysis: &Analysis) -> Vec<&'static str> {
@@ -55,6 +79,8 @@ pub fn json(analysis: &Analysis, compiled: &Compiled) -> Vec<Json> {
         let mut object = json!({"query": *row.key.query, "objects": row.key.objects.word(), "adversary": row.key.scheduler.to_string()});
         super::merge(&mut object, numbers::bounds_json(&row.value));
         object["states"] = json!(row.states);
+        object["symmetry"] =
+            row.symmetries.iter().map(|it| symmetry::json(it, Setting::of(compiled, row.key.objects))).collect();
         if let Some(explanation) = &row.explanation {
             object["strategy"] = explanation::json(explanation, Setting::of(compiled, row.key.objects));
         }

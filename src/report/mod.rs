@@ -17,6 +17,7 @@ pub mod run;
 pub mod simulation;
 pub mod story;
 pub mod sweep;
+pub mod symmetry;
 pub mod table;
 pub mod verification;
 

@@ -3,10 +3,10 @@
 use serde_json::{Value as Json, json};
 
 use super::counterexample::Narrator;
-use super::lanes;
 use super::replay::Replay;
 use super::story::Setting;
 use super::table::table;
+use super::{lanes, symmetry};
 use crate::diagnostic::{Diagnostic, count, list};
 use crate::model::Verdict;
 use crate::verify::clients::{Size, Target};
@@ -46,6 +46,13 @@ impl Report<'_> {
         let says_yes =
             objects.iter().flat_map(|object| object.verdicts.values()).any(|finding| finding.truth() == Some(true));
         sections.extend(says_yes.then(|| format!("{}\n", self.coverage())));
+        let symmetries = self
+            .verification
+            .symmetries
+            .iter()
+            .flatten()
+            .map(|it| format!("Symmetry: {}\n", symmetry::text(it, self.setting)));
+        sections.last_mut().into_iter().for_each(|last| last.extend(symmetries.clone()));
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
             let (story, detail) = self.narrator().story(verdict, counterexample);
             let headline = self.narrator().headline(&object.name, verdict, counterexample);
@@ -66,6 +73,8 @@ impl Report<'_> {
     pub fn json(&self) -> Json {
         let objects: Json = self.verification.objects.iter().map(|object| self.object_json(object)).collect();
         let mut document = json!({"objects": objects, "states": self.verification.states, "covers": self.coverage()});
+        document["symmetry"] =
+            self.verification.symmetries.iter().flatten().map(|it| symmetry::json(it, self.setting)).collect();
         if let Some((_, growth)) = self.generated {
             let size = |size: &Size| json!({"procs": size.procs, "calls": size.calls, "values": size.values});
             let finished: Json = growth.finished.iter().map(size).collect();

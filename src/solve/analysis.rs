@@ -15,9 +15,10 @@ use crate::claim::{Facts, ValueKey};
 use crate::compile::Compiled;
 use crate::explore::Problem;
 use crate::explore::edges::StateId;
-use crate::ir::{Instr, Measure, Picker, Program, Query};
+use crate::ir::{Goal, Instr, Measure, Picker, Program, Query};
 use crate::model::{Adversary, Objects, Scheduler};
 use crate::number::{Bounds, Number};
+use crate::reduce::{self, Symmetry};
 use crate::simulate;
 
 /// The work that one oblivious or offline value gets when it is asked for, and when it only comes with the rest.
@@ -26,6 +27,8 @@ pub const QUICK_EFFORT: u64 = 500_000;
 
 /// The largest search for a value that is optional.
 const OPTIONAL_STATES: u64 = 1_000_000;
+/// The search under an oblivious or offline value gets a state for every two units of effort, and at least this many.
+const LEAST_STATES: u64 = 100_000;
 
 pub struct Request {
     /// Each must name a query, and a version that the program has.
@@ -54,6 +57,7 @@ pub struct Row {
     pub value: Bounds,
     pub states: usize,
     pub explanation: Option<Explanation>,
+    pub symmetries: Vec<Symmetry>,
 }
 
 /// Why a value is not given.
@@ -125,27 +129,53 @@ impl Analysis {
             self.searched.push((objects, Game::new(program, Adversary::Strong, &[], budget)?.states()));
         }
         scripted.iter().try_for_each(|(name, wanted)| self.script(program, name, wanted, request.explain, budget))?;
-        let graph_of = |task: &Task| (task.adversary <= Adversary::Weak, reads_contention(task.query));
-        tasks.sort_by_key(graph_of);
-        for group in tasks.chunk_by(|one, other| graph_of(one) == graph_of(other)) {
-            let mut queries: Vec<&Query> = group.iter().map(|task| task.query).collect();
-            queries.dedup_by_key(|query| &query.name);
-            let is_optional = group.iter().all(|task| request.optional.contains(task.key));
-            let mut share = budget.clone();
-            share.max_states = budget.max_states.or(is_optional.then_some(OPTIONAL_STATES));
-            let game = match Game::new(program, group[0].adversary, &queries, &share) {
-                Err(Problem::Limit(Limit::States(_), _)) if is_optional => {
-                    self.omitted.extend(group.iter().map(|task| (task.key.clone(), Omission::TooLarge)));
-                    continue;
-                }
-                game => game?,
-            };
-            let rows: Vec<_> = group.par_iter().map(|&task| row(program, &game, task, request, budget)).collect();
-            let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
-            self.rows.extend(rows.into_iter().flatten());
-            problems.into_iter().try_for_each(|problem| problem.map(drop))?;
-        }
-        Ok(())
+        // Exact values come first, and tasks that can share a graph come together.
+        let graph_of = |task: &Task| {
+            let is_exact = matches!(task.adversary, Adversary::Weak | Adversary::Strong);
+            let named = (0..program.procs)
+                .filter_map(|process| reduce::role(task.query, process))
+                .filter(|_| is_exact && budget.reduces);
+            (!is_exact, task.adversary <= Adversary::Weak, reads_contention(task.query), named.collect::<Vec<_>>())
+        };
+        tasks.sort_by_cached_key(graph_of);
+        tasks
+            .chunk_by(|one, other| graph_of(one) == graph_of(other))
+            .try_for_each(|group| self.group(program, group, request, budget))
+    }
+
+    /// Only weak and strong values use reductions, and only without strategies, so that nothing else depends on them.
+    fn group(&mut self, program: &Program, group: &[Task], request: &Request, budget: &Budget) -> Result<(), Problem> {
+        let (adversary, queries) = (group[0].adversary, group.iter().map(|task| task.query).collect::<Vec<_>>());
+        let is_exact = matches!(adversary, Adversary::Weak | Adversary::Strong);
+        let is_optional = group.iter().all(|task| request.optional.contains(task.key));
+        let own_limit =
+            if is_exact { is_optional.then_some(OPTIONAL_STATES) } else { Some(LEAST_STATES.max(request.effort / 2)) };
+        let mut share = budget.clone();
+        share.max_states = budget.max_states.into_iter().chain(own_limit).min();
+        share.reduces &= is_exact && !request.explain;
+        let rows: Vec<_> = match Game::reduced(program, adversary, &queries, &share) {
+            Ok((game, symmetries)) => group
+                .par_iter()
+                .map(|&task| {
+                    row(program, &game, task, request, budget).map(|row| Row { symmetries: symmetries.clone(), ..row })
+                })
+                .collect(),
+            Err(Problem::Limit(Limit::States(_), _)) if is_optional => {
+                self.omitted.extend(group.iter().map(|task| (task.key.clone(), Omission::TooLarge)));
+                return Ok(());
+            }
+            Err(Problem::Limit(Limit::States(_), _)) if !is_exact => {
+                let (game, _) = Game::reduced(program, adversary, &queries, budget)?;
+                let rough = |(position, task)| {
+                    rough_row(&game, position, task, budget).map_err(|limit| Problem::limit(limit, budget))
+                };
+                group.par_iter().enumerate().map(rough).collect()
+            }
+            Err(problem) => return Err(problem),
+        };
+        let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
+        self.rows.extend(rows.into_iter().flatten());
+        problems.into_iter().try_for_each(|problem| problem.map(drop))
     }
 
     fn script(
@@ -162,7 +192,13 @@ impl Analysis {
         for (&(key, query), value) in wanted.iter().zip(values) {
             let explanation =
                 explains.then(|| explain::strategy(program, query, scheduler.clone(), &value, budget)).transpose()?;
-            self.rows.push(Row { key: key.clone(), value: Bounds::exactly(value), states, explanation });
+            self.rows.push(Row {
+                key: key.clone(),
+                value: Bounds::exactly(value),
+                states,
+                explanation,
+                symmetries: Vec::new(),
+            });
         }
         Ok(())
     }
@@ -233,5 +269,25 @@ fn row(
             ),
         },
     };
-    Ok(Row { key: key.clone(), value, states: game.states(), explanation: explanation.transpose()? })
+    Ok(Row {
+        key: key.clone(),
+        value,
+        states: game.states(),
+        explanation: explanation.transpose()?,
+        symmetries: Vec::new(),
+    })
+}
+
+/// Bounds that need no search of their own: an oblivious value lies between the two weak optima, and an offline one
+/// between the strong optimum and the best payoff.
+fn rough_row(game: &Game, query: usize, task: &Task, budget: &Budget) -> Result<Row, Limit> {
+    let (goal, payoffs) = (task.query.goal, game.graph.finals.payoffs[query].iter().copied());
+    let other_end = match (task.adversary, goal) {
+        (Adversary::Offline, Goal::Max) => payoffs.max().unwrap_or_default().into(),
+        (Adversary::Offline, Goal::Min) => payoffs.min().unwrap_or_default().into(),
+        (_, Goal::Max) => game.value(query, Goal::Min, budget)?,
+        (_, Goal::Min) => game.value(query, Goal::Max, budget)?,
+    };
+    let value = Bounds::between(game.value(query, goal, budget)?, other_end);
+    Ok(Row { key: task.key.clone(), value, states: game.states(), explanation: None, symmetries: Vec::new() })
 }

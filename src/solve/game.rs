@@ -12,6 +12,7 @@ use crate::ir::{Goal, Measure, Program, Query};
 use crate::machine::{self, Label, StepKind};
 use crate::model::Adversary;
 use crate::number::Number;
+use crate::reduce::{self, Purpose, Symmetry};
 
 /// No run-time error is reachable in it, and every state can reach the end.
 pub struct Game<'a> {
@@ -21,21 +22,55 @@ pub struct Game<'a> {
 }
 
 impl<'a> Game<'a> {
+    /// With every state of the program. The oblivious and offline adversaries play on those of the weak and the strong.
     pub fn new(
-        program: &'a Program,
+        program: &Program,
         adversary: Adversary,
         queries: &[&'a Query],
         budget: &Budget,
     ) -> Result<Game<'a>, Problem> {
-        let contention = queries.iter().any(|query| reads_contention(query));
-        let options =
-            machine::Options { turns: adversary <= Adversary::Weak, contention, ..machine::Options::default() };
-        let graph =
-            explore(program, options, queries, budget).map_err(|error| Problem::from_search(error, program, budget))?;
+        Game::search(program, program, options(adversary, queries), queries, budget)
+    }
+
+    /// With fewer states, if the budget allows reductions, and the same weak or strong values.
+    pub fn reduced(
+        program: &Program,
+        adversary: Adversary,
+        queries: &[&'a Query],
+        budget: &Budget,
+    ) -> Result<(Game<'a>, Vec<Symmetry>), Problem> {
+        if !budget.reduces {
+            return Ok((Game::new(program, adversary, queries, budget)?, Vec::new()));
+        }
+        let ((reduced, symmetries), options) =
+            (reduce::reduce(program, Purpose::Values(queries)), options(adversary, queries));
+        let eager = machine::Options { eager_flips: !options.turns, ..options };
+        let game = match Game::search(program, &reduced, eager, queries, budget) {
+            // Flips taken early make a schedule longer than it need be.
+            Err(found @ Problem::Run(_)) if eager != options => {
+                match Game::search(program, &reduced, options, queries, budget) {
+                    Err(shortest @ Problem::Run(_)) => Err(shortest),
+                    _ => Err(found.of_one_run()),
+                }
+            }
+            game => game,
+        };
+        Ok((game?, symmetries))
+    }
+
+    fn search(
+        original: &Program,
+        searched: &Program,
+        options: machine::Options,
+        queries: &[&'a Query],
+        budget: &Budget,
+    ) -> Result<Game<'a>, Problem> {
+        let graph = explore(searched, options, queries, budget)
+            .map_err(|error| Problem::from_search(error, original, budget))?;
         budget.report("solving", graph.state_count() as u64, "state");
         let components = Components::new(&graph.edges, budget).map_err(|limit| Problem::limit(limit, budget))?;
         match graph.stuck(&components) {
-            Some(state) => Err(Problem::run(program, Cause::Stuck, graph.schedule(&graph.path_to(state)), budget)),
+            Some(state) => Err(Problem::run(original, Cause::Stuck, graph.schedule(&graph.path_to(state)), budget)),
             None => Ok(Game { graph, components, queries: queries.to_vec() }),
         }
     }
@@ -45,8 +80,8 @@ impl<'a> Game<'a> {
     }
 
     /// `query` is a position in `queries`.
-    pub fn value(&self, query: usize, budget: &Budget) -> Result<Number, Limit> {
-        Ok(match self.solve(query, self.queries[query].goal, budget)? {
+    pub fn value(&self, query: usize, goal: Goal, budget: &Budget) -> Result<Number, Limit> {
+        Ok(match self.solve(query, goal, budget)? {
             Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
             Optimum::Infinite { .. } => Number::Infinity,
         })
@@ -76,4 +111,9 @@ impl<'a> Game<'a> {
         };
         self.graph.labels.iter().map(branch).collect()
     }
+}
+
+fn options(adversary: Adversary, queries: &[&Query]) -> machine::Options {
+    let contention = queries.iter().any(|query| reads_contention(query));
+    machine::Options { turns: adversary <= Adversary::Weak, contention, ..machine::Options::default() }
 }

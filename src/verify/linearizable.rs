@@ -31,11 +31,12 @@ pub fn counterexample(subject: Subject) -> Result<Option<Counterexample>, Limit>
         configs.dedup();
         Ok((!configs.is_empty()).then(|| *remembered.entry((set, effect)).or_insert(sets.number(configs))))
     })?;
-    path.map(|path| explain(subject, &mut rules, &path)).transpose()
+    path.map(|path| subject.along(&[path], explain)).transpose()
 }
 
-/// Checks the run's history again on its own, which also finds the order to show.
-fn explain(subject: Subject, rules: &mut Rules, path: &[usize]) -> Result<Counterexample, Limit> {
+/// The subject's graph is one run. Checks its history again on its own, which also finds the order to show.
+fn explain(subject: Subject) -> Result<Counterexample, Limit> {
+    let (path, mut rules) = (&Vec::from_iter(0..subject.graph.edges.edge_count()), Rules::new(subject, false));
     let run = Run::along(subject, path)?;
     let (mut calls, mut names) = (Vec::<Call>::new(), Vec::new());
     let mut open = vec![0; subject.program.procs];

@@ -24,9 +24,10 @@ pub fn judge(subject: Subject, atomic_inside: Option<usize>) -> Result<Finding, 
         }
         let mut after = rules.configs[config].clone();
         let is_right = follow(&mut after, &rules.effects[effect.0], &mut rules.spec, &mut Vec::new())?;
+        rules.effects[effect.0].sort(&mut after);
         Ok(is_right.then(|| *remembered.entry((config, effect)).or_insert(rules.configs.number(after))))
     })?;
-    Ok(Finding::of(path.map(|path| explain(subject, &mut rules, &path, atomic_inside)).transpose()?))
+    Ok(Finding::of(path.map(|path| subject.along(&[path], |run| explain(run, atomic_inside))).transpose()?))
 }
 
 /// A mark that took a call, and what the type did with it.
@@ -54,12 +55,9 @@ fn follow(config: &mut Config, effect: &Effect, spec: &mut Spec, taken: &mut Vec
     }))
 }
 
-fn explain(
-    subject: Subject,
-    rules: &mut Rules,
-    path: &[usize],
-    atomic_inside: Option<usize>,
-) -> Result<Counterexample, Limit> {
+/// The subject's graph is one run.
+fn explain(subject: Subject, atomic_inside: Option<usize>) -> Result<Counterexample, Limit> {
+    let (path, mut rules) = (&Vec::from_iter(0..subject.graph.edges.edge_count()), Rules::new(subject, true));
     let run = Run::along(subject, path)?;
     let mut config = rules.configs[0].clone();
     let (mut order, mut refused) = (Vec::new(), None);

@@ -26,6 +26,7 @@ use crate::ir::Program;
 use crate::lower;
 use crate::machine;
 use crate::model::{Objects, Verdict};
+use crate::reduce::{self, Purpose, Symmetry};
 use crate::source::Span;
 pub use counterexample::*;
 
@@ -36,6 +37,8 @@ pub const SAFETY: [Verdict; 3] = [Verdict::Linearizable, Verdict::StronglyLinear
 pub struct Verification {
     pub objects: Vec<Findings>,
     pub states: usize,
+    /// `None` without reductions.
+    pub symmetries: Option<Vec<Symmetry>>,
     pub problem: Option<Problem>,
     /// The `shared` declaration whose inner objects were atomic in the run that has the problem.
     pub problem_inside: Option<usize>,
@@ -65,6 +68,15 @@ pub enum Exercise {
     Overlapping,
 }
 
+/// Which verdicts to decide of an object, which is given by its name.
+pub type Wanted<'a> = dyn Fn(&str, Verdict) -> bool + Sync + 'a;
+
+#[derive(PartialEq)]
+enum Progress {
+    Decided,
+    Undecided,
+}
+
 /// One object, and the graph of the program around it.
 #[derive(Clone, Copy)]
 struct Subject<'a> {
@@ -74,28 +86,24 @@ struct Subject<'a> {
     budget: &'a Budget,
 }
 
-/// Decides the verdicts that are `wanted` of each object, which is given by its name.
-pub fn verify(
-    compiled: &Compiled,
-    wanted: &(dyn Fn(&str, Verdict) -> bool + Sync),
-    budget: &Budget,
-) -> Result<Verification, Rejection> {
+pub fn verify(compiled: &Compiled, wanted: &Wanted, budget: &Budget) -> Result<Verification, Rejection> {
     let mut verification = Verification::default();
     let program = version(compiled, None)?;
-    let Some(graph) = verification.search(&program, budget) else { return Ok(verification) };
-    verification.states = graph.state_count();
-    let components = match Components::new(&graph.edges, budget) {
-        Ok(components) => components,
-        Err(limit) => return Ok(Verification { problem: Some(Problem::limit(limit, budget)), ..verification }),
-    };
-    let judge = |object| Subject { program: &program, graph: &graph, object, budget }.judge(&components, wanted);
-    let judged: Vec<(Findings, Option<Limit>)> =
-        (0..program.implemented.len() as u32).into_par_iter().map(judge).collect();
-    for (findings, limit) in judged {
-        verification.objects.push(findings);
-        verification.problem = verification.problem.take().or(limit.map(|limit| Problem::limit(limit, budget)));
+    if verification.judge_all(&program, true, wanted, budget) == Some(Progress::Undecided) {
+        let mut unsorted = Verification::default();
+        unsorted.judge_all(
+            &program,
+            false,
+            &|name, verdict| !SAFETY.contains(&verdict) && wanted(name, verdict),
+            budget,
+        );
+        verification
+            .objects
+            .iter_mut()
+            .zip(unsorted.objects)
+            .for_each(|(object, more)| object.verdicts.extend(more.verdicts));
+        verification.problem = verification.problem.or(unsorted.problem);
     }
-    drop((graph, components));
 
     let layered = program
         .implemented
@@ -129,16 +137,44 @@ impl Verification {
         }
     }
 
-    fn search(&mut self, program: &Program, budget: &Budget) -> Option<Graph> {
-        let options = machine::Options { events: true, ..machine::Options::default() };
-        explore(program, options, &[], budget)
-            .map_err(|error| self.problem = Some(Problem::from_search(error, program, budget)))
-            .ok()
+    /// Judges everything but the marks of layered objects. `None` if the search had a problem.
+    fn judge_all(&mut self, program: &Program, may_sort: bool, wanted: &Wanted, budget: &Budget) -> Option<Progress> {
+        let graph = self.search(program, may_sort, budget)?;
+        self.states = graph.state_count();
+        let components = Components::new(&graph.edges, budget)
+            .map_err(|limit| self.problem = Some(Problem::limit(limit, budget)))
+            .ok()?;
+        // Sorting keeps a cycle, but loses track of who starves in it.
+        let is_undecided =
+            graph.labels.iter().any(|label| label.order.is_some()) && progress::has_cycle_in_call(&graph, &components);
+        let wanted_now = |name: &str, verdict| wanted(name, verdict) && (SAFETY.contains(&verdict) || !is_undecided);
+        let judge = |object| Subject { program, graph: &graph, object, budget }.judge(&components, &wanted_now);
+        for (findings, limit) in (0..program.implemented.len() as u32).into_par_iter().map(judge).collect::<Vec<_>>() {
+            self.objects.push(findings);
+            self.problem = self.problem.take().or(limit.map(|limit| Problem::limit(limit, budget)));
+        }
+        let is_missed = |name| Verdict::ALL.iter().any(|&verdict| wanted(name, verdict) && !wanted_now(name, verdict));
+        Some(if program.implemented.iter().any(|object| is_missed(&object.name)) {
+            Progress::Undecided
+        } else {
+            Progress::Decided
+        })
+    }
+
+    fn search(&mut self, program: &Program, may_sort: bool, budget: &Budget) -> Option<Graph> {
+        let options = machine::Options { events: true, lazy_picks: budget.reduces, ..machine::Options::default() };
+        let mut reduced = budget.reduces.then(|| reduce::reduce(program, Purpose::Verdicts));
+        if let Some((reduced, symmetries)) = &mut reduced {
+            reduced.interchangeable.retain(|_| may_sort);
+            self.symmetries = self.symmetries.take().or(Some(std::mem::take(symmetries)));
+        }
+        let graph = explore(reduced.as_ref().map_or(program, |(reduced, _)| reduced), options, &[], budget);
+        graph.map_err(|error| self.problem = Some(Problem::from_search(error, program, budget))).ok()
     }
 
     /// The composability theorem allows marks to be judged with the inner objects atomic.
     fn judge_layered_marks(&mut self, program: &Program, declaration: usize, budget: &Budget) {
-        let Some(graph) = self.search(program, budget) else { return self.problem_inside = Some(declaration) };
+        let Some(graph) = self.search(program, true, budget) else { return self.problem_inside = Some(declaration) };
         for (object, _) in (0..).zip(&program.implemented).filter(|(_, object)| object.declaration == declaration) {
             match marks::judge(Subject { program, graph: &graph, object, budget }, Some(declaration)) {
                 Ok(finding) => drop(self.objects[object as usize].verdicts.insert(Verdict::Points, finding)),
@@ -171,11 +207,12 @@ impl Finding {
 type Partial = (Vec<(Verdict, Finding)>, Option<Limit>);
 
 impl Subject<'_> {
-    fn judge(
-        self,
-        components: &Components,
-        wanted: &(dyn Fn(&str, Verdict) -> bool + Sync),
-    ) -> (Findings, Option<Limit>) {
+    /// Runs `explain` on just these paths, with every process in its own place.
+    fn along<T>(self, paths: &[Vec<usize>], explain: impl FnOnce(Subject) -> T) -> T {
+        explain(Subject { graph: &self.graph.unfolded(paths), ..self })
+    }
+
+    fn judge(self, components: &Components, wanted: &Wanted) -> (Findings, Option<Limit>) {
         let object = &self.program.implemented[self.object as usize];
         let wanted = |verdict| wanted(&object.name, verdict);
         let others = || {

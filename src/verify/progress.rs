@@ -12,12 +12,21 @@ use rustc_hash::FxHashSet;
 use super::counterexample::{Counterexample, Run};
 use super::{Exercise, Subject};
 use crate::budget::Limit;
+use crate::explore::Graph;
 use crate::explore::components::Components;
 use crate::explore::edges::StateId;
 use crate::ir::{Event, ProcessId};
+use crate::machine::StepKind;
 use crate::model::Verdict;
 
-/// `components` are those of all the edges.
+/// Whether some step inside a call can be repeated for ever. If none can, every progress verdict holds.
+pub fn has_cycle_in_call(graph: &Graph, components: &Components) -> bool {
+    let repeats =
+        |state, edge| graph.label(edge).inside.is_some() && components.together(state, graph.edges.target(edge));
+    graph.edges.states().any(|state| graph.edges.range(state).any(|edge| repeats(state, edge)))
+}
+
+/// `components` are those of all the edges. If there is a cycle in a call, the graph's processes must not be sorted.
 pub fn counterexample(
     subject: Subject,
     components: &Components,
@@ -52,10 +61,26 @@ pub fn exercise(subject: Subject) -> Exercise {
     if !graph.labels.iter().any(|label| label.inside == Some(object)) {
         return Exercise::NeverCalled;
     }
+    // A step outside any call may be a pick that was put off until the call after it.
+    let is_alone = |edge| {
+        graph.label(edge).inside.is_none() && matches!(graph.label(edge).kind, StepKind::Flip { .. } | StepKind::Choose)
+    };
+    let is_inside = |edge| graph.label(edge).inside == Some(object);
     let overlaps = |state| {
-        let mut inside =
-            graph.edges.range(state).map(|edge| graph.label(edge)).filter(|label| label.inside == Some(object));
-        under_way(subject, state).next().is_some_and(|process| inside.any(|label| label.process != process))
+        under_way(subject, state).next().is_some_and(|process| {
+            let is_other = |edge| graph.label(edge).process != process;
+            let calls = |first: usize| {
+                let mover = graph
+                    .label(first)
+                    .order
+                    .as_ref()
+                    .and_then(|order| order.iter().position(|&from| from == graph.label(first).process));
+                let mover = mover.map_or(graph.label(first).process, ProcessId::new);
+                let next = graph.edges.range(graph.edges.target(first));
+                next.clone().all(|edge| graph.label(edge).process == mover) && next.into_iter().any(is_inside)
+            };
+            graph.edges.range(state).any(|edge| is_other(edge) && (is_inside(edge) || (is_alone(edge) && calls(edge))))
+        })
     };
     if graph.edges.states().any(overlaps) { Exercise::Overlapping } else { Exercise::NeverOverlapping }
 }

@@ -11,9 +11,9 @@ use smallvec::SmallVec;
 
 use super::Subject;
 use super::counterexample::{Counterexample, Impasse, Ordered, Refutation, RefutationEnding, Run};
-use super::game::{Lost, Position, START, Status};
+use super::game::{self, Lost, Position, START, Status};
 use super::rules::{Extension, Rules, Slot};
-use crate::budget::Limit;
+use crate::budget::{Budget, Limit};
 use crate::numbering::Numbering;
 
 /// Positions that are looked at in the hope of a smaller strategy.
@@ -24,6 +24,12 @@ const STEPS_SHOWN: usize = 2000;
 pub fn find(subject: Subject, mut game: Lost) -> Result<Counterexample, Limit> {
     let mut arena = Arena::new(subject, &mut game)?;
     arena.solve();
+    if subject.graph.labels.iter().any(|label| label.order.is_some()) {
+        // The strategy's runs, with every process back in its place, are a small game that is lost in the same way.
+        let mut paths = Vec::new();
+        arena.collect_paths(0, &mut Vec::new(), &mut paths, subject.budget)?;
+        return subject.along(&paths, |tree| find(tree, game::play(tree)?.expect("the strategy wins on its own runs")));
+    }
     let mut teller = Teller { subject, rules: game.rules, arena: &arena, path: Vec::new(), steps_left: STEPS_SHOWN };
     Ok(Counterexample::Promises(teller.tell(0, Vec::new())?))
 }
@@ -87,6 +93,27 @@ impl Arena {
                 ready.extend(attacks.filter_map(|attack| Some(Reverse((self.size(attack)?, attack.from)))));
             }
         }
+    }
+
+    /// The edges of each run of the least strategy from a position, after those of `path`.
+    fn collect_paths(
+        &self,
+        mut position: u32,
+        path: &mut Vec<usize>,
+        paths: &mut Vec<Vec<usize>>,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
+        budget.check()?;
+        let start = path.len();
+        while let Some(attack) = self.best_attacks(position).next() {
+            path.push(attack.edge);
+            let Some((&last, others)) = attack.answers.split_last() else { break };
+            others.iter().try_for_each(|&answer| self.collect_paths(answer, path, paths, budget))?;
+            position = last;
+        }
+        paths.push(path.clone());
+        path.truncate(start);
+        Ok(())
     }
 
     fn size(&self, attack: &Attack) -> Option<u64> {

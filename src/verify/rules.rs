@@ -46,6 +46,16 @@ pub struct Effect {
     pub invokes: Option<(ProcessId, CallId)>,
     pub marks: Vec<(ProcessId, Span)>,
     pub returns: Option<(ProcessId, ResponseId)>,
+    /// How the processes are then sorted.
+    pub order: Option<Box<[ProcessId]>>,
+}
+
+impl Effect {
+    pub fn sort(&self, config: &mut Config) {
+        if let Some(order) = &self.order {
+            config.slots = order.iter().map(|from| config.slots[from.index()]).collect();
+        }
+    }
 }
 
 /// A move of the linearizer.
@@ -97,7 +107,8 @@ impl<'a> Rules<'a> {
         if !self.remembered.contains_key(&(config, effect)) {
             let start = self.options.len() as u32;
             let (before, step) = (self.configs[config.0].clone(), self.effects[effect.0].clone());
-            for extension in self.extensions(before, &step)?.0 {
+            for mut extension in self.extensions(before, &step)?.0 {
+                step.sort(&mut extension.config);
                 self.options.push(ConfigId(self.configs.number(extension.config)));
             }
             self.remembered.insert((config, effect), start..self.options.len() as u32);
@@ -169,7 +180,7 @@ impl<'a> Rules<'a> {
 }
 
 fn effect(subject: Subject, label: &Label, with_marks: bool, spec: &mut Spec) -> Effect {
-    let mut effect = Effect::default();
+    let mut effect = Effect { order: label.order.clone(), ..Effect::default() };
     for event in label.events.iter().filter(|_| label.inside == Some(subject.object)) {
         match *event {
             Event::Invoke { call, ref args, .. } => {

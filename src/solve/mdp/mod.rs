@@ -26,7 +26,6 @@ use std::ops::Range;
 use dashu_ratio::RBig;
 
 pub use self::solution::Solution;
-pub use self::values::ValueId;
 use crate::budget::{Budget, Limit};
 use crate::explore::components::Components;
 use crate::explore::edges::{Edges, StateId};

@@ -211,3 +211,46 @@ fn a_history_tells_apart_nodes_that_look_alike() {
     };
     assert!(matches!(impasse.returned, Value::Record(..)));
 }
+
+/// `verified` also replays each counterexample on the program as written.
+#[test]
+fn reductions_change_no_verdict() {
+    let counters = [
+        ("Register(0)", "let v = cell.read(); cell.write((v + 1) % 3); @lin; return v;"),
+        ("Cas(0)", "loop { let v = cell.read(); if cell.cas(v, (v + 1) % 3) { @lin; return v; } }"),
+        ("Cas(0)", "loop { let v = cell.read(); @lin; if cell.cas(v, (v + 1) % 3) { return v; } }"),
+        ("LlSc(0)", "loop { let v = cell.ll(); if cell.sc((v + 1) % 3) { @lin; return v; } }"),
+        ("LlSc(0)", "let v = cell.ll(); if cell.sc((v + 1) % 3) || self == 1 { @lin(self); return v; } return -1;"),
+        ("Cas(0)", "lock.acquire(); let v = cell.read(); cell.write((v + 1) % 3); @lin; lock.release(); return v;"),
+    ];
+    let reads = [
+        "let v = cell.read(); @lin; return v;",
+        "loop { let v = cell.read(); if flip(true, false) || cell.read() == v { return v; } }",
+    ];
+    let calls = [
+        "o.next();",
+        "o.peek();",
+        "if choose(true, false) { o.next(); } else { o.peek(); }",
+        "if i == 0 { o.next(); } else { o.peek(); }",
+    ];
+    let mut unreduced = Budget::default();
+    unreduced.reduces = false;
+    let mut kinds = BTreeSet::new();
+    for seed in 0..60 {
+        let mut dice = Dice::new(seed);
+        let ((cell, next), peek, call) = (dice.pick(&counters), dice.pick(&reads), dice.pick(&calls));
+        let body = dice.pick(&["CALL", "CALL o.next();", "loop { CALL }"]).replace("CALL", call);
+        let checked = checked(&format!(
+            "type Ring() {{ var at = 0; op next() -> int {{ let old = at; at = (at + 1) % 3; return old; }} op peek() -> int {{ return at; }} }}
+            impl Mine() of Ring() {{ shared cell = {cell}; shared lock = Lock(); op next() -> int {{ {next} }} op peek() -> int {{ {peek} }} }}
+            shared o = Mine(); process w[i in 0..3] {{ {body} }}"
+        ));
+        let truths = |findings: &Findings| {
+            (findings.verdicts.values().map(Finding::truth).collect::<Vec<_>>(), findings.exercise as u8)
+        };
+        let full = verify(&checked.compile(&[]).unwrap(), &|_, _| true, &unreduced).unwrap();
+        assert_eq!(truths(&verified(&checked)[0]), truths(&full.objects[0]), "seed {seed}");
+        kinds.insert(truths(&full.objects[0]));
+    }
+    assert!(kinds.len() > 8, "{kinds:?}");
+}

@@ -1,8 +1,14 @@
 //! Drops the blocks that nothing reaches, and joins those that always run one after the other.
 
-use crate::ir::{Block, BlockId, Exit, Function};
+use super::{Block, BlockId, Exit, Function};
 
-pub fn tidy(mut function: Function) -> Function {
+impl Function {
+    pub fn tidied(self) -> Function {
+        tidy(self)
+    }
+}
+
+fn tidy(mut function: Function) -> Function {
     let mut predecessors = vec![0u32; function.blocks.len()];
     for id in reverse_postorder(&function) {
         function.block(id).exit.successors().for_each(|next| predecessors[next.index()] += 1);

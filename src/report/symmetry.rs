@@ -1,0 +1,45 @@
+//! Where symmetry reduction applied, and what kept it from applying.
+
+use serde_json::{Value as Json, json};
+
+use super::diagnostics::place;
+use super::story::Setting;
+use crate::diagnostic::list;
+use crate::ir::ProcessId;
+use crate::reduce::{Obstacle, Symmetry};
+
+pub fn text(symmetry: &Symmetry, setting: Setting) -> String {
+    let family = &setting.program.families[symmetry.family];
+    let group = |group: &Vec<ProcessId>| match group[..] {
+        [first, _, _, .., last] if last.index() - first.index() + 1 == group.len() => {
+            format!("{} to {}", setting.program.process_name(first), setting.program.process_name(last))
+        }
+        _ => list(&group.iter().map(|&process| setting.program.process_name(process)).collect::<Vec<_>>(), "and"),
+    };
+    let used = match &symmetry.groups[..] {
+        [] => format!("not used for `{}`", family.name),
+        groups => format!(
+            "{} are interchangeable",
+            groups.iter().map(group).collect::<Vec<_>>().join(" are interchangeable, and ")
+        ),
+    };
+    let why = symmetry.obstacle.map_or(String::new(), |(obstacle, span)| {
+        let what = match obstacle {
+            Obstacle::Code => "the code",
+            Obstacle::Object => "an object",
+            Obstacle::Query => "the query",
+        };
+        format!("; {what} at {} tells members apart", setting.sources.place(span))
+    });
+    format!("{used}{why}.")
+}
+
+pub fn json(symmetry: &Symmetry, setting: Setting) -> Json {
+    let names =
+        |group: &Vec<ProcessId>| group.iter().map(|&process| setting.program.process_name(process)).collect::<Json>();
+    json!({
+        "family": *setting.program.families[symmetry.family].name,
+        "groups": symmetry.groups.iter().map(names).collect::<Json>(),
+        "broken_at": symmetry.obstacle.map(|(_, span)| place(span, setting.sources)),
+    })
+}
