@@ -24,7 +24,6 @@ pub struct Liveness<'a> {
     entries: Vec<RegSet>,
 }
 
-#[cfg(test)]
 impl Observed {
     /// All that a process does.
     pub const EVERYTHING: Observed = Observed { state: 0, events: true, prints: true };

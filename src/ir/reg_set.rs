@@ -9,7 +9,6 @@ pub struct RegSet {
 }
 
 impl RegSet {
-    #[cfg(test)]
     pub fn ranges(&self) -> &[Regs] {
         &self.ranges
     }

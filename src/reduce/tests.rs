@@ -42,6 +42,7 @@ const ALIKE: &[&str] = &[
     "lock.acquire(); x.write(1 - a); lock.release();",
     "while flip(true, false) { a = 1 - a % 2; }",
     "print(i);",
+    "assert link[0].read() + x.read() < 2; link[0].write(link[0].read() + 1);",
 ];
 
 const UNALIKE: &[&str] = &[
@@ -51,7 +52,7 @@ const UNALIKE: &[&str] = &[
     "a += owned.claim();",
     "a += biased.look();",
     "snapshot.update(1); a += snapshot.scan()[1];",
-    "assert a < 2 || i != 1;",
+    "assert a + x.read() < 1 || i != 1;",
     "if a == 2 { lock.acquire(); }",
 ];
 
