@@ -3,6 +3,9 @@
 //! This is Tarjan's search with one word a state, after Pearce, "A space-efficient algorithm for finding strongly
 //! connected components" (2016). States are numbered breadth first and most edges lead to higher numbers, so roots are
 //! taken from the top: a state whose successors are all done is then a component without any search.
+//!
+//! A depth-first search waits for memory at every step. So the states that no cycle leads to are first peeled off with
+//! a queue, whose reads are known ahead (Kahn, "Topological sorting of large networks", 1962).
 
 use std::ops::Range;
 
@@ -29,9 +32,15 @@ impl Components {
     pub fn filtered(edges: &Edges, keep: impl Fn(usize) -> bool, budget: &Budget) -> Result<Components, Limit> {
         let count = edges.state_count();
         if count >= POLL_INTERVAL {
-            budget.reserve(count * 8)?;
+            budget.reserve(count * 12)?;
         }
-        let found = Components { order: Vec::with_capacity(count), large: Vec::new(), marks: vec![UNSEEN; count] };
+        let (peeled, mut marks) = peel(edges, &keep, budget)?;
+        if peeled.len() == count {
+            return Ok(Components::acyclic(peeled, marks));
+        }
+        // No edge leads from the other states to a peeled one, so any mark will keep the search off those.
+        marks.iter_mut().for_each(|mark| *mark = if *mark == 0 { u32::MAX } else { UNSEEN });
+        let found = Components { order: Vec::with_capacity(count), large: Vec::new(), marks };
         let mut search = Search { found, path: Vec::new(), waiting: Vec::new(), rank: 1, next_mark: u32::MAX };
         for root in edges.states().rev() {
             if search.found.marks[root.index()] != UNSEEN {
@@ -47,7 +56,15 @@ impl Components {
                 budget.check()?;
             }
         }
+        peeled.into_iter().rev().for_each(|state| search.close(state, 0));
         Ok(search.found)
+    }
+
+    /// `order` has every state, sources first. `marks` is there for its memory.
+    fn acyclic(mut order: Vec<StateId>, mut marks: Vec<u32>) -> Components {
+        order.reverse();
+        (0..).zip(&order).for_each(|(number, state): (u32, _)| marks[state.index()] = !number);
+        Components { order, large: Vec::new(), marks }
     }
 
     /// The states of each component, sinks first.
@@ -85,6 +102,63 @@ impl Components {
 
 const UNSEEN: u32 = 0;
 const POLL_INTERVAL: usize = 1 << 16;
+
+/// The states that no cycle of several states leads to, sources first. With them comes a number for every state, which
+/// is 0 for just those.
+fn peel(edges: &Edges, keep: &impl Fn(usize) -> bool, budget: &Budget) -> Result<(Vec<StateId>, Vec<u32>), Limit> {
+    let mut arrivals = vec![0_u32; edges.state_count()];
+    let kept = |state: StateId| {
+        let all = edges.range(state).zip(edges.successors(state));
+        all.filter(move |&(edge, target)| target != state && keep(edge)).map(|(_, target)| target)
+    };
+    for state in edges.states() {
+        kept(state).for_each(|target| arrivals[target.index()] += 1);
+        if state.index() % POLL_INTERVAL == POLL_INTERVAL - 1 {
+            budget.check_clock()?;
+        }
+    }
+    let mut queue = Vec::with_capacity(edges.state_count() + 1);
+    queue.extend(edges.states().filter(|state| arrivals[state.index()] == 0));
+    let (mut done, mut len) = (0, queue.len());
+    queue.resize(edges.state_count() + 1, StateId(0));
+    let mut bits = vec![0; edges.state_count().div_ceil(64)];
+    while done < len {
+        let round = done..len;
+        sort_if_dense(&mut queue[round.clone()], &mut bits);
+        for at in round.clone() {
+            edges.prefetch(&queue[at..round.end], &arrivals, false);
+            for target in kept(queue[at]) {
+                // Writing in any case saves a branch that no processor can predict.
+                arrivals[target.index()] -= 1;
+                queue[len] = target;
+                len += usize::from(arrivals[target.index()] == 0);
+            }
+            if at % POLL_INTERVAL == POLL_INTERVAL - 1 {
+                budget.check_clock()?;
+            }
+        }
+        done = round.end;
+    }
+    queue.truncate(len);
+    Ok((queue, arrivals))
+}
+
+/// Sorts distinct states if that takes linear time, so that those who visit them read memory in order. `bits` has a bit
+/// for every state, and is all zeros before and after.
+fn sort_if_dense(states: &mut [StateId], bits: &mut [u64]) {
+    if states.len() * 16 < bits.len() {
+        return;
+    }
+    states.iter().for_each(|state| bits[state.index() / 64] |= 1 << (state.index() % 64));
+    let mut sorted = 0;
+    for (index, word) in bits.iter_mut().enumerate() {
+        while *word != 0 {
+            states[sorted] = StateId::new(index * 64 + word.trailing_zeros() as usize);
+            sorted += 1;
+            *word &= *word - 1;
+        }
+    }
+}
 
 struct Search {
     found: Components,

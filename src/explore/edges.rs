@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::prefetch::prefetch;
 use crate::ir::id;
 
 id!(
@@ -81,6 +82,25 @@ impl Edges {
     #[inline]
     pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> + '_ {
         self.targets[self.range(state)].iter().map(|&target| StateId(target))
+    }
+
+    /// For a walk along a list of states, of which `upcoming` are left, that reads `table` at their successors. Each
+    /// call moves three later states one stage on: to their offset, their edges, and their first entries of `table`.
+    #[inline]
+    pub fn prefetch<T>(&self, upcoming: &[StateId], table: &[T], with_labels: bool) {
+        const STAGE: usize = 10;
+        let Some(far) = upcoming.get(3 * STAGE) else { return };
+        prefetch(self.offsets.as_ptr().wrapping_add(far.index()));
+        let first_edge = |ahead: usize| self.offsets[upcoming[ahead].index()] as usize;
+        for edge in [first_edge(2 * STAGE), first_edge(2 * STAGE) + 3] {
+            prefetch(self.targets.as_ptr().wrapping_add(edge));
+            if with_labels {
+                prefetch(self.labels.as_ptr().wrapping_add(edge));
+            }
+        }
+        if let Some(targets) = self.targets[first_edge(STAGE)..].first_chunk::<4>() {
+            targets.iter().for_each(|&target| prefetch(table.as_ptr().wrapping_add(target as usize)));
+        }
     }
 
     /// A shortest path of edges that `keep` accepts, up to and including one that is `wanted`.

@@ -1,10 +1,12 @@
 //! The graph of a program's states.
 
+mod chunk;
 pub mod components;
 mod diagram;
 pub mod edges;
 mod graph;
 mod packing;
+mod prefetch;
 mod problem;
 mod search;
 mod store;

@@ -3,6 +3,8 @@
 //! Each fixed column is a bit field. The wiring that follows in a program with nodes has no columns to speak of, so it
 //! is a stream of four-bit digits: three bits of a number, and one that says whether more follow.
 
+use crate::machine::Change;
+
 const DIGITS_PER_WORD: usize = 16;
 const MORE: u64 = 8;
 
@@ -75,6 +77,16 @@ impl Packing {
         (is_bare || self.pack_wiring(&row[self.fields.len()..], out)) && excess == 0
     }
 
+    /// Changes a packed row, which then means nothing unless the number fits.
+    #[inline]
+    pub fn change(&self, packed: &mut [u64], Change { column, number }: Change) -> bool {
+        let field = self.fields[column];
+        // The first arm lets a row of one word stay in a register.
+        let word = if let [only] = packed { only } else { &mut packed[field.word as usize] };
+        *word = *word & !(u64::from(field.mask) << field.shift) | u64::from(number) << field.shift;
+        number <= field.mask
+    }
+
     #[inline]
     pub fn unpack(&self, packed: &[u64], row: &mut Vec<u32>) {
         row.clear();
@@ -131,6 +143,11 @@ impl Demand {
         self.columns.iter_mut().zip(row).for_each(|(bits, number)| *bits |= number);
         let digits = row[self.columns.len()..].iter().map(|&number| number.max(1).ilog2() as usize / 3 + 1);
         self.digits = self.digits.max(digits.sum());
+    }
+
+    #[cold]
+    pub fn add_change(&mut self, change: Change) {
+        self.columns[change.column] |= change.number;
     }
 
     /// Adds the columns of rows that are already packed.

@@ -1,27 +1,24 @@
 //! Breadth-first search.
 //!
-//! The states that wait are cut into chunks. Threads expand a batch of chunks and look their successors up in a store
-//! that does not change meanwhile. One thread then numbers the successors that were not found, in order. So states,
-//! edges and the first failure are those of a plain sequential search, whatever the number of threads.
+//! The states that wait are cut into chunks. Threads expand a batch of chunks, while one thread numbers the successors
+//! from the batch before, in order. So states, edges and the first failure are those of a plain sequential search,
+//! whatever the number of threads.
 
-use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
+use super::chunk::{Chunk, ChunkStop, Context};
 use super::edges::StateId;
 use super::graph::Graph;
-use super::packing::Demand;
-use super::store::{LOOKAHEAD, Store, hash};
+use super::store::Store;
 use crate::budget::{Budget, Limit};
-use crate::ir::{Failure, Measure, Program, Query, Stop};
-use crate::machine::{Expander, Halt, Label, LabelId, Move, Options, Schedule, Space, StartError};
+use crate::ir::{Failure, Program, Query, Stop};
+use crate::machine::{Expander, Label, LabelId, Options, Schedule, Space, StartError};
 
 const CHUNK_STATES: usize = 1024;
 const CHUNKS_PER_THREAD: usize = 8;
-/// Numbers of rows produced between two looks at the budget.
-const POLL_INTERVAL: usize = 1 << 20;
-/// In place of the number of a state or of a label.
+/// In place of the number of a label.
 const UNKNOWN: u32 = u32::MAX;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,39 +52,45 @@ pub fn explore(program: &Program, options: Options, queries: &[&Query], budget: 
     let space = Space::new(program, options, budget)?;
     let threads = rayon::current_num_threads();
     let expanders: Vec<Mutex<Option<Expander>>> = (0..threads).map(|_| Mutex::new(None)).collect();
-    let mut chunks: Vec<Chunk> = Vec::new();
-    chunks.resize_with(if threads == 1 { 1 } else { threads * CHUNKS_PER_THREAD }, Chunk::default);
+    let batch_size = if threads == 1 { 1 } else { threads * CHUNKS_PER_THREAD };
     let store = Store::new(space.initial(), space.fixed_columns());
     let mut search = Search { space: &space, queries, budget, store, graph: Graph::default(), labels: Vec::new() };
     search.graph.finals.payoffs.resize(queries.len(), Vec::new());
 
-    let mut polled = 0;
+    let mut packing = search.store.packing.clone();
+    let (mut expanded, mut batch, mut spare) = (Vec::<Chunk>::new(), Vec::new(), Vec::<Chunk>::new());
+    let (mut next, mut polled) = (0, 0);
     while search.graph.state_count() < search.store.len() {
-        let waiting = search.graph.state_count()..search.store.len();
-        let count = waiting.len().div_ceil(CHUNK_STATES).min(chunks.len());
-        let batch = &mut chunks[..count];
-        for (chunk, start) in batch.iter_mut().zip(waiting.clone().step_by(CHUNK_STATES)) {
-            chunk.states = start..waiting.end.min(start + CHUNK_STATES);
+        for first in (next..search.store.len()).step_by(CHUNK_STATES).take(batch_size) {
+            next = search.store.len().min(first + CHUNK_STATES);
+            let mut chunk = spare.pop().unwrap_or_default();
+            chunk.load(StateId::new(first), search.store.rows(first..next));
+            batch.push(chunk);
         }
+        let context = Context { space: &space, packing: &packing, queries, budget };
         let expand = |chunk: &mut Chunk, thread: usize| {
             let mut expander = expanders[thread].lock().unwrap_or_else(PoisonError::into_inner);
-            chunk.stop = chunk.expand(&search, expander.get_or_insert_with(|| space.expander())).err();
+            chunk.expand(&context, expander.get_or_insert_with(|| space.expander()));
         };
-        match batch {
-            [only] => expand(only, 0),
-            _ => batch.par_iter_mut().with_max_len(1).for_each(|chunk| {
-                expand(chunk, rayon::current_thread_index().unwrap_or(0));
-                chunk.look_up(&search.store);
-            }),
+        let mut append = || expanded.iter_mut().try_for_each(|chunk| search.append(chunk));
+        if batch.len() <= 1 {
+            append()?;
+            batch.iter_mut().for_each(|chunk| expand(chunk, 0));
+        } else {
+            let chunks = batch.par_iter_mut().with_max_len(1);
+            rayon::join(append, || chunks.for_each(|chunk| expand(chunk, rayon::current_thread_index().unwrap_or(0))))
+                .0?;
         }
+        spare.append(&mut expanded);
 
         let mut demands = batch.iter_mut().filter_map(|chunk| chunk.overflow.take());
         if let Some(mut demand) = demands.next() {
             demands.for_each(|other| demand.add(&other));
             search.store.widen(demand, budget)?;
-            continue;
+            (packing, next) = (search.store.packing.clone(), search.graph.state_count());
+            spare.append(&mut batch);
         }
-        batch.iter_mut().try_for_each(|chunk| search.append(chunk))?;
+        expanded.append(&mut batch);
         // A long thin graph has many tiny batches, and measuring memory costs more than one of them.
         if search.graph.edges.edge_count() * search.store.packing.words >= polled + CHUNK_STATES * 16 {
             polled = search.graph.edges.edge_count() * search.store.packing.words;
@@ -109,119 +112,18 @@ struct Search<'a> {
     labels: Vec<u32>,
 }
 
-/// Some states in a row, and their edges.
-#[derive(Default)]
-struct Chunk {
-    states: Range<usize>,
-    /// Where each state's edges end.
-    ends: Vec<u32>,
-    edges: Vec<Edge>,
-    /// The packed row that each edge leads to.
-    rows: Vec<u64>,
-    finals: Vec<StateId>,
-    /// For each of `finals`, the payoff of each query.
-    payoffs: Vec<i64>,
-    /// The room needed by rows that did not fit. If there were any, the chunk is to be done again.
-    overflow: Option<Demand>,
-    /// What happened in the state after the last of `ends`.
-    stop: Option<ChunkStop>,
-}
-
-#[derive(Clone, Copy)]
-struct Edge {
-    label: LabelId,
-    hash: u32,
-    target: u32,
-}
-
-enum ChunkStop {
-    /// With no move if a query failed.
-    Failure(Option<Move>, Failure),
-    Limit(Limit),
-}
-
-impl Chunk {
-    fn expand<'a>(&mut self, search: &Search<'a>, expander: &mut Expander<'a>) -> Result<(), ChunkStop> {
-        self.ends.clear();
-        self.edges.clear();
-        self.rows.clear();
-        self.finals.clear();
-        self.payoffs.clear();
-        let (packing, mut row, mut work) = (&search.store.packing, Vec::new(), 0);
-        for state in self.states.clone() {
-            packing.unpack(search.store.row(state), &mut row);
-            let first_edge = self.edges.len();
-            let expanded = expander.expand(&mut row, |label, successor| {
-                let start = self.rows.len();
-                if !packing.pack(successor, &mut self.rows) {
-                    self.overflow.get_or_insert_with(|| Demand::new(search.space.fixed_columns())).add_row(successor);
-                }
-                self.edges.push(Edge { label, hash: hash(&self.rows[start..]), target: UNKNOWN });
-                work += successor.len();
-                if work < POLL_INTERVAL {
-                    return Ok(());
-                }
-                work = 0;
-                search.budget.check()
-            });
-            expanded.map_err(|halt| match halt {
-                Halt::Failure(last, failure) => ChunkStop::Failure(Some(last), failure),
-                Halt::Limit(limit) => ChunkStop::Limit(limit),
-            })?;
-            if self.edges.len() == first_edge {
-                self.finish(StateId::new(state), &row, search.queries, expander)?;
-            }
-            self.ends.push(self.edges.len() as u32);
-        }
-        Ok(())
-    }
-
-    fn finish<'a>(
-        &mut self,
-        state: StateId,
-        row: &[u32],
-        queries: &[&'a Query],
-        expander: &mut Expander<'a>,
-    ) -> Result<(), ChunkStop> {
-        for query in queries {
-            self.payoffs.push(match &query.measure {
-                Measure::Steps(_) => 0,
-                Measure::Payoff(payoff) => expander.payoff(row, payoff).map_err(|stop| match stop {
-                    Stop::Failure(failure) => ChunkStop::Failure(None, failure),
-                    Stop::Limit(limit) => ChunkStop::Limit(limit),
-                })?,
-            });
-        }
-        self.finals.push(state);
-        Ok(())
-    }
-
-    fn look_up(&mut self, store: &Store) {
-        for (index, row) in self.rows.chunks_exact(store.packing.words).enumerate() {
-            prefetch(store, &self.edges[index..]);
-            let edge = &mut self.edges[index];
-            edge.target = store.find(row, edge.hash).map_or(UNKNOWN, |state| state.0);
-        }
-    }
-}
-
 impl Search<'_> {
     /// Numbers the chunk's new states, and adds its edges to the graph.
     fn append(&mut self, chunk: &mut Chunk) -> Result<(), SearchError> {
         let first_edge = self.graph.edges.edge_count();
-        if first_edge + chunk.edges.len() > u32::MAX as usize {
+        if first_edge + chunk.labels.len() > u32::MAX as usize {
             return Err(Limit::Capacity(format!("a graph with over {} edges", u32::MAX)).into());
         }
-        self.store.reserve(chunk.edges.len(), self.budget)?;
-        let (store, edges) = (&mut self.store, &mut self.graph.edges);
-        let rows = chunk.rows.chunks_exact(store.packing.words);
-        edges.targets.extend(chunk.edges.iter().zip(rows).enumerate().map(|(index, (edge, row))| {
-            prefetch(store, &chunk.edges[index..]);
-            if edge.target == UNKNOWN { store.insert(row, edge.hash).0 } else { edge.target }
-        }));
-        edges.labels.extend(chunk.edges.iter().map(|edge| match self.labels.get(edge.label.index()) {
+        let edges = &mut self.graph.edges;
+        self.store.number(&chunk.successors, &chunk.hashes, &mut edges.targets, self.budget)?;
+        edges.labels.extend(chunk.labels.iter().map(|&label| match self.labels.get(label.index()) {
             Some(&number) if number != UNKNOWN => number,
-            _ => adopt(self.space, edge.label, &mut self.labels, &mut self.graph.labels),
+            _ => adopt(self.space, label, &mut self.labels, &mut self.graph.labels),
         }));
         edges.offsets.extend(chunk.ends.iter().map(|end| first_edge as u32 + end));
 
@@ -245,14 +147,6 @@ impl Search<'_> {
         }
         Ok(())
     }
-}
-
-/// Prepares for the look-ups that come after the first of `edges`.
-#[inline]
-fn prefetch(store: &Store, edges: &[Edge]) {
-    let unknown = |ahead: usize| edges.get(ahead).filter(|edge| edge.target == UNKNOWN);
-    unknown(LOOKAHEAD).into_iter().for_each(|edge| store.prefetch_slots(edge.hash));
-    unknown(LOOKAHEAD / 3).into_iter().for_each(|edge| store.prefetch_row(edge.hash));
 }
 
 /// Gives a label of the space the graph's next number.

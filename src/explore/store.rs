@@ -1,25 +1,41 @@
-//! The states found so far: packed rows in order, and an open-addressing table to find them by.
+//! The states found so far: packed rows in order, and a hash table to find them by.
 //!
-//! A slot holds 32 bits of a row's hash and the row's number. The hash's top bits are the slot's home, so the table
-//! doubles in one sweep without reading a row. A matching hash is always confirmed against the row itself.
+//! A bucket is one cache line of state numbers, each with a byte of its row's hash. All those bytes are compared at
+//! once, as in Abseil's Swiss tables, and a match is confirmed against the row itself. A full bucket spills into the
+//! next.
 
 use super::edges::StateId;
 use super::packing::{Demand, Packing};
+use super::prefetch::prefetch;
 use crate::budget::{Budget, Limit};
 
-/// How many look-ups ahead a slot is fetched.
-pub(super) const LOOKAHEAD: usize = 32;
-const FIRST_SLOTS: usize = 1 << 10;
+/// How many look-ups ahead a bucket is fetched.
+const LOOKAHEAD: usize = 48;
+const SLOTS: usize = 12;
+/// The average number of states in a bucket at which the table grows.
+const MOST_LOAD: usize = 9;
+const FIRST_BUCKETS: usize = 1 << 6;
+/// A table with fewer buckets grows fourfold, and a larger one doubles.
+const MANY_BUCKETS: usize = 1 << 20;
 const MOST_STATES: usize = 3 << 30;
 
 pub(super) struct Store {
     pub packing: Packing,
     rows: Vec<u64>,
     len: usize,
-    /// The hash, and the state's number plus one; 0 if empty. Its length is a power of two.
-    slots: Vec<u64>,
+    /// Its length is a power of two.
+    buckets: Vec<Bucket>,
 }
 
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+struct Bucket {
+    tags: [u8; SLOTS],
+    len: u32,
+    states: [u32; SLOTS],
+}
+
+/// The top bits choose a bucket, and the lowest byte is the tag.
 #[inline]
 pub(super) fn hash(row: &[u64]) -> u32 {
     let mix = |state: u64, &word: &u64| {
@@ -34,10 +50,10 @@ impl Store {
     pub fn new(initial: &[u32], columns: usize) -> Store {
         let mut demand = Demand::new(columns);
         demand.add_row(initial);
-        let mut store = Store { packing: Packing::new(&demand), rows: Vec::new(), len: 0, slots: vec![0; FIRST_SLOTS] };
-        let mut packed = Vec::new();
-        store.packing.pack(initial, &mut packed);
-        store.insert(&packed, hash(&packed));
+        let (packing, mut rows) = (Packing::new(&demand), Vec::new());
+        packing.pack(initial, &mut rows);
+        let mut store = Store { packing, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
+        store.place(0, hash(&store.rows));
         store
     }
 
@@ -46,54 +62,26 @@ impl Store {
     }
 
     #[inline]
-    pub fn row(&self, state: usize) -> &[u64] {
-        &self.rows[state * self.packing.words..][..self.packing.words]
+    pub fn rows(&self, states: std::ops::Range<usize>) -> &[u64] {
+        &self.rows[states.start * self.packing.words..states.end * self.packing.words]
     }
 
-    /// The first stage of a look-up. A probe often runs on into the next cache line.
-    #[inline]
-    pub fn prefetch_slots(&self, hash: u32) {
-        let home = self.slots.as_ptr().wrapping_add(self.home(hash));
-        prefetch(home);
-        prefetch(home.wrapping_add(7));
-    }
-
-    /// The second stage: the row that will confirm a match, if that is in the first few slots.
-    #[inline]
-    pub fn prefetch_row(&self, hash: u32) {
-        let Some(slots) = self.slots[self.home(hash)..].first_chunk::<4>() else { return };
-        let number =
-            slots.iter().fold(0, |found, &slot| found | (slot as u32 * u32::from((slot >> 32) as u32 == hash)));
-        prefetch(self.rows.as_ptr().wrapping_add(number.saturating_sub(1) as usize * self.packing.words));
-    }
-
-    #[inline]
-    pub fn find(&self, row: &[u64], hash: u32) -> Option<StateId> {
-        self.probe(row, hash).ok()
-    }
-
-    /// Finds the row, or gives it the next number. There must be room: see `reserve`.
-    #[inline]
-    pub fn insert(&mut self, row: &[u64], hash: u32) -> StateId {
-        self.probe(row, hash).unwrap_or_else(|vacancy| {
-            row.iter().for_each(|&word| self.rows.push(word));
-            self.len += 1;
-            self.slots[vacancy] = u64::from(hash) << 32 | self.len as u64;
-            StateId::new(self.len - 1)
-        })
-    }
-
-    /// Makes room for `count` more states.
-    pub fn reserve(&mut self, count: usize, budget: &Budget) -> Result<(), Limit> {
-        let wanted = self.len + count;
-        if wanted > MOST_STATES {
-            return Err(Limit::Capacity(format!("a search of over {MOST_STATES} states")));
-        }
-        if wanted > self.slots.len() / 4 * 3 {
-            let size = (wanted.div_ceil(3) * 4).next_power_of_two();
-            budget.reserve(size * 8)?;
-            let old = std::mem::replace(&mut self.slots, empty_table(size));
-            old.into_iter().filter(|&slot| slot != 0).for_each(|slot| self.place(slot));
+    /// Appends the state of each of `rows` to `states`. A new row gets the next number.
+    pub fn number(
+        &mut self,
+        rows: &[u64],
+        hashes: &[u32],
+        states: &mut Vec<u32>,
+        budget: &Budget,
+    ) -> Result<(), Limit> {
+        self.reserve(hashes.len(), budget)?;
+        let first = states.len();
+        states.resize(first + hashes.len(), 0);
+        // The usual widths get loops of their own.
+        match self.packing.words {
+            1 => self.number_rows(1, rows, hashes, &mut states[first..]),
+            2 => self.number_rows(2, rows, hashes, &mut states[first..]),
+            words => self.number_rows(words, rows, hashes, &mut states[first..]),
         }
         Ok(())
     }
@@ -104,84 +92,143 @@ impl Store {
         let packing = self.packing.widened(&demand);
         budget.reserve(self.len * packing.words * 8)?;
         let (mut rows, mut row) = (Vec::with_capacity(self.len * packing.words), Vec::new());
-        for state in 0..self.len {
-            self.packing.unpack(self.row(state), &mut row);
+        for (state, packed) in self.rows.chunks_exact(self.packing.words).enumerate() {
+            self.packing.unpack(packed, &mut row);
             packing.pack(&row, &mut rows);
             if state.is_multiple_of(1 << 16) {
                 budget.check_clock()?;
             }
         }
         (self.packing, self.rows) = (packing, rows);
-        self.slots.fill(0);
-        for state in 0..self.len {
-            self.prefetch_slots(hash(self.row((state + LOOKAHEAD).min(self.len - 1))));
-            self.place(u64::from(hash(self.row(state))) << 32 | (state as u64 + 1));
+        self.rebuild(self.buckets.len(), budget)
+    }
+
+    /// Makes room for `count` more states.
+    fn reserve(&mut self, count: usize, budget: &Budget) -> Result<(), Limit> {
+        let wanted = self.len + count;
+        if wanted > MOST_STATES {
+            return Err(Limit::Capacity(format!("a search of over {MOST_STATES} states")));
+        }
+        let mut size = self.buckets.len();
+        while wanted > size * MOST_LOAD {
+            size *= if size < MANY_BUCKETS { 4 } else { 2 };
+        }
+        if size > self.buckets.len() {
+            budget.reserve((size - self.buckets.len()) * size_of::<Bucket>())?;
+            self.rebuild(size, budget)?;
         }
         Ok(())
     }
 
-    #[inline]
-    fn home(&self, hash: u32) -> usize {
-        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
+    /// Makes a table of `size` buckets from the rows. The old one goes first, so the two never take memory at once.
+    fn rebuild(&mut self, size: usize, budget: &Budget) -> Result<(), Limit> {
+        const BLOCK: usize = 1 << 12;
+        self.buckets = Vec::new();
+        self.buckets.resize(size, Bucket::default());
+        let mut hashes = Vec::new();
+        for first in (0..self.len).step_by(BLOCK) {
+            budget.check_clock()?;
+            hashes.clear();
+            hashes.extend(self.rows(first..self.len.min(first + BLOCK)).chunks_exact(self.packing.words).map(hash));
+            for (index, &hash) in hashes.iter().enumerate() {
+                self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
+                self.place(first + index, hash);
+            }
+        }
+        Ok(())
     }
 
-    /// The row's state, or else the empty slot where it belongs.
-    #[inline]
-    fn probe(&self, row: &[u64], hash: u32) -> Result<StateId, usize> {
+    #[inline(always)]
+    fn number_rows(&mut self, words: usize, rows: &[u64], hashes: &[u32], states: &mut [u32]) {
+        hashes.iter().take(LOOKAHEAD).for_each(|hash| self.prefetch_bucket(Some(hash)));
+        for (index, ((row, &hash), state)) in rows.chunks_exact(words).zip(hashes).zip(states).enumerate() {
+            self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
+            self.prefetch_row(words, hashes.get(index + LOOKAHEAD / 2));
+            *state = self.insert(row, hash).0;
+        }
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, row: &[u64], hash: u32) -> StateId {
         let mut at = self.home(hash);
         loop {
-            let slot = self.slots[at];
-            if slot == 0 {
-                return Err(at);
+            let bucket = &mut self.buckets[at];
+            let mut matches = bucket.matches(hash);
+            while matches != 0 {
+                let state = StateId(bucket.states[matches.trailing_zeros() as usize]);
+                // Rows are a word or two, for which a call to `memcmp` costs more than it saves.
+                let held = &self.rows[state.index() * row.len()..][..row.len()];
+                if held.iter().zip(row).all(|(one, other)| one == other) {
+                    return state;
+                }
+                matches &= matches - 1;
             }
-            let state = StateId(slot as u32 - 1);
-            // Rows are a word or two, for which a call to `memcmp` costs more than it saves.
-            if (slot >> 32) as u32 == hash && self.row(state.index()).iter().zip(row).all(|(one, other)| one == other) {
-                return Ok(state);
+            if bucket.try_push(self.len, hash) {
+                self.rows.extend_from_slice(row);
+                self.len += 1;
+                return StateId::new(self.len - 1);
             }
-            at = (at + 1) & (self.slots.len() - 1);
+            at = (at + 1) & (self.buckets.len() - 1);
         }
     }
 
-    /// Puts back a slot whose row is not in the table.
+    /// Enters a state that is not in the table.
     #[inline]
-    fn place(&mut self, slot: u64) {
-        let mut at = self.home((slot >> 32) as u32);
-        while self.slots[at] != 0 {
-            at = (at + 1) & (self.slots.len() - 1);
+    fn place(&mut self, state: usize, hash: u32) {
+        let mut at = self.home(hash);
+        while !self.buckets[at].try_push(state, hash) {
+            at = (at + 1) & (self.buckets.len() - 1);
         }
-        self.slots[at] = slot;
+    }
+
+    #[inline]
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
+    }
+
+    #[inline]
+    fn prefetch_bucket(&self, hash: Option<&u32>) {
+        if let Some(&hash) = hash {
+            prefetch(self.buckets.as_ptr().wrapping_add(self.home(hash)));
+        }
+    }
+
+    /// Fetches the row that will confirm the first match.
+    #[inline]
+    fn prefetch_row(&self, words: usize, hash: Option<&u32>) {
+        if let Some(&hash) = hash {
+            let bucket = &self.buckets[self.home(hash)];
+            let matches = bucket.matches(hash);
+            let state = bucket.states[(matches | 1 << (SLOTS - 1)).trailing_zeros() as usize];
+            let state = std::hint::select_unpredictable(matches == 0, 0, state as usize);
+            prefetch(self.rows.as_ptr().wrapping_add(state * words));
+        }
     }
 }
 
-/// Asks for huge pages where there are any, since look-ups land all over the table.
-fn empty_table(size: usize) -> Vec<u64> {
-    #[allow(unused_mut)]
-    let mut slots = vec![0u64; size];
-    #[cfg(target_os = "linux")]
-    {
-        const HUGE_PAGE: usize = 2 << 20;
-        let skipped = slots.as_ptr().align_offset(HUGE_PAGE).min(size);
-        let aligned = &mut slots[skipped..];
-        let bytes = size_of_val(aligned) / HUGE_PAGE * HUGE_PAGE;
-        // SAFETY: the range lies within `slots`, and this advice changes none of its contents.
-        unsafe { libc::madvise(aligned.as_mut_ptr().cast(), bytes, libc::MADV_HUGEPAGE) };
+impl Bucket {
+    /// A bit for each state here that has the tag of `hash`.
+    #[inline]
+    fn matches(&self, hash: u32) -> u32 {
+        #[cfg(target_arch = "x86_64")]
+        // SAFETY: every x86-64 processor has SSE2, and a bucket starts with 16 aligned, initialized bytes.
+        let equal = unsafe {
+            use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_load_si128, _mm_movemask_epi8, _mm_set1_epi8};
+            let tags = _mm_load_si128(std::ptr::from_ref(self).cast());
+            _mm_movemask_epi8(_mm_cmpeq_epi8(tags, _mm_set1_epi8(hash as i8))) as u32
+        };
+        #[cfg(not(target_arch = "x86_64"))]
+        let equal = self.tags.iter().rev().fold(0, |bits, &tag| bits << 1 | u32::from(tag == hash as u8));
+        equal & ((1 << self.len) - 1)
     }
-    slots
-}
 
-#[inline]
-fn prefetch(word: *const u64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: every x86-64 processor has SSE, and a prefetch of any address changes nothing.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(word.cast());
+    #[inline]
+    fn try_push(&mut self, state: usize, hash: u32) -> bool {
+        let slot = self.len as usize;
+        if slot < SLOTS {
+            (self.tags[slot], self.states[slot]) = (hash as u8, state as u32);
+            self.len += 1;
+        }
+        slot < SLOTS
     }
-    #[cfg(target_arch = "aarch64")]
-    // SAFETY: a prefetch of any address changes nothing.
-    unsafe {
-        std::arch::asm!("prfm pldl1keep, [{}]", in(reg) word, options(nostack, readonly, preserves_flags));
-    }
-    #[cfg(not(any(target_arch = "x86_64", target_arch = "aarch64")))]
-    let _ = word;
 }

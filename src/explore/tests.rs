@@ -212,10 +212,12 @@ proptest! {
                 prop_assert!(store.packing.pack(&row, &mut packed));
             }
             row.truncate(row.iter().rposition(|&number| number != 0).map_or(0, |last| last + 1).max(columns));
-            let (state, next) = (store.insert(&packed, hash(&packed)).index(), numbers.len());
+            let mut states = Vec::new();
+            store.number(&packed, &[hash(&packed)], &mut states, &budget).unwrap();
+            let (state, next) = (states[0] as usize, numbers.len());
             prop_assert_eq!(state, *numbers.entry(row.clone()).or_insert(next));
             let mut unpacked = Vec::new();
-            store.packing.unpack(store.row(state), &mut unpacked);
+            store.packing.unpack(store.rows(state..state + 1), &mut unpacked);
             prop_assert_eq!(unpacked, row);
         }
     }

@@ -7,12 +7,15 @@ use super::label::LabelId;
 
 /// Accesses remembered at once. Beyond it they seldom repeat, and only take memory from the search.
 const CAPACITY: usize = 1 << 21;
+const RECENT_ACCESSES: usize = 1 << 12;
 
 pub(super) struct FlatTable {
     /// For each process and each of its states.
     plans: Vec<Vec<Plan>>,
     /// By `Plan::Access::serial` and the object's state.
     accesses: FxHashMap<u64, Transition>,
+    /// A direct-mapped cache of `accesses`, with their keys. No key is 0.
+    recent: Box<[(u64, Transition); RECENT_ACCESSES]>,
     serials: u32,
     alone: Vec<Transition>,
 }
@@ -37,23 +40,45 @@ pub(super) enum Plan {
 pub(super) struct Transition {
     pub label: LabelId,
     pub local: u32,
-    /// Unused if the step reads no object.
+    /// The same as `local` if the step reads no object.
     pub object: u32,
+}
+
+/// A new number for one column of a row.
+#[derive(Clone, Copy, Debug)]
+pub struct Change {
+    pub column: usize,
+    pub number: u32,
 }
 
 impl FlatTable {
     pub fn new(procs: usize) -> FlatTable {
-        FlatTable { plans: vec![Vec::new(); procs], accesses: FxHashMap::default(), serials: 0, alone: Vec::new() }
+        let vacant = (0, Transition { label: LabelId(0), local: 0, object: 0 });
+        FlatTable {
+            plans: vec![Vec::new(); procs],
+            accesses: FxHashMap::default(),
+            recent: Box::new([vacant; RECENT_ACCESSES]),
+            serials: 0,
+            alone: Vec::new(),
+        }
     }
 
     #[inline]
-    pub fn plan(&self, process: usize, local: u32) -> Plan {
-        self.plans[process].get(local as usize).copied().unwrap_or(Plan::Unknown)
+    pub fn plan(&self, process: usize, local: u32) -> &Plan {
+        self.plans[process].get(local as usize).unwrap_or(&Plan::Unknown)
     }
 
+    /// Makes the access a recent one, if it is known.
     #[inline]
-    pub fn access(&self, serial: u32, object: u32) -> Option<Transition> {
-        self.accesses.get(&access_key(serial, object)).copied()
+    pub fn recall_access(&mut self, serial: u32, object: u32) -> bool {
+        let (key, recent) = (access_key(serial, object), &mut self.recent[recent_slot(serial, object)]);
+        recent.0 == key || self.accesses.get(&key).map(|&transition| *recent = (key, transition)).is_some()
+    }
+
+    /// The access must be the last that was recalled or set.
+    #[inline]
+    pub fn recent_access(&self, serial: u32, object: u32) -> &Transition {
+        &self.recent[recent_slot(serial, object)].1
     }
 
     #[inline]
@@ -78,18 +103,24 @@ impl FlatTable {
         Plan::Alone { start, end: self.alone.len() as u32 }
     }
 
-    pub fn set_access(&mut self, serial: u32, object: u32, effect: &Effect) -> Transition {
+    pub fn set_access(&mut self, serial: u32, object: u32, effect: &Effect) {
         if self.accesses.len() >= CAPACITY {
             self.accesses.clear();
         }
-        *self.accesses.entry(access_key(serial, object)).or_insert(Transition::new(effect))
+        self.accesses.insert(access_key(serial, object), Transition::new(effect));
+        self.recall_access(serial, object);
     }
 }
 
 impl Transition {
+    #[inline]
+    pub fn changes(&self, process: usize, column: usize) -> [Change; 2] {
+        [Change { column: process, number: self.local }, Change { column, number: self.object }]
+    }
+
     fn new(effect: &Effect) -> Transition {
         let writes = &effect.rewiring.writes;
-        let object = writes.get(1).map_or(0, |write| write.fragment);
+        let object = writes.get(1).unwrap_or(&writes[0]).fragment;
         Transition { label: effect.label, local: writes[0].fragment, object }
     }
 }
@@ -97,4 +128,9 @@ impl Transition {
 #[inline]
 fn access_key(serial: u32, object: u32) -> u64 {
     u64::from(serial) << 32 | u64::from(object)
+}
+
+#[inline]
+fn recent_slot(serial: u32, object: u32) -> usize {
+    serial.wrapping_add(object.wrapping_mul(1567)) as usize % RECENT_ACCESSES
 }

@@ -19,6 +19,7 @@ mod trace;
 mod wiring;
 mod world;
 
+pub use flat::Change;
 pub use label::{Label, LabelId, StepKind};
 pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};

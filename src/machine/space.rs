@@ -1,11 +1,12 @@
 //! The states of a program as rows of numbers, and the edges that leave each.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use super::effect::{Effect, Workbench};
-use super::flat::{FlatTable, Plan, Transition};
+use super::flat::{Change, FlatTable, Plan, Transition};
 use super::fragment::{Control, Fragment};
 use super::interner::Interner;
 use super::label::{Frozen, Label, LabelId};
@@ -161,17 +162,7 @@ impl<'a> Expander<'a> {
         mut sink: impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
         let shape = &self.space.shape;
-        let (mut movers, mut active) = (0..shape.program.procs, 0);
-        let Options { turns, contention, eager_flips, lazy_picks, .. } = shape.options;
-        if turns || contention || eager_flips || lazy_picks {
-            for process in movers.clone() {
-                let Some(control) = self.control(row, process) else { continue };
-                active += u32::from(control.active);
-                if control.in_turn || (eager_flips && shape.flips_early(process, control)) {
-                    movers = process..process + 1;
-                }
-            }
-        }
+        let (movers, active) = self.movers(row);
         if !self.space.is_flat {
             self.state.read(shape, &mut self.workbench.fragments, row);
         }
@@ -198,6 +189,23 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
+    /// Whether `expand_changes` may stand in for `expand`.
+    pub fn has_small_changes(&self) -> bool {
+        self.space.is_flat && self.sorter.is_none() && !self.space.shape.options.contention
+    }
+
+    /// As `expand`, but gives each successor as its changes to `row`. See `has_small_changes`.
+    #[inline(always)]
+    pub fn expand_changes(&mut self, row: &[u32], mut sink: impl FnMut(LabelId, [Change; 2])) -> Result<(), Halt> {
+        for process in self.movers(row).0 {
+            let (column, transitions) = self.flat_transitions(row, process)?;
+            for transition in transitions {
+                sink(transition.label, transition.changes(process, column));
+            }
+        }
+        Ok(())
+    }
+
     /// Every process of `row` must have finished.
     pub fn payoff(&mut self, row: &[u32], payoff: &'a Payoff) -> Result<i64, Stop> {
         let shape = &self.space.shape;
@@ -205,6 +213,24 @@ impl<'a> Expander<'a> {
         self.inputs.clear(&self.state, ProcessId(0));
         shape.program.processes().for_each(|process| self.inputs.add(shape, &self.state, Site::Local(process)));
         self.workbench.payoff(&self.inputs, self.contention(row).unwrap_or(0), payoff)
+    }
+
+    /// The processes that may move, and how many are active if contention is counted.
+    #[inline(always)]
+    fn movers(&mut self, row: &[u32]) -> (Range<usize>, u32) {
+        let shape = &self.space.shape;
+        let (mut movers, mut active) = (0..shape.program.procs, 0);
+        let Options { turns, contention, eager_flips, lazy_picks, .. } = shape.options;
+        if turns || contention || eager_flips || lazy_picks {
+            for process in movers.clone() {
+                let Some(control) = self.control(row, process) else { continue };
+                active += u32::from(control.active);
+                if control.in_turn || (eager_flips && shape.flips_early(process, control)) {
+                    movers = process..process + 1;
+                }
+            }
+        }
+        (movers, active)
     }
 
     #[inline]
@@ -224,36 +250,39 @@ impl<'a> Expander<'a> {
         process: usize,
         sink: &mut impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
-        let local = row[process];
-        let plan = match self.flat.plan(process, local) {
-            Plan::Unknown => self.learn_plan(row, process)?,
-            plan => plan,
-        };
-        match plan {
-            Plan::Unknown | Plan::Finished => {}
-            Plan::Access { column, serial } => {
-                let (column, object) = (column as usize, row[column as usize]);
-                let transition = match self.flat.access(serial, object) {
-                    Some(transition) => transition,
-                    None => self.learn_access(row, process, serial, object)?,
-                };
-                (row[process], row[column]) = (transition.local, transition.object);
-                sink(transition.label, row)?;
-                row[column] = object;
-            }
-            Plan::Alone { start, end } => {
-                for transition in self.flat.alone(start, end) {
-                    row[process] = transition.local;
-                    sink(transition.label, row)?;
-                }
-            }
+        let (column, transitions) = self.flat_transitions(row, process)?;
+        let before = (row[process], row[column]);
+        for transition in transitions {
+            (row[process], row[column]) = (transition.local, transition.object);
+            sink(transition.label, row)?;
         }
-        row[process] = local;
+        (row[process], row[column]) = before;
         Ok(())
     }
 
+    /// The outcomes of the process's next step, and the column that their `Transition::object` goes to.
+    #[inline(always)]
+    fn flat_transitions(&mut self, row: &[u32], process: usize) -> Result<(usize, &[Transition]), Halt> {
+        let mut plan = self.flat.plan(process, row[process]);
+        if matches!(plan, Plan::Unknown) {
+            self.learn_plan(row, process)?;
+            plan = self.flat.plan(process, row[process]);
+        }
+        Ok(match *plan {
+            Plan::Unknown | Plan::Finished => (process, &[]),
+            Plan::Access { column, serial } => {
+                let object = row[column as usize];
+                if !self.flat.recall_access(serial, object) {
+                    self.learn_access(row, process, serial, object)?;
+                }
+                (column as usize, std::slice::from_ref(self.flat.recent_access(serial, object)))
+            }
+            Plan::Alone { start, end } => (process, self.flat.alone(start, end)),
+        })
+    }
+
     #[cold]
-    fn learn_plan(&mut self, row: &[u32], process: usize) -> Result<Plan, Halt> {
+    fn learn_plan(&mut self, row: &[u32], process: usize) -> Result<(), Halt> {
         let shape = &self.space.shape;
         let plan = if self.control(row, process).is_none() {
             Plan::Finished
@@ -265,14 +294,15 @@ impl<'a> Expander<'a> {
             }
         };
         self.flat.set_plan(process, row[process], plan);
-        Ok(plan)
+        Ok(())
     }
 
     #[cold]
-    fn learn_access(&mut self, row: &[u32], process: usize, serial: u32, object: u32) -> Result<Transition, Halt> {
+    fn learn_access(&mut self, row: &[u32], process: usize, serial: u32, object: u32) -> Result<(), Halt> {
         self.state.read(&self.space.shape, &mut self.workbench.fragments, row);
         self.gather(ProcessId::new(process))?;
-        Ok(self.flat.set_access(serial, object, &self.workbench.effects(&self.inputs)?[0]))
+        self.flat.set_access(serial, object, &self.workbench.effects(&self.inputs)?[0]);
+        Ok(())
     }
 
     fn step_wired(

@@ -1,6 +1,8 @@
 //! The best of some moves whose targets are solved. Ids settle most comparisons and floating point nearly all the
 //! rest, and a sum of fractions is worked out only the first time that it is needed.
 
+use std::hint::select_unpredictable;
+
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
@@ -58,22 +60,29 @@ impl<'a> Backup<'a> {
     fn best_plain_step(&self, state: StateId) -> Option<(u64, ValueId)> {
         let Mdp { edges, branches } = self.mdp;
         let range = edges.range(state);
-        let mut best = None;
-        for (&target, &label) in edges.targets[range.clone()].iter().zip(&edges.labels[range]) {
+        let (targets, labels) = (&edges.targets[range.clone()], &edges.labels[range]);
+        let first = targets.iter().position(|&target| target != state.0)?;
+        let (cost, mut best) = (branches[labels[first] as usize].cost, self.values.id(StateId(targets[first])));
+        let sign = if self.goal == Goal::Max { 1.0 } else { -1.0 };
+        let mut lead = sign * self.values.rounded(best);
+        for (&target, &label) in targets.iter().zip(labels) {
             let branch = &branches[label as usize];
-            if !branch.starts_move {
+            if !branch.starts_move || (branch.cost != cost && target != state.0) {
                 return None;
             }
             if target != state.0 {
+                // Which move wins is anyone's guess, so only a tie in floating point takes a branch.
                 let value = self.values.id(StateId(target));
-                match best {
-                    Some((cost, _)) if cost != branch.cost => return None,
-                    Some((_, held)) if !self.is_better(value, held) => {}
-                    _ => best = Some((branch.cost, value)),
+                let rounded = sign * self.values.rounded(value);
+                let rival = select_unpredictable(rounded == lead, value, best);
+                if self.is_better(rival, best) {
+                    best = rival;
                 }
+                best = select_unpredictable(rounded > lead, value, best);
+                lead = if rounded > lead { rounded } else { lead };
             }
         }
-        best
+        Some((cost, best))
     }
 
     fn best(&mut self, mut moves: impl Iterator<Item = (StateId, Move)>) -> Option<ValueId> {

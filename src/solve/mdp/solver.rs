@@ -56,6 +56,8 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
         let mut meter = Meter::new(self.budget);
         for states in components {
             if let &[state] = states {
+                let upcoming = &self.components.order()[self.solved..];
+                self.mdp.edges.prefetch(upcoming, &self.backup.values.of_state, true);
                 let value = self.backup.lone_state(state).unwrap_or_else(|| {
                     assert!(self.mdp.edges.is_terminal(state), "every state can reach a terminal");
                     self.backup.values.intern((self.payoff)(state))
