@@ -29,7 +29,8 @@ pub fn text(symmetry: &Symmetry, setting: Setting) -> String {
             Obstacle::Object => "an object",
             Obstacle::Query => "the query",
         };
-        format!("; {what} at {} tells members apart", setting.sources.place(span))
+        let effect = if symmetry.groups.is_empty() { "tells its members apart" } else { "sets the rest apart" };
+        format!("; {what} at {} {effect}", setting.sources.place(span))
     });
     format!("{used}{why}.")
 }
