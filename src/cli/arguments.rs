@@ -41,6 +41,9 @@ pub enum Command {
         after_help = "Example:\n  slc simulate examples/load_balance_attack.sl -D M=8 --adversary Fool --runs 1000"
     )]
     Simulate(super::simulate::Arguments),
+    /// Check whether a recorded history is linearizable
+    #[command(after_help = "Example:\n  slc history examples/stale_read.jsonl --type 'Cas<int?>(none)'")]
+    History(super::history::Arguments),
     /// Judge the `expect` claims of files and folders
     #[command(after_help = "Example:\n  slc test examples")]
     Test(super::test::Arguments),
@@ -57,6 +60,7 @@ impl Command {
             Command::Verify(arguments) => arguments.json,
             Command::Run(arguments) => arguments.json,
             Command::Simulate(arguments) => arguments.json,
+            Command::History(arguments) => arguments.json,
             Command::Test(arguments) => arguments.json,
             Command::Emit(_) => false,
         }

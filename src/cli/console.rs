@@ -99,6 +99,11 @@ impl Console {
         self.fail(status, &diagnostics::text(error, Severity::Error, sources, self.color), object);
     }
 
+    /// For a failure that the results already tell people of.
+    pub fn fail_quietly(&mut self, kind: &str, message: &str) {
+        self.fail(Status::Failed, "", json!({"message": message, "kind": kind}));
+    }
+
     pub fn reject(&mut self, Rejection { sources, errors }: &Rejection) {
         errors.iter().for_each(|error| self.error(Status::BadInput, "bad input", error, sources));
         if errors.len() > 1 {
@@ -161,7 +166,7 @@ impl Console {
 
     /// The first error is the JSON's `error`, and all are its `errors`.
     fn fail(&mut self, status: Status, text: &str, error: Json) {
-        write_error(&format!("{}{text}", if self.status == Status::Success { "" } else { "\n" }));
+        write_error(&format!("{}{text}", if self.status == Status::Success || text.is_empty() { "" } else { "\n" }));
         self.worsen(status);
         if let Some(Json::Object(document)) = &mut self.document {
             document.entry("error").or_insert_with(|| error.clone());

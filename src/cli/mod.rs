@@ -5,6 +5,7 @@ mod arguments;
 mod check;
 mod console;
 mod emit;
+mod history;
 mod replay;
 mod run;
 mod simulate;
@@ -46,6 +47,7 @@ fn dispatch() -> Status {
         Command::Verify(arguments) => verify::verify(arguments, &mut console),
         Command::Run(arguments) => run::run(arguments, &mut console),
         Command::Simulate(arguments) => simulate::simulate(arguments, &mut console),
+        Command::History(arguments) => history::history(arguments, &mut console),
         Command::Test(arguments) => test::test(arguments, &mut console),
         Command::Emit(arguments) => emit::emit(arguments, &mut console),
     };

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Limit};
-use crate::ir::{self, ClassId, Fault, Heap, Interpreter, ProcessId, Program, Stop, Value, Words, id};
+use crate::ir::{self, ClassId, Fault, Heap, Interpreter, ProcessId, Program, Stop, Ty, Value, Words, id};
 use crate::numbering::Numbering;
 
 id!(
@@ -88,6 +88,17 @@ impl<'a> Spec<'a> {
 
     pub fn value(&self, call: CallId, response: ResponseId) -> Value {
         Value::in_heap(self.interpreter.program, &self.op(call).result, &self.responses[response.0], &self.heap)
+    }
+
+    pub fn arguments(&self, call: CallId) -> Vec<Value> {
+        let mut words = &self.calls[call.0].2[..];
+        let value = |ty: &Ty| Value::in_heap(self.interpreter.program, ty, words.split_off(..ty.words()).unwrap_or_default(), &self.heap);
+        self.op(call).params.iter().map(value).collect()
+    }
+
+    /// How many transitions it remembers.
+    pub fn learnt(&self) -> usize {
+        self.answers.len()
     }
 
     /// The distinct ones, with responses first and in order.

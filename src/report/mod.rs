@@ -7,6 +7,7 @@ pub mod diagnostics;
 pub mod drn;
 pub mod explanation;
 pub mod graphviz;
+pub mod history;
 pub mod lanes;
 pub mod markup;
 pub mod numbers;

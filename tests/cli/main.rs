@@ -11,3 +11,4 @@ mod simulate;
 mod storm;
 mod support;
 mod verify;
+mod history;

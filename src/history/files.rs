@@ -1,0 +1,64 @@
+//! Checks history files against a type that is written on the command line.
+
+use rustc_hash::FxHashMap;
+
+use super::calls::{self, Roster};
+use super::events::{self, Malformed};
+use super::{Checked, Spec};
+use crate::budget::{Budget, Limit};
+use crate::compile::{self, Rejection};
+use crate::diagnostic::Diagnostic;
+use crate::ir::{LayoutId, NodeRef, Program};
+use crate::source::{File, Sources, Span};
+
+pub struct Checker<'a> {
+    /// The file in whose scope the type is named.
+    scope: &'a File,
+    object: &'a str,
+    defines: &'a [(String, i64)],
+    /// A program that declares just that object, for each number of processes met so far.
+    programs: FxHashMap<usize, Program>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(scope: &'a File, object: &'a str, defines: &'a [(String, i64)]) -> Checker<'a> {
+        Checker { scope, object, defines, programs: FxHashMap::default() }
+    }
+
+    pub fn check(&mut self, file: File, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
+        let events = match events::read(&file.text) {
+            Ok(events) => events,
+            Err(malformed) => return Err(reject(file, malformed)),
+        };
+        let roster = Roster::new(&events);
+        let program = self.program(roster.procs)?;
+        let class = program.group(program.layout(LayoutId::ROOT).groups[0]).class;
+        let mut spec = Spec::new(program, class, &program.heap[NodeRef::ROOT].objects[0], program.heap.clone(), budget);
+        match calls::pair(&events, roster, program.class(class), &mut spec, |at| file.line_of(at as u32)) {
+            Ok(history) => {
+                drop((events, file));
+                Ok(budget.check().and_then(|()| history.check(&mut spec, budget)))
+            }
+            Err(malformed) => Err(reject(file, malformed)),
+        }
+    }
+
+    fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
+        if !self.programs.contains_key(&procs) {
+            let text = format!("shared object = {};\nprocess p[i in 0..{procs}] {{}}\n", self.object);
+            let program = compile::Checked::with_client(self.scope.clone(), "--type", text)?.compile(self.defines)?.atomic;
+            if program.layout(LayoutId::ROOT).slots != 1 {
+                return Err(Diagnostic::unplaced("`--type` must make one object").help("for example, `--type 'Cas<int?>(none)'`").into());
+            }
+            self.programs.insert(procs, program);
+        }
+        Ok(&self.programs[&procs])
+    }
+}
+
+fn reject(file: File, Malformed { at, message }: Malformed) -> Rejection {
+    let end = file.text[at..].find('\n').map_or(file.text.len(), |length| at + length);
+    let mut sources = Sources::default();
+    let span = Span::new(sources.add(file), at, end);
+    Rejection { sources, errors: vec![Diagnostic::new(span, message).label("here")] }
+}
