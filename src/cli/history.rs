@@ -37,7 +37,10 @@ pub struct Arguments {
 
 pub fn history(arguments: &Arguments, console: &mut Console) -> Outcome {
     let budget = arguments.limits.budget();
-    let scope = arguments.spec.as_deref().map_or(Ok(File::new("the prelude", Origin::Generated, String::new())), compile::read)?;
+    let scope = arguments
+        .spec
+        .as_deref()
+        .map_or(Ok(File::new("the prelude", Origin::Generated, String::new())), compile::read)?;
     let mut checker = Checker::new(&scope, &arguments.object, &arguments.defines.defines);
     if let [only] = &arguments.files[..] {
         let result = check(only, &mut checker, &budget, console)?;
@@ -75,7 +78,12 @@ fn check(path: &Path, checker: &mut Checker, budget: &Budget, console: &mut Cons
         }
         Err(limit) => {
             console.say(&format!("Whether {name} is linearizable is unknown.\n"));
-            console.error(Status::of_limit(&limit), "limit", &problem::limit_reached(&limit, &budget.progress()), &Sources::default());
+            console.error(
+                Status::of_limit(&limit),
+                "limit",
+                &problem::limit_reached(&limit, &budget.progress()),
+                &Sources::default(),
+            );
             Ok(json!({"linearizable": null}))
         }
     }

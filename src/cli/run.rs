@@ -1,15 +1,22 @@
 //! `slc run`.
 
 use std::hash::{BuildHasher, RandomState};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, OnceLock, PoisonError};
+
+use serde_json::json;
 
 use super::arguments::{self, Defines, Limits};
 use super::console::{self, Status, supervise};
 use super::{Console, Outcome};
 use crate::compile::Checked;
+use crate::diagnostic::{Diagnostic, count};
+use crate::history::runs::{Checker, Offence};
+use crate::ir::Program;
 use crate::model::Objects;
 use crate::native::{self, Ending};
 use crate::report::{self, problem};
+use crate::source::Sources;
 
 /// How many of the processes that a limit stopped are pointed at.
 const STANDING_SHOWN: usize = 16;
@@ -28,6 +35,15 @@ pub struct Arguments {
     /// Run this version of the program
     #[arg(long, value_parser = arguments::objects(), default_value = "implemented")]
     objects: Objects,
+    /// Make seeded pauses between steps, to bring out rare interleavings
+    #[arg(long)]
+    jitter: bool,
+    /// Record the calls on implemented objects, and check that every run is linearizable
+    #[arg(long)]
+    check: bool,
+    /// Save a history that fails the check, for `slc history`
+    #[arg(long, value_name = "FILE", requires = "check")]
+    save: Option<PathBuf>,
     /// Print one JSON object; what the program prints goes to standard error
     #[arg(long)]
     pub json: bool,
@@ -42,13 +58,43 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
     let (program, sources) = (compiled.program(arguments.objects), compiled.sources());
     let seed = arguments.seed.unwrap_or_else(fresh_seed);
     let write = if arguments.json { console::write_error } else { console::write_out };
-    let options = native::Options { runs: arguments.runs, seed, print: &|line| write(&format!("{line}\n")) };
+    let print = |line: &str| write(&format!("{line}\n"));
+    let checker = arguments
+        .check
+        .then(|| Checker::new(program, &budget).map_err(|error| checked.reject(error)))
+        .transpose()?
+        .map(Mutex::new);
+    let refusal = OnceLock::new();
+    let inspect = |calls: &mut [_]| {
+        let mut checker = checker.iter().map(|checker| checker.lock().unwrap_or_else(PoisonError::into_inner));
+        checker.find_map(|mut checker| checker.check(calls).transpose()).map(|found| refusal.set(found)).is_none()
+    };
+    let options = native::Options {
+        jitter: arguments.jitter,
+        inspect: arguments.check.then_some(&inspect),
+        ..native::Options::new(arguments.runs, seed, &print)
+    };
     let report = supervise(&budget, || native::run(program, &options, &budget));
 
     console.say(&report::run::text(&report, program, seed));
     console.record(|| report::run::json(&report, program, seed));
     match &report.ending {
-        Ending::Done => {}
+        Ending::Done => {
+            let calls = checker.map(|checker| checker.into_inner().unwrap_or_else(PoisonError::into_inner).calls);
+            calls.into_iter().for_each(|calls| all_linearizable(calls, sources, console));
+        }
+        Ending::Refused => match refusal.into_inner() {
+            Some(Ok(offence)) => {
+                return show_offence(&offence, program, report.runs + 1, arguments.save.as_deref(), console);
+            }
+            Some(Err(limit)) => console.error(
+                Status::of_limit(&limit),
+                "limit",
+                &problem::limit_reached(&limit, &budget.progress()),
+                sources,
+            ),
+            None => {}
+        },
         Ending::Failed { failure, process, run } => {
             let error = problem::failure(failure, process.map(|process| program.process_name(process)), sources);
             let help =
@@ -70,7 +116,29 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
     Ok(())
 }
 
+fn all_linearizable(calls: u64, sources: &Sources, console: &mut Console) {
+    console.record(|| json!({"linearizable": true, "calls": calls}));
+    match calls {
+        0 => console.warn(&Diagnostic::unplaced("there was no call on an implemented object to check"), sources),
+        _ => console.say(&format!("\nEvery history is linearizable: {} in all.\n", count(calls, "call"))),
+    }
+}
+
+fn show_offence(offence: &Offence, program: &Program, run: u64, save: Option<&Path>, console: &mut Console) -> Outcome {
+    let object = &program.implemented[offence.object].name;
+    let subject = format!("The history of `{object}` in run {run}");
+    let mut found = json!({"object": object, "run": run});
+    report::merge(&mut found, report::history::json(&offence.checked));
+    console.say(&format!("{}{}", if run > 1 { "\n" } else { "" }, report::history::text(&offence.checked, &subject)));
+    console.record(|| json!({"linearizable": false, "history": found}));
+    console.fail_quietly("false verdict", &report::history::summary(&offence.checked, &subject));
+    let Some(path) = save else { return Ok(()) };
+    super::save(path, report::history::json_lines(&offence.calls, object, program.procs).as_bytes())?;
+    console.say(&format!("\nIt is saved in {}.\n", path.display()));
+    Ok(())
+}
+
 /// Short enough to type again.
-pub fn fresh_seed() -> u64 {
+fn fresh_seed() -> u64 {
     RandomState::new().hash_one(0) % 1_000_000
 }

@@ -39,15 +39,33 @@ impl Roster {
                 data.len() - 1
             });
         }
-        let small = |datum: &&Datum| if let Datum::Int(number @ 0..) = **datum { Some(number as usize).filter(|&it| it < limits::PROCESSES) } else { None };
+        let small = |datum: &&Datum| {
+            if let Datum::Int(number @ 0..) = **datum {
+                Some(number as usize).filter(|&it| it < limits::PROCESSES)
+            } else {
+                None
+            }
+        };
         let numbers = data.iter().map(small).collect::<Option<Vec<_>>>().unwrap_or_else(|| (0..data.len()).collect());
-        let procs = numbers.iter().map(|number| number + 1).chain(events.procs).max().unwrap_or(1).min(limits::PROCESSES);
-        Roster { places, names: data.iter().map(|datum| format!("process {datum}")).collect(), numbers: numbers.into_iter().map(ProcessId::new).collect(), procs }
+        let procs =
+            numbers.iter().map(|number| number + 1).chain(events.procs).max().unwrap_or(1).min(limits::PROCESSES);
+        Roster {
+            places,
+            names: data.iter().map(|datum| format!("process {datum}")).collect(),
+            numbers: numbers.into_iter().map(ProcessId::new).collect(),
+            procs,
+        }
     }
 }
 
 /// `line_of` gives the line of an offset.
-pub fn pair(events: &Events, roster: Roster, class: &Class, spec: &mut Spec, line_of: impl Fn(usize) -> usize) -> Result<History, Malformed> {
+pub fn pair(
+    events: &Events,
+    roster: Roster,
+    class: &Class,
+    spec: &mut Spec,
+    line_of: impl Fn(usize) -> usize,
+) -> Result<History, Malformed> {
     let mut activities = vec![Activity::Idle; roster.names.len()];
     let mut calls: Vec<Option<(Call, Origin)>> = Vec::new();
     for (position, &event) in events.events.iter().enumerate() {
@@ -57,22 +75,38 @@ pub fn pair(events: &Events, roster: Roster, class: &Class, spec: &mut Spec, lin
         let (index, invocation) = match (activities[process], event.kind) {
             (Activity::Idle, EventKind::Invoke) => {
                 let op = find_op(class, event.op.map(|op| &events.data[op])).map_err(wrong)?;
-                let args = arguments(&class.ops[op].params, value, events.lists_arguments).map_err(|why| wrong(format!("bad arguments for `{}`: {why}", class.ops[op].name)))?;
+                let args = arguments(&class.ops[op].params, value, events.lists_arguments)
+                    .map_err(|why| wrong(format!("bad arguments for `{}`: {why}", class.ops[op].name)))?;
                 if roster.numbers[process].index() >= roster.procs && class.ops[op].code.reads_self() {
-                    return Err(wrong(format!("a type that reads `self` can have at most {} processes", limits::PROCESSES)));
+                    return Err(wrong(format!(
+                        "a type that reads `self` can have at most {} processes",
+                        limits::PROCESSES
+                    )));
                 }
-                let call = Call { id: spec.call(op as u32, roster.numbers[process], &args), invoked: position, returned: None };
+                let call = Call {
+                    id: spec.call(op as u32, roster.numbers[process], &args),
+                    invoked: position,
+                    returned: None,
+                };
                 activities[process] = Activity::Calling(calls.len(), event);
                 calls.push(Some((call, Origin { process, lines: Some((line_of(event.at), None)) })));
                 continue;
             }
-            (Activity::Calling(_, open), EventKind::Invoke) => return Err(wrong(format!("{name} still has the call from line {} open", line_of(open.at)))),
+            (Activity::Calling(_, open), EventKind::Invoke) => {
+                return Err(wrong(format!("{name} still has the call from line {} open", line_of(open.at))));
+            }
             (Activity::Calling(index, invocation), _) => (index, invocation),
             (Activity::Idle, _) => return Err(wrong(format!("{name} has no call open for this to answer"))),
-            (Activity::Gone, _) => return Err(wrong(format!("{name} goes on after an `info`, which must be its last event"))),
+            (Activity::Gone, _) => {
+                return Err(wrong(format!("{name} goes on after an `info`, which must be its last event")));
+            }
         };
         if let Some(op) = event.op.filter(|&op| Some(op) != invocation.op) {
-            return Err(wrong(format!("this answers `{}`, but {name} called something else on line {}", events.data[op], line_of(invocation.at))));
+            return Err(wrong(format!(
+                "this answers `{}`, but {name} called something else on line {}",
+                events.data[op],
+                line_of(invocation.at)
+            )));
         }
         activities[process] = if event.kind == EventKind::Info { Activity::Gone } else { Activity::Idle };
         match (event.kind, &mut calls[index]) {
@@ -83,7 +117,9 @@ pub fn pair(events: &Events, roster: Roster, class: &Class, spec: &mut Spec, lin
                     // Jepsen repeats the arguments in an answer, and `ok` alone says that a compare-and-swap succeeded.
                     (result, _) if result.is_unit() && !events.lists_arguments => {}
                     (Ty::Bool, Datum::Sequence(_)) if &*op.name == "cas" && !events.lists_arguments => words.push(1),
-                    (result, _) => value.write(result, &mut words).map_err(|why| wrong(format!("bad result for `{}`: {why}", op.name)))?,
+                    (result, _) => value
+                        .write(result, &mut words)
+                        .map_err(|why| wrong(format!("bad result for `{}`: {why}", op.name)))?,
                 }
                 call.returned = Some((position, spec.response(&words)));
                 origin.lines = origin.lines.map(|(first, _)| (first, Some(line_of(event.at))));

@@ -38,14 +38,18 @@ impl Datum {
                 words.push(1);
                 self.write(value, words)?;
             }
-            (Ty::Enum(cases), Datum::Text(name)) if let Some(case) = cases.parts.iter().position(|case| case.eq_ignore_ascii_case(name)) => {
+            (Ty::Enum(cases), Datum::Text(name))
+                if let Some(case) = cases.parts.iter().position(|case| case.eq_ignore_ascii_case(name)) =>
+            {
                 words.push(cases.parts.iter().position(|case| **case == **name).unwrap_or(case) as i64);
             }
             (Ty::Tuple(parts), Datum::Nil) if parts.is_empty() => {}
             (Ty::Tuple(_) | Ty::Struct(_), Datum::Sequence(items)) if items.len() == ty.parts().len() => {
                 items.iter().zip(ty.parts()).try_for_each(|(item, ty)| item.write(ty, words))?;
             }
-            (Ty::Array(element, len), Datum::Sequence(items)) if items.len() == *len => items.iter().try_for_each(|item| item.write(element, words))?,
+            (Ty::Array(element, len), Datum::Sequence(items)) if items.len() == *len => {
+                items.iter().try_for_each(|item| item.write(element, words))?
+            }
             (Ty::Struct(fields), Datum::Map(entries)) if entries.len() == fields.parts.len() => {
                 for (name, ty) in &fields.parts {
                     self.get(name).ok_or_else(|| format!("`{self}` has no field `{name}`"))?.write(ty, words)?;
@@ -66,7 +70,9 @@ impl From<serde_json::Value> for Datum {
             Json::Number(number) => number.as_i64().map_or_else(|| Datum::Other(number.to_string()), Datum::Int),
             Json::String(text) => Datum::Text(text),
             Json::Array(items) => Datum::Sequence(items.into_iter().map(Datum::from).collect()),
-            Json::Object(entries) => Datum::Map(entries.into_iter().map(|(key, value)| (Datum::Text(key), value.into())).collect()),
+            Json::Object(entries) => {
+                Datum::Map(entries.into_iter().map(|(key, value)| (Datum::Text(key), value.into())).collect())
+            }
         }
     }
 }
@@ -78,8 +84,14 @@ impl fmt::Display for Datum {
             Datum::Bool(truth) => write!(out, "{truth}"),
             Datum::Int(number) => write!(out, "{number}"),
             Datum::Text(text) | Datum::Other(text) => write!(out, "{}", text.escape_debug()),
-            Datum::Sequence(items) => write!(out, "[{}]", items.iter().map(Datum::to_string).collect::<Vec<_>>().join(" ")),
-            Datum::Map(entries) => write!(out, "{{{}}}", entries.iter().map(|(key, value)| format!("{key} {value}")).collect::<Vec<_>>().join(", ")),
+            Datum::Sequence(items) => {
+                write!(out, "[{}]", items.iter().map(Datum::to_string).collect::<Vec<_>>().join(" "))
+            }
+            Datum::Map(entries) => write!(
+                out,
+                "{{{}}}",
+                entries.iter().map(|(key, value)| format!("{key} {value}")).collect::<Vec<_>>().join(", ")
+            ),
         }
     }
 }

@@ -35,7 +35,9 @@ impl<'a> Reader<'a> {
 
     /// Takes `closer` if it comes next. `opened` is where its opening bracket is.
     pub fn closes(&mut self, closer: char, opened: usize) -> Result<bool, Malformed> {
-        let next = self.peek().ok_or_else(|| Malformed::new(opened, format!("the file ends before the `{closer}` that closes this")))?;
+        let next = self
+            .peek()
+            .ok_or_else(|| Malformed::new(opened, format!("the file ends before the `{closer}` that closes this")))?;
         self.at += usize::from(next == closer);
         Ok(next == closer)
     }

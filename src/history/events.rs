@@ -73,13 +73,21 @@ impl Events {
         for (number, (at, line)) in lines(text).enumerate() {
             // A no-break space comes from a word processor, and no name or number has one.
             let object: Datum = serde_json::from_str::<serde_json::Value>(&line.replace('\u{a0}', " "))
-                .map_err(|error| Malformed::new(at, format!("this line is not JSON: {}", error.to_string().replace(" at line 1 ", " at "))))?
+                .map_err(|error| {
+                    Malformed::new(
+                        at,
+                        format!("this line is not JSON: {}", error.to_string().replace(" at line 1 ", " at ")),
+                    )
+                })?
                 .into();
             if number == 0 {
                 self.header(&object).map_err(|message| Malformed::new(at, message))?;
             } else {
                 let is_call = object.get("type").and_then(Datum::text) == Some("invoke");
-                self.add(at, ["process", "type", "op", if is_call { "args" } else { "value" }].map(|key| object.get(key)))?;
+                self.add(
+                    at,
+                    ["process", "type", "op", if is_call { "args" } else { "value" }].map(|key| object.get(key)),
+                )?;
             }
         }
         Ok(())
@@ -91,7 +99,11 @@ impl Events {
         }
         match header.get("version") {
             Some(Datum::Int(VERSION)) => {}
-            Some(other) => return Err(format!("this file has version {other} of the format, and this slc reads version {VERSION}")),
+            Some(other) => {
+                return Err(format!(
+                    "this file has version {other} of the format, and this slc reads version {VERSION}"
+                ));
+            }
             None => return Err("the header has no `version`".into()),
         }
         self.procs = match header.get("procs") {
@@ -105,9 +117,14 @@ impl Events {
     /// One vector or list of maps, or the maps alone.
     fn edn(&mut self, mut reader: Reader) -> Result<(), Malformed> {
         let opened = reader.at;
-        let closer = reader.peek().and_then(|first| [('[', ']'), ('(', ')')].into_iter().find(|pair| pair.0 == first)).map(|pair| pair.1);
+        let closer = reader
+            .peek()
+            .and_then(|first| [('[', ']'), ('(', ')')].into_iter().find(|pair| pair.0 == first))
+            .map(|pair| pair.1);
         reader.at += usize::from(closer.is_some());
-        while closer.map_or(Ok(reader.peek().is_some()), |closer| reader.closes(closer, opened).map(|closed| !closed))? {
+        while closer
+            .map_or(Ok(reader.peek().is_some()), |closer| reader.closes(closer, opened).map(|closed| !closed))?
+        {
             let (at, event) = (reader.at, reader.datum()?);
             self.add(at, ["process", "type", "f", "value"].map(|key| event.get(key)))?;
         }
@@ -117,16 +134,21 @@ impl Events {
     /// The line runs from `at` to the end of `text`.
     fn log_line(&mut self, text: &str, at: usize) -> Result<(), Malformed> {
         const SOURCE: &str = "jepsen.util";
-        let fields = text[at..].split_once(SOURCE).map_or(&text[at..], |(_, rest)| rest.trim_start().trim_start_matches([':', '-']));
+        let fields = text[at..]
+            .split_once(SOURCE)
+            .map_or(&text[at..], |(_, rest)| rest.trim_start().trim_start_matches([':', '-']));
         let mut reader = Reader::new(text, text.len() - fields.len());
         let process = reader.datum()?;
         if process.text() == Some("nemesis") {
             return Ok(());
         }
         let shape = |_| Malformed::new(at, format!("expected `INFO {SOURCE} - PROCESS KIND OPERATION VALUE`"));
-        let (kind, op, value) = (reader.datum().map_err(shape)?, reader.datum().map_err(shape)?, reader.datum().map_err(shape)?);
+        let (kind, op, value) =
+            (reader.datum().map_err(shape)?, reader.datum().map_err(shape)?, reader.datum().map_err(shape)?);
         // Only a call that went wrong may be followed by the reason.
-        if !matches!(process, Datum::Int(_)) || (reader.peek().is_some() && !matches!(kind.text(), Some("fail" | "info"))) {
+        if !matches!(process, Datum::Int(_))
+            || (reader.peek().is_some() && !matches!(kind.text(), Some("fail" | "info")))
+        {
             return Err(shape(Malformed::new(at, "")));
         }
         self.add(at, [&process, &kind, &op, &value].map(Some))
@@ -147,7 +169,13 @@ impl Events {
             _ => return Err(Malformed::new(at, format!("expected `invoke`, `ok`, `fail` or `info`, found `{kind}`"))),
         };
         let mut number = |datum: &Datum| self.data.find(datum).unwrap_or_else(|| self.data.number(datum.clone()));
-        let event = Event { at, kind, process: number(process), op: op.map(&mut number), value: number(value.unwrap_or(&Datum::Nil)) };
+        let event = Event {
+            at,
+            kind,
+            process: number(process),
+            op: op.map(&mut number),
+            value: number(value.unwrap_or(&Datum::Nil)),
+        };
         self.events.push(event);
         Ok(())
     }

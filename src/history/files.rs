@@ -46,9 +46,12 @@ impl<'a> Checker<'a> {
     fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
         if !self.programs.contains_key(&procs) {
             let text = format!("shared object = {};\nprocess p[i in 0..{procs}] {{}}\n", self.object);
-            let program = compile::Checked::with_client(self.scope.clone(), "--type", text)?.compile(self.defines)?.atomic;
+            let program =
+                compile::Checked::with_client(self.scope.clone(), "--type", text)?.compile(self.defines)?.atomic;
             if program.layout(LayoutId::ROOT).slots != 1 {
-                return Err(Diagnostic::unplaced("`--type` must make one object").help("for example, `--type 'Cas<int?>(none)'`").into());
+                return Err(Diagnostic::unplaced("`--type` must make one object")
+                    .help("for example, `--type 'Cas<int?>(none)'`")
+                    .into());
             }
             self.programs.insert(procs, program);
         }

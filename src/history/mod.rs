@@ -74,7 +74,14 @@ impl History {
         let found = linearize(&self.calls, spec, budget)?;
         let describe = |call| self.describe(call, spec);
         let (calls, processes) = (self.calls.len(), self.processes.len());
-        let Some(found) = found else { return Ok(Checked { calls, processes, excerpt: (0..calls.min(CALLS_SHOWN)).map(describe).collect(), violation: None }) };
+        let Some(found) = found else {
+            return Ok(Checked {
+                calls,
+                processes,
+                excerpt: (0..calls.min(CALLS_SHOWN)).map(describe).collect(),
+                violation: None,
+            });
+        };
 
         let end = |call: usize| self.calls[call].returned.map_or(usize::MAX, |(position, _)| position);
         let begun = self.calls.partition_point(|call| call.invoked < end(found.stuck));
@@ -83,13 +90,19 @@ impl History {
         let open: Vec<usize> = (0..begun).filter(|&call| end(call) > end(found.stuck) && !is_placed[call]).collect();
         let order = found.order[found.order.len().saturating_sub(CALLS_SHOWN)..].iter();
         let violation = Violation {
-            order: order.map(|&(call, response)| Described { response: Some(spec.value(self.calls[call].id, response)), ..describe(call) }).collect(),
+            order: order
+                .map(|&(call, response)| Described {
+                    response: Some(spec.value(self.calls[call].id, response)),
+                    ..describe(call)
+                })
+                .collect(),
             ordered: found.order.len(),
             stuck: describe(found.stuck),
             open: open[open.len().saturating_sub(CALLS_SHOWN)..].iter().map(|&call| describe(call)).collect(),
             possible: spec.describe(self.calls[found.stuck].id, found.answers),
         };
-        let excerpt = (found.stuck..begun.saturating_sub(CALLS_SHOWN)).take(1).chain(begun.saturating_sub(CALLS_SHOWN)..begun);
+        let excerpt =
+            (found.stuck..begun.saturating_sub(CALLS_SHOWN)).take(1).chain(begun.saturating_sub(CALLS_SHOWN)..begun);
         Ok(Checked { calls, processes, excerpt: excerpt.map(describe).collect(), violation: Some(violation) })
     }
 

@@ -29,12 +29,21 @@ impl<'a> Checker<'a> {
     pub fn new(program: &'a Program, budget: &'a Budget) -> Result<Checker<'a>, Diagnostic> {
         for object in &program.implemented {
             let ops = program.class(object.spec).ops.iter();
-            if ops.flat_map(|op| op.params.iter().chain([&op.result])).flat_map(Ty::kinds).any(|kind| kind == Kind::Node) {
+            if ops
+                .flat_map(|op| op.params.iter().chain([&op.result]))
+                .flat_map(Ty::kinds)
+                .any(|kind| kind == Kind::Node)
+            {
                 let error = Diagnostic::new(object.span, "`--check` cannot record calls that pass nodes");
                 return Err(error.label("this object's do").help("`slc verify` can judge it"));
             }
         }
-        Ok(Checker { program, budget, specs: program.implemented.iter().map(|object| spec(program, object, budget)).collect(), calls: 0 })
+        Ok(Checker {
+            program,
+            budget,
+            specs: program.implemented.iter().map(|object| spec(program, object, budget)).collect(),
+            calls: 0,
+        })
     }
 
     /// The calls of one run, in any order.
@@ -54,9 +63,18 @@ impl<'a> Checker<'a> {
             };
             let calls: Vec<Call> = recorded.iter().map(call).collect();
             if linearize(&calls, spec, self.budget)?.is_some() {
-                let origins = recorded.iter().map(|call| Origin { process: call.process.index(), lines: None }).collect();
-                let history = History { calls, origins, processes: self.program.processes().map(|it| self.program.process_name(it)).collect() };
-                let calls = recorded.iter().enumerate().map(|(index, call)| (call.process.index(), history.describe(index, spec))).collect();
+                let origins =
+                    recorded.iter().map(|call| Origin { process: call.process.index(), lines: None }).collect();
+                let history = History {
+                    calls,
+                    origins,
+                    processes: self.program.processes().map(|it| self.program.process_name(it)).collect(),
+                };
+                let calls = recorded
+                    .iter()
+                    .enumerate()
+                    .map(|(index, call)| (call.process.index(), history.describe(index, spec)))
+                    .collect();
                 return Ok(Some(Offence { object, checked: history.check(spec, self.budget)?, calls }));
             }
         }

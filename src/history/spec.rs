@@ -92,7 +92,9 @@ impl<'a> Spec<'a> {
 
     pub fn arguments(&self, call: CallId) -> Vec<Value> {
         let mut words = &self.calls[call.0].2[..];
-        let value = |ty: &Ty| Value::in_heap(self.interpreter.program, ty, words.split_off(..ty.words()).unwrap_or_default(), &self.heap);
+        let value = |ty: &Ty| {
+            Value::in_heap(self.interpreter.program, ty, words.split_off(..ty.words()).unwrap_or_default(), &self.heap)
+        };
         self.op(call).params.iter().map(value).collect()
     }
 

@@ -30,14 +30,20 @@ pub enum Helper {
     List,
     /// `(class, address of the object)`
     Compact,
+    /// `(object << 32 | operation, address of the arguments, how many words)`
+    Invoke,
+    /// `(0, address of the response, how many words)`
+    Return,
+    /// `()`
+    Pause,
 }
 
 type Function = unsafe extern "C" fn(*mut i64, usize, usize, usize) -> usize;
 
 impl Helper {
-    pub const ALL: [Helper; 9] = {
+    pub const ALL: [Helper; 12] = {
         use Helper::*;
-        [Poll, Yield, Relax, Refill, Random, Print, NewLists, List, Compact]
+        [Poll, Yield, Relax, Refill, Random, Print, NewLists, List, Compact, Invoke, Return, Pause]
     };
 
     /// Whether it is called so seldom that it had better save every register than make hot loops spill theirs.
@@ -60,6 +66,9 @@ impl Helper {
             Helper::NewLists => new_lists,
             Helper::List => list,
             Helper::Compact => compact,
+            Helper::Invoke => invoke,
+            Helper::Return => finish_call,
+            Helper::Pause => pause,
         }
     }
 }
@@ -155,5 +164,25 @@ unsafe extern "C" fn compact(words: *mut i64, class: usize, object: usize, _: us
         let state = with_exposed_provenance_mut::<i64>(object).add(Storage::Locked { lists: true }.state_offset());
         store_of(object).compact(&program.lists, kinds, from_raw_parts_mut(state, kinds.len()));
     }
+    0
+}
+
+unsafe extern "C" fn invoke(words: *mut i64, call: usize, args: usize, len: usize) -> usize {
+    // SAFETY: A routine is calling, and wrote that many words at that address in its frame.
+    let (worker, args) = unsafe { (worker(words), from_raw_parts_mut(with_exposed_provenance_mut(args), len)) };
+    worker.prober.invoke((call >> 32) as u32, call as u32, args, &worker.shared.tickets);
+    0
+}
+
+unsafe extern "C" fn finish_call(words: *mut i64, _: usize, response: usize, len: usize) -> usize {
+    // SAFETY: A routine is calling, and wrote that many words at that address in its frame.
+    let (worker, response) = unsafe { (worker(words), from_raw_parts_mut(with_exposed_provenance_mut(response), len)) };
+    worker.prober.finish_call(response, &worker.shared.tickets);
+    0
+}
+
+unsafe extern "C" fn pause(words: *mut i64, _: usize, _: usize, _: usize) -> usize {
+    // SAFETY: A routine is calling.
+    unsafe { worker(words) }.prober.pause();
     0
 }

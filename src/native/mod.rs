@@ -13,6 +13,7 @@ mod image;
 mod list_store;
 mod loops;
 mod plan;
+mod probes;
 mod runner;
 mod shape;
 mod tally;
@@ -26,6 +27,7 @@ use std::time::Duration;
 use crate::budget::{Budget, Limit};
 use crate::ir::{Failure, ProcessId, Program, Value};
 use crate::source::Span;
+pub use probes::RecordedCall;
 
 /// How often the calling thread looks at the budget.
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
@@ -37,6 +39,18 @@ pub struct Options<'a> {
     pub seed: u64,
     /// Takes each line that the program prints, without its line break, on the thread that prints it.
     pub print: &'a (dyn Fn(&str) + Sync),
+    /// Whether to make seeded pauses before steps.
+    pub jitter: bool,
+    /// Takes the calls of each completed run, in no order, and tells whether to go on.
+    pub inspect: Option<Inspector<'a>>,
+}
+
+pub type Inspector<'a> = &'a (dyn Fn(&mut [RecordedCall]) -> bool + Sync);
+
+impl<'a> Options<'a> {
+    pub fn new(runs: u64, seed: u64, print: &'a (dyn Fn(&str) + Sync)) -> Options<'a> {
+        Options { runs, seed, print, jitter: false, inspect: None }
+    }
 }
 
 /// All but `ending` speak only of the runs that were completed.
@@ -66,6 +80,8 @@ pub struct Outcome {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Ending {
     Done,
+    /// The inspector turned down the run after those completed.
+    Refused,
     /// With no process, a query failed. Runs are numbered from 1.
     Failed {
         failure: Failure,

@@ -1,6 +1,7 @@
 //! Where each word of a record lies, and how each class keeps its state.
 
 use super::frame::CACHE_LINE_WORDS;
+use super::probes::Probes;
 use crate::ir::{Class, ClassId, GroupId, Instr, Kind, LayoutId, Program};
 
 /// The width of a node's address in a packed state.
@@ -10,6 +11,7 @@ const PADDED_OBJECTS: usize = 256;
 
 /// Sizes and offsets are in words. A record is its fields, each process's private words, and then its objects.
 pub struct Plan {
+    pub probes: Probes,
     storages: Vec<Storage>,
     sizes: Vec<usize>,
     rows: Vec<Row>,
@@ -52,7 +54,7 @@ impl Plan {
             // Even an empty node needs an address of its own.
             size.max(1)
         });
-        Plan { sizes: sizes.collect(), storages, rows }
+        Plan { probes: Probes::default(), sizes: sizes.collect(), storages, rows }
     }
 
     pub fn storage(&self, class: ClassId) -> &Storage {

@@ -10,6 +10,7 @@ use super::frame::WORD_BYTES;
 use super::gate::Gate;
 use super::image::Image;
 use super::plan::Plan;
+use super::probes::Probes;
 use super::tally::Tally;
 use super::worker::{Halt, Shared, Worker, read_value};
 use super::{Ending, Options, Report, WATCH_INTERVAL};
@@ -23,7 +24,8 @@ pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Repo
     if most_threads().is_some_and(|most| program.procs > most) {
         return Err(too_many_threads(program));
     }
-    let plan = Plan::new(program);
+    let mut plan = Plan::new(program);
+    plan.probes = Probes { records: options.inspect.is_some(), jitter: options.jitter };
     let image = Image::new(program, &plan, budget)?;
     let crowded = program.procs > thread::available_parallelism().map_or(1, usize::from);
     let machine = Machine::compile(program, &plan, crowded, budget)?;
@@ -32,7 +34,7 @@ pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Repo
         families.flat_map(|(family, routine)| family.members.clone().map(move |_| routine)).collect();
     budget.reserve(routines.iter().map(|routine| routine.tables.frame_words * WORD_BYTES).sum())?;
 
-    let shared = Shared { program, options, budget, crowded, stop: OnceLock::new() };
+    let shared = Shared { program, options, budget, crowded, stop: OnceLock::new(), tickets: AtomicU64::new(0) };
     let payoffs = machine.payoffs.iter().map(|routine| routine.as_ref().map(|routine| Worker::new(&shared, routine)));
     let books = Books { image, payoffs: payoffs.collect(), tally: Tally::new(program), started: None, ending: None };
     let runner = Runner {
@@ -129,6 +131,14 @@ impl Runner<'_> {
         let (program, run) = (self.shared.program, books.tally.runs + 1);
         let mut workers: Vec<_> = self.workers.iter().map(lock).collect();
         self.judge(program.processes().map(Some).zip(workers.iter().map(|worker| worker.halt())), run)?;
+
+        if let Some(inspect) = self.shared.options.inspect {
+            self.shared.tickets.store(0, Ordering::Relaxed);
+            let mut calls: Vec<_> = workers.iter_mut().flat_map(|worker| worker.prober.calls.drain(..)).collect();
+            if !inspect(&mut calls) {
+                return Err(Ending::Refused);
+            }
+        }
 
         let mut results = Vec::with_capacity(program.procs);
         // The first parameter of a payoff is the contention, which none of these reads.

@@ -1,12 +1,14 @@
 //! One thread's side of a compiled function: its frame, and the services that machine code asks for.
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicU64;
 
 use super::Options;
 use super::arena::Arena;
 use super::compile::Routine;
 use super::frame::{self, CACHE_LINE_WORDS, WORD_BYTES};
 use super::list_store::ListStore;
+use super::probes::Prober;
 use super::translate::Cause;
 use crate::budget::{Budget, Limit};
 use crate::ir::{Failure, Fault, LayoutId, Piece, ProcessId, Program, Ty, Value};
@@ -27,6 +29,8 @@ pub struct Shared<'a> {
     pub crowded: bool,
     /// Once set, every process stops at its next poll. It is `None` inside if the reason is a failure.
     pub stop: OnceLock<Option<Limit>>,
+    /// Orders the ends of recorded calls.
+    pub tickets: AtomicU64,
 }
 
 #[repr(align(128))]
@@ -37,6 +41,7 @@ pub struct Worker<'a> {
     /// What the routine last returned: 0, or one more than the number of a site.
     status: usize,
     random: Random,
+    pub prober: Prober,
     arena: Arena,
     #[expect(clippy::vec_box, reason = "objects hold their addresses")]
     stores: Vec<Box<ListStore>>,
@@ -77,6 +82,7 @@ impl<'a> Worker<'a> {
             frame: vec![0; routine.tables.frame_words + CACHE_LINE_WORDS],
             status: 0,
             random: Random::new(&[]),
+            prober: Prober::new(0, 0, ProcessId(0)),
             arena: Arena::default(),
             stores: Vec::new(),
             retries: 0,
@@ -87,6 +93,7 @@ impl<'a> Worker<'a> {
     /// Frees what the last run made, and seeds the flips of the next.
     pub fn prepare(&mut self, run: u64, process: ProcessId) {
         self.random = Random::new(&[self.shared.options.seed, run, process.0.into()]);
+        self.prober = Prober::new(self.shared.options.seed, run, process);
         self.frame[..frame::EXCHANGE].fill(0);
         self.arena.reset();
         self.stores.clear();

@@ -21,9 +21,16 @@ pub fn text(checked: &Checked, subject: &str) -> String {
     let Violation { order, ordered, open, .. } = violation;
     if *ordered > 0 {
         let last = &order[order.len().saturating_sub(CALLS_LISTED)..];
-        let rows: Vec<_> = (ordered - last.len() + 1..).zip(last).map(|(number, call)| [vec![format!("{number}.")], cells(call)].concat()).collect();
+        let rows: Vec<_> = (ordered - last.len() + 1..)
+            .zip(last)
+            .map(|(number, call)| [vec![format!("{number}.")], cells(call)].concat())
+            .collect();
         let which = if last.len() < *ordered { ". It ends" } else { "" };
-        sections.push(format!("The longest part that can be ordered has {}{which}:\n{}", count(*ordered, "call"), table(&rows, "  ")));
+        sections.push(format!(
+            "The longest part that can be ordered has {}{which}:\n{}",
+            count(*ordered, "call"),
+            table(&rows, "  ")
+        ));
     }
     if !open.is_empty() {
         let rows: Vec<_> = open[open.len().saturating_sub(CALLS_LISTED)..].iter().map(cells).collect();
@@ -35,13 +42,22 @@ pub fn text(checked: &Checked, subject: &str) -> String {
 
 pub fn summary(checked: &Checked, subject: &str) -> String {
     let not = if checked.violation.is_some() { "not " } else { "" };
-    format!("{subject} is {not}linearizable: {} by {}.", count(checked.calls, "call"), count(checked.processes, "process"))
+    format!(
+        "{subject} is {not}linearizable: {} by {}.",
+        count(checked.calls, "call"),
+        count(checked.processes, "process")
+    )
 }
 
 pub fn impasse(Violation { stuck, possible, .. }: &Violation) -> String {
     let place = stuck.lines.and_then(|(_, answered)| answered).map_or(String::new(), |line| format!(" on line {line}"));
     let returned = stuck.response.as_ref().map_or(String::new(), returns);
-    format!("{}'s {} {returned}{place}, but wherever it is placed the type {}.", stuck.process, call_text(stuck), possibilities(possible))
+    format!(
+        "{}'s {} {returned}{place}, but wherever it is placed the type {}.",
+        stuck.process,
+        call_text(stuck),
+        possibilities(possible)
+    )
 }
 
 pub fn json(checked: &Checked) -> Json {
@@ -65,7 +81,9 @@ pub fn json_lines(calls: &[(usize, Described)], object: &str, procs: usize) -> S
         let args: Json = call.args.iter().map(value_json).collect();
         events.push((call.invoked, json!({"process": process, "type": "invoke", "op": *call.op, "args": args})));
         let answer = call.returned.zip(call.response.as_ref());
-        events.extend(answer.map(|(position, value)| (position, json!({"process": process, "type": "ok", "value": value_json(value)}))));
+        events.extend(answer.map(|(position, value)| {
+            (position, json!({"process": process, "type": "ok", "value": value_json(value)}))
+        }));
     }
     events.sort_by_key(|&(position, _)| position);
     let header = json!({"format": FORMAT, "version": VERSION, "procs": procs, "object": object});
@@ -78,7 +96,10 @@ fn call_text(call: &Described) -> String {
 
 /// `read() → 3`.
 pub fn answered(call: &Described) -> String {
-    call.response.as_ref().filter(|value| !is_nothing(value)).map_or(call_text(call), |value| format!("{} → {value}", call_text(call)))
+    call.response
+        .as_ref()
+        .filter(|value| !is_nothing(value))
+        .map_or(call_text(call), |value| format!("{} → {value}", call_text(call)))
 }
 
 pub fn whereabouts(call: &Described) -> String {

@@ -30,8 +30,14 @@ fn failed_timed_out_and_unanswered_calls_follow_jepsens_rules() {
         ("0 invoke read 5 | 0 ok read nil", true),
         ("0 invoke write 1 | 0 ok write 1 | 1 invoke read nil | 1 ok read nil", false),
         ("0 invoke write 1 | 0 fail write 1 | 1 invoke read nil | 1 ok read 1", false),
-        ("0 invoke write 1 | 0 ok write 1 | 0 invoke cas [1 2] | 0 fail cas [1 2] | 1 invoke read nil | 1 ok read 1", true),
-        ("0 invoke write 1 | 0 info write :timed-out | 1 invoke read nil | 1 ok read nil | 1 invoke read nil | 1 ok read 1", true),
+        (
+            "0 invoke write 1 | 0 ok write 1 | 0 invoke cas [1 2] | 0 fail cas [1 2] | 1 invoke read nil | 1 ok read 1",
+            true,
+        ),
+        (
+            "0 invoke write 1 | 0 info write :timed-out | 1 invoke read nil | 1 ok read nil | 1 invoke read nil | 1 ok read 1",
+            true,
+        ),
         ("0 invoke write 1 | 1 invoke read nil | 1 ok read 1 | 1 invoke read nil | 1 ok read nil", false),
         ("1 invoke read nil | 1 ok read 1 | 0 invoke write 1", false),
         ("0 invoke cas [1 2] | 0 ok cas [1 2]", false),
@@ -39,13 +45,26 @@ fn failed_timed_out_and_unanswered_calls_follow_jepsens_rules() {
     ] {
         assert_eq!(verdict(events, REGISTER), is_linearizable, "{events}");
     }
-    assert_eq!(verdict("0 invoke acquire nil | 0 ok acquire nil | 1 invoke acquire nil | 2 invoke release nil | 1 ok acquire nil", "Lock()"), true);
-    assert_eq!(verdict("0 invoke acquire nil | 0 ok acquire nil | 1 invoke acquire nil | 1 ok acquire nil", "Lock()"), false);
+    assert_eq!(
+        verdict(
+            "0 invoke acquire nil | 0 ok acquire nil | 1 invoke acquire nil | 2 invoke release nil | 1 ok acquire nil",
+            "Lock()"
+        ),
+        true
+    );
+    assert_eq!(
+        verdict("0 invoke acquire nil | 0 ok acquire nil | 1 invoke acquire nil | 1 ok acquire nil", "Lock()"),
+        false
+    );
 }
 
 #[test]
 fn a_no_shows_the_order_the_stuck_call_and_the_possible_answers() {
-    assert_snapshot!(["tests/histories/stale.edn", "tests/histories/stale.log", "examples/stale_read.jsonl"].map(|name| slc(&format!("history {name} --type {REGISTER}")).transcript()).join("\n"));
+    assert_snapshot!(
+        ["tests/histories/stale.edn", "tests/histories/stale.log", "examples/stale_read.jsonl"]
+            .map(|name| slc(&format!("history {name} --type {REGISTER}")).transcript())
+            .join("\n")
+    );
 }
 
 /// A released format must always open, so this file never changes.
@@ -85,7 +104,9 @@ fn a_malformed_line_is_an_error_with_its_number() {
 
 #[test]
 fn out_of_memory_is_unknown() {
-    let report = history(&log("0 invoke read nil | 0 ok read nil"), &format!("{REGISTER} --max-memory 1 --json")).with_status(3).json();
+    let report = history(&log("0 invoke read nil | 0 ok read nil"), &format!("{REGISTER} --max-memory 1 --json"))
+        .with_status(3)
+        .json();
     assert_eq!(report["linearizable"], json!(null));
 }
 
@@ -98,8 +119,12 @@ fn check_catches_lost_updates_and_saves_the_history() {
     shared c = Racy();
     process p[i in 0..3] { for _ in 0..20 { c.fetch_inc(); } }";
     let scratch = Scratch::with("racy.sl", source);
-    let report = scratch.slc("run racy.sl --check --jitter --runs 100000 --save lost.jsonl --json").with_status(1).json();
+    let report =
+        scratch.slc("run racy.sl --check --jitter --runs 100000 --save lost.jsonl --json").with_status(1).json();
     assert_eq!(report["history"]["object"], "c");
     let again = scratch.slc("history lost.jsonl --type Counter(0) --json").with_status(1).json();
-    assert_eq!((&again["calls"], &again["counterexample"]["possible"]), (&json!(60), &report["history"]["counterexample"]["possible"]));
+    assert_eq!(
+        (&again["calls"], &again["counterexample"]["possible"]),
+        (&json!(60), &report["history"]["counterexample"]["possible"])
+    );
 }

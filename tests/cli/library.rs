@@ -107,6 +107,11 @@ fn every_object_runs_natively() {
     for (_, _, source) in clients() {
         let (declarations, processes) = source.split_once("\nprocess ").unwrap();
         let bounded = format!("{declarations}\nprocess {}", processes.replace("loop {", "for _ in 0..3 {"));
-        Scratch::with("client.sl", bounded).slc("run client.sl --runs 200 --timeout 60").with_status(0);
+        let is_linearizable =
+            !source.split([' ', ';']).any(|word| word.starts_with('!') && word.ends_with(".linearizable"));
+        let check = if is_linearizable { " --check --jitter" } else { "" };
+        Scratch::with("client.sl", bounded)
+            .slc(&format!("run client.sl --runs 200 --timeout 60{check}"))
+            .with_status(0);
     }
 }

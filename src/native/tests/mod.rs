@@ -17,7 +17,7 @@ fn compile(source: &str) -> Program {
 fn run_within(program: &Program, runs: u64, budget: &Budget) -> (Report, Vec<String>) {
     let lines = Mutex::new(Vec::new());
     let print = |line: &str| lines.lock().unwrap().push(line.to_string());
-    (super::run(program, &Options { runs, seed: 7, print: &print }, budget), lines.into_inner().unwrap())
+    (super::run(program, &Options::new(runs, 7, &print), budget), lines.into_inner().unwrap())
 }
 
 /// For a program that must end well.

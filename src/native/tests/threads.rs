@@ -143,7 +143,7 @@ fn flips_are_fair_and_follow_the_seed() {
          query heads = max P[a.result];
          query middle = max E[b.result];",
     );
-    let with = |seed| crate::native::run(&program, &Options { runs: 5000, seed, print: &|_| {} }, &Budget::default());
+    let with = |seed| crate::native::run(&program, &Options::new(5000, seed, &|_| {}), &Budget::default());
     let report = with(1);
     assert!((report.means[0].unwrap() - 0.25).abs() < 0.03 && (report.means[1].unwrap() - 1.0).abs() < 0.05);
     assert_eq!(report.outcomes.len(), 6);
@@ -195,7 +195,8 @@ fn an_interrupt_says_where_each_process_stood() {
         process finished { print(\"started\"); }
         process busy { loop {} }";
     let budget = Budget::default();
-    let options = Options { runs: 1, seed: 0, print: &|_| budget.interrupt() };
+    let interrupt = |_: &str| budget.interrupt();
+    let options = Options::new(1, 0, &interrupt);
     let report = crate::native::run(&compile(source), &options, &budget);
     let Ending::Stopped { limit: Limit::Interrupted, standing } = report.ending else { panic!() };
     let lines: Vec<_> = standing.iter().map(|&(process, span)| (process.0, line(source, span))).collect();

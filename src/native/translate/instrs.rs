@@ -12,6 +12,10 @@ use crate::native::homes::fixed_part;
 
 impl Translator<'_> {
     pub(super) fn instr(&mut self, instr: &Instr) {
+        let probes = self.plan.probes;
+        if probes.jitter && matches!(instr, Instr::Access { .. }) {
+            self.call(Helper::Pause, &[]);
+        }
         let (dst, words) = match *instr {
             Instr::Move { dst, src } => (dst.into(), vec![Run::Value(self.operand(src))]),
             Instr::Copy { dst, src } => (dst, self.read(src)),
@@ -47,6 +51,17 @@ impl Translator<'_> {
             Instr::Access { dst, object, op, ref args } => (dst, self.access(object, op, args)),
             Instr::Pick { dst, ref outcomes, .. } => (dst, self.pick(outcomes, dst.len as usize)),
             Instr::Print { ref pieces } => return self.print(pieces),
+            Instr::Invoke { object, op, ref args } if probes.records => {
+                let object = self.operand(object);
+                let (shift, op) = (self.constant(32), self.constant(op.into()));
+                let high = self.builder.ins().ishl(object, shift);
+                let call = self.builder.ins().bor(high, op);
+                return self.note_call(Helper::Invoke, call, args);
+            }
+            Instr::Return { ref response } if probes.records => {
+                let unused = self.constant(0);
+                return self.note_call(Helper::Return, unused, response);
+            }
             Instr::Invoke { .. } | Instr::Return { .. } | Instr::Lin { .. } => return,
             Instr::Command { .. } => unreachable!("only a script gives commands"),
         };
@@ -130,6 +145,13 @@ impl Translator<'_> {
         self.poll(Helper::List, &[call, object, address], next);
         self.enter(next);
         self.read_memory(buffer.plus(args.len()), results)
+    }
+
+    fn note_call(&mut self, helper: Helper, call: cranelift_codegen::ir::Value, operands: &[Operand]) {
+        let (buffer, words) = (self.reserve(operands.len()), self.read_operands(operands));
+        self.write_memory(buffer, &words);
+        let (address, len) = (self.address(buffer), self.constant(operands.len() as i64));
+        self.call(helper, &[call, address, len]);
     }
 
     fn print(&mut self, pieces: &[Piece]) {

@@ -1,0 +1,73 @@
+//! What a run can be asked to do besides running: record its calls, and pause between steps.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::ir::{ProcessId, Words};
+use crate::random::Random;
+
+/// The longest pause, as a power of two of spins.
+const LONGEST_PAUSE: u64 = 8;
+
+/// Without one, machine code has no trace of it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Probes {
+    pub records: bool,
+    pub jitter: bool,
+}
+
+/// A call on one of the program's implemented objects.
+///
+/// Its ends are tickets from one atomic counter, taken before its first step and after its last. So a call that returns
+/// before another is invoked really did, on any machine and whatever its clocks say.
+#[derive(Clone, Debug)]
+pub struct RecordedCall {
+    pub process: ProcessId,
+    pub object: u32,
+    pub op: u32,
+    pub args: Words,
+    pub invoked: u64,
+    pub returned: Option<(u64, Words)>,
+}
+
+/// One thread's probes in one run.
+pub struct Prober {
+    process: ProcessId,
+    /// Apart from the flips', so that jitter does not change those.
+    random: Random,
+    pub calls: Vec<RecordedCall>,
+}
+
+impl Prober {
+    pub fn new(seed: u64, run: u64, process: ProcessId) -> Prober {
+        Prober { process, random: Random::new(&[seed, run, process.0.into(), 1]), calls: Vec::new() }
+    }
+
+    pub fn invoke(&mut self, object: u32, op: u32, args: &[i64], tickets: &AtomicU64) {
+        let (process, args) = (self.process, args.into());
+        self.calls.push(RecordedCall {
+            process,
+            object,
+            op,
+            args,
+            invoked: tickets.fetch_add(1, Ordering::SeqCst),
+            returned: None,
+        });
+    }
+
+    pub fn finish_call(&mut self, response: &[i64], tickets: &AtomicU64) {
+        let ticket = tickets.fetch_add(1, Ordering::SeqCst);
+        self.calls.last_mut().into_iter().for_each(|call| call.returned = Some((ticket, response.into())));
+    }
+
+    /// Short pauses are as likely as long ones, on a logarithmic scale, and some give the core away.
+    pub fn pause(&mut self) {
+        match self.random.below(8) {
+            0 => std::thread::yield_now(),
+            1..4 => {
+                let most = 2 << self.random.below(LONGEST_PAUSE);
+                (0..self.random.below(most)).for_each(|_| std::hint::spin_loop());
+            }
+            _ => {}
+        }
+    }
+}
