@@ -1,3 +1,25 @@
+//! A language and compiler for concurrent objects and the randomized algorithms that use them.
+//!
+//! [`compile()`] checks a program. Then [`Program::analyze`] computes what an adversary can force, [`Program::verify`]
+//! decides strong linearizability and the other verdicts, and [`Program::run`] runs it on native threads.
+//!
+//! ```
+//! use slc::{Adversary, Objects};
+//!
+//! let program = slc::compile(
+//!     "shared guess = Register(0);
+//!      process writer { guess.write(1); }
+//!      process player { let coin = flip(0, 1); return guess.read() == coin; }
+//!      query wins = max P[player.result];",
+//! )?;
+//! assert_eq!(program.analyze("wins", Adversary::Weak, Objects::Atomic)?.to_string(), "1/2");
+//! assert_eq!(program.analyze("wins", Adversary::Strong, Objects::Atomic)?.to_string(), "1");
+//! # Ok::<(), slc::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod api;
 mod budget;
 mod check;
 mod claim;
@@ -25,6 +47,9 @@ mod syntax;
 #[cfg(test)]
 mod testing;
 mod verify;
+
+pub use api::{Error, ErrorKind, Program, Runs, Value, Verdicts, compile, compile_file};
+pub use model::{Adversary, Objects, Verdict};
 
 /// The entry point of the `slc` binary, and no part of the library's interface.
 #[doc(hidden)]

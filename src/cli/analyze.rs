@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::arguments::{self, Search};
 use super::console::supervise;
+use super::pictures::Pictures;
 use super::sweep::Sizes;
 use super::{Console, Outcome};
 use crate::budget::Budget;
@@ -19,9 +20,12 @@ use crate::report::{self, problem};
 use crate::simulate;
 use crate::solve::{self, Analysis, Omission, Request};
 
+/// Strategies take a search with no reduction. A page that does not ask for them has them only if it is small.
+const STATES_TO_DRAW: u64 = 300_000;
+
 #[derive(clap::Args)]
 pub struct Arguments {
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
     sizes: Sizes,
     /// Answer only this query (may be repeated)
@@ -43,6 +47,8 @@ pub struct Arguments {
     #[arg(long)]
     pub json: bool,
     #[command(flatten)]
+    pub pictures: Pictures,
+    #[command(flatten)]
     search: Search,
 }
 
@@ -54,6 +60,14 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     let analysis = arguments.analysis(&compiled, &budget)?;
     console.say(&report::analysis::text(&analysis, &compiled));
     console.record(|| json!({"results": report::analysis::json(&analysis, &compiled), "notes": report::analysis::notes(&analysis)}));
+    let request = Request { explain: true, ..arguments.request(&compiled)? };
+    console.draw(|page| {
+        let mut share = budget.clone();
+        share.max_states = Some(STATES_TO_DRAW);
+        let is_needed = !arguments.explain && analysis.problem.is_none();
+        let explained = is_needed.then(|| supervise(&share, || solve::analyze(&compiled, &request, &share)));
+        report::analysis::draw(&analysis, explained.as_ref().unwrap_or(&analysis), &compiled, page);
+    });
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, &compiled, *objects);
     }
@@ -84,6 +98,7 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
     let keys = ["query", "objects", "adversary", "value", "lower", "upper", "states"];
     console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
     console.record(|| sweep.json());
+    console.draw(|page| sweep.draw(&heading, page));
     Ok(())
 }
 

@@ -1,10 +1,12 @@
 //! The command line's grammar, and the flags that several commands share.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
+use super::pictures::Pictures;
 use crate::budget::Budget;
 use crate::model::Objects;
 use crate::verify::growth::Sizes;
@@ -47,6 +49,12 @@ pub enum Command {
     /// Judge the `expect` claims of files and folders
     #[command(after_help = "Example:\n  slc test examples")]
     Test(super::test::Arguments),
+    /// Describe the standard library
+    #[command(after_help = "Examples:\n  slc doc\n  slc doc std.stack")]
+    Doc(super::doc::Arguments),
+    /// Print the script that makes a shell complete slc's commands and flags
+    #[command(after_help = "Example:\n  slc completions bash > ~/.local/share/bash-completion/completions/slc")]
+    Completions { shell: clap_complete::Shell },
     /// Print what the compiler makes of a program
     #[command(after_help = "Example:\n  slc emit machine examples/register.sl | dot -Tsvg > machines.svg")]
     Emit(super::emit::Arguments),
@@ -62,7 +70,18 @@ impl Command {
             Command::Simulate(arguments) => arguments.json,
             Command::History(arguments) => arguments.json,
             Command::Test(arguments) => arguments.json,
-            Command::Emit(_) => false,
+            _ => false,
+        }
+    }
+
+    /// With the files that they are of.
+    pub fn pictures(&self) -> Option<(&Pictures, &[PathBuf])> {
+        match self {
+            Command::Analyze(arguments) => Some((&arguments.pictures, std::slice::from_ref(&arguments.file))),
+            Command::Verify(arguments) => Some((&arguments.pictures, std::slice::from_ref(&arguments.file))),
+            Command::Simulate(arguments) => Some((&arguments.pictures, std::slice::from_ref(&arguments.file))),
+            Command::History(arguments) => Some((&arguments.pictures, &arguments.files)),
+            _ => None,
         }
     }
 }
@@ -159,6 +178,16 @@ pub fn start_threads(count: Option<u16>) {
 
 pub fn objects() -> impl TypedValueParser<Value = Objects> {
     PossibleValuesParser::new(Objects::words()).try_map(|word| Objects::parse(&word).ok_or("unknown kind of objects"))
+}
+
+/// A file to write. A slip on the command line must not cost a program.
+pub fn output(text: &str) -> Result<PathBuf, String> {
+    let path = PathBuf::from(text);
+    if path.extension().is_some_and(|it| it == "sl") {
+        Err("slc does not write over a program".into())
+    } else {
+        Ok(path)
+    }
 }
 
 fn define(text: &str) -> Result<(String, i64), String> {

@@ -15,8 +15,9 @@ use crate::explore::Problem;
 use crate::machine::notation;
 use crate::model::Objects;
 use crate::report::diagnostics::{self, Severity};
+use crate::report::picture::{Page, runs};
 use crate::report::replay::Replay;
-use crate::report::story::Setting;
+use crate::report::story::{Setting, Story};
 use crate::report::{self, claims, problem};
 use crate::source::Sources;
 
@@ -34,6 +35,8 @@ pub struct Console {
     status: Status,
     /// With `--json`, the one object that will be printed in place of any text.
     document: Option<Json>,
+    /// With `--html` or `--svg`.
+    pub page: Option<Page>,
     color: bool,
 }
 
@@ -59,7 +62,7 @@ impl Console {
         let color = std::io::stderr().is_terminal()
             && is_unset("NO_COLOR")
             && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        Console { status: Status::Success, document: json.then(|| json!({})), color }
+        Console { status: Status::Success, document: json.then(|| json!({})), page: None, color }
     }
 
     pub fn status(&self) -> Status {
@@ -86,6 +89,13 @@ impl Console {
     pub fn record(&mut self, keys: impl FnOnce() -> Json) {
         if let Some(document) = &mut self.document {
             report::merge(document, keys());
+        }
+    }
+
+    /// A result for the page.
+    pub fn draw(&mut self, draw: impl FnOnce(&mut Page)) {
+        if let Some(page) = &mut self.page {
+            draw(page);
         }
     }
 
@@ -131,6 +141,8 @@ impl Console {
                 text += &format!("\nTo see it again: {command}\n");
                 report::merge(&mut object, json!({"schedule": notation::write(&run.schedule), "replay": command}));
                 self.fail(Status::Failed, &text, object);
+                let caption = format!("The run that shows it, with {objects} objects");
+                self.draw(|page| page.figure(caption, runs::story(&Story::of(&run.trace.steps), setting)));
             }
         }
     }
@@ -168,6 +180,9 @@ impl Console {
     fn fail(&mut self, status: Status, text: &str, error: Json) {
         write_error(&format!("{}{text}", if self.status == Status::Success || text.is_empty() { "" } else { "\n" }));
         self.worsen(status);
+        if !text.is_empty() {
+            self.draw(|page| page.error(error["message"].as_str().unwrap_or_default()));
+        }
         if let Some(Json::Object(document)) = &mut self.document {
             document.entry("error").or_insert_with(|| error.clone());
             document

@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 
 use super::arguments::{Defines, Limits};
 use super::console::{Status, supervise};
+use super::pictures::Pictures;
 use super::{Console, Outcome};
 use crate::budget::Budget;
 use crate::compile::{self, Rejection};
@@ -19,7 +20,7 @@ use crate::{encoding, limits};
 pub struct Arguments {
     /// In slc's JSON Lines, or as Jepsen writes its logs or EDN
     #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
+    pub files: Vec<PathBuf>,
     /// The object as it was at the start, such as 'Cas<int?>(none)'
     #[arg(long = "type", value_name = "OBJECT")]
     object: String,
@@ -31,6 +32,8 @@ pub struct Arguments {
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
     #[command(flatten)]
     limits: Limits,
 }
@@ -71,6 +74,7 @@ fn check(path: &Path, checker: &mut Checker, budget: &Budget, console: &mut Cons
     match supervise(budget, || checker.check(File::new(&name, Origin::Disk(path.into()), text), budget))? {
         Ok(checked) => {
             console.say(&report::history::text(&checked, &name));
+            console.draw(|page| report::history::draw(&checked, &name, page));
             if checked.violation.is_some() {
                 console.fail_quietly("false verdict", &report::history::summary(&checked, &name));
             }

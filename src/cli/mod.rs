@@ -4,8 +4,10 @@ mod analyze;
 mod arguments;
 mod check;
 mod console;
+mod doc;
 mod emit;
 mod history;
+mod pictures;
 mod replay;
 mod run;
 mod simulate;
@@ -13,13 +15,15 @@ mod sweep;
 mod test;
 mod verify;
 
+use std::path::Path;
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 use crate::compile::Rejection;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, count};
 use crate::limits;
+use crate::report::picture::Page;
 use arguments::{Arguments, Command};
 use console::{Console, Status};
 
@@ -41,23 +45,50 @@ fn dispatch() -> Status {
         Err(error) => return console::usage(&error),
     };
     let mut console = Console::new(command.wants_json());
-    let outcome = match &command {
-        Command::Check(arguments) => check::check(arguments, &mut console),
-        Command::Analyze(arguments) => analyze::analyze(arguments, &mut console),
-        Command::Verify(arguments) => verify::verify(arguments, &mut console),
-        Command::Run(arguments) => run::run(arguments, &mut console),
-        Command::Simulate(arguments) => simulate::simulate(arguments, &mut console),
-        Command::History(arguments) => history::history(arguments, &mut console),
-        Command::Test(arguments) => test::test(arguments, &mut console),
-        Command::Emit(arguments) => emit::emit(arguments, &mut console),
-    };
-    if let Err(rejection) = outcome {
+    if let Err(rejection) = carry_out_and_draw(&command, &mut console) {
         console.reject(&rejection);
     }
     console.finish()
 }
 
-fn save(path: &std::path::Path, contents: &[u8]) -> Outcome {
+/// After bad input, the files of pictures stay as they were.
+fn carry_out_and_draw(command: &Command, console: &mut Console) -> Outcome {
+    let Some((pictures, inputs)) = command.pictures().filter(|(pictures, _)| pictures.files().next().is_some()) else {
+        return carry_out(command, console);
+    };
+    let is_input = |file: &&Path| {
+        file.canonicalize().is_ok_and(|file| inputs.iter().any(|it| it.canonicalize().is_ok_and(|it| it == file)))
+    };
+    if let Some(file) = pictures.files().find(is_input) {
+        return Err(Diagnostic::unplaced(format!("`{}` is an input, and would be overwritten", file.display())).into());
+    }
+    let title = if let [only] = inputs { only.display().to_string() } else { count(inputs.len(), "file") };
+    console.page = Some(Page::new(title));
+    carry_out(command, console)?;
+    console.page.take().map_or(Ok(()), |page| pictures.save(&page))
+}
+
+fn carry_out(command: &Command, console: &mut Console) -> Outcome {
+    match command {
+        Command::Doc(arguments) => doc::doc(arguments, console),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Arguments::command(), "slc", &mut script);
+            console.say(&String::from_utf8_lossy(&script));
+            Ok(())
+        }
+        Command::Check(arguments) => check::check(arguments, console),
+        Command::Analyze(arguments) => analyze::analyze(arguments, console),
+        Command::Verify(arguments) => verify::verify(arguments, console),
+        Command::Run(arguments) => run::run(arguments, console),
+        Command::Simulate(arguments) => simulate::simulate(arguments, console),
+        Command::History(arguments) => history::history(arguments, console),
+        Command::Test(arguments) => test::test(arguments, console),
+        Command::Emit(arguments) => emit::emit(arguments, console),
+    }
+}
+
+fn save(path: &Path, contents: &[u8]) -> Outcome {
     std::fs::write(path, contents)
         .map_err(|error| Diagnostic::unplaced(format!("cannot write `{}`: {error}", path.display())).into())
 }

@@ -12,6 +12,7 @@ use crate::ir::{Program, Stop};
 use crate::machine::{Move, ReplayError, Trace, World, notation};
 use crate::model::Objects;
 use crate::report::lanes::{self, Detail};
+use crate::report::picture::runs;
 use crate::report::problem;
 use crate::report::story::{Setting, Story};
 use crate::verify;
@@ -74,6 +75,7 @@ pub fn show(
         }
     }
     console.say(&lanes::render(&story, setting, Detail::EveryStep));
+    console.draw(|page| page.figure("The run", runs::story(&story, setting)));
     console.record(|| json!({"runs": 1, "means": payoffs, "steps": setting.steps_json(&trace.steps), "schedule": notation::write(schedule)}));
     if let Some((process, failure)) = failure {
         console.error(

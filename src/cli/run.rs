@@ -42,7 +42,7 @@ pub struct Arguments {
     #[arg(long)]
     check: bool,
     /// Save a history that fails the check, for `slc history`
-    #[arg(long, value_name = "FILE", requires = "check")]
+    #[arg(long, value_name = "FILE", requires = "check", value_parser = arguments::output)]
     save: Option<PathBuf>,
     /// Print one JSON object; what the program prints goes to standard error
     #[arg(long)]
@@ -67,7 +67,9 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
     let refusal = OnceLock::new();
     let inspect = |calls: &mut [_]| {
         let mut checker = checker.iter().map(|checker| checker.lock().unwrap_or_else(PoisonError::into_inner));
-        checker.find_map(|mut checker| checker.check(calls).transpose()).map(|found| refusal.set(found)).is_none()
+        let Some(found) = checker.find_map(|mut checker| checker.check(calls).transpose()) else { return true };
+        refusal.get_or_init(|| found);
+        false
     };
     let options = native::Options {
         jitter: arguments.jitter,

@@ -6,6 +6,7 @@ use serde_json::json;
 
 use super::arguments::{self, Clients, Limits};
 use super::console::{Status, supervise};
+use super::pictures::Pictures;
 use super::sweep::Sizes;
 use super::{Console, Outcome, replay};
 use crate::budget::Budget;
@@ -14,11 +15,11 @@ use crate::diagnostic::{Diagnostic, count, grouped};
 use crate::explore::Problem;
 use crate::machine::{Schedule, notation};
 use crate::model::{Adversary, Objects};
+use crate::report::problem;
 use crate::report::replay::Replay;
 use crate::report::simulation::Report;
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
-use crate::report::{plot, problem};
 use crate::simulate::{self, Options, Scheduler};
 use crate::verify::clients::Target;
 
@@ -27,7 +28,7 @@ const LONGEST_SCHEDULE: usize = 2000;
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
     sizes: Sizes,
     /// A script of the program, random or round_robin (may be repeated; atomic.NAME or implemented.NAME picks its objects)
@@ -42,12 +43,11 @@ pub struct Arguments {
     /// Simulate this version of the program
     #[arg(long, value_parser = arguments::objects(), default_value = "implemented")]
     objects: Objects,
-    /// Draw the means against the size in this file
-    #[arg(long, value_name = "FILE")]
-    svg: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
     /// Show this schedule step by step, as printed with a failure
     #[arg(long, help_heading = "Replay", value_name = "STEPS", conflicts_with_all = ["adversary", "csv"], value_parser = |text: &str| notation::read(text).map(Box::<[_]>::from))]
     schedule: Option<Box<[crate::machine::Move]>>,
@@ -72,7 +72,7 @@ pub struct Arguments {
 pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
     arguments::start_threads(arguments.threads);
     let budget = arguments.limits.budget();
-    let single = arguments.sizes.single().filter(|_| arguments.adversary.len() <= 1 && arguments.svg.is_none());
+    let single = arguments.sizes.single().filter(|_| arguments.adversary.len() <= 1);
     let checked = arguments.checked(single.as_deref().unwrap_or_default())?;
     let Some(constants) = single else { return sweep(arguments, &checked, &budget, console) };
     let compiled = checked.compile(&constants)?;
@@ -82,6 +82,7 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
     let (report, _) = arguments.simulation(&compiled, &arguments.adversary[0], &budget, console)?;
     console.say(&report.text());
     console.record(|| report.json());
+    console.draw(|page| report.draw(page));
     Ok(())
 }
 
@@ -105,7 +106,8 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
     console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
     console.record(|| sweep.json());
     console.record(|| json!({"seed": arguments.seed}));
-    arguments.svg.as_ref().map_or(Ok(()), |path| super::save(path, plot::sweep(&sweep).as_bytes()))
+    console.draw(|page| sweep.draw(&heading, page));
+    Ok(())
 }
 
 impl Arguments {

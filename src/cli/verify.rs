@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::arguments::{Clients, Defines, Search};
 use super::console::{Status, supervise};
+use super::pictures::Pictures;
 use super::{Console, Outcome};
 use crate::claim::{Facts, Term, covers, object_name};
 use crate::compile::{self, Checked, Compiled};
@@ -18,12 +19,14 @@ use crate::verify::{self, SAFETY, Verification};
 
 #[derive(clap::Args)]
 pub struct Arguments {
-    file: PathBuf,
+    pub file: PathBuf,
     #[command(flatten)]
     defines: Defines,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
+    #[command(flatten)]
+    pub pictures: Pictures,
     #[command(flatten)]
     clients: Clients,
     #[command(flatten)]
@@ -55,6 +58,7 @@ fn report(
     let report = Report { verification, setting, generated, replay: Replay::new(compiled, Objects::Implemented) };
     console.say(&report.text());
     console.record(|| report.json());
+    console.draw(|page| report.draw(page));
     report.warnings().iter().for_each(|warning| console.warn(warning, compiled.sources()));
     if let Some(problem) = &verification.problem {
         console.problem_with(problem, Replay { atomic_inside: verification.problem_inside, ..report.replay }, None);

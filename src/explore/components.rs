@@ -9,6 +9,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::edges::{Edges, StateId};
 use crate::budget::{Budget, Limit};
 
@@ -19,6 +21,8 @@ pub struct Components {
     order: Vec<StateId>,
     /// The parts of `order` that are components of several states.
     large: Vec<Range<usize>>,
+    /// Wide parts of `order`, after all of those, in which no state leads to another.
+    layers: Vec<Range<usize>>,
     /// The complement of each state's component number. During the search, `UNSEEN` or the lowest rank it reaches.
     marks: Vec<u32>,
 }
@@ -29,18 +33,21 @@ impl Components {
     }
 
     /// The components of the graph of those edges whose numbers `keep` accepts.
-    pub fn filtered(edges: &Edges, keep: impl Fn(usize) -> bool, budget: &Budget) -> Result<Components, Limit> {
+    pub fn filtered(edges: &Edges, keep: impl Fn(usize) -> bool + Sync, budget: &Budget) -> Result<Components, Limit> {
         let count = edges.state_count();
         if count >= POLL_INTERVAL {
             budget.reserve(count * 12)?;
         }
-        let (peeled, mut marks) = peel(edges, &keep, budget)?;
+        let mut marks = arrivals(edges, &keep, budget)?;
+        let mut layers = Vec::new();
+        let peeled = peel(edges, &keep, &mut marks, &mut layers, budget)?;
+        let layers = layers.into_iter().rev().map(|round| count - round.end..count - round.start).collect();
         if peeled.len() == count {
-            return Ok(Components::acyclic(peeled, marks));
+            return Ok(Components::acyclic(peeled, layers, marks));
         }
         // No edge leads from the other states to a peeled one, so any mark will keep the search off those.
         marks.iter_mut().for_each(|mark| *mark = if *mark == 0 { u32::MAX } else { UNSEEN });
-        let found = Components { order: Vec::with_capacity(count), large: Vec::new(), marks };
+        let found = Components { order: Vec::with_capacity(count), large: Vec::new(), layers, marks };
         let mut search = Search { found, path: Vec::new(), waiting: Vec::new(), rank: 1, next_mark: u32::MAX };
         for root in edges.states().rev() {
             if search.found.marks[root.index()] != UNSEEN {
@@ -61,26 +68,35 @@ impl Components {
     }
 
     /// `order` has every state, sources first. `marks` is there for its memory.
-    fn acyclic(mut order: Vec<StateId>, mut marks: Vec<u32>) -> Components {
+    fn acyclic(mut order: Vec<StateId>, layers: Vec<Range<usize>>, mut marks: Vec<u32>) -> Components {
         order.reverse();
         (0..).zip(&order).for_each(|(number, state): (u32, _)| marks[state.index()] = !number);
-        Components { order, large: Vec::new(), marks }
+        Components { order, large: Vec::new(), layers, marks }
     }
 
     /// The states of each component, sinks first.
     pub fn iter(&self) -> impl Iterator<Item = &[StateId]> {
-        let mut large = self.large.iter().peekable();
-        let mut start = 0;
+        self.within(0..self.order.len())
+    }
+
+    /// Those that make up a part of `order`.
+    pub fn within(&self, Range { mut start, end }: Range<usize>) -> impl Iterator<Item = &[StateId]> {
+        let mut large = self.large[self.large.partition_point(|range| range.start < start)..].iter().peekable();
         std::iter::from_fn(move || {
             let range = large.next_if(|range| range.start == start).cloned().unwrap_or(start..start + 1);
             start = range.end;
-            self.order.get(range)
+            self.order[..end].get(range)
         })
     }
 
     /// The components of several states, sinks first. Any other cycle is an edge from a state to itself.
     pub fn large(&self) -> impl Iterator<Item = &[StateId]> {
         self.large.iter().map(|range| &self.order[range.clone()])
+    }
+
+    /// Parts of `order` whose states are components by themselves, and can be worked on at the same time.
+    pub fn layers(&self) -> &[Range<usize>] {
+        &self.layers
     }
 
     /// Every state, in the order of `iter`.
@@ -100,23 +116,48 @@ impl Components {
     }
 }
 
+const WIDE: usize = 1 << 11;
 const UNSEEN: u32 = 0;
 const POLL_INTERVAL: usize = 1 << 16;
 
-/// The states that no cycle of several states leads to, sources first. With them comes a number for every state, which
-/// is 0 for just those.
-fn peel(edges: &Edges, keep: &impl Fn(usize) -> bool, budget: &Budget) -> Result<(Vec<StateId>, Vec<u32>), Limit> {
-    let mut arrivals = vec![0_u32; edges.state_count()];
-    let kept = |state: StateId| {
-        let all = edges.range(state).zip(edges.successors(state));
-        all.filter(move |&(edge, target)| target != state && keep(edge)).map(|(_, target)| target)
-    };
-    for state in edges.states() {
-        kept(state).for_each(|target| arrivals[target.index()] += 1);
-        if state.index() % POLL_INTERVAL == POLL_INTERVAL - 1 {
-            budget.check_clock()?;
+/// The successors of a state, other than itself.
+#[inline]
+fn kept<'a>(edges: &'a Edges, keep: &'a impl Fn(usize) -> bool, state: StateId) -> impl Iterator<Item = StateId> + 'a {
+    let all = edges.range(state).zip(edges.successors(state));
+    all.filter(move |&(edge, target)| target != state && keep(edge)).map(|(_, target)| target)
+}
+
+/// How many edges lead to each state. Only two threads count, since each needs a table of its own.
+fn arrivals(edges: &Edges, keep: &(impl Fn(usize) -> bool + Sync), budget: &Budget) -> Result<Vec<u32>, Limit> {
+    let count = edges.state_count();
+    let from = |states: Range<usize>| {
+        let mut arrivals = vec![0_u32; count];
+        for state in states {
+            kept(edges, keep, StateId::new(state)).for_each(|target| arrivals[target.index()] += 1);
+            if state % POLL_INTERVAL == POLL_INTERVAL - 1 {
+                budget.check_clock()?;
+            }
         }
+        Ok(arrivals)
+    };
+    if count < POLL_INTERVAL || rayon::current_num_threads() == 1 {
+        return from(0..count);
     }
+    let (early, late) = rayon::join(|| from(0..count / 2), || from(count / 2..count));
+    let mut all = early?;
+    all.par_iter_mut().zip(&late?).for_each(|(sum, more)| *sum += more);
+    Ok(all)
+}
+
+/// The states that no cycle of several states leads to, sources first. It leaves `arrivals` 0 for just those, and notes
+/// the wide rounds among them.
+fn peel(
+    edges: &Edges,
+    keep: &impl Fn(usize) -> bool,
+    arrivals: &mut [u32],
+    wide_rounds: &mut Vec<Range<usize>>,
+    budget: &Budget,
+) -> Result<Vec<StateId>, Limit> {
     let mut queue = Vec::with_capacity(edges.state_count() + 1);
     queue.extend(edges.states().filter(|state| arrivals[state.index()] == 0));
     let (mut done, mut len) = (0, queue.len());
@@ -126,8 +167,8 @@ fn peel(edges: &Edges, keep: &impl Fn(usize) -> bool, budget: &Budget) -> Result
         let round = done..len;
         sort_if_dense(&mut queue[round.clone()], &mut bits);
         for at in round.clone() {
-            edges.prefetch(&queue[at..round.end], &arrivals, false);
-            for target in kept(queue[at]) {
+            edges.prefetch(&queue[at..round.end], arrivals, false);
+            for target in kept(edges, keep, queue[at]) {
                 // Writing in any case saves a branch that no processor can predict.
                 arrivals[target.index()] -= 1;
                 queue[len] = target;
@@ -138,9 +179,10 @@ fn peel(edges: &Edges, keep: &impl Fn(usize) -> bool, budget: &Budget) -> Result
             }
         }
         done = round.end;
+        wide_rounds.extend((round.len() >= WIDE).then_some(round));
     }
     queue.truncate(len);
-    Ok((queue, arrivals))
+    Ok(queue)
 }
 
 /// Sorts distinct states if that takes linear time, so that those who visit them read memory in order. `bits` has a bit
@@ -223,7 +265,7 @@ impl Search {
     /// Makes a component of `root` and the last `others` states that wait.
     #[inline]
     fn close(&mut self, root: StateId, others: usize) {
-        let Components { order, large, marks } = &mut self.found;
+        let Components { order, large, marks, .. } = &mut self.found;
         let start = order.len();
         order.push(root);
         marks[root.index()] = self.next_mark;

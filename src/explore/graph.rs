@@ -1,5 +1,7 @@
 //! The result of a search, and the schedules that lead through it.
 
+use rayon::prelude::*;
+
 use super::components::Components;
 use super::edges::{Edges, StateId};
 use crate::ir::{Heap, ProcessId};
@@ -99,7 +101,8 @@ impl Graph {
         let only_waits = |&state: &StateId| !edges.is_terminal(state) && edges.successors(state).all(|it| it == state);
         let stays = |&state: &StateId| edges.successors(state).all(|next| components.together(state, next));
         let closed = components.large().filter(|states| states.iter().all(stays)).map(|states| states[0]);
-        edges.states().find(only_waits).into_iter().chain(closed).min()
+        let states = (0..edges.state_count()).into_par_iter().with_min_len(1 << 14).map(StateId::new);
+        states.filter(only_waits).min().into_iter().chain(closed).min()
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::chunk::{Chunk, ChunkStop, Context};
-use super::edges::StateId;
+use super::edges::{Edges, StateId};
 use super::graph::Graph;
 use super::store::Store;
 use crate::budget::{Budget, Limit};
@@ -119,13 +119,22 @@ impl Search<'_> {
         if first_edge + chunk.labels.len() > u32::MAX as usize {
             return Err(Limit::Capacity(format!("a graph with over {} edges", u32::MAX)).into());
         }
-        let edges = &mut self.graph.edges;
-        self.store.number(&chunk.successors, &chunk.hashes, &mut edges.targets, self.budget)?;
-        edges.labels.extend(chunk.labels.iter().map(|&label| match self.labels.get(label.index()) {
-            Some(&number) if number != UNKNOWN => number,
-            _ => adopt(self.space, label, &mut self.labels, &mut self.graph.labels),
-        }));
-        edges.offsets.extend(chunk.ends.iter().map(|end| first_edge as u32 + end));
+        let Edges { offsets, targets, labels } = &mut self.graph.edges;
+        // Numbering is what the other threads wait for, so one of them may take the rest.
+        let mut number = || self.store.number(&chunk.successors, &chunk.hashes, targets, self.budget);
+        let mut rest = || {
+            labels.extend(chunk.labels.iter().map(|&label| match self.labels.get(label.index()) {
+                Some(&number) if number != UNKNOWN => number,
+                _ => adopt(self.space, label, &mut self.labels, &mut self.graph.labels),
+            }));
+            offsets.extend(chunk.ends.iter().map(|end| first_edge as u32 + end));
+        };
+        if chunk.ends.len() == CHUNK_STATES {
+            rayon::join(number, rest).0?;
+        } else {
+            number()?;
+            rest();
+        }
 
         // This comes first, so that whether a failure is seen does not depend on where a chunk ends.
         if let Some(most) = self.budget.max_states.filter(|&most| self.store.len() as u64 > most) {

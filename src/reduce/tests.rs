@@ -70,7 +70,7 @@ const QUERIES: &[&str] = &[
 fn family(seed: u64) -> String {
     let mut dice = Dice::new(seed);
     let mut statements: Vec<&str> = (0..2).map(|_| dice.pick(ALIKE)).collect();
-    statements.insert(dice.below(3), dice.pick(if seed % 2 == 0 { ALIKE } else { UNALIKE }));
+    statements.insert(dice.below(3), dice.pick(if seed.is_multiple_of(2) { ALIKE } else { UNALIKE }));
     let queries = (0..2)
         .map(|number| format!("query q{number} = {} {};", dice.pick(&["min", "max"]), dice.pick(QUERIES)))
         .collect::<String>();

@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::lanes::{self, Detail};
+use super::picture::{Page, runs};
 use super::story::Setting;
 use super::table::table;
 use super::{explanation, numbers, symmetry};
@@ -10,6 +11,7 @@ use crate::compile::Compiled;
 use crate::diagnostic::count;
 use crate::ir::{Goal, Query};
 use crate::model::{Objects, Scheduler};
+use crate::number::Bounds;
 use crate::solve::{Analysis, Omission, Row};
 
 pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
@@ -36,6 +38,32 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     let notes: String = notes(analysis).iter().map(|note| format!("{note}\n")).collect();
     sections.extend((!notes.is_empty()).then_some(notes));
     sections.join("\n")
+}
+
+/// The strategies are those of `explained`. Of each query's, the first that gains is open, or else the last.
+pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page: &mut Page) {
+    for query in &compiled.atomic.queries {
+        let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
+        if rows.is_empty() {
+            continue;
+        }
+        page.heading(format!("`{}`", heading(query, compiled)));
+        page.table(query_table(query, &rows));
+        let of_query = explained.rows.iter().filter(|row| row.key.query == query.name);
+        let strategies: Vec<_> = of_query.filter_map(|row| Some((row, row.explanation.as_ref()?))).collect();
+        let is_gain = |row: &Row| row.key.objects == Objects::Implemented && gains(query, &rows, &row.key.scheduler);
+        let open = strategies.iter().position(|(row, _)| is_gain(row)).or(strategies.len().checked_sub(1));
+        for (at, (row, explanation)) in strategies.into_iter().enumerate() {
+            let setting = Setting::of(compiled, row.key.objects);
+            let add = if Some(at) == open { Page::figure } else { Page::folded_figure };
+            let headline = explanation::headline(row, explanation, setting);
+            add(page, headline, runs::story(&explanation::story(explanation), setting));
+        }
+    }
+    notes(analysis).into_iter().for_each(|note| page.paragraph(note));
+    if analysis.problem.is_none() && explained.problem.is_some() {
+        page.paragraph("Drawing the strategies takes a large search. Ask for it with `--explain`.");
+    }
 }
 
 /// Each only once, and with its version only if the two differ.
@@ -95,7 +123,7 @@ pub fn heading(query: &Query, compiled: &Compiled) -> String {
 }
 
 /// A heading, and a line for each adversary: its name, its value in each version that has any, and a mark if it gains.
-pub fn query_table(query: &Query, rows: &[&Row]) -> Vec<Vec<String>> {
+fn query_table(query: &Query, rows: &[&Row]) -> Vec<Vec<String>> {
     let versions: Vec<Objects> =
         Objects::ALL.iter().copied().filter(|&objects| rows.iter().any(|row| row.key.objects == objects)).collect();
     let heading = std::iter::once("adversary").chain(versions.iter().map(|objects| objects.word())).chain([""]);
@@ -107,19 +135,22 @@ pub fn lines(query: &Query, rows: &[&Row], versions: &[Objects]) -> Vec<Vec<Stri
     schedulers.sort();
     schedulers.dedup();
     let line = |scheduler: &Scheduler| {
-        let value = |objects| {
-            rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value)
-        };
-        let gains =
-            value(Objects::Atomic).zip(value(Objects::Implemented)).and_then(|(atomic, implemented)| {
-                match query.goal {
-                    Goal::Max => atomic.is_below(implemented),
-                    Goal::Min => implemented.is_below(atomic),
-                }
-            });
-        let cells = versions.iter().map(|&objects| value(objects).map_or("–".into(), numbers::bounds));
-        let mark = if gains == Some(true) { "← gains from the implementation" } else { "" };
+        let cells = versions.iter().map(|&objects| value(rows, scheduler, objects).map_or("–".into(), numbers::bounds));
+        let mark = if gains(query, rows, scheduler) { "← gains from the implementation" } else { "" };
         std::iter::once(scheduler.to_string()).chain(cells).chain([mark.into()]).collect()
     };
     schedulers.into_iter().map(line).collect()
+}
+
+fn value<'a>(rows: &[&'a Row], scheduler: &Scheduler, objects: Objects) -> Option<&'a Bounds> {
+    rows.iter().find(|row| row.key.objects == objects && row.key.scheduler == *scheduler).map(|row| &row.value)
+}
+
+fn gains(query: &Query, rows: &[&Row], scheduler: &Scheduler) -> bool {
+    let both = value(rows, scheduler, Objects::Atomic).zip(value(rows, scheduler, Objects::Implemented));
+    let is_better = both.and_then(|(atomic, implemented)| match query.goal {
+        Goal::Max => atomic.is_below(implemented),
+        Goal::Min => implemented.is_below(atomic),
+    });
+    is_better == Some(true)
 }

@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::counterexample::{possibilities, possibility_json, returns};
 use super::numbers::value_json;
+use super::picture::{Page, runs};
 use super::story::is_nothing;
 use super::table::table;
 use crate::diagnostic::count;
@@ -38,6 +39,10 @@ pub fn text(checked: &Checked, subject: &str) -> String {
     }
     sections.push(format!("{}\n", impasse(violation)));
     sections.join("\n")
+}
+
+pub fn draw(checked: &Checked, subject: &str, page: &mut Page) {
+    page.figure(summary(checked, subject), runs::history(checked));
 }
 
 pub fn summary(checked: &Checked, subject: &str) -> String {
@@ -90,7 +95,7 @@ pub fn json_lines(calls: &[(usize, Described)], object: &str, procs: usize) -> S
     std::iter::once(header).chain(events.into_iter().map(|(_, event)| event)).map(|line| format!("{line}\n")).collect()
 }
 
-fn call_text(call: &Described) -> String {
+pub fn call_text(call: &Described) -> String {
     format!("{}({})", call.op, call.args.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
 }
 

@@ -1,4 +1,4 @@
-//! Results as text, for people and for other tools. Nothing here computes a result or touches the terminal.
+//! Results as text and pictures, for people and for other tools. Nothing here computes a result or touches the terminal.
 
 pub mod analysis;
 pub mod claims;
@@ -9,9 +9,9 @@ pub mod explanation;
 pub mod graphviz;
 pub mod history;
 pub mod lanes;
-pub mod markup;
+pub mod library;
 pub mod numbers;
-pub mod plot;
+pub mod picture;
 pub mod problem;
 pub mod replay;
 pub mod run;

@@ -4,6 +4,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::analysis::heading;
 use super::numbers::decimal;
+use super::picture::{Page, plot};
 use super::table::{bar, table};
 use crate::compile::Compiled;
 use crate::diagnostic::{count, grouped};
@@ -37,7 +38,15 @@ impl Report<'_> {
         sections.join("\n")
     }
 
-    pub fn summary(&self) -> String {
+    pub fn draw(&self, page: &mut Page) {
+        page.paragraph(self.summary());
+        for (query, statistics) in self.queries().filter(|_| self.simulation.runs > 0) {
+            page.heading(format!("`{}`", heading(query, self.compiled)));
+            page.figure(self.estimate(statistics), plot::histogram(&statistics.histogram(), &query.name));
+        }
+    }
+
+    fn summary(&self) -> String {
         let Simulation { runs, cut_short, steps, .. } = self.simulation;
         let cut = if cut_short > 0 { format!(", and {} cut short,", grouped(cut_short)) } else { String::new() };
         format!(
@@ -50,7 +59,7 @@ impl Report<'_> {
         )
     }
 
-    pub fn estimate(&self, statistics: &Statistics) -> String {
+    fn estimate(&self, statistics: &Statistics) -> String {
         let of = if self.simulation.cut_short > 0 { " of the runs that ended" } else { "" };
         format!(
             "mean{of} {}, 95% confidence interval {}",
@@ -106,7 +115,7 @@ impl Report<'_> {
         })
     }
 
-    pub fn queries(&self) -> impl Iterator<Item = (&crate::ir::Query, &Statistics)> {
+    fn queries(&self) -> impl Iterator<Item = (&crate::ir::Query, &Statistics)> {
         self.compiled.atomic.queries.iter().zip(&self.simulation.statistics)
     }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Value as Json, json};
 
+use super::picture::{Page, plot};
 use super::table::table;
 
 /// The constants of one size.
@@ -24,7 +25,7 @@ pub struct Size {
 }
 
 impl Sweep {
-    pub fn rows(&self, heading: &[&str]) -> Vec<Vec<String>> {
+    fn rows(&self, heading: &[&str]) -> Vec<Vec<String>> {
         let names = self.names().into_iter().chain(heading.iter().copied());
         let mut rows = vec![names.map(String::from).collect::<Vec<_>>()];
         for size in &self.sizes {
@@ -37,6 +38,11 @@ impl Sweep {
 
     pub fn text(&self, heading: &[&str]) -> String {
         table(&self.rows(heading), "  ")
+    }
+
+    pub fn draw(&self, heading: &[&str], page: &mut Page) {
+        page.figure("Values by size", plot::sweep(self));
+        page.table(self.rows(heading));
     }
 
     /// Each result with its `constants`, and each size with what went wrong in it.

@@ -3,6 +3,7 @@
 use serde_json::{Value as Json, json};
 
 use super::counterexample::Narrator;
+use super::picture::{Page, runs};
 use super::replay::Replay;
 use super::story::Setting;
 use super::table::table;
@@ -43,9 +44,7 @@ impl Report<'_> {
         }
         let mut sections: Vec<String> =
             objects.chunks(OBJECTS_PER_TABLE).map(|objects| self.verdict_table(objects)).collect();
-        let says_yes =
-            objects.iter().flat_map(|object| object.verdicts.values()).any(|finding| finding.truth() == Some(true));
-        sections.extend(says_yes.then(|| format!("{}\n", self.coverage())));
+        sections.extend(self.says_yes().then(|| format!("{}\n", self.coverage())));
         let symmetries = self
             .verification
             .symmetries
@@ -68,6 +67,19 @@ impl Report<'_> {
             );
         }
         sections.join("\n")
+    }
+
+    pub fn draw(&self, page: &mut Page) {
+        self.verification.objects.chunks(OBJECTS_PER_TABLE).for_each(|objects| page.table(self.verdict_rows(objects)));
+        if self.says_yes() {
+            page.paragraph(self.coverage());
+        }
+        self.verification.objects.iter().filter_map(emptiness).for_each(|warning| page.error(warning));
+        for (object, verdict, counterexample) in self.distinct_counterexamples() {
+            let (story, _) = self.narrator().story(verdict, counterexample);
+            let headline = self.narrator().headline(&object.name, verdict, counterexample);
+            page.figure(headline, runs::story(&story, self.setting));
+        }
     }
 
     pub fn json(&self) -> Json {
@@ -104,8 +116,13 @@ impl Report<'_> {
         self.verification.objects.iter().filter_map(warning).collect()
     }
 
+    fn says_yes(&self) -> bool {
+        let mut findings = self.verification.objects.iter().flat_map(|object| object.verdicts.values());
+        findings.any(|finding| finding.truth() == Some(true))
+    }
+
     /// Leaves out a counterexample that an earlier verdict shows, or a later one sharpens.
-    pub fn distinct_counterexamples(&self) -> Vec<(&Findings, Verdict, &Counterexample)> {
+    fn distinct_counterexamples(&self) -> Vec<(&Findings, Verdict, &Counterexample)> {
         let mut found = Vec::new();
         for object in &self.verification.objects {
             for (&verdict, finding) in &object.verdicts {
@@ -118,19 +135,19 @@ impl Report<'_> {
                 if let (Finding::Fails(counterexample), false) =
                     (finding, sharper.iter().any(|&other| object.fails(other)))
                 {
-                    found.push((object, verdict, counterexample));
+                    found.push((object, verdict, &**counterexample));
                 }
             }
         }
         found
     }
 
-    pub fn narrator(&self) -> Narrator<'_> {
+    fn narrator(&self) -> Narrator<'_> {
         Narrator { setting: self.setting, is_generated: self.generated.is_some() }
     }
 
     /// Which clients the verdicts speak of.
-    pub fn coverage(&self) -> String {
+    fn coverage(&self) -> String {
         let states = count(self.verification.states, "state");
         let Some((_, growth)) = self.generated else {
             let processes = count(self.setting.program.procs, "process");
@@ -152,7 +169,7 @@ impl Report<'_> {
         })
     }
 
-    pub fn verdict_rows(&self, objects: &[Findings]) -> Vec<Vec<String>> {
+    fn verdict_rows(&self, objects: &[Findings]) -> Vec<Vec<String>> {
         let name = |object: &Findings| self.generated.map_or(object.name.clone(), |(target, _)| target.object.into());
         let mut rows = vec![std::iter::once(String::new()).chain(objects.iter().map(name)).collect::<Vec<_>>()];
         for &verdict in Verdict::ALL {

@@ -138,7 +138,7 @@ impl Chain {
         keys.number(waiting[0].key(&shape));
         while let Some(run) = waiting.pop_front() {
             let state = StateId::new(chain.edges.state_count());
-            if state.0 % 64 == 0 {
+            if state.0.is_multiple_of(64) {
                 budget.check_states("following the adversary", keys.len())?;
             }
             let arrive = |run: &Run<_>| keys.number(run.key(&shape));

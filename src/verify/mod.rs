@@ -57,7 +57,7 @@ pub struct Findings {
 pub enum Finding {
     Holds,
     NoMarks,
-    Fails(Counterexample),
+    Fails(Box<Counterexample>),
 }
 
 /// How much the clients ask of an object. Short of overlapping calls, a "yes" says little.
@@ -200,7 +200,7 @@ impl Finding {
     }
 
     fn of(counterexample: Option<Counterexample>) -> Finding {
-        counterexample.map_or(Finding::Holds, Finding::Fails)
+        counterexample.map(Box::new).map_or(Finding::Holds, Finding::Fails)
     }
 }
 
@@ -252,7 +252,7 @@ impl Subject<'_> {
                 found.push((Verdict::Linearizable, Finding::of(history.clone())));
                 if let Some(game) = lost.flatten() {
                     let counterexample = history.map_or_else(|| refutation::find(self, game), Ok)?;
-                    found.push((Verdict::StronglyLinearizable, Finding::Fails(counterexample)));
+                    found.push((Verdict::StronglyLinearizable, Finding::of(Some(counterexample))));
                 }
             }
             Ok(())

@@ -146,3 +146,27 @@ fn an_ambiguous_import_is_an_error_only_where_it_is_used() {
     scratch.write("b.sl", "const N = 2; const M = 2;");
     assert_snapshot!(scratch.slc("check main.sl").transcript());
 }
+
+#[test]
+fn doc_describes_the_library() {
+    let overview = slc("doc").with_status(0).stdout;
+    assert!(overview.contains("std.prelude") && overview.contains("MichaelScott"));
+    let module = slc("doc std.stack").with_status(0).stdout;
+    assert!(module.contains("// Progress: lock-free.") && module.contains("    op pop() -> T?\n"));
+    assert!(!module.contains("top.read()") && slc("doc stack --source").stdout.contains("top.read()"));
+    assert!(slc("doc Treiber").with_status(0).stdout.starts_with("use std.stack;\n"));
+    assert!(slc("doc std.stak").with_status(2).stderr.contains("`stack`"));
+}
+
+#[test]
+fn every_command_has_an_example_and_completes() {
+    let (help, completions) = (slc("--help").stdout, slc("completions bash").with_status(0).stdout);
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|it| it.split_whitespace().next());
+    let commands: Vec<&str> = listed.filter(|&command| command != "help").collect();
+    assert!(commands.contains(&"analyze") && commands.contains(&"doc"));
+    for command in commands {
+        assert!(slc(&format!("{command} --help")).stdout.contains(&format!("  slc {command}")), "{command}");
+        assert!(completions.contains(&format!("slc,{command})")), "{command}");
+    }
+}

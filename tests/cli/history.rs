@@ -128,3 +128,9 @@ fn check_catches_lost_updates_and_saves_the_history() {
         (&json!(60), &report["history"]["counterexample"]["possible"])
     );
 }
+
+#[test]
+fn writing_wide_values_takes_no_memory() {
+    let source = "shared r = Register([0; 100]); process p[i in 0..2] { for k in 0..200000 { r.write([k; 100]); } }";
+    crate::support::slc_on(source, "run --max-memory 100").with_status(0);
+}

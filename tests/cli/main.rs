@@ -8,6 +8,7 @@ mod history;
 mod language;
 mod library;
 mod manual;
+mod pictures;
 mod simulate;
 mod storm;
 mod support;

@@ -77,6 +77,39 @@ fn a_store_never_passes_a_later_load() {
 }
 
 #[test]
+fn petersons_lock_holds_under_load() {
+    let source = "
+        use std.lock;
+        shared lock = Peterson();
+        shared inside = Register(0);
+        process p[i in 0..2] {
+            for k in 0..20000 { lock.acquire(); inside.write(inside.read() + 1); lock.release(); }
+        }
+        query total = min E[inside.read()];";
+    assert_eq!(run(source, 2).means, [Some(40_000.0)]);
+}
+
+#[test]
+fn store_conditional_fails_exactly_when_a_write_came_between() {
+    let source = "
+        shared x = LlSc(0);
+        shared phase = Register(0);
+        process linker {
+            for k in 0..200 {
+                x.ll();
+                phase.write(1);
+                while phase.read() == 1 {}
+                assert x.read() == 0 && !x.sc(5);
+            }
+        }
+        process restorer { for k in 0..200 { while phase.read() == 0 {} x.write(1); x.write(0); phase.write(0); } }
+        shared y = LlSc(0);
+        process only_writer { for k in 0..20000 { assert y.sc(y.ll() + 1); } }
+        process reader[i in 0..3] { for k in 0..20000 { y.ll(); } }";
+    assert_eq!(run(source, 2).ending, Ending::Done);
+}
+
+#[test]
 fn nodes_pass_between_threads() {
     let source = "
         node Cell(value: int, below: Cell?) {}

@@ -12,6 +12,9 @@ use crate::explore::components::Components;
 use crate::explore::edges::StateId;
 use crate::ir::Goal;
 
+/// The cost of a state's best move and the value that it leads to, if none of its moves is random.
+pub type PlainStep = Option<(u64, ValueId)>;
+
 pub struct Backup<'a> {
     pub values: Values,
     mdp: Mdp<'a>,
@@ -31,8 +34,8 @@ impl<'a> Backup<'a> {
 
     /// The value of a state that is a component by itself. It is `None` if no move leaves the state.
     #[inline]
-    pub fn lone_state(&mut self, state: StateId) -> Option<ValueId> {
-        match self.best_plain_step(state) {
+    pub fn lone_state(&mut self, state: StateId, plain: PlainStep) -> Option<ValueId> {
+        match plain {
             Some((cost, value)) => Some(self.step(cost, value)),
             None => {
                 let mdp = self.mdp;
@@ -57,7 +60,7 @@ impl<'a> Backup<'a> {
 
     /// The usual case: no move is random, and all that leave cost the same.
     #[inline]
-    fn best_plain_step(&self, state: StateId) -> Option<(u64, ValueId)> {
+    pub fn best_plain_step(&self, state: StateId) -> PlainStep {
         let Mdp { edges, branches } = self.mdp;
         let range = edges.range(state);
         let (targets, labels) = (&edges.targets[range.clone()], &edges.labels[range]);

@@ -1,9 +1,9 @@
-//! Solves the components in order, and heavy ones that do not depend on each other at the same time.
+//! Solves the components in order, and those that do not depend on each other at the same time.
 
 use dashu_ratio::RBig;
 use rayon::prelude::*;
 
-use super::backup::Backup;
+use super::backup::{Backup, PlainStep};
 use super::component::Component;
 use super::iteration::{self, ComponentValues};
 use super::meter::Meter;
@@ -27,7 +27,11 @@ pub fn solve(
     }
     let mut solver = Solver { mdp, components, goal, payoff, budget, backup: Backup::new(mdp, goal), solved: 0 };
     if components.large().filter(|states| states.len() >= HEAVY).count() < 2 {
-        solver.in_order(components.iter())?;
+        for layer in components.layers() {
+            solver.in_order(components.within(solver.solved..layer.start))?;
+            components.order()[layer.clone()].chunks(LAYER_BLOCK).try_for_each(|states| solver.layer(states))?;
+        }
+        solver.in_order(components.within(solver.solved..components.order().len()))?;
     } else {
         for stage in stages(mdp.edges, components) {
             solver.in_order(stage.light.into_iter())?;
@@ -40,6 +44,9 @@ pub fn solve(
 /// The size from which a component is worth a thread.
 const HEAVY: usize = 200;
 const REPORT_INTERVAL: usize = 1 << 12;
+/// The states of a layer that all the threads take at once, and that one of them takes.
+const LAYER_BLOCK: usize = 1 << 16;
+const LAYER_SHARE: usize = 1 << 10;
 
 struct Solver<'a, Payoff> {
     mdp: Mdp<'a>,
@@ -58,11 +65,7 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
             if let &[state] = states {
                 let upcoming = &self.components.order()[self.solved..];
                 self.mdp.edges.prefetch(upcoming, &self.backup.values.of_state, true);
-                let value = self.backup.lone_state(state).unwrap_or_else(|| {
-                    assert!(self.mdp.edges.is_terminal(state), "every state can reach a terminal");
-                    self.backup.values.intern((self.payoff)(state))
-                });
-                self.backup.values.of_state[state.index()] = value;
+                self.lone_state(state, self.backup.best_plain_step(state));
             } else if !self.try_free(states) {
                 let component = Component::new(self.mdp, states, self.goal, &self.backup.values, &mut meter)?;
                 store(&mut self.backup.values, states, iteration::solve(&component, &mut meter)?);
@@ -71,6 +74,30 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
             self.count(states.len())?;
         }
         Ok(())
+    }
+
+    /// No state of a layer waits for another. Threads read the graph, and values are then numbered in order.
+    fn layer(&mut self, states: &[StateId]) -> Result<(), Limit> {
+        let (edges, backup) = (self.mdp.edges, &self.backup);
+        let best = |at: usize| {
+            edges.prefetch(&states[at..], &backup.values.of_state, true);
+            backup.best_plain_step(states[at])
+        };
+        let steps: Vec<PlainStep> = (0..states.len()).into_par_iter().with_min_len(LAYER_SHARE).map(best).collect();
+        let mut meter = Meter::new(self.budget);
+        for (&state, plain) in states.iter().zip(steps) {
+            self.lone_state(state, plain);
+            meter.spend(16)?;
+        }
+        self.count(states.len())
+    }
+
+    #[inline]
+    fn lone_state(&mut self, state: StateId, plain: PlainStep) {
+        self.backup.values.of_state[state.index()] = self.backup.lone_state(state, plain).unwrap_or_else(|| {
+            assert!(self.mdp.edges.is_terminal(state), "every state can reach a terminal");
+            self.backup.values.intern((self.payoff)(state))
+        });
     }
 
     fn at_once(&mut self, mut components: Vec<&[StateId]>) -> Result<(), Limit> {

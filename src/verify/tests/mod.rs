@@ -204,11 +204,8 @@ fn a_history_tells_apart_nodes_that_look_alike() {
             .remove(0)
     };
     assert!(!judge("v").fails(Verdict::StronglyLinearizable));
-    let Finding::Fails(Counterexample::History { impasse, .. }) =
-        &judge("new Box(v!.tag)").verdicts[&Verdict::Linearizable]
-    else {
-        panic!()
-    };
+    let Finding::Fails(found) = &judge("new Box(v!.tag)").verdicts[&Verdict::Linearizable] else { panic!() };
+    let Counterexample::History { impasse, .. } = &**found else { panic!() };
     assert!(matches!(impasse.returned, Value::Record(..)));
 }
 

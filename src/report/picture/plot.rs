@@ -1,8 +1,11 @@
 //! Plots, as SVG.
 
-use super::markup::{PALETTE, escape, svg};
-use super::numbers::decimal;
-use super::sweep::Sweep;
+use super::markup::{PALETTE, Picture, escape};
+use crate::diagnostic::count;
+use crate::report::numbers::decimal;
+use crate::report::simulation::bin_text;
+use crate::report::sweep::Sweep;
+use crate::simulate::Bin;
 
 const WIDTH: f64 = 680.0;
 const LEFT: f64 = 64.0;
@@ -18,7 +21,7 @@ struct Series {
 }
 
 /// A curve for each query, adversary and kind of objects, against the first constant that varies.
-pub fn sweep(sweep: &Sweep) -> String {
+pub fn sweep(sweep: &Sweep) -> Picture {
     let constants = sweep.sizes.first().map_or(&[][..], |size| &size.constants);
     let varies = |&at: &usize| sweep.sizes.iter().any(|size| size.constants[at].1 != constants[at].1);
     let varying: Vec<usize> = (0..constants.len()).filter(varies).collect();
@@ -45,7 +48,25 @@ pub fn sweep(sweep: &Sweep) -> String {
     curves(&all, constants.get(across).map_or("", |(name, _)| name))
 }
 
-fn curves(all: &[Series], across: &str) -> String {
+pub fn histogram(bins: &[Bin], query: &str) -> Picture {
+    let edges = |bin: &Bin| [bin.lowest as f64 - 0.45, bin.highest as f64 + 0.45];
+    let x = Axis::new(bins.iter().flat_map(edges), (LEFT, RIGHT), 1.0);
+    let y = Axis::new(bins.iter().map(|bin| bin.runs as f64).chain([0.0]), (BOTTOM, TOP), 1.0);
+    let mut body = frame(&x, &y, query, "runs");
+    for bin in bins {
+        let ([left, right], top) = (edges(bin).map(|edge| x.at(edge)), y.at(bin.runs as f64));
+        body += &format!(
+            r#"<path d="M{left:.1} {BOTTOM}V{top:.1}h{:.1}V{BOTTOM}z" fill="{}"><title>{}: {}</title></path>"#,
+            (right - left - 1.0).max(1.0),
+            PALETTE[0],
+            bin_text(bin),
+            count(bin.runs, "run")
+        );
+    }
+    Picture { width: WIDTH, height: BOTTOM + 48.0, body }
+}
+
+fn curves(all: &[Series], across: &str) -> Picture {
     let points = || all.iter().flat_map(|series| &series.points);
     let x = Axis::new(points().map(|point| point.0), (LEFT, RIGHT), 1.0);
     let y = Axis::new(points().flat_map(|point| point.1).chain([0.0]), (BOTTOM, TOP), 0.0);
@@ -75,7 +96,7 @@ fn curves(all: &[Series], across: &str) -> String {
             escape(&series.name)
         );
     }
-    svg(WIDTH, BOTTOM + 56.0 + LINE * all.len() as f64, "Values by size", &body)
+    Picture { width: WIDTH, height: BOTTOM + 56.0 + LINE * all.len() as f64, body }
 }
 
 /// The grid, the ticks and the names of both axes.

@@ -1,0 +1,162 @@
+//! What the library's functions give back.
+
+use std::cmp::Ordering;
+use std::collections::BTreeMap;
+use std::fmt;
+
+use crate::compile::Rejection;
+use crate::diagnostic::Diagnostic;
+use crate::explore::Problem;
+use crate::ir::{self, ProcessId};
+use crate::model::Verdict;
+use crate::native;
+use crate::number::{Bounds, Number};
+use crate::report::counterexample::Narrator;
+use crate::report::diagnostics::{self, Severity};
+use crate::report::story::Setting;
+use crate::report::{lanes, numbers, problem};
+use crate::source::Sources;
+use crate::verify::{Finding, Findings};
+
+/// Why there is no result. It prints as the `slc` command would report it.
+#[derive(Clone, Debug)]
+pub struct Error {
+    kind: ErrorKind,
+    text: String,
+}
+
+/// The kinds of [`Error`], one for each exit status of the `slc` command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The program has a run-time error, or can get stuck.
+    Failed,
+    /// The program or the request is wrong.
+    BadInput,
+    /// Time or memory ran out.
+    Limit,
+}
+
+/// What an adversary can force: an exact number, or an interval that is sure to hold it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Value(pub(super) Bounds);
+
+/// What holds of one implemented object.
+#[derive(Clone, Debug)]
+pub struct Verdicts {
+    name: String,
+    /// Each with its counterexample, if it has one.
+    decided: BTreeMap<Verdict, Option<String>>,
+}
+
+/// What came of native runs.
+#[derive(Clone, Debug)]
+pub struct Runs {
+    results: BTreeMap<String, String>,
+    means: BTreeMap<String, f64>,
+}
+
+impl Error {
+    /// Whose fault it is.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(super) fn new(kind: ErrorKind, errors: &[Diagnostic], sources: &Sources) -> Error {
+        Error { kind, text: errors.iter().map(|it| diagnostics::text(it, Severity::Error, sources, false)).collect() }
+    }
+
+    pub(super) fn bad(error: Diagnostic) -> Error {
+        Rejection::from(error).into()
+    }
+
+    pub(super) fn of_problem(problem: &Problem, setting: Setting) -> Error {
+        let kind = if let Problem::Limit(..) = problem { ErrorKind::Limit } else { ErrorKind::Failed };
+        Error { kind, text: problem::text(problem, setting, "", false) }
+    }
+}
+
+#[doc(hidden)]
+impl From<Rejection> for Error {
+    fn from(rejection: Rejection) -> Error {
+        Error::new(ErrorKind::BadInput, &rejection.errors, &rejection.sources)
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.text.trim_end())
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl Value {
+    /// The number in lowest terms, such as `1/2`, `3` or `inf`. `None` if only an interval is proved.
+    pub fn exact(&self) -> Option<String> {
+        self.0.exact().map(Number::to_string)
+    }
+
+    /// The nearest floats between which the number is sure to lie.
+    pub fn bounds(&self) -> (f64, f64) {
+        (self.0.lower.rounded(Ordering::Less), self.0.upper.rounded(Ordering::Greater))
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.pad(&numbers::bounds(&self.0))
+    }
+}
+
+impl Verdicts {
+    /// The object's name in the program.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// `None` for [`Verdict::Points`] of an object with no marks.
+    pub fn holds(&self, verdict: Verdict) -> Option<bool> {
+        self.decided.get(&verdict).map(Option::is_none)
+    }
+
+    /// Why the verdict fails, as text for people.
+    pub fn counterexample(&self, verdict: Verdict) -> Option<&str> {
+        self.decided.get(&verdict)?.as_deref()
+    }
+
+    pub(super) fn new(object: &Findings, setting: Setting) -> Verdicts {
+        let narrator = Narrator { setting, is_generated: false };
+        let decided = object.verdicts.iter().filter_map(|(&verdict, finding)| match finding {
+            Finding::Holds => Some((verdict, None)),
+            Finding::NoMarks => None,
+            Finding::Fails(counterexample) => {
+                let (story, detail) = narrator.story(verdict, counterexample);
+                let headline = narrator.headline(&object.name, verdict, counterexample);
+                Some((verdict, Some(format!("{headline}\n\n{}", lanes::render(&story, setting, detail)))))
+            }
+        });
+        Verdicts { name: object.name.clone(), decided: decided.collect() }
+    }
+}
+
+impl Runs {
+    /// What a process such as `p` or `worker[2]` returned in the last run, written as in a program.
+    pub fn result(&self, process: &str) -> Option<&str> {
+        self.results.get(process).map(String::as_str)
+    }
+
+    /// A query's mean over the runs. `None` if there is no such query, or it reads `contention`.
+    pub fn mean(&self, query: &str) -> Option<f64> {
+        self.means.get(query).copied()
+    }
+
+    pub(super) fn new(report: &native::Report, program: &ir::Program) -> Runs {
+        let results = report.results.iter().enumerate();
+        let means = program.queries.iter().zip(&report.means);
+        Runs {
+            results: results.map(|(at, it)| (program.process_name(ProcessId::new(at)), it.to_string())).collect(),
+            means: means.filter_map(|(query, mean)| Some((query.name.to_string(), (*mean)?))).collect(),
+        }
+    }
+}

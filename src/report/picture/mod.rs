@@ -1,0 +1,10 @@
+//! Results as pictures: SVG figures, and the page that holds them.
+
+mod markup;
+mod page;
+pub mod plot;
+pub mod runs;
+mod timeline;
+
+pub use markup::Picture;
+pub use page::Page;

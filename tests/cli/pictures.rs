@@ -1,0 +1,82 @@
+//! `--html` and `--svg`. `.ci/pages` looks at the pages in a browser.
+
+use crate::support::{Scratch, project, slc_in, words};
+
+/// The page and the figure of a command run on `files`, and on the examples under `@`.
+fn draw(scratch: &Scratch, line: &str, status: i32) -> (String, String) {
+    let examples = project().join("examples");
+    let line = format!("{line} --html out.html --svg out.svg");
+    let arguments: Vec<String> =
+        words(&line).iter().map(|word| word.replace('@', examples.to_str().unwrap())).collect();
+    slc_in(scratch.path(), &arguments.iter().map(String::as_str).collect::<Vec<_>>()).with_status(status);
+    let [page, figure] =
+        ["out.html", "out.svg"].map(|name| std::fs::read_to_string(scratch.path().join(name)).unwrap());
+    assert!(!page.contains(" src=") && !page.contains(" href=") && !page.contains("url("), "it needs another file");
+    assert!(figure.starts_with("<svg xmlns=") && figure.matches("<svg").count() == 1 && !figure.contains("NaN"));
+    (page, figure)
+}
+
+#[test]
+fn a_strategy_has_flips_branches_and_source_lines() {
+    let (page, figure) = draw(&Scratch::new(), "analyze @/register.sl", 0);
+    assert!(page.contains("<td>1/2</td><td>← gains from the implementation</td>"));
+    assert_eq!((page.matches("<details").count(), page.matches("<details open").count()), (8, 1));
+    assert!(figure.contains("<circle") && figure.contains("2. flip → 2, with odds 1/2"));
+    assert!(figure.contains("w: bit[2].write(true)") || figure.contains("w: r.bit[2].write(true)"));
+    assert!(figure.contains("register.sl:6  bit[v].write(true);"));
+}
+
+#[test]
+fn each_kind_of_result_has_its_figure() {
+    for (line, status, expected) in [
+        ("verify @/register.sl", 0, "if the order begins"),
+        ("verify @/wrong_mark.sl", 0, "linearization point"),
+        ("verify @/starvation.sl", 0, "these steps repeat for ever"),
+        ("verify std.stack --object Treiber<int>() --procs 2 --calls 1", 0, "strongly linearizable"),
+        ("analyze @/shared_coin.sl -D K=1..=3 --query heads --adversary strong", 0, "<polyline"),
+        ("simulate @/register.sl --adversary Straddle --runs 100", 0, " runs</title>"),
+        ("simulate @/register.sl --adversary Straddle --show-run 1", 0, "every process has finished"),
+        ("history @/stale_read.jsonl --type Cas<int?>(none)", 1, "place in the longest order"),
+    ] {
+        let (page, figure) = draw(&Scratch::new(), line, status);
+        assert!(page.contains(expected) && figure.contains(expected), "`slc {line}` draws\n{figure}");
+    }
+}
+
+#[test]
+fn a_users_text_stays_text() {
+    let source = "shared r = Register(0);\nprocess p { assert r.read() == 1; } // </title></svg><script>alert(1)</script>\u{1}\n";
+    let (page, figure) = draw(&Scratch::with("a&b.sl", source), "analyze a&b.sl", 1);
+    for drawn in [&page, &figure] {
+        assert!(drawn.contains("&lt;script&gt;alert(1)") && drawn.contains("a&amp;b.sl"));
+        assert!(!drawn.contains("<script>alert") && !drawn.contains('\u{1}'));
+    }
+}
+
+#[test]
+fn a_picture_never_replaces_an_input_and_bad_input_leaves_the_old_one() {
+    let log = "0 :invoke :read nil\n0 :ok :read nil\n";
+    let scratch = Scratch::with("h.log", log);
+    scratch.write("old.html", "old");
+    scratch.write("bad.sl", "process");
+    scratch.slc("history h.log --type Cas<int?>(none) --html ./h.log").with_status(2);
+    scratch.slc("analyze --svg bad.sl bad.sl").with_status(2);
+    scratch.slc("analyze bad.sl --html old.html").with_status(2);
+    let read = |name| std::fs::read_to_string(scratch.path().join(name)).unwrap();
+    assert_eq!(["h.log", "old.html", "bad.sl"].map(read), [log, "old", "process"]);
+    let output = scratch.slc("history h.log --type Cas<int?>(none) --svg missing/out.svg").with_status(2);
+    assert!(output.stdout.contains("is linearizable") && output.stderr.contains("cannot write `missing/out.svg`"));
+}
+
+#[test]
+fn the_readmes_picture_is_current() {
+    let scratch = Scratch::new();
+    let readme = std::fs::read_to_string(project().join("README.md")).unwrap();
+    scratch.write("race.sl", readme.split_once("```sl file=race.sl\n").unwrap().1.split_once("```").unwrap().0);
+    let (_, figure) = draw(&scratch, "analyze race.sl", 0);
+    let path = project().join("docs/race.svg");
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(&path, &figure).unwrap();
+    }
+    assert!(std::fs::read_to_string(path).unwrap() == figure, "run the tests with UPDATE_DOCS=1");
+}
