@@ -74,7 +74,7 @@ impl Checked {
     }
 
     /// Types are not checked around a syntax error, where most of what they would show is its echo.
-    fn from_modules(mut modules: Modules) -> Result<Checked, Rejection> {
+    pub fn from_modules(mut modules: Modules) -> Result<Checked, Rejection> {
         let mut errors = std::mem::take(&mut modules.errors);
         if errors.is_empty() {
             let checked = check::check(&modules);

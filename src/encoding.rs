@@ -37,8 +37,11 @@ pub fn read(path: &Path, max_bytes: u64) -> Result<Decoded, String> {
 pub fn decode(bytes: &[u8]) -> Decoded {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
     let (text, lossy) = encoding.decode_without_bom_handling(&bytes[mark..]);
-    let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
-    Decoded { text: unify_line_ends(&text), encoding, byte_order_mark: mark > 0, line_end, lossy }
+    Decoded { text: unify_line_ends(&text), encoding, byte_order_mark: mark > 0, line_end: line_end(&text), lossy }
+}
+
+pub fn line_end(text: &str) -> &'static str {
+    ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n")
 }
 
 pub fn unify_line_ends(text: &str) -> String {

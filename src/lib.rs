@@ -26,6 +26,7 @@ mod claim;
 mod cli;
 mod compile;
 mod diagnostic;
+mod editor;
 mod encoding;
 mod explore;
 mod history;

@@ -47,6 +47,8 @@ pub struct Index {
     pub mentions: Vec<(Span, Symbol)>,
     /// For each name after a dot, the type of what is before it.
     pub receivers: Vec<(Span, Type)>,
+    /// For each name that means nothing, what is in scope there.
+    pub unresolved: Vec<(Span, Vec<Symbol>)>,
 }
 
 pub fn check(modules: &load::Modules) -> Checked {

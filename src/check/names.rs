@@ -1,5 +1,6 @@
 //! What a name means. Locals come first, then a template's members, the file, its imports, the prelude and built-ins.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -67,6 +68,14 @@ impl Symbol {
         })
     }
 
+    pub fn name(self, program: &Program) -> &str {
+        match self {
+            Symbol::Builtin(builtin) => builtin.word(),
+            Symbol::Command(command) => command.word(),
+            _ => self.declaration(program).map_or("", |name| &name.text),
+        }
+    }
+
     /// What sort of thing it is, with its article.
     pub fn sort(self, program: &Program) -> &'static str {
         match self {
@@ -104,7 +113,7 @@ impl Checker<'_> {
         let local = self.body.locals.get(name).and_then(|vars| vars.last()).map(|&var| Symbol::Var(var));
         let member = site.template.and_then(|template| self.names.members[template.index()].get(name).copied());
         let member = member.filter(|&member| Some(member) != site.defining.map(Symbol::Var));
-        let params = self.signature_names().filter(move |symbol| self.name_of(*symbol) == name);
+        let params = self.signature_names().filter(move |symbol| symbol.name(&self.program) == name);
         let declared =
             self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
         local
@@ -127,6 +136,7 @@ impl Checker<'_> {
             None if self.errors.len() < crate::limits::ERRORS => {
                 let error = self.unresolved(name, what, fits);
                 self.report(error);
+                self.index.unresolved.push((name.span, self.unshadowed()));
             }
             None => {}
         }
@@ -175,8 +185,22 @@ impl Checker<'_> {
         }
     }
 
-    fn name_of(&self, symbol: Symbol) -> &str {
-        symbol.declaration(&self.program).map_or("", |name| &name.text)
+    /// Everything that can be named here, with what is shadowed.
+    fn in_scope(&self) -> impl Iterator<Item = Symbol> {
+        let tables = self.visible_files().map(|file| &self.names.files[file.0 as usize]);
+        let tables = tables.chain(self.body.site.template.map(|template| &self.names.members[template.index()]));
+        let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
+        let commands = if matches!(self.context(), Context::Script(_)) { Command::ALL } else { &[] };
+        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.signature_names());
+        declared
+            .chain(Builtin::ALL.iter().copied().map(Symbol::Builtin))
+            .chain(commands.iter().copied().map(Symbol::Command))
+    }
+
+    /// The best meaning of each name in scope, in alphabetical order.
+    fn unshadowed(&self) -> Vec<Symbol> {
+        let names: BTreeSet<&str> = self.in_scope().map(|symbol| symbol.name(&self.program)).collect();
+        names.into_iter().filter_map(|name| self.meanings(name).next()).collect()
     }
 
     /// The generic parameters in scope, and the template's parameters.
@@ -225,19 +249,13 @@ impl Checker<'_> {
         if let Some(module) = library_module_of(&name.text) {
             return error.help(format!("it is in the library: add `use std.{module};`"));
         }
-        let tables = self.visible_files().map(|file| &self.names.files[file.0 as usize]);
-        let tables = tables.chain(self.body.site.template.map(|template| &self.names.members[template.index()]));
-        let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
-        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.signature_names());
-        let declared = declared.filter(|&symbol| fits(&self.program, symbol)).map(|symbol| self.name_of(symbol));
-        let builtins = Builtin::ALL.iter().filter(|&&builtin| fits(&self.program, Symbol::Builtin(builtin)));
+        let fitting = self.in_scope().filter(|&symbol| fits(&self.program, symbol));
         let keywords = match what {
             "a type" => vec!["int", "bool", "List"],
             "a value" => vec!["true", "false", "none"],
-            "a function" if matches!(self.context(), Context::Script(_)) => Command::words().collect(),
             _ => Vec::new(),
         };
-        error.suggest(&name.text, declared.chain(builtins.map(|builtin| builtin.word())).chain(keywords))
+        error.suggest(&name.text, fitting.map(|symbol| symbol.name(&self.program)).chain(keywords))
     }
 }
 

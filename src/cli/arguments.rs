@@ -58,6 +58,12 @@ pub enum Command {
     /// Print what the compiler makes of a program
     #[command(after_help = "Example:\n  slc emit machine examples/register.sl | dot -Tsvg > machines.svg")]
     Emit(super::emit::Arguments),
+    /// Format programs in place
+    #[command(after_help = "Example:\n  slc fmt --check examples")]
+    Fmt(super::fmt::Arguments),
+    /// Serve an editor over the Language Server Protocol, on standard input and output
+    #[command(after_help = "Example, as the command that an editor starts:\n  slc lsp")]
+    Lsp(super::lsp::Arguments),
 }
 
 impl Command {

@@ -6,7 +6,9 @@ mod check;
 mod console;
 mod doc;
 mod emit;
+mod fmt;
 mod history;
+mod lsp;
 mod pictures;
 mod replay;
 mod run;
@@ -84,6 +86,8 @@ fn carry_out(command: &Command, console: &mut Console) -> Outcome {
         Command::Simulate(arguments) => simulate::simulate(arguments, console),
         Command::History(arguments) => history::history(arguments, console),
         Command::Test(arguments) => test::test(arguments, console),
+        Command::Fmt(arguments) => fmt::fmt(arguments, console),
+        Command::Lsp(_) => lsp::lsp(console),
         Command::Emit(arguments) => emit::emit(arguments, console),
     }
 }

@@ -76,6 +76,11 @@ pub fn lex(file: FileId, text: &str) -> (Vec<Lexeme>, Vec<Diagnostic>) {
     (lexemes, errors)
 }
 
+/// The readable tokens of `text`, one at a time, for a reader that stops early.
+pub fn scan(text: &str) -> impl Iterator<Item = (Token, std::ops::Range<usize>)> {
+    Token::lexer(text).spanned().filter_map(|(token, range)| Some((token.ok()?, range)))
+}
+
 pub fn unescape(text: &str) -> String {
     let mut characters = text.chars();
     let mut next = || match characters.next()? {

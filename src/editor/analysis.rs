@@ -1,0 +1,45 @@
+//! What is known of a program that may be half written: it is checked around its syntax errors.
+
+use crate::check::hir::{Program, Type};
+use crate::check::load::Modules;
+use crate::check::{self, Index, Symbol};
+use crate::source::{Sources, Span};
+
+pub struct Analysis {
+    pub modules: Modules,
+    pub program: Program,
+    pub index: Index,
+}
+
+impl Analysis {
+    pub fn new(modules: Modules) -> Analysis {
+        let check::Checked { program, index, .. } = check::check(&modules);
+        Analysis { modules, program, index }
+    }
+
+    pub fn sources(&self) -> &Sources {
+        &self.modules.sources
+    }
+
+    /// The name that touches an offset of the main file, and its meaning.
+    pub fn mention_at(&self, offset: usize) -> Option<(Span, Symbol)> {
+        self.index.mentions.iter().copied().find(|&(span, _)| touches(span, offset))
+    }
+
+    /// The declaration of the name at an offset, or the start of the file that a `use` there names.
+    pub fn definition_at(&self, offset: usize) -> Option<Span> {
+        if let Some((_, symbol)) = self.mention_at(offset) {
+            return symbol.declaration(&self.program).map(|name| name.span);
+        }
+        let (_, &imported) = self.modules.imports.iter().find(|&(&span, _)| touches(span, offset))?;
+        Some(Span::new(imported, 0, 0))
+    }
+
+    pub fn show(&self, ty: &Type) -> String {
+        self.program.show(ty, self.sources())
+    }
+}
+
+pub fn touches(span: Span, offset: usize) -> bool {
+    span.file == Sources::MAIN && (span.start as usize..=span.end as usize).contains(&offset)
+}

@@ -1,0 +1,119 @@
+//! Completion. The word at the cursor becomes a name that nothing declares, the statement is finished off in a few
+//! likely ways until it parses, and the checker says what could have stood there.
+
+use lsp_types::{CompletionItem, CompletionItemKind as Kind, Documentation};
+
+use super::analysis::{Analysis, touches};
+use super::describe;
+use super::workspace::Workspace;
+use crate::check::Symbol;
+use crate::check::hir::{Builtin, Role, Type};
+use crate::check::load::LIBRARY;
+use crate::source::{File, Sources};
+use crate::syntax::token::{self, Token};
+
+const PLACEHOLDER: &str = "__cursor__";
+
+const KEYWORDS: &str = "adversary assert bool break const continue else enum expect false fn for if impl in int let \
+    List local loop new node none of op process protocol query requires return shared struct true type use var when while";
+
+pub fn complete(workspace: &Workspace, file: &File, offset: usize) -> Vec<CompletionItem> {
+    let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
+    let before = file.text[..offset].trim_end_matches(is_letter);
+    let after = file.text[offset..].trim_start_matches(is_letter);
+    let Some(tokens) = tokens_before_cursor(before) else { return Vec::new() };
+    if let [.., Token::Use, Token::Identifier, Token::Dot] = tokens[..] {
+        return LIBRARY.iter().map(|(module, _)| plain(module, Kind::MODULE)).collect();
+    }
+
+    let closers = closers(&tokens);
+    let mut endings = vec![String::new(), ";".into(), " {}".into()];
+    if !closers.is_empty() {
+        endings.extend([format!("{closers};"), format!("{closers} {{}}")]);
+    }
+    let follows_dot = tokens.last() == Some(&Token::Dot);
+    let found = endings.iter().find_map(|ending| {
+        let text = format!("{before}{PLACEHOLDER}{ending}{after}");
+        let analysis = Analysis::new(workspace.load(File::new(&file.name, file.origin.clone(), text)));
+        if follows_dot { members(&analysis, before.len()) } else { names(&analysis, before.len()) }
+    });
+    let mut items = found.unwrap_or_default();
+    if !follows_dot {
+        items.extend(KEYWORDS.split(' ').map(|keyword| plain(keyword, Kind::KEYWORD)));
+    }
+    items
+}
+
+/// `None` if the cursor is in a comment or a string.
+fn tokens_before_cursor(before: &str) -> Option<Vec<Token>> {
+    let text = format!("{before}{PLACEHOLDER}");
+    let (lexemes, _) = token::lex(Sources::MAIN, &text);
+    let (last, earlier) = lexemes.split_last()?;
+    let tokens = earlier.iter().map(|lexeme| lexeme.token).filter(|&token| token != Token::Comment);
+    (last.span.range() == (before.len()..text.len())).then(|| tokens.collect())
+}
+
+/// What closes the round and square brackets that are open in the innermost block.
+fn closers(tokens: &[Token]) -> String {
+    let mut open = Vec::new();
+    for token in tokens {
+        match token {
+            Token::OpenParen => open.push(')'),
+            Token::OpenBracket => open.push(']'),
+            Token::OpenBrace => open.push('}'),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open.into_iter().rev().take_while(|&closer| closer != '}').collect()
+}
+
+fn members(analysis: &Analysis, cursor: usize) -> Option<Vec<CompletionItem>> {
+    let program = &analysis.program;
+    let (_, receiver) = analysis.index.receivers.iter().find(|(span, _)| touches(*span, cursor))?;
+    let described = |symbol| item(analysis, symbol);
+    Some(match program.head(receiver) {
+        Type::Object(instance) => {
+            program[instance.template].ops.iter().copied().map(Symbol::Function).map(described).collect()
+        }
+        Type::Data(id, _) => {
+            program[*id].params.iter().chain(&program[*id].members).copied().map(Symbol::Var).map(described).collect()
+        }
+        Type::Enum(id) => (0..program[*id].cases.len()).map(|case| described(Symbol::Case(*id, case))).collect(),
+        Type::List(_) => ["push", "insert", "remove"].map(|method| plain(method, Kind::METHOD)).into(),
+        Type::Tuple(parts) => {
+            let part = |(at, ty): (usize, _)| CompletionItem::new_simple(at.to_string(), analysis.show(ty));
+            parts.iter().enumerate().map(part).collect()
+        }
+        _ => Vec::new(),
+    })
+}
+
+fn names(analysis: &Analysis, cursor: usize) -> Option<Vec<CompletionItem>> {
+    let (_, in_scope) = analysis.index.unresolved.iter().find(|(span, _)| touches(*span, cursor))?;
+    Some(in_scope.iter().map(|&symbol| item(analysis, symbol)).collect())
+}
+
+fn item(analysis: &Analysis, symbol: Symbol) -> CompletionItem {
+    let program = &analysis.program;
+    let kind = match symbol {
+        Symbol::Var(id) if program[id].role == Role::Const => Kind::CONSTANT,
+        Symbol::Var(_) | Symbol::Family(_) => Kind::VARIABLE,
+        Symbol::Builtin(Builtin::Me | Builtin::Procs | Builtin::Contention | Builtin::Steps) => Kind::VARIABLE,
+        Symbol::Function(id) if program[id].template.is_some() => Kind::METHOD,
+        Symbol::Function(_) | Symbol::Builtin(_) | Symbol::Command(_) => Kind::FUNCTION,
+        Symbol::Template(_) => Kind::CLASS,
+        Symbol::Enum(_) => Kind::ENUM,
+        Symbol::Case(..) => Kind::ENUM_MEMBER,
+        Symbol::Generic(_) => Kind::TYPE_PARAMETER,
+    };
+    CompletionItem {
+        detail: Some(describe::signature(analysis, symbol)),
+        documentation: Some(Documentation::MarkupContent(describe::markdown(analysis, symbol))),
+        ..plain(symbol.name(program), kind)
+    }
+}
+
+fn plain(label: &str, kind: Kind) -> CompletionItem {
+    CompletionItem { label: label.into(), kind: Some(kind), ..CompletionItem::default() }
+}

@@ -1,0 +1,131 @@
+//! The formatter. As with gofmt, the author chooses where lines break, and the formatter decides all other white space.
+//!
+//! It works on tokens, so no comment can be lost. The parser only says what the tokens with two uses are.
+
+mod indentation;
+#[cfg(test)]
+mod tests;
+
+use crate::diagnostic::Diagnostic;
+use crate::source::{File, Origin, Sources};
+use crate::syntax::token::Token;
+use crate::syntax::{self, Role};
+use indentation::Indentation;
+
+const INDENT: &str = "    ";
+
+/// The formatted text of a file, or its syntax errors, which point into `Sources::MAIN`.
+pub fn format(file: &File) -> Result<String, Vec<Diagnostic>> {
+    let before = words(file)?;
+    let formatted = File::new("", Origin::Generated, lay_out(&before));
+    if words(&formatted).is_ok_and(|after| same_program(&before, &after)) {
+        return Ok(formatted.text);
+    }
+    let error = Diagnostic::unplaced(format!("formatting would change the meaning of `{}`", file.name));
+    Err(vec![error.help("this is a bug in slc; the file is left as it is")])
+}
+
+/// A token or a comment.
+struct Word<'a> {
+    token: Token,
+    role: Option<Role>,
+    text: &'a str,
+    /// The white space before it, as the author wrote it.
+    gap: &'a str,
+}
+
+fn words(file: &File) -> Result<Vec<Word<'_>>, Vec<Diagnostic>> {
+    let parsed = syntax::parse(Sources::MAIN, file);
+    if !parsed.errors.is_empty() {
+        return Err(parsed.errors);
+    }
+    let mut end = 0;
+    let words = parsed.lexemes.iter().map(|lexeme| {
+        let range = lexeme.span.range();
+        let gap = &file.text[std::mem::replace(&mut end, range.end)..range.start];
+        let role = parsed.roles.get(&range.start).copied();
+        let token = match (lexeme.token, role) {
+            (_, Some(Role::Name)) => Token::Identifier,
+            (Token::GreaterBeforeGreater | Token::GreaterBeforeAssign, Some(Role::Angle)) => Token::Greater,
+            (token, _) => token,
+        };
+        Word { token, role, text: file.text[range].trim_end_matches([' ', '\t']), gap }
+    });
+    Ok(words.collect())
+}
+
+fn same_program(before: &[Word], after: &[Word]) -> bool {
+    before.len() == after.len()
+        && before.iter().zip(after).all(|(old, new)| (old.token, old.role, old.text) == (new.token, new.role, new.text))
+}
+
+fn lay_out(words: &[Word]) -> String {
+    let mut out = String::new();
+    let mut indentation = Indentation::new();
+    // A comment on a line of its own is indented for the code that follows it.
+    let mut code = words.iter().filter(|word| word.token != Token::Comment).peekable();
+    for (at, word) in words.iter().enumerate() {
+        if let Some(previous) = words[..at].last() {
+            let breaks = word.gap.matches('\n').count();
+            if breaks > 0 {
+                let is_blank_kept = breaks > 1 && !previous.opens() && !word.closes();
+                out += if is_blank_kept { "\n\n" } else { "\n" };
+                out += &INDENT.repeat(indentation.start_line(word, code.peek().copied()));
+            } else if !is_in_fraction(words, at) {
+                out += space_between(previous, word);
+            }
+        }
+        out += word.text;
+        if word.token != Token::Comment {
+            indentation.pass(word);
+            code.next();
+        }
+    }
+    if !out.is_empty() {
+        out.push('\n');
+    }
+    out
+}
+
+/// Whether the gap before a word is inside something like `1/2`, which stays as it is written.
+fn is_in_fraction(words: &[Word], at: usize) -> bool {
+    words[at.saturating_sub(2)..].windows(3).take(at.min(2)).any(|three| {
+        matches!((three[0].token, three[1].token, three[2].token), (Token::Integer(_), Token::Slash, Token::Integer(_)))
+            && three[1..].iter().all(|word| word.gap.is_empty())
+    })
+}
+
+fn space_between<'a>(left: &Word, right: &Word<'a>) -> &'a str {
+    use Token::*;
+    if right.text.starts_with("//") {
+        // The author may have lined up the comments of several lines.
+        let is_spaces = !right.gap.is_empty() && right.gap.bytes().all(|byte| byte == b' ');
+        return if is_spaces { right.gap } else { " " };
+    }
+    let is_tight = match (left.token, right.token) {
+        (OpenBrace, next) => next == CloseBrace,
+        (OpenParen | OpenBracket, _) | (_, CloseParen | CloseBracket | Comma | Semicolon) => true,
+        (Comment, _) | (_, Comment) => false,
+        (Dot | Range | RangeInclusive, _) | (_, Dot | Range | RangeInclusive | Colon | Question) => true,
+        (GreaterBeforeGreater | GreaterBeforeAssign, _) => true,
+        _ if left.role == Some(Role::Prefix) || right.role == Some(Role::Angle) => true,
+        (Less, _) => left.role == Some(Role::Angle),
+        (_, Bang) => right.role.is_none(),
+        (Identifier | Integer(_) | CloseParen | CloseBracket | Bang | Lin | Fn, OpenParen | OpenBracket) => true,
+        (Greater, OpenParen) => left.role == Some(Role::Angle),
+        _ => false,
+    };
+    if is_tight { "" } else { " " }
+}
+
+impl Word<'_> {
+    fn opens(&self) -> bool {
+        matches!(self.token, Token::OpenParen | Token::OpenBracket | Token::OpenBrace)
+            || (self.token, self.role) == (Token::Less, Some(Role::Angle))
+    }
+
+    fn closes(&self) -> bool {
+        matches!(self.token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace)
+            || (self.token, self.role) == (Token::Greater, Some(Role::Angle))
+    }
+}
