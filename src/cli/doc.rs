@@ -29,6 +29,6 @@ pub fn doc(arguments: &Arguments, console: &mut Console) -> Outcome {
             return Ok(());
         }
     }
-    let names = modules.iter().flat_map(|module| module.names().chain([module.name]));
+    let names = modules.iter().map(|module| module.name).chain(modules.iter().flat_map(library::Module::names));
     Err(Diagnostic::unplaced(format!("the library has no `{written}`")).offer(name, names).into())
 }

@@ -155,7 +155,7 @@ fn doc_describes_the_library() {
     assert!(module.contains("// Progress: lock-free.") && module.contains("    op pop() -> T?\n"));
     assert!(!module.contains("top.read()") && slc("doc stack --source").stdout.contains("top.read()"));
     assert!(slc("doc Treiber").with_status(0).stdout.starts_with("use std.stack;\n"));
-    assert!(slc("doc std.stak").with_status(2).stderr.contains("`stack`"));
+    assert!(slc("doc std.stak").with_status(2).stderr.contains("did you mean"));
 }
 
 #[test]

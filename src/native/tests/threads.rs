@@ -84,8 +84,9 @@ fn petersons_lock_holds_under_load() {
         shared inside = Register(0);
         process p[i in 0..2] {
             for k in 0..20000 { lock.acquire(); inside.write(inside.read() + 1); lock.release(); }
+            return inside.read();
         }
-        query total = min E[inside.read()];";
+        query total = min E[max(p.result)];";
     assert_eq!(run(source, 2).means, [Some(40_000.0)]);
 }
 

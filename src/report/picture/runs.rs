@@ -83,14 +83,18 @@ impl Teller<'_> {
             let call = invoked.operation.to_string();
             events.push(at(own, Kind::Invocation, call.clone(), &call, invoked.span));
         }
-        let (kind, action) = match step.action {
-            TraceAction::Flip { .. } => (Kind::Flip, action_text(&step.action)),
-            TraceAction::Choose { .. } => (Kind::Choice, action_text(&step.action)),
-            _ => (Kind::Step, action_text(&step.action)),
+        let kind = match step.action {
+            TraceAction::Flip { .. } => Kind::Flip,
+            TraceAction::Choose { .. } => Kind::Choice,
+            _ => Kind::Step,
         };
+        let action = action_text(&step.action);
         let result = step.result.as_ref().filter(|result| !is_nothing(result));
         let what = result.map_or(action.clone(), |result| format!("{action}, and ends with the result {result}"));
-        events.push(at(own, kind, action, &what, step.span));
+        // The bar already names the object that an inner step belongs to.
+        let owner = step.inside.map(|call| format!("{}.", self.setting.program.implemented[call.object as usize].name));
+        let label = owner.and_then(|owner| action.strip_prefix(&owner)).unwrap_or(&action);
+        events.push(at(own, kind, label.into(), &what, step.span));
         for mark in &step.marks {
             let marked = self.processes.iter().position(|process| process.index() as i64 == mark.process);
             let text = self.setting.mark_text(step, mark.process);
@@ -124,6 +128,13 @@ fn response_label(value: &Value) -> String {
     if is_nothing(value) { String::new() } else { format!("→ {value}") }
 }
 
+/// It keeps the end, where the answer is.
 fn shortened(text: &str, most: usize) -> String {
-    text.char_indices().nth(most).map_or(text.into(), |(end, _)| format!("{}…", &text[..end]))
+    const END: usize = 10;
+    let all: Vec<char> = text.chars().collect();
+    if all.len() <= most {
+        text.into()
+    } else {
+        all[..most - END].iter().chain(&['…']).chain(&all[all.len() - END..]).collect()
+    }
 }

@@ -85,6 +85,9 @@ impl Sheet<'_> {
         if let Some(caption) = &stretch.caption {
             let width = if stretch.branches.is_empty() { 2.0 * NARROWEST_TEXT } else { NARROWEST_TEXT };
             y = self.paragraph(caption, left, y, width, r#"font-weight="bold""#);
+        } else if !stretch.branches.is_empty() {
+            // Level with the lanes of the first branch, which has a caption.
+            y += LINE;
         }
         let mut right = left;
         if !stretch.events.is_empty() {
@@ -159,7 +162,7 @@ impl Sheet<'_> {
         }
         self.picture.body.extend([bars, steps]);
         self.picture.width = self.picture.width.max(right);
-        (right, top + pitch * shown.len() as f64)
+        (right, top + pitch * shown.len() as f64 + 4.0)
     }
 
     /// Gives its bottom edge.
@@ -217,7 +220,8 @@ impl Lane {
     /// With no response, its right end is left open.
     fn bar(&self, lane: usize, end: f64, invocation: Option<&Event>, response: Option<&Event>) -> String {
         let is_wrong = response.is_some_and(|response| response.kind == Kind::WrongResponse);
-        let (color, opacity) = if is_wrong { (RED, 0.7) } else { (PALETTE[lane % PALETTE.len()], 0.2) };
+        let (class, color, opacity) =
+            if is_wrong { ("wrong", RED, 0.7) } else { ("call", PALETTE[lane % PALETTE.len()], 0.2) };
         let path = format!(
             "M{end:.0} {:.0}H{:.0}v12H{end:.0}{}",
             self.y - 6.0,
@@ -225,7 +229,8 @@ impl Lane {
             if response.is_some() { "z" } else { "" }
         );
         let tips: Vec<&str> = invocation.into_iter().chain(response).map(|event| &event.tip[..]).collect();
-        let shape = format!(r#"<path d="{path}" fill="{color}" fill-opacity="{opacity}" stroke="{color}"/>"#);
+        let shape =
+            format!(r#"<path class="{class}" d="{path}" fill="{color}" fill-opacity="{opacity}" stroke="{color}"/>"#);
         pointable(tips.join("\n").trim_end(), &shape)
     }
 }
