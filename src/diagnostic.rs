@@ -19,21 +19,21 @@ impl Diagnostic {
     }
 
     pub fn unplaced(title: impl Into<String>) -> Diagnostic {
-        Diagnostic { title: title.into(), span: None, label: String::new(), related: Vec::new(), help: None }
+        Diagnostic { title: abridged(title.into()), span: None, label: String::new(), related: Vec::new(), help: None }
     }
 
     pub fn label(mut self, label: impl Into<String>) -> Diagnostic {
-        self.label = label.into();
+        self.label = abridged(label.into());
         self
     }
 
     pub fn related(mut self, span: Span, label: impl Into<String>) -> Diagnostic {
-        self.related.push((span, label.into()));
+        self.related.push((span, abridged(label.into())));
         self
     }
 
     pub fn help(mut self, help: impl Into<String>) -> Diagnostic {
-        self.help = Some(help.into());
+        self.help = Some(abridged(help.into()));
         self
     }
 
@@ -57,8 +57,24 @@ impl Diagnostic {
     }
 }
 
+/// A message may quote a name, a type or a value of any length.
+fn abridged(mut message: String) -> String {
+    const KEPT_AT_EACH_END: usize = 500;
+    if message.len() > 3 * KEPT_AT_EACH_END {
+        let start = message.floor_char_boundary(KEPT_AT_EACH_END);
+        let end = message.floor_char_boundary(message.len() - KEPT_AT_EACH_END);
+        message.replace_range(start..end, " … ");
+    }
+    message
+}
+
 fn closest<'a>(written: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_NAME: usize = 64;
+    const MOST_CANDIDATES: usize = 5000;
+    let candidates: Vec<&str> = candidates.into_iter().take(MOST_CANDIDATES + 1).collect();
+    if candidates.len() > MOST_CANDIDATES {
+        return None;
+    }
     let written = written.to_lowercase();
     let tolerance = (written.chars().count() + 1) / 3;
     let near = candidates.into_iter().filter(|name| name.len().max(written.len()) <= LONGEST_NAME);

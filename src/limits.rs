@@ -2,6 +2,9 @@
 
 pub const SOURCE_BYTES: u64 = 4 << 20;
 pub const HISTORY_BYTES: u64 = 2 << 30;
+/// One event of a history, and the brackets around any part of it.
+pub const EVENT_BYTES: usize = 4 << 20;
+pub const EVENT_NESTING: usize = 128;
 /// Brackets and operators around any one token, and declarations that wait for one another.
 pub const NESTING: usize = 1000;
 /// Parts of one type, written out in full.

@@ -20,8 +20,10 @@ impl Checker<'_> {
     pub fn param_type(&mut self, syntax: &ast::Type) -> Type {
         let site = self.body.site;
         let kind = site.template.map(|template| self.program[template].kind);
-        let is_op =
-            site.template.zip(site.function).is_some_and(|(template, id)| self.program[template].ops.contains(&id));
+        let is_op = site
+            .template
+            .zip(site.function)
+            .is_some_and(|(template, id)| self.program[template].ops.binary_search(&id).is_ok());
         let is_data = matches!(kind, Some(TemplateKind::Struct | TemplateKind::Node));
         let title = match &syntax.kind {
             TypeKind::Function(..) if is_op || is_data => {

@@ -122,7 +122,7 @@ impl Checker<'_> {
     }
 
     fn is_query(&self, name: &Name) -> bool {
-        self.program.queries.iter().any(|query| query.name.text == name.text)
+        self.names.queries.contains(&name.text)
     }
 
     fn query_value(&mut self, query: &Name, fields: &[&Name], syntax: &ast::Expr) -> Sorted {

@@ -3,6 +3,7 @@
 use super::effects::{Context, UnitId};
 use super::hir::*;
 use super::load::Modules;
+use super::names::Table;
 use super::{Checker, Site, Symbol};
 use crate::diagnostic::Diagnostic;
 use crate::source::FileId;
@@ -71,7 +72,8 @@ impl<'a> Checker<'a> {
             ast::Item::Enum(name, cases) => {
                 let id = EnumId::new(self.program.enums.len());
                 self.forbid_duplicates(cases);
-                self.program.enums.push(Enum { name: name.clone(), cases: cases.clone() });
+                let case_numbers = cases.iter().map(|case| case.text.clone()).zip(0..).collect();
+                self.program.enums.push(Enum { name: name.clone(), cases: cases.clone(), case_numbers });
                 cases.iter().enumerate().for_each(|(at, case)| self.mention(case.span, Symbol::Case(id, at)));
                 return Some((name, Symbol::Enum(id)));
             }
@@ -113,15 +115,19 @@ impl<'a> Checker<'a> {
             params: self.declare_params(site, unit, &syntax.params, Role::Param),
             members: Vec::new(),
             ops: Vec::new(),
+            op_numbers: Default::default(),
             of: None,
             protocol: Vec::new(),
             marked: false,
         };
+        let mut params = Table::default();
         for &param in &template.params {
+            params.entry(self.program[param].name.text.clone()).or_insert(Symbol::Var(param));
             self.program[param].is_static = matches!(syntax.kind, TemplateKind::Type | TemplateKind::Impl);
             self.mention(self.program[param].name.span, Symbol::Var(param));
         }
         self.program.templates.push(template);
+        self.names.params.push(params);
         self.names.members.push(Default::default());
         self.pending_specs.extend(syntax.of.as_ref().map(|of| (id, of)));
         declared.templates.push(syntax);
@@ -172,7 +178,9 @@ impl<'a> Checker<'a> {
             (ast::Member::Op(function), Type | Impl) => {
                 let context = if kind == Type { Context::TypeOp } else { Context::ImplOp };
                 let op = self.declare_function(site, function, context, declared);
-                self.program[id].ops.push(op);
+                let Template { ops, op_numbers, .. } = &mut self.program[id];
+                op_numbers.entry(function.name.text.clone()).or_insert(ops.len());
+                ops.push(op);
                 return Some(Symbol::Function(op));
             }
             (ast::Member::Protocol(..), Type | Impl) => return None,

@@ -153,14 +153,14 @@ impl Checker<'_> {
             let next = states.len();
             *states.entry(state.text.clone()).or_insert(next)
         };
-        let mut transitions: Vec<Transition> = Vec::new();
+        let (mut transitions, mut exits) = (Vec::new(), rustc_hash::FxHashSet::default());
         for ast::Transition { from, op, to } in syntax {
             let transition = Transition { from: number(from), op: op.text.clone(), to: number(to) };
             match self.program.op(template, &op.text) {
                 Some(id) => self.mention(op.span, Symbol::Function(id)),
                 None => self.report(self.no_such_op(template, op)),
             }
-            if transitions.iter().any(|earlier| earlier.from == transition.from && earlier.op == transition.op) {
+            if !exits.insert((transition.from, &op.text)) {
                 self.report(
                     Diagnostic::new(op.span, format!("`{op}` leaves `{from}` twice")).label("a second time here"),
                 );

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 pub use super::types::{Len, Type};
 use crate::claim::Claim;
 use crate::ir::{Command, Goal, Picker, id};
@@ -81,6 +83,7 @@ pub enum Definition {
 pub struct Enum {
     pub name: Name,
     pub cases: Vec<Name>,
+    pub case_numbers: FxHashMap<Arc<str>, usize>,
 }
 
 /// A struct, node, type or implementation.
@@ -93,6 +96,8 @@ pub struct Template {
     /// Its variables and inner objects, each after those that its initializer needs.
     pub members: Vec<VarId>,
     pub ops: Vec<FunctionId>,
+    /// For each operation's name, its place in `ops`.
+    pub op_numbers: FxHashMap<Arc<str>, usize>,
     /// The type that an implementation implements.
     pub of: Option<Arc<Instance>>,
     pub protocol: Vec<Transition>,
@@ -365,7 +370,7 @@ index!(
 
 impl Program {
     pub fn op(&self, template: TemplateId, name: &str) -> Option<FunctionId> {
-        self[template].ops.iter().copied().find(|&op| &*self[op].name.text == name)
+        self[template].op_numbers.get(name).map(|&at| self[template].ops[at])
     }
 }
 

@@ -42,6 +42,7 @@ pub fn load(main: File, read: Reader) -> Modules {
         let id = loader.library(name, text);
         loader.modules.always_in_scope.push(id);
     }
+    loader.modules.errors.truncate(limits::ERRORS);
     loader.modules
 }
 
@@ -100,6 +101,9 @@ impl Loader<'_> {
         self.open.push(id);
         for item in &parsed.items {
             let ast::Item::Use(import, span) = item else { continue };
+            if self.modules.errors.len() >= limits::ERRORS {
+                break;
+            }
             match self.import(import, *span) {
                 Ok(imported) => drop(self.modules.imports.insert(*span, imported)),
                 Err(error) => self.modules.errors.push(error),

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
 use super::effects::Context;
@@ -32,6 +32,9 @@ pub struct Names {
     pub files: Vec<Table>,
     /// For each template, its members and helpers. Operations are named only after a dot.
     pub members: Vec<Table>,
+    /// For each template, its parameters.
+    pub params: Vec<Table>,
+    pub queries: FxHashSet<Arc<str>>,
     imports: Vec<Vec<FileId>>,
     always_in_scope: Vec<FileId>,
 }
@@ -50,7 +53,14 @@ impl Names {
             imports[client.0 as usize] = [&[Sources::MAIN], &imports[0][..]].concat();
         }
         let always_in_scope = modules.always_in_scope.clone();
-        Names { files: vec![Table::default(); imports.len()], members: Vec::new(), imports, always_in_scope }
+        Names {
+            files: vec![Table::default(); imports.len()],
+            members: Vec::new(),
+            params: Vec::new(),
+            queries: FxHashSet::default(),
+            imports,
+            always_in_scope,
+        }
     }
 }
 
@@ -113,13 +123,16 @@ impl Checker<'_> {
         let local = self.body.locals.get(name).and_then(|vars| vars.last()).map(|&var| Symbol::Var(var));
         let member = site.template.and_then(|template| self.names.members[template.index()].get(name).copied());
         let member = member.filter(|&member| Some(member) != site.defining.map(Symbol::Var));
-        let params = self.signature_names().filter(move |symbol| symbol.name(&self.program) == name);
+        let generics = self.generics_in_scope().filter(move |symbol| symbol.name(&self.program) == name);
+        let param = site.template.and_then(|template| self.names.params[template.index()].get(name).copied());
+        let param = param.filter(|&param| Some(param) != site.defining.map(Symbol::Var));
         let declared =
             self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
         local
             .into_iter()
             .chain(member)
-            .chain(params)
+            .chain(generics)
+            .chain(param)
             .chain(declared)
             .chain(Builtin::parse(name).map(Symbol::Builtin))
             .chain(Command::parse(name).map(Symbol::Command))
@@ -188,10 +201,11 @@ impl Checker<'_> {
     /// Everything that can be named here, with what is shadowed.
     fn in_scope(&self) -> impl Iterator<Item = Symbol> {
         let tables = self.visible_files().map(|file| &self.names.files[file.0 as usize]);
-        let tables = tables.chain(self.body.site.template.map(|template| &self.names.members[template.index()]));
+        let own = self.body.site.template.map(|id| [&self.names.members[id.index()], &self.names.params[id.index()]]);
+        let tables = tables.chain(own.into_iter().flatten());
         let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
         let commands = if matches!(self.context(), Context::Script(_)) { Command::ALL } else { &[] };
-        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.signature_names());
+        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.generics_in_scope());
         declared
             .chain(Builtin::ALL.iter().copied().map(Symbol::Builtin))
             .chain(commands.iter().copied().map(Symbol::Command))
@@ -203,15 +217,12 @@ impl Checker<'_> {
         names.into_iter().filter_map(|name| self.meanings(name).next()).collect()
     }
 
-    /// The generic parameters in scope, and the template's parameters.
-    fn signature_names(&self) -> impl Iterator<Item = Symbol> {
+    fn generics_in_scope(&self) -> impl Iterator<Item = Symbol> {
         let site = self.body.site;
         let template = site.template.map(|id| &self.program[id]);
         let own = site.function.into_iter().flat_map(|id| &self.program[id].generics);
         let generics = own.chain(template.into_iter().flat_map(|template| &template.generics));
-        let params =
-            template.into_iter().flat_map(|template| &template.params).filter(move |&&var| Some(var) != site.defining);
-        generics.map(|&id| Symbol::Generic(id)).chain(params.map(|&id| Symbol::Var(id)))
+        generics.map(|&id| Symbol::Generic(id))
     }
 
     fn visible_files(&self) -> impl Iterator<Item = FileId> {

@@ -202,8 +202,8 @@ impl Checker<'_> {
 
     fn case(&mut self, id: EnumId, name: &Name, span: Span) -> Expr {
         self.index.receivers.push((name.span, Type::Enum(id)));
-        let Enum { name: owner, cases } = &self.program[id];
-        let Some(at) = cases.iter().position(|case| case.text == name.text) else {
+        let Enum { name: owner, cases, case_numbers } = &self.program[id];
+        let Some(&at) = case_numbers.get(&name.text) else {
             let error = Diagnostic::new(name.span, format!("`{owner}` has no case `{name}`")).label("unknown case");
             return self.fail(error.offer(&name.text, cases.iter().map(|case| &*case.text)));
         };

@@ -24,6 +24,7 @@ impl Checker<'_> {
                 this.fail(expected(&syntax.measure, "`E` or `P`").label("an expectation, or a probability")),
             ),
         });
+        self.names.queries.insert(syntax.name.text.clone());
         self.program.queries.push(Query { name: syntax.name.clone(), goal, measure, span: syntax.span });
     }
 

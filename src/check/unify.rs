@@ -37,6 +37,8 @@ impl Checker<'_> {
     pub fn unify(&mut self, left: &Type, right: &Type) -> bool {
         match (self.head(left), self.head(right)) {
             (Type::Unknown(a), Type::Unknown(b)) if a == b => true,
+            // The later one points to the earlier, which keeps chains short.
+            (Type::Unknown(a), Type::Unknown(b)) if a < b => self.unify(right, left),
             (Type::Unknown(id), other) | (other, Type::Unknown(id)) => {
                 let mut parts = 0;
                 let unfit = self.program.any_part(&other, &mut |part| {

@@ -10,11 +10,9 @@ use super::pictures::Pictures;
 use super::{Console, Outcome};
 use crate::budget::Budget;
 use crate::compile::{self, Rejection};
-use crate::diagnostic::Diagnostic;
 use crate::history::files::Checker;
 use crate::report::{self, problem};
 use crate::source::{File, Origin, Sources};
-use crate::{encoding, limits};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -70,8 +68,7 @@ pub fn history(arguments: &Arguments, console: &mut Console) -> Outcome {
 
 fn check(path: &Path, checker: &mut Checker, budget: &Budget, console: &mut Console) -> Result<Json, Rejection> {
     let name = path.display().to_string();
-    let text = encoding::read(path, limits::HISTORY_BYTES).map_err(Diagnostic::unplaced)?.text;
-    match supervise(budget, || checker.check(File::new(&name, Origin::Disk(path.into()), text), budget))? {
+    match supervise(budget, || checker.check_file(path, budget))? {
         Ok(checked) => {
             console.say(&report::history::text(&checked, &name));
             console.draw(|page| report::history::draw(&checked, &name, page));

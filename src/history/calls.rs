@@ -3,10 +3,11 @@
 use rustc_hash::FxHashMap;
 
 use super::datum::Datum;
-use super::events::{Event, EventKind, Events, Malformed};
+use super::events::{Event, EventKind, Events, Malformed, Pace, Unread};
 use super::search::Call;
 use super::spec::Spec;
 use super::{History, Origin};
+use crate::budget::Budget;
 use crate::diagnostic::quoted_list;
 use crate::ir::{Class, ProcessId, Ty, Words};
 use crate::limits;
@@ -65,13 +66,16 @@ pub fn pair(
     class: &Class,
     spec: &mut Spec,
     line_of: impl Fn(usize) -> usize,
-) -> Result<History, Malformed> {
+    budget: &Budget,
+) -> Result<History, Unread> {
+    let mut pace = Pace::new(budget);
     let mut activities = vec![Activity::Idle; roster.names.len()];
     let mut calls: Vec<Option<(Call, Origin)>> = Vec::new();
     for (position, &event) in events.events.iter().enumerate() {
+        pace.reach(event.at)?;
         let process = roster.places[&event.process];
         let (name, value) = (&roster.names[process], &events.data[event.value]);
-        let wrong = |message: String| Malformed::new(event.at, message);
+        let wrong = |message: String| Unread::from(Malformed::new(event.at, message));
         let (index, invocation) = match (activities[process], event.kind) {
             (Activity::Idle, EventKind::Invoke) => {
                 let op = find_op(class, event.op.map(|op| &events.data[op])).map_err(wrong)?;

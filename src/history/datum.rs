@@ -83,6 +83,10 @@ impl fmt::Display for Datum {
             Datum::Nil => write!(out, "nil"),
             Datum::Bool(truth) => write!(out, "{truth}"),
             Datum::Int(number) => write!(out, "{number}"),
+            // Without its quotes, it would pass for another kind of value.
+            Datum::Text(text) if ["", "nil", "true", "false"].contains(&&**text) || text.parse::<i64>().is_ok() => {
+                write!(out, "{text:?}")
+            }
             Datum::Text(text) | Datum::Other(text) => write!(out, "{}", text.escape_debug()),
             Datum::Sequence(items) => {
                 write!(out, "[{}]", items.iter().map(Datum::to_string).collect::<Vec<_>>().join(" "))

@@ -2,19 +2,20 @@
 
 use super::datum::Datum;
 use super::events::Malformed;
-
-const DEEPEST: usize = 128;
+use crate::limits::{EVENT_BYTES, EVENT_NESTING};
 
 pub struct Reader<'a> {
     text: &'a str,
     /// The offset of what is read next.
     pub at: usize,
+    /// Where the outermost datum at hand begins.
+    began: usize,
 }
 
 impl<'a> Reader<'a> {
     /// Reads `text` from offset `at` to its end.
     pub fn new(text: &'a str, at: usize) -> Reader<'a> {
-        Reader { text, at }
+        Reader { text, at, began: at }
     }
 
     /// The next character that is not white space or part of a comment.
@@ -30,6 +31,8 @@ impl<'a> Reader<'a> {
     }
 
     pub fn datum(&mut self) -> Result<Datum, Malformed> {
+        self.peek();
+        self.began = self.at;
         self.nested(0)
     }
 
@@ -42,11 +45,21 @@ impl<'a> Reader<'a> {
         Ok(next == closer)
     }
 
+    /// Takes a `#_` if it comes next, which comments out the datum after it.
+    pub fn discards(&mut self) -> bool {
+        let found = self.text[self.at..].starts_with("#_");
+        self.at += if found { 2 } else { 0 };
+        found
+    }
+
     fn nested(&mut self, depth: usize) -> Result<Datum, Malformed> {
         let first = self.peek().ok_or_else(|| Malformed::new(self.at, "expected a value, and found nothing more"))?;
         let start = self.at;
-        if depth > DEEPEST {
-            return Err(Malformed::new(start, format!("this is nested more than {DEEPEST} deep")));
+        if depth > EVENT_NESTING {
+            return Err(Malformed::new(start, format!("this is nested more than {EVENT_NESTING} deep")));
+        }
+        if start - self.began > EVENT_BYTES {
+            return Err(Malformed::too_long(self.began));
         }
         match first {
             '[' => self.items(']', depth).map(Datum::Sequence),
@@ -78,8 +91,7 @@ impl<'a> Reader<'a> {
         let (opened, mut items) = (self.at, Vec::new());
         self.at += 1;
         while !self.closes(closer, opened)? {
-            let is_discarded = self.text[self.at..].starts_with("#_");
-            self.at += if is_discarded { 2 } else { 0 };
+            let is_discarded = self.discards();
             items.extend(Some(self.nested(depth + 1)?).filter(|_| !is_discarded));
         }
         Ok(items)

@@ -2,6 +2,8 @@
 
 use super::datum::Datum;
 use super::edn::Reader;
+use crate::budget::{Budget, Limit};
+use crate::limits;
 use crate::numbering::Numbering;
 
 pub const FORMAT: &str = "slc-history";
@@ -13,6 +15,13 @@ pub const VERSION: i64 = 1;
 pub struct Malformed {
     pub at: usize,
     pub message: String,
+}
+
+/// Why a file was not read to its end.
+#[derive(Debug)]
+pub enum Unread {
+    Malformed(Malformed),
+    Limit(Limit),
 }
 
 #[derive(Default)]
@@ -47,16 +56,58 @@ impl Malformed {
     pub fn new(at: usize, message: impl Into<String>) -> Malformed {
         Malformed { at, message: message.into() }
     }
+
+    pub fn too_long(at: usize) -> Malformed {
+        Malformed::new(at, format!("this event is longer than the limit of {} MB", limits::EVENT_BYTES >> 20))
+    }
+}
+
+impl From<Malformed> for Unread {
+    fn from(malformed: Malformed) -> Unread {
+        Unread::Malformed(malformed)
+    }
+}
+
+/// Looks at the budget once in a while, as a file is gone through.
+pub struct Pace<'a> {
+    budget: &'a Budget,
+    next_look: usize,
+}
+
+impl<'a> Pace<'a> {
+    pub fn new(budget: &'a Budget) -> Pace<'a> {
+        Pace { budget, next_look: 0 }
+    }
+
+    pub fn reach(&mut self, offset: usize) -> Result<(), Unread> {
+        const BYTES_BETWEEN_LOOKS: usize = 1 << 16;
+        if offset < self.next_look {
+            return Ok(());
+        }
+        self.next_look = offset + BYTES_BETWEEN_LOOKS;
+        self.budget.check().map_err(Unread::Limit)
+    }
 }
 
 /// The format is told from how the text begins.
-pub fn read(text: &str) -> Result<Events, Malformed> {
-    let (mut events, mut reader) = (Events::default(), Reader::new(text, 0));
+pub fn read(text: &str, budget: &Budget) -> Result<Events, Unread> {
+    let (mut events, mut reader, mut pace) = (Events::default(), Reader::new(text, 0), Pace::new(budget));
     match reader.peek() {
-        None => return Err(Malformed::new(0, "this file holds no history")),
-        Some('{') if text[reader.at + 1..].trim_start().starts_with('"') => events.json_lines(text)?,
-        Some('[' | '(' | '{' | '#') => events.edn(reader)?,
-        Some(_) => lines(text).try_for_each(|(at, line)| events.log_line(&text[..at + line.len()], at))?,
+        None => return Err(Malformed::new(0, "this file holds no history").into()),
+        Some('{') if text[reader.at + 1..].trim_start().starts_with('"') => events.json_lines(text, pace)?,
+        Some('[' | '(' | '{' | '#') => events.edn(reader, pace)?,
+        Some(_) => {
+            for (number, (at, line)) in lines(text).enumerate() {
+                pace.reach(at)?;
+                events.log_line(&text[..at + line.len()], at).map_err(|error| match number {
+                    0 => Malformed::new(
+                        error.at,
+                        format!("this begins neither JSON Lines nor EDN; as a log, {}", error.message),
+                    ),
+                    _ => error,
+                })?;
+            }
+        }
     }
     Ok(events)
 }
@@ -68,9 +119,13 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
 }
 
 impl Events {
-    fn json_lines(&mut self, text: &str) -> Result<(), Malformed> {
+    fn json_lines(&mut self, text: &str, mut pace: Pace) -> Result<(), Unread> {
         self.lists_arguments = true;
         for (number, (at, line)) in lines(text).enumerate() {
+            pace.reach(at)?;
+            if line.len() > limits::EVENT_BYTES {
+                return Err(Malformed::too_long(at).into());
+            }
             // A no-break space comes from a word processor, and no name or number has one.
             let object: Datum = serde_json::from_str::<serde_json::Value>(&line.replace('\u{a0}', " "))
                 .map_err(|error| {
@@ -115,7 +170,7 @@ impl Events {
     }
 
     /// One vector or list of maps, or the maps alone.
-    fn edn(&mut self, mut reader: Reader) -> Result<(), Malformed> {
+    fn edn(&mut self, mut reader: Reader, mut pace: Pace) -> Result<(), Unread> {
         let opened = reader.at;
         let closer = reader
             .peek()
@@ -125,10 +180,15 @@ impl Events {
         while closer
             .map_or(Ok(reader.peek().is_some()), |closer| reader.closes(closer, opened).map(|closed| !closed))?
         {
-            let (at, event) = (reader.at, reader.datum()?);
-            self.add(at, ["process", "type", "f", "value"].map(|key| event.get(key)))?;
+            pace.reach(reader.at)?;
+            let (at, is_discarded, event) = (reader.at, reader.discards(), reader.datum()?);
+            if !is_discarded {
+                self.add(at, ["process", "type", "f", "value"].map(|key| event.get(key)))?;
+            }
         }
-        reader.peek().map_or(Ok(()), |_| Err(Malformed::new(reader.at, "this comes after the end of the history")))
+        reader
+            .peek()
+            .map_or(Ok(()), |_| Err(Malformed::new(reader.at, "this comes after the end of the history").into()))
     }
 
     /// The line runs from `at` to the end of `text`.

@@ -1,15 +1,18 @@
 //! Checks history files against a type that is written on the command line.
 
+use std::path::Path;
+
 use rustc_hash::FxHashMap;
 
 use super::calls::{self, Roster};
-use super::events::{self, Malformed};
+use super::events::{self, Malformed, Unread};
 use super::{Checked, Spec};
 use crate::budget::{Budget, Limit};
 use crate::compile::{self, Rejection};
 use crate::diagnostic::Diagnostic;
 use crate::ir::{LayoutId, NodeRef, Program};
-use crate::source::{File, Sources, Span};
+use crate::source::{File, Origin, Sources, Span};
+use crate::{encoding, limits};
 
 pub struct Checker<'a> {
     /// The file in whose scope the type is named.
@@ -25,21 +28,31 @@ impl<'a> Checker<'a> {
         Checker { scope, object, defines, programs: FxHashMap::default() }
     }
 
+    pub fn check_file(&mut self, path: &Path, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
+        // The bytes and their text are held together. A file past the limit is refused unread.
+        let size = path.metadata().map(|file| file.len()).ok().filter(|&size| size <= limits::HISTORY_BYTES);
+        if let Err(limit) = budget.reserve(2 * size.unwrap_or(0) as usize) {
+            return Ok(Err(limit));
+        }
+        let text = encoding::read(path, limits::HISTORY_BYTES).map_err(Diagnostic::unplaced)?.text;
+        self.check(File::new(path.display().to_string(), Origin::Disk(path.into()), text), budget)
+    }
+
     pub fn check(&mut self, file: File, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
-        let events = match events::read(&file.text) {
+        let events = match events::read(&file.text, budget) {
             Ok(events) => events,
-            Err(malformed) => return Err(reject(file, malformed)),
+            Err(unread) => return give_up(file, unread),
         };
         let roster = Roster::new(&events);
         let program = self.program(roster.procs)?;
         let class = program.group(program.layout(LayoutId::ROOT).groups[0]).class;
         let mut spec = Spec::new(program, class, &program.heap[NodeRef::ROOT].objects[0], program.heap.clone(), budget);
-        match calls::pair(&events, roster, program.class(class), &mut spec, |at| file.line_of(at as u32)) {
+        match calls::pair(&events, roster, program.class(class), &mut spec, |at| file.line_of(at as u32), budget) {
             Ok(history) => {
                 drop((events, file));
                 Ok(budget.check().and_then(|()| history.check(&mut spec, budget)))
             }
-            Err(malformed) => Err(reject(file, malformed)),
+            Err(unread) => give_up(file, unread),
         }
     }
 
@@ -59,9 +72,13 @@ impl<'a> Checker<'a> {
     }
 }
 
-fn reject(file: File, Malformed { at, message }: Malformed) -> Rejection {
+fn give_up(file: File, unread: Unread) -> Result<Result<Checked, Limit>, Rejection> {
+    let Malformed { at, message } = match unread {
+        Unread::Malformed(malformed) => malformed,
+        Unread::Limit(limit) => return Ok(Err(limit)),
+    };
     let end = file.text[at..].find('\n').map_or(file.text.len(), |length| at + length);
     let mut sources = Sources::default();
     let span = Span::new(sources.add(file), at, end);
-    Rejection { sources, errors: vec![Diagnostic::new(span, message).label("here")] }
+    Err(Rejection { sources, errors: vec![Diagnostic::new(span, message).label("here")] })
 }

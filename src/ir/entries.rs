@@ -3,14 +3,20 @@
 //! The links of `LlSc` are such a part. Setting one changes nothing that another process can see, and the entries can be
 //! reordered along with the processes.
 
-use super::{Class, Function, Instr, Kind, Operand, Operator, Regs};
+use indexmap::IndexSet;
+use rustc_hash::FxHashMap;
+
+use super::{Class, Function, Instr, Kind, Operand, Operator, Reg, RegSet, Regs};
 
 /// Process `p` has the `stride` words from `p * stride`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Entries {
     pub regs: Regs,
     pub stride: usize,
 }
+
+/// `k`, for each register that is only ever `self * k`.
+type Strides = FxHashMap<u32, usize>;
 
 impl Entries {
     pub fn of(self, process: usize) -> std::ops::Range<usize> {
@@ -20,23 +26,23 @@ impl Entries {
 
 impl Class {
     pub fn entries(&self, procs: usize) -> Vec<Entries> {
-        let codes = || self.ops.iter().map(|op| &op.code);
-        let mut found: Vec<Entries> = Vec::new();
-        for entries in codes().flat_map(|code| code.instrs().filter_map(|instr| self.own_entry(code, instr, procs))) {
-            let is_read_otherwise = |code: &Function| {
-                let mut reads = code
-                    .blocks
-                    .iter()
-                    .flat_map(|block| block.exit.operands())
-                    .any(|word| word.register().is_some_and(|it| it.overlaps(entries.regs)));
-                for instr in code.instrs().filter(|instr| {
-                    !matches!(instr, Instr::Load { .. }) || self.own_entry(code, instr, procs) != Some(entries)
-                }) {
-                    instr.reads(|regs| reads |= regs.overlaps(entries.regs));
+        let (mut candidates, mut loaded, mut read_otherwise) = (IndexSet::new(), IndexSet::new(), RegSet::default());
+        for code in self.ops.iter().map(|op| &op.code) {
+            let strides = multiples_of_self(code);
+            code.blocks.iter().for_each(|block| block.exit.reads(|regs| read_otherwise.insert(regs)));
+            for instr in code.instrs() {
+                let own = self.own_entry_given(&strides, instr, procs);
+                candidates.extend(own);
+                match (own, instr) {
+                    (Some(entries), Instr::Load { .. }) => drop(loaded.insert(entries)),
+                    _ => instr.reads(|regs| read_otherwise.insert(regs)),
                 }
-                reads
-            };
-            if !found.iter().any(|other| other.regs.overlaps(entries.regs)) && !codes().any(is_read_otherwise) {
+            }
+        }
+        let mut found: Vec<Entries> = Vec::new();
+        for entries in candidates {
+            let clashes = |other: &Entries| *other != entries && other.regs.overlaps(entries.regs);
+            if !read_otherwise.intersects(entries.regs) && !found.iter().chain(&loaded).any(clashes) {
                 found.push(entries);
             }
         }
@@ -59,10 +65,17 @@ impl Class {
 
     /// The entries of which an instruction loads or stores the caller's.
     pub fn own_entry(&self, code: &Function, instr: &Instr, procs: usize) -> Option<Entries> {
+        let (Instr::Load { array, offset, .. } | Instr::Store { array, offset, .. }) = *instr else { return None };
+        let may_be_scaled = offset.register().is_some() && array.range().end <= self.state.len();
+        let strides = if may_be_scaled { multiples_of_self(code) } else { Strides::default() };
+        self.own_entry_given(&strides, instr, procs)
+    }
+
+    fn own_entry_given(&self, strides: &Strides, instr: &Instr, procs: usize) -> Option<Entries> {
         let (Instr::Load { array, offset, dst: part } | Instr::Store { array, offset, src: part }) = *instr else {
             return None;
         };
-        let stride = if offset == Operand::Me { 1 } else { multiple_of_self(code, offset)? };
+        let stride = if offset == Operand::Me { 1 } else { *strides.get(&offset.register()?.start)? };
         let fits = array.range().end <= self.state.len()
             && array.len as usize == stride * procs
             && part.len as usize == stride;
@@ -84,15 +97,17 @@ impl Class {
     }
 }
 
-/// `k`, if `operand` is only ever `self * k`.
-fn multiple_of_self(code: &Function, operand: Operand) -> Option<usize> {
-    let register = operand.register()?;
-    let mut writers = code.instrs().filter(|instr| instr.writes().overlaps(register));
-    match (writers.next()?, writers.next()) {
-        (
-            &Instr::Binary { op: Operator::WrappingMultiply, left: Operand::Me, right: Operand::Const(stride), .. },
-            None,
-        ) => usize::try_from(stride).ok(),
-        _ => None,
+fn multiples_of_self(code: &Function) -> Strides {
+    let (mut strides, mut written, mut written_again) = (Strides::default(), RegSet::default(), RegSet::default());
+    for instr in code.instrs() {
+        written.within(instr.writes()).for_each(|regs| written_again.insert(regs));
+        written.insert(instr.writes());
+        if let Instr::Binary { dst, op: Operator::WrappingMultiply, left: Operand::Me, right: Operand::Const(k) } =
+            *instr
+        {
+            strides.extend(usize::try_from(k).ok().map(|stride| (dst.0, stride)));
+        }
     }
+    strides.retain(|&reg, _| !written_again.contains(Reg(reg)));
+    strides
 }

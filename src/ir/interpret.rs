@@ -5,8 +5,8 @@
 
 use super::endless::LoopWatch;
 use super::{
-    Action, Call, ClassId, Event, Exit, Failure, Fault, Function, Heap, Instr, Kind, ListOp, Lists, NodeRef, Odds,
-    Picker, Piece, Point, ProcessId, Program, Step, Stop, Thread, Value, Words,
+    Action, Call, ClassId, Event, Exit, Failure, Fault, Function, Heap, Instr, ListOp, Lists, NodeRef, Odds, Picker,
+    Piece, Point, ProcessId, Program, Step, Stop, Thread, Value, Words,
 };
 use crate::budget::{Budget, Limit};
 use crate::limits;
@@ -49,8 +49,6 @@ pub struct Interpreter<'a> {
     /// Whether `print` makes events.
     pub prints: bool,
     budget: Option<&'a Budget>,
-    /// For each class, whether its state holds lists.
-    stores_lists: Vec<bool>,
     lists: Lists,
     events: Vec<Event>,
     /// Whether this step has run a block that `changes` an object.
@@ -62,12 +60,10 @@ pub struct Interpreter<'a> {
 
 impl<'a> Interpreter<'a> {
     pub fn new(program: &'a Program, budget: Option<&'a Budget>) -> Interpreter<'a> {
-        let has_lists = |state: &[Kind]| state.iter().any(|kind| matches!(kind, Kind::List(_)));
         Interpreter {
             program,
             prints: false,
             budget,
-            stores_lists: program.classes.iter().map(|it| !program.lists.is_empty() && has_lists(&it.state)).collect(),
             lists: Lists::default(),
             events: Vec::new(),
             changed: false,
@@ -204,7 +200,7 @@ impl<'a> Interpreter<'a> {
         heap: &mut Heap,
     ) -> Result<Option<Words>, Stop> {
         let kinds = &self.program.class(class).state;
-        if self.stores_lists[class.index()] {
+        if self.program.class(class).holds_lists {
             self.lists.load(&self.program.lists, kinds, state);
         }
         let mut thread = Thread { process, registers: std::mem::take(state), ..Thread::default() };

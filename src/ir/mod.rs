@@ -107,6 +107,8 @@ pub struct Class {
     pub name: String,
     /// The state's words. They are the first registers of `init` and of each operation, and are changed in place.
     pub state: Vec<Kind>,
+    /// Whether any of them is a list.
+    pub holds_lists: bool,
     /// Fills a zeroed state from its `params`.
     pub init: Function,
     pub ops: Vec<Op>,

@@ -7,6 +7,7 @@ use crate::source::Span;
 
 /// The first block holds only what is hoisted out of the rest.
 const ENTRY: BlockId = BlockId(0);
+const WORDS_PER_INSTRUCTION: usize = 8;
 
 pub struct Builder {
     /// Tells this function's registers from those of the one it interrupts.
@@ -57,6 +58,15 @@ impl Builder {
 
     pub fn registers(&self) -> usize {
         self.function.registers.len()
+    }
+
+    /// Counts the handling of a value towards the size of the program, since it takes time and may stay in memory.
+    pub fn charge_words(&mut self, words: usize) {
+        self.growth += words / WORDS_PER_INSTRUCTION;
+    }
+
+    pub fn charge_text(&mut self, text: &str) {
+        self.charge_words(text.len() / size_of::<i64>());
     }
 
     pub fn allocate(&mut self, kinds: &[Kind]) -> Regs {
@@ -200,6 +210,7 @@ impl Builder {
 
     /// Registers side by side that hold `words`, and that must not be changed. A constant table is filled only once.
     pub fn side_by_side(&mut self, words: &[Operand], kinds: &[Kind]) -> Regs {
+        self.charge_words(words.len());
         let adjacent = leading_regs(words);
         if adjacent.len as usize == words.len() {
             return adjacent;

@@ -84,7 +84,10 @@ impl Lowerer<'_> {
     pub fn print(&mut self, pieces: &[hir::Piece]) -> Result<Value> {
         self.at_run_time()?;
         let lower = |piece: &hir::Piece| match piece {
-            hir::Piece::Text(text) => Ok(Piece::Text(text.clone())),
+            hir::Piece::Text(text) => {
+                self.code.charge_text(text);
+                Ok(Piece::Text(text.clone()))
+            }
             hir::Piece::Value(expr) => self.value(expr).map(|value| Piece::Value(value.ty, value.words)),
         };
         let pieces = pieces.iter().map(lower).collect::<Result<_>>()?;

@@ -88,6 +88,7 @@ impl Lowerer<'_> {
     pub fn check_requires(&mut self, op: FunctionId, call: Option<Span>) -> Result<()> {
         for clause in &self.hir[op].requires {
             let holds = self.word(clause)?;
+            self.code.charge_text(self.sources.text(clause.span));
             let fault =
                 Fault::Requires(Arc::new((self.hir[op].name.text.clone(), self.sources.text(clause.span).into())));
             self.nested(call.unwrap_or(clause.span), |this| {
@@ -167,7 +168,7 @@ impl Lowerer<'_> {
     /// The checker found the operation, unless the object came through an `impl` parameter.
     fn op_index(&self, template: TemplateId, operation: &Operation) -> Result<usize> {
         let (owner, name) = (&self.hir[template], &operation.name);
-        owner.ops.iter().position(|&op| self.hir[op].name.text == name.text).ok_or_else(|| {
+        owner.op_numbers.get(&name.text).copied().ok_or_else(|| {
             let error = Diagnostic::new(name.span, format!("`{}` does not implement `{name}`", owner.name));
             error.label("called here").related(owner.name.span, "this implementation leaves it out").into()
         })

@@ -47,7 +47,8 @@ impl Lowerer<'_> {
         let init = self.class_function(&state, &scope, |this| this.initializer(template, &late))?.0;
         let ops = declared.ops.iter().map(|&op| self.class_op(op, &state, &scope)).collect::<Result<_>>()?;
 
-        self.ir.classes.push(ir::Class { name, state, init, ops });
+        let holds_lists = state.iter().any(|kind| matches!(kind, Kind::List(_)));
+        self.ir.classes.push(ir::Class { name, state, holds_lists, init, ops });
         let class = ClassId::new(self.ir.classes.len() - 1);
         self.tables.classes.insert(key, class);
         Ok(class)
@@ -65,6 +66,8 @@ impl Lowerer<'_> {
             } else if declared.role == Role::State || declared.captured {
                 let ty = self.ty(&declared.ty)?;
                 let regs = Regs { start: state.len() as u32, len: ty.words() as u32 };
+                self.code.charge_words(ty.words());
+                self.grow(1, declared.name.span)?;
                 state.extend(ty.kinds());
                 self.frame.scope.vars.insert(var, Binding::Variable(ty, regs, STATE));
             }
@@ -123,6 +126,8 @@ impl Lowerer<'_> {
     /// Makes these variables the IR function's parameters.
     fn parameters(&mut self, vars: &[VarId]) -> Result<Vec<Value>> {
         let ty = Ty::Tuple(vars.iter().map(|&var| self.ty(&self.hir[var].ty)).collect::<Result<_>>()?);
+        self.code.charge_words(ty.words());
+        self.grow(0, self.code.span)?;
         let regs = self.code.params(&ty.kinds());
         Ok(super::types::split(&Value::held_in(ty, regs)))
     }

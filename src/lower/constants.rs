@@ -28,7 +28,7 @@ impl Lowerer<'_> {
                     return Err(error.label(format!("it is `{}`", value.ty)).into());
                 }
             }
-            self.tables.constants.insert(var, value);
+            self.tables.constants.insert(var, Rc::new(value));
             overridden.push((var, *number));
         }
         for &var in &self.hir.consts {
@@ -39,11 +39,11 @@ impl Lowerer<'_> {
         }))
     }
 
-    pub fn global_constant(&mut self, var: VarId) -> Result<Value> {
+    pub fn global_constant(&mut self, var: VarId) -> Result<Rc<Value>> {
         if let Some(value) = self.tables.constants.get(&var) {
             return Ok(value.clone());
         }
-        let value = self.defined_value(var)?;
+        let value = Rc::new(self.defined_value(var)?);
         self.tables.constants.insert(var, value.clone());
         Ok(value)
     }

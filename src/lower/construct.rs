@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::builder::Builder;
 use super::scope::{Binding, Frame, Position, Scope};
-use super::shapes::{Built, ObjectValue, Shape, Spot};
+use super::shapes::{Built, ObjectValue, Shape, Spot, too_many_objects};
 use super::{Lowerer, Result, Value};
 use crate::check::hir::{Definition, Instance, Object, Role, VarId};
 use crate::ir::initial_state;
 use crate::ir::{self, Exit, Heap, Instr, Kind, LayoutId, NodeRef, ObjectRef, Operand, Path};
+use crate::limits;
 
 impl Lowerer<'_> {
     pub fn make_objects(&mut self) -> Result<()> {
@@ -20,11 +21,16 @@ impl Lowerer<'_> {
                 Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
             let shape = self.member_shape(var, &spot)?;
             let (lengths, element) = shape.dimensions();
+            self.tables.dimensions.entry(self.hir[var].name.text.clone()).or_default().push(lengths.clone());
             let path = Path(vec![(self.hir[var].name.text.clone(), lengths)]);
+            if objects + path.count() > limits::OBJECTS {
+                return Err(too_many_objects(self.hir[var].name.span));
+            }
             if let Shape::Built(built) = element {
                 self.declare_implemented(var, (declaration, objects), &path, built)?;
             }
             objects += path.count();
+            self.tables.with_locals.extend(has_locals(&shape).then(|| shape.clone()));
             self.tables.shared.insert(var, shape);
         }
 

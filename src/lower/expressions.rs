@@ -10,7 +10,9 @@ const COMPARED_BY_WORD: usize = 4;
 
 impl Lowerer<'_> {
     pub fn value(&mut self, expr: &Expr) -> Result<Value> {
-        self.nested(expr.span, |this| this.value_here(expr))
+        let value = self.nested(expr.span, |this| this.value_here(expr))?;
+        self.code.charge_words(value.words.len());
+        Ok(value)
     }
 
     pub fn value_as(&mut self, expr: &Expr, ty: &Ty) -> Result<Value> {
@@ -87,7 +89,12 @@ impl Lowerer<'_> {
             ExprKind::Repeat(value) => {
                 let ty = self.ty(&expr.ty)?;
                 let Ty::Array(element, len) = &ty else { return Ok(Value::zero(ty)) };
-                let original = Place::of(self.value_as(value, element)?);
+                let original = self.value_as(value, element)?;
+                if !element.kinds().iter().any(|kind| matches!(kind, Kind::List(_))) {
+                    return Ok(Value { words: original.words.repeat(*len), ty });
+                }
+                // Each element gets lists of its own.
+                let original = Place::of(original);
                 Value { words: (0..*len).flat_map(|_| self.read(&original).words).collect(), ty }
             }
             ExprKind::Comprehension(value, pattern, sequence) => self.comprehension(expr, value, pattern, sequence)?,

@@ -22,12 +22,13 @@ mod types;
 
 use std::ops::Range;
 use std::rc::Rc;
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 use crate::check::hir::{self, FamilyId, TemplateId, VarId};
 use crate::claim::Claim;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, grouped};
 use crate::ir::{self, Kind, Operand, Ty};
 use crate::limits;
 pub use crate::model::Objects;
@@ -161,10 +162,11 @@ struct Lowerer<'a> {
 /// What has been worked out once for the whole program.
 #[derive(Default)]
 struct Tables {
-    constants: FxHashMap<VarId, Value>,
+    constants: FxHashMap<VarId, Rc<Value>>,
     /// The numbers of each family's processes, and the first value of its index.
     families: FxHashMap<FamilyId, (Range<usize>, i64)>,
     counting_processes: bool,
+    processes_counted: bool,
     structs: FxHashMap<(TemplateId, Vec<Ty>), Ty>,
     enums: FxHashMap<hir::EnumId, Ty>,
     lists: FxHashMap<Ty, ir::ListId>,
@@ -172,6 +174,10 @@ struct Tables {
     node_layouts: FxHashMap<(TemplateId, Vec<Ty>), ir::LayoutId>,
     nodes: FxHashMap<ir::LayoutId, nodes::Node>,
     shared: FxHashMap<VarId, Rc<shapes::Shape>>,
+    /// The lengths of the arrays of objects that go by each name.
+    dimensions: FxHashMap<Arc<str>, Vec<Vec<usize>>>,
+    /// The declared objects that have `local`s.
+    with_locals: Vec<Rc<shapes::Shape>>,
     /// The `local`s of the root's objects, which are the first registers of every process.
     locals: Vec<Kind>,
     /// Words of state in the root and in one node of each kind, against `limits::STATE_WORDS`.
@@ -202,16 +208,25 @@ impl Lowerer<'_> {
         self.options.client.is_none_or(|file| file == span.file)
     }
 
+    /// Counts what was written since the last look, and `more`, against the limits on size.
+    fn grow(&mut self, more: usize, span: Span) -> Result<()> {
+        self.size += more + std::mem::take(&mut self.code.growth);
+        let error = if self.code.registers() > limits::STATE_WORDS {
+            Diagnostic::new(span, "the variables of this code are too large")
+                .label(format!("by here, they hold more than {} words", grouped(limits::STATE_WORDS as u64)))
+        } else if self.size > limits::CODE_SIZE {
+            Diagnostic::new(span, "this program is too large once its calls are inlined")
+                .label("the limit is reached here")
+                .help("call large functions, and copy large values, in fewer places, as in a loop")
+        } else {
+            return Ok(());
+        };
+        Err(error.into())
+    }
+
     /// Lowers one level deeper into the source, at `span`, within the limits on depth and size.
     fn nested<T>(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
-        self.size += 1 + std::mem::take(&mut self.code.growth);
-        if self.size > limits::CODE_SIZE || self.code.registers() > limits::STATE_WORDS {
-            let error = Diagnostic::new(span, "this program is too large once its calls are inlined");
-            return Err(error
-                .label("the limit is reached here")
-                .help("call large functions from fewer places, as from a loop")
-                .into());
-        }
+        self.grow(1, span)?;
         if self.depth > 4 * limits::NESTING {
             return Err(Diagnostic::new(span, "calls and definitions are nested too deeply")
                 .label("the limit is reached here")
@@ -235,9 +250,11 @@ impl Lowerer<'_> {
         self.size += 1;
         let outer = std::mem::replace(&mut self.code, code);
         let result = write(self);
+        self.code.charge_words(self.code.registers());
+        let fits = self.grow(0, self.code.span);
         let code = std::mem::replace(&mut self.code, outer);
-        self.size += code.growth;
-        result.map(|result| (code.into_function().tidied(), result))
+        let result = result?;
+        fits.map(|()| (code.into_function().tidied(), result))
     }
 
     fn in_frame<T>(&mut self, frame: Frame, lower: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {

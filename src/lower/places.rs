@@ -137,7 +137,7 @@ impl Lowerer<'_> {
     /// What is in a place, for use before anything can change it.
     pub fn peek(&mut self, place: &Place) -> Value {
         let (ty, offset) = (place.ty.clone(), place.offset);
-        self.code.growth += ty.words() / 8;
+        self.code.charge_words(ty.words());
         let array = match &place.storage {
             Storage::Element(list, index, element) => self.get_element(*list, *index, element),
             _ if ty.words() == 0 => return Value::zero(ty),
@@ -218,7 +218,7 @@ impl Lowerer<'_> {
 
     pub fn variable(&mut self, var: VarId) -> Result<Place> {
         if self.hir[var].role == Role::Const {
-            return self.global_constant(var).map(Place::of);
+            return self.global_constant(var).map(Place::shared);
         }
         let usable = |function: &usize| !self.code.is_constant || *function == self.code.id;
         let is_known = |value: &Value| value.words.iter().all(|word| matches!(word, Operand::Const(_)));

@@ -13,8 +13,7 @@ use crate::source::Span;
 impl Lowerer<'_> {
     /// How many processes there are. A constant may ask, at `span`, so this is worked out on first use.
     pub fn number_processes(&mut self, span: Span) -> Result<usize> {
-        let families = self.families();
-        if self.tables.families.len() == families.len() {
+        if self.tables.processes_counted {
             return Ok(self.ir.procs);
         }
         if std::mem::replace(&mut self.tables.counting_processes, true) {
@@ -22,7 +21,7 @@ impl Lowerer<'_> {
                 .label("the size of a family needs this")
                 .into());
         }
-        for id in families {
+        for id in self.families() {
             let family = &self.hir[id];
             let (low, count) = match &family.index {
                 Some((_, range)) => self.in_frame(Frame::default(), |this| this.constant_range(range))?,
@@ -35,6 +34,7 @@ impl Lowerer<'_> {
             self.tables.families.insert(id, (self.ir.procs..self.ir.procs + count, low));
             self.ir.procs += count;
         }
+        self.tables.processes_counted = true;
         Ok(self.ir.procs)
     }
 
@@ -86,8 +86,7 @@ impl Lowerer<'_> {
         let locals = Regs { start: 0, len: self.tables.locals.len() as u32 };
         if locals.len > 0 {
             self.code.emit(ir::Instr::Fill { dst: locals, value: Operand::Const(0) });
-            for var in &self.hir.shared {
-                let Some(shape) = self.tables.shared.get(var).cloned() else { continue };
+            for shape in self.tables.with_locals.clone() {
                 self.initialize_locals(&ObjectValue { shape, at: Position::default() })?;
             }
         }

@@ -121,6 +121,8 @@ impl Lowerer<'_> {
             results.insert(id, (ty, regs));
         }
         let mut code = Builder::default();
+        code.growth += results.len();
+        code.charge_words(self.ir.procs);
         let contention = Operand::Reg(ir::Reg(code.params(&kinds).start));
         let reads = vec![Reading::Never; self.ir.procs];
         let inputs =
@@ -147,13 +149,12 @@ impl Lowerer<'_> {
                     .label(format!("write `{}.atomic`", key.query))
             }
             Term::Verdict { name, indices, span, .. } => {
-                let shapes = self.tables.shared.iter().filter(|(var, _)| self.hir[**var].name.text == *name);
-                let exists = |lengths: Vec<usize>| {
+                let exists = |lengths: &Vec<usize>| {
                     indices.len() <= lengths.len()
                         && !lengths.contains(&0)
-                        && indices.iter().zip(lengths).all(|(&index, len)| (0..len as i64).contains(&index))
+                        && indices.iter().zip(lengths).all(|(&index, &len)| (0..len as i64).contains(&index))
                 };
-                if shapes.map(|(_, shape)| shape.dimensions().0).any(exists) {
+                if self.tables.dimensions.get(name).into_iter().flatten().any(exists) {
                     return Ok(());
                 }
                 Diagnostic::new(*span, format!("there is no object `{}`", object_name(name, indices)))

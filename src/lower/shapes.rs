@@ -114,6 +114,7 @@ impl Lowerer<'_> {
     pub fn member_shape(&mut self, var: VarId, spot: &Spot) -> Result<Rc<Shape>> {
         let name = &self.hir[var].name;
         let Definition::Object(object) = &self.hir[var].definition else { return Err(Error::NotConstant(name.span)) };
+        self.code.growth += spot.path.0.len();
         let mut spot = spot.clone();
         spot.path.0.push((name.text.clone(), Vec::new()));
         self.nested(name.span, |this| this.shape(object, spot))
@@ -256,7 +257,7 @@ impl Lowerer<'_> {
     }
 }
 
-fn too_many_objects(span: Span) -> Error {
+pub fn too_many_objects(span: Span) -> Error {
     Diagnostic::new(span, "there are too many objects")
         .label(format!("with these, more than {}", grouped(limits::OBJECTS as u64)))
         .into()

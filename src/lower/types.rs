@@ -44,7 +44,9 @@ impl Lowerer<'_> {
             // A type that nothing decided, as in `none == none`, may be any.
             _ => return Ok(Ty::Int),
         };
-        within_limits(ty, span)
+        let parts = parts_within_limits(&ty, span)?;
+        self.code.charge_words(parts);
+        Ok(ty)
     }
 
     pub fn tys(&mut self, types: &[Type]) -> Result<Vec<Ty>> {
@@ -96,7 +98,6 @@ impl Lowerer<'_> {
     pub fn convert(&mut self, value: Value, to: &Ty, span: Span) -> Result<Value> {
         let mut words = Vec::with_capacity(value.words.len());
         if promote(&value.ty, &value.words, to, &mut words) {
-            self.code.growth += words.len() / 8;
             return Ok(Value { ty: to.clone(), words });
         }
         let (expected, found) = (to.to_string(), value.ty.to_string());
@@ -150,7 +151,8 @@ fn promote(from: &Ty, mut words: &[Operand], to: &Ty, out: &mut Vec<Operand>) ->
     }
 }
 
-fn within_limits(ty: Ty, span: Span) -> Result<Ty> {
+/// How many parts a type has, unless it is too large.
+fn parts_within_limits(ty: &Ty, span: Span) -> Result<usize> {
     /// Its words, with an empty part counted as one. `None` if it has too many parts to go through.
     fn weight(ty: &Ty, parts_left: &mut usize) -> Option<usize> {
         *parts_left = parts_left.checked_sub(1)?;
@@ -164,8 +166,9 @@ fn within_limits(ty: Ty, span: Span) -> Result<Ty> {
                 .max(1),
         })
     }
-    let label = match weight(&ty, &mut { limits::TYPE_PARTS }) {
-        Some(words) if words <= limits::VALUE_WORDS => return Ok(ty),
+    let mut parts_left = limits::TYPE_PARTS;
+    let label = match weight(ty, &mut parts_left) {
+        Some(words) if words <= limits::VALUE_WORDS => return Ok(limits::TYPE_PARTS - parts_left),
         Some(_) => format!("`{ty}` has more than {} words", grouped(limits::VALUE_WORDS as u64)),
         None => format!("its type has more than {} parts", grouped(limits::TYPE_PARTS as u64)),
     };

@@ -10,6 +10,8 @@ use crate::source::{Sources, Span};
 
 /// A source line longer than this is not worth drawing.
 const LONGEST_LINE: usize = 400;
+/// To draw a line, ariadne indexes all that comes before it.
+const FARTHEST_OFFSET: u32 = 1 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Severity {
@@ -24,7 +26,7 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
         labels.chain(diagnostic.related.iter().map(|(span, label)| (*span, label, Color::Blue))).collect();
     let is_drawable = |&(span, ..): &(Span, &String, Color)| {
         let file = sources.file(span.file);
-        span.start < span.end && file.line(file.line_of(span.start)).len() <= LONGEST_LINE
+        span.start < span.end.min(FARTHEST_OFFSET) && file.line(file.line_of(span.start)).len() <= LONGEST_LINE
     };
     let Some(span) = diagnostic.span.filter(|_| labels.iter().all(is_drawable)) else {
         let places = labels.iter().map(|(span, label, _)| format!("  {}: {label}\n", sources.place(*span)));
@@ -41,10 +43,11 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
         report.add_label(Label::new(locate(at, sources)).with_message(label).with_color(hue).with_order(order));
     }
     report.with_helps(&diagnostic.help);
-    let files = labels
-        .iter()
-        .map(|(span, ..)| sources.file(span.file))
-        .map(|file| (file.name.clone(), displayable(&file.text)));
+    // Of the entries for one file the last counts, and it reaches every label.
+    let files = labels.iter().map(|(span, ..)| {
+        let file = sources.file(span.file);
+        (file.name.clone(), displayable(&file.text[..file.line_start(file.line_of(span.start) + 1)]))
+    });
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
     let _ = report.finish().write(ariadne::sources(files), &mut bytes);

@@ -5,10 +5,15 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::source::Span;
 
+/// How many brackets a closing one may close for want of their own.
+const MOST_LEFT_OPEN: usize = 32;
+
 /// An open bracket, and a bound on the height of the tree inside it.
 #[derive(Default)]
 struct Level {
     opening: Option<Lexeme>,
+    /// Brackets and operators that lead to the opening one.
+    depth: usize,
     operators: usize,
     /// Unmatched `<`, which may open generic arguments and so outlast a comma.
     angles: usize,
@@ -25,24 +30,33 @@ pub fn balance(tokens: &mut Vec<Lexeme>, text: &str) -> Option<Diagnostic> {
     for (index, &lexeme) in tokens.iter().enumerate() {
         match lexeme.token {
             Token::OpenParen | Token::OpenBracket | Token::OpenBrace => {
-                levels.push(Level { opening: Some(lexeme), ..Level::default() });
+                let outer = &levels[levels.len() - 1];
+                let depth = outer.depth + outer.operators + outer.angles + 1;
+                levels.push(Level { opening: Some(lexeme), depth, ..Level::default() });
             }
             Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
-                let matching = levels.iter().rposition(|level| level.closer() == Some(lexeme.token));
+                // One that matches nothing near is a stray.
+                let nearest = levels.iter().enumerate().rev().take(MOST_LEFT_OPEN);
+                let matching =
+                    nearest.filter(|(_, level)| level.closer() == Some(lexeme.token)).map(|(at, _)| at).next();
                 if matching != Some(levels.len() - 1) {
                     error.get_or_insert_with(|| mismatch(levels[levels.len() - 1].opening, lexeme, text));
                 }
                 let Some(matching) = matching else { continue };
+                // A `)` or `]` is counted below, with the operators.
+                let inner = levels[matching..].iter().map(|level| level.height + 1).sum::<usize>()
+                    - usize::from(lexeme.token != Token::CloseBrace);
                 balanced.extend(close(levels.drain(matching + 1..), lexeme.span));
-                let inner = levels.pop().map_or(0, |level| level.height + 1);
+                levels.pop();
                 let outer = &mut levels[matching - 1];
                 outer.tallest_child = outer.tallest_child.max(inner);
             }
             _ => {}
         }
-        let depth = levels.len();
-        levels[depth - 1].count(lexeme.token, tokens.get(index + 1).map(|next| next.token));
-        if depth + levels[depth - 1].height > limits::NESTING {
+        let innermost = levels.len() - 1;
+        let level = &mut levels[innermost];
+        level.count(lexeme.token, tokens.get(index + 1).map(|next| next.token));
+        if level.depth + level.height > limits::NESTING {
             tokens.clear();
             let label = format!("more than {} brackets and operators lead here", limits::NESTING);
             let error = Diagnostic::new(lexeme.span, "this is nested too deeply").label(label);

@@ -5,9 +5,12 @@ mod brackets;
 mod errors;
 pub mod token;
 
+use std::cell::RefCell;
+
 use rustc_hash::FxHashMap;
 
 use crate::diagnostic::Diagnostic;
+use crate::limits;
 use crate::source::{File, FileId, Span};
 use token::{Lexeme, Token};
 
@@ -45,26 +48,45 @@ pub fn parse(id: FileId, file: &File) -> Parsed {
         errors.extend(unbalanced);
     }
 
-    let mut context = Context { file: id, text: &file.text, recovered: Vec::new(), roles: FxHashMap::default() };
-    let stream = tokens.iter().map(|lexeme| Ok((lexeme.span.start as usize, lexeme.token, lexeme.span.end as usize)));
+    let recovered = Recovered::default();
+    let mut context = Context { file: id, text: &file.text, recovered: &recovered, roles: FxHashMap::default() };
+    let stream = tokens
+        .iter()
+        .take_while(|_| !recovered.is_hopeless())
+        .map(|lexeme| Ok((lexeme.span.start as usize, lexeme.token, lexeme.span.end as usize)));
     let items = grammar::FileParser::new().parse(&mut context, stream).unwrap_or_else(|error| {
         context.recovered.push(error);
         Vec::new()
     });
     // After a bad character or bracket, the parser's complaints would only be echoes.
     if errors.is_empty() {
-        errors = errors::describe(&context.recovered, &tokens, id, file);
+        errors = errors::describe(&recovered.0.borrow(), &tokens, id, file);
     }
     Parsed { items, errors, lexemes, roles: context.roles }
 }
 
 type ParseError = lalrpop_util::ParseError<usize, Token, std::convert::Infallible>;
 
+/// The errors that the parser has got past.
+#[derive(Default)]
+struct Recovered(RefCell<Vec<ParseError>>);
+
+impl Recovered {
+    fn push(&self, error: ParseError) {
+        self.0.borrow_mut().push(error);
+    }
+
+    /// Each error holds a list of what was expected, so those of a whole file could exhaust memory.
+    fn is_hopeless(&self) -> bool {
+        self.0.borrow().len() > 100 * limits::ERRORS
+    }
+}
+
 /// What the grammar's actions share.
 pub struct Context<'a> {
     file: FileId,
     text: &'a str,
-    recovered: Vec<ParseError>,
+    recovered: &'a Recovered,
     roles: FxHashMap<usize, Role>,
 }
 
