@@ -86,7 +86,7 @@ pub fn explore(program: &Program, options: Options, queries: &[&Query], budget: 
         let mut demands = batch.iter_mut().filter_map(|chunk| chunk.overflow.take());
         if let Some(mut demand) = demands.next() {
             demands.for_each(|other| demand.add(&other));
-            search.store.widen(demand, budget)?;
+            search.store.widen(&demand, budget)?;
             (packing, next) = (search.store.packing.clone(), search.graph.state_count());
             spare.append(&mut batch);
         }

@@ -21,6 +21,8 @@ const MOST_STATES: usize = 3 << 30;
 
 pub(super) struct Store {
     pub packing: Packing,
+    /// All the room ever asked for. It only grows, so that two rows never take turns at not fitting.
+    demand: Demand,
     rows: Vec<u64>,
     len: usize,
     /// Its length is a power of two.
@@ -52,7 +54,7 @@ impl Store {
         demand.add_row(initial);
         let (packing, mut rows) = (Packing::new(&demand), Vec::new());
         packing.pack(initial, &mut rows);
-        let mut store = Store { packing, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
+        let mut store = Store { packing, demand, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
         store.place(0, hash(&store.rows));
         store
     }
@@ -87,9 +89,10 @@ impl Store {
     }
 
     /// Repacks every row so that those of `demand` fit too.
-    pub fn widen(&mut self, mut demand: Demand, budget: &Budget) -> Result<(), Limit> {
-        demand.add_packed(&self.packing, &self.rows);
-        let packing = self.packing.widened(&demand);
+    pub fn widen(&mut self, demand: &Demand, budget: &Budget) -> Result<(), Limit> {
+        self.demand.add(demand);
+        self.demand.add_packed(&self.packing, &self.rows);
+        let packing = self.packing.widened(&self.demand);
         budget.reserve(self.len * packing.words * 8)?;
         let (mut rows, mut row) = (Vec::with_capacity(self.len * packing.words), Vec::new());
         for (state, packed) in self.rows.chunks_exact(self.packing.words).enumerate() {
@@ -230,5 +233,22 @@ impl Bucket {
             self.len += 1;
         }
         slot < SLOTS
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_that_was_given_room_keeps_it() {
+        let mut store = Store::new(&[0; 8], 8);
+        let rows = [[1 << 20, 0, 0, 0, 0, 0, 0, 0], [0, 1 << 20, 0, 0, 0, 0, 0, 0]];
+        for row in &rows {
+            let mut demand = Demand::new(8);
+            demand.add_row(row);
+            store.widen(&demand, &Budget::default()).unwrap();
+        }
+        assert!(rows.iter().all(|row| store.packing.pack(row, &mut Vec::new())));
     }
 }

@@ -26,8 +26,8 @@ fn check_page(page: &Path) {
             scratch.write(name, body);
             scratch.slc(&format!("check {name}")).with_status(0);
         } else if info == "console" {
-            for session in format!("\n{body}").split("\n$ slc ").skip(1) {
-                let (line, expected) = session.split_once('\n').unwrap_or((session, ""));
+            for exchange in format!("\n{body}").split("\n$ slc ").skip(1) {
+                let (line, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
                 let output = slc_in(scratch.path(), &words(line));
                 let actual = output.stdout + &output.stderr;
                 let (wanted, found): (Vec<_>, Vec<_>) =
