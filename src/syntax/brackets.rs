@@ -96,7 +96,9 @@ impl Level {
         let starts_anew = matches!(
             next,
             Some(Identifier | If | While | For | Loop | Let | Var | Return | Assert | Lin | Fn | Op)
-                | Some(Process | Type | Impl | Node | Enum | Adversary)
+                | Some(
+                    Process | Type | Impl | Node | Enum | Adversary | Const | Use | Struct | Shared | Query | Expect
+                )
         );
         if token == Semicolon || (token == CloseBrace && starts_anew) {
             (self.operators, self.tallest_child, self.angles) = (0, 0, 0);

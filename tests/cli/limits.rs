@@ -65,7 +65,7 @@ fn deep_nesting_is_refused() {
 #[test]
 fn nesting_well_past_real_use_compiles() {
     check(&process(&nested(300).concat())).with_status(0);
-    check(&process(&nested(990)[..3].concat())).with_status(0);
+    check(&format!("{} const SUM = 0{};", process(&nested(990)[..3].concat()), " + 1".repeat(990))).with_status(0);
 }
 
 #[test]
