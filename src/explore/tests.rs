@@ -207,7 +207,7 @@ proptest! {
             if !store.packing.pack(&row, &mut packed) {
                 let mut demand = Demand::new(columns);
                 demand.add_row(&row);
-                store.widen(demand, &budget).unwrap();
+                store.widen(&demand, &budget).unwrap();
                 packed.clear();
                 prop_assert!(store.packing.pack(&row, &mut packed));
             }
