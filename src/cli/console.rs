@@ -15,9 +15,9 @@ use crate::explore::Problem;
 use crate::machine::notation;
 use crate::model::Objects;
 use crate::report::diagnostics::{self, Severity};
-use crate::report::picture::{Page, runs};
+use crate::report::picture::Page;
 use crate::report::replay::Replay;
-use crate::report::story::{Setting, Story};
+use crate::report::story::Setting;
 use crate::report::{self, claims, problem};
 use crate::source::Sources;
 
@@ -141,8 +141,7 @@ impl Console {
                 text += &format!("\nTo see it again: {command}\n");
                 report::merge(&mut object, json!({"schedule": notation::write(&run.schedule), "replay": command}));
                 self.fail(Status::Failed, &text, object);
-                let caption = format!("The run that shows it, with {objects} objects");
-                self.draw(|page| page.figure(caption, runs::story(&Story::of(&run.trace.steps), setting)));
+                self.draw(|page| problem::draw(run, setting, &circumstances, page));
             }
         }
     }

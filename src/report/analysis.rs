@@ -12,6 +12,7 @@ use crate::diagnostic::count;
 use crate::ir::{Goal, Query};
 use crate::model::{Objects, Scheduler};
 use crate::number::Bounds;
+use crate::solve::explain::Explanation;
 use crate::solve::{Analysis, Omission, Row};
 
 pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
@@ -40,7 +41,8 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     sections.join("\n")
 }
 
-/// The strategies are those of `explained`. Of each query's, the first that gains is open, or else the last.
+/// The strategies are those of `explained`. Of each query's, the first that gains is open, or else the last
+/// that is a tree.
 pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page: &mut Page) {
     for query in &compiled.atomic.queries {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
@@ -52,7 +54,8 @@ pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page
         let of_query = explained.rows.iter().filter(|row| row.key.query == query.name);
         let strategies: Vec<_> = of_query.filter_map(|row| Some((row, row.explanation.as_ref()?))).collect();
         let is_gain = |row: &Row| row.key.objects == Objects::Implemented && gains(query, &rows, &row.key.scheduler);
-        let open = strategies.iter().position(|(row, _)| is_gain(row)).or(strategies.len().checked_sub(1));
+        let last_tree = strategies.iter().rposition(|(_, it)| !matches!(it, Explanation::Cases(_)));
+        let open = strategies.iter().position(|(row, _)| is_gain(row)).or(last_tree).or(Some(0));
         for (at, (row, explanation)) in strategies.into_iter().enumerate() {
             let setting = Setting::of(compiled, row.key.objects);
             let add = if Some(at) == open { Page::figure } else { Page::folded_figure };

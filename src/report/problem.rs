@@ -4,6 +4,7 @@ use serde_json::{Value as Json, json};
 
 use super::diagnostics::{self, Severity};
 use super::lanes::{self, Detail};
+use super::picture::{Page, runs};
 use super::story::{Setting, Story};
 use crate::budget::{Limit, Progress};
 use crate::diagnostic::{Diagnostic, count, grouped};
@@ -33,6 +34,12 @@ pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: boo
         }
         Problem::Limit(..) => heading,
     }
+}
+
+pub fn draw(run: &FailedRun, setting: Setting, circumstances: &str, page: &mut Page) {
+    let standings = run.trace.standings.iter().take(STANDINGS_SHOWN).map(|it| standing(it, setting));
+    let story = Story { remarks: standings.collect(), ..Story::of(&run.trace.steps) };
+    page.figure(format!("This schedule{circumstances} shows it."), runs::story(&story, setting));
 }
 
 pub fn json(problem: &Problem, setting: Setting) -> Json {

@@ -34,6 +34,11 @@ fn each_kind_of_result_has_its_figure() {
         ("verify @/starvation.sl", 0, "these steps repeat for ever"),
         ("verify std.stack --object Treiber<int>() --procs 2 --calls 1", 0, "strongly linearizable"),
         ("analyze @/shared_coin.sl -D K=1..=3 --query heads --adversary strong", 0, "<polyline"),
+        (
+            "analyze @/shared_coin.sl --query heads --adversary strong",
+            0,
+            "The picture leaves out 2 branches from here.",
+        ),
         ("simulate @/register.sl --adversary Straddle --runs 100", 0, " runs</title>"),
         ("simulate @/register.sl --adversary Straddle --show-run 1", 0, "every process has finished"),
         ("history @/stale_read.jsonl --type Cas<int?>(none)", 1, "place in the longest order"),

@@ -12,13 +12,15 @@ use crate::source::Span;
 
 /// Of a longer stretch, only the end is drawn.
 const MOST_STEPS: usize = 500;
+/// Of a tree with more leaves, only the first forks are drawn.
+const MOST_LEAVES: usize = 24;
 /// A label is cut to this many characters. Its tip has the rest.
 const LONGEST_LABEL: usize = 44;
 
 pub fn story(story: &Story, setting: Setting) -> Picture {
     let processes = story.processes();
     let names: Vec<String> = processes.iter().map(|&process| setting.program.process_name(process)).collect();
-    timeline::draw(&names, &Teller { setting, processes }.stretch(story))
+    timeline::draw(&names, &Teller { setting, processes }.stretch(story, MOST_LEAVES))
 }
 
 pub fn history(checked: &Checked) -> Picture {
@@ -64,14 +66,19 @@ struct Teller<'a> {
 }
 
 impl Teller<'_> {
-    fn stretch(&self, story: &Story) -> Stretch {
+    /// `room` is for its leaves.
+    fn stretch(&self, story: &Story, room: usize) -> Stretch {
         let skipped = story.steps.len().saturating_sub(MOST_STEPS);
         let omission = (skipped > 0).then(|| format!("This leaves out the first {}.", count(skipped, "step")));
+        let shown = if room > 1 || leaves(story) == 1 { story.branches.len().min(room) } else { 0 };
+        let share = if leaves(story) <= room { room } else { room / shown.max(1) };
+        let hidden = story.branches.len() - shown;
+        let rest = (hidden > 0).then(|| format!("The picture leaves out {} from here.", count(hidden, "branch")));
         Stretch {
             caption: story.caption.clone(),
             events: story.steps[skipped..].iter().flat_map(|step| self.events(step)).collect(),
-            remarks: omission.into_iter().chain(story.remarks.iter().cloned()).collect(),
-            branches: story.branches.iter().map(|branch| self.stretch(branch)).collect(),
+            remarks: omission.into_iter().chain(story.remarks.iter().cloned()).chain(rest).collect(),
+            branches: story.branches[..shown].iter().map(|branch| self.stretch(branch, share)).collect(),
         }
     }
 
@@ -118,6 +125,10 @@ impl Teller<'_> {
         let (name, place) = (self.setting.program.process_name(step.process), self.setting.sources.place(span));
         format!("{name}: {what}\n{}:{}  {line}", place.file, place.line)
     }
+}
+
+fn leaves(story: &Story) -> usize {
+    story.branches.iter().map(leaves).sum::<usize>().max(1)
 }
 
 fn event(lane: usize, kind: Kind, label: String, tip: String) -> Event {
