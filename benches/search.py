@@ -39,7 +39,8 @@ def analyze(arguments: str) -> Measurement:
 def compare(work: str, ours: Measurement, peer: str, theirs: Measurement) -> None:
     states = max(result["states"] for result in ours.output["results"])
     costs = [f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB" for found in (ours, theirs)]
-    row(f"`{work}`", f"{states:,}", costs[0], peer, costs[1], f"{theirs.seconds / ours.seconds:,.1f}×")
+    ratio = theirs.seconds / ours.seconds
+    row(f"`{work}`", f"{states:,}", costs[0], peer, costs[1], f"{ratio:,.0f}×" if ratio > 10 else f"{ratio:.2f}×")
 
 
 def peers() -> None:
@@ -52,8 +53,10 @@ def peers() -> None:
             raise SystemExit(f"slc and Storm disagree on {work}")
         mode = "exact" if is_exact else "floating point"
         compare(work, ours, f"Storm, {mode}" + ("" if is_same else ", on N=6 `heads` alone"), theirs)
-    one, two = analyze(f"{COUNTER} 1"), analyze(f"{COUNTER} 2")
-    spin = median(partial(measure, [sys.executable, "benches/peers/spin.py", "N=4", "R=3"]))
+    # In turns, so that a slow spell of the machine falls on all three.
+    in_spin = [sys.executable, "benches/peers/spin.py", "N=4", "R=3"]
+    rounds = [(analyze(f"{COUNTER} 1"), analyze(f"{COUNTER} 2"), measure(in_spin)) for _ in range(3)]
+    one, two, spin = (sorted(side, key=lambda found: found.seconds)[1] for side in zip(*rounds, strict=True))
     if spin.output["states"] != one.output["results"][0]["states"]:
         raise SystemExit("slc and Spin count different states")
     compare(f"{COUNTER} 1", one, "Spin, compile and search", spin)
