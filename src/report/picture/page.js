@@ -12,13 +12,17 @@ function show(part) {
   tip.style.top = `${fitsBelow ? box.bottom + 8 : box.top - tip.offsetHeight - 8}px`;
 }
 
+function hide() {
+  tip.hidden = true;
+}
+
 for (const title of document.querySelectorAll("svg title")) {
   const part = /** @type {Element} */ (title.parentElement);
   part.setAttribute("data-tip", title.textContent ?? "");
   part.setAttribute("tabindex", "0");
   title.remove();
   for (const event of ["pointerenter", "focus"]) part.addEventListener(event, () => show(part));
-  for (const event of ["pointerleave", "blur"]) part.addEventListener(event, () => (tip.hidden = true));
+  for (const event of ["pointerleave", "blur"]) part.addEventListener(event, hide);
 }
 
 // A long history opens at the call that cannot be placed.
