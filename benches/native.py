@@ -26,7 +26,7 @@ WORK = {
 
 
 def peer(name: str, *arguments: str) -> Measurement:
-    return measure([str(PEERS / "target/release" / name), *arguments])
+    return measure([str(PEERS / "target/release/examples" / name), *arguments])
 
 
 def against_rust() -> None:
@@ -88,7 +88,7 @@ def long_histories() -> None:
 
 
 if __name__ == "__main__":
-    subprocess.run(["cargo", "build", "--release", "--quiet", "--locked"], cwd=PEERS, check=True)
+    subprocess.run(["cargo", "build", "--release", "--examples", "--quiet", "--locked"], cwd=PEERS, check=True)
     print(machine())
     against_rust()
     start_up()

@@ -3,39 +3,39 @@
 //! It compiles just the modules of slc that they need, since those are private, and Cranelift takes long to instrument.
 #![allow(dead_code, unused_imports)]
 
-#[path = "../../src/budget.rs"]
+#[path = "../../../src/budget.rs"]
 mod budget;
-#[path = "../../src/check/mod.rs"]
+#[path = "../../../src/check/mod.rs"]
 mod check;
-#[path = "../../src/claim/mod.rs"]
+#[path = "../../../src/claim/mod.rs"]
 mod claim;
-#[path = "../../src/compile.rs"]
+#[path = "../../../src/compile.rs"]
 mod compile;
-#[path = "../../src/diagnostic.rs"]
+#[path = "../../../src/diagnostic.rs"]
 mod diagnostic;
-#[path = "../../src/encoding.rs"]
+#[path = "../../../src/encoding.rs"]
 mod encoding;
-#[path = "../../src/history/mod.rs"]
+#[path = "../../../src/history/mod.rs"]
 mod history;
-#[path = "../../src/ir/mod.rs"]
+#[path = "../../../src/ir/mod.rs"]
 mod ir;
-#[path = "../../src/limits.rs"]
+#[path = "../../../src/limits.rs"]
 mod limits;
-#[path = "../../src/lower/mod.rs"]
+#[path = "../../../src/lower/mod.rs"]
 mod lower;
-#[path = "../../src/model.rs"]
+#[path = "../../../src/model.rs"]
 mod model;
-#[path = "../../src/native/probes.rs"]
+#[path = "../../../src/native/probes.rs"]
 mod native;
-#[path = "../../src/number.rs"]
+#[path = "../../../src/number.rs"]
 mod number;
-#[path = "../../src/numbering.rs"]
+#[path = "../../../src/numbering.rs"]
 mod numbering;
-#[path = "../../src/random.rs"]
+#[path = "../../../src/random.rs"]
 mod random;
-#[path = "../../src/source.rs"]
+#[path = "../../../src/source.rs"]
 mod source;
-#[path = "../../src/syntax/mod.rs"]
+#[path = "../../../src/syntax/mod.rs"]
 mod syntax;
 
 use std::time::Duration;
