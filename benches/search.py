@@ -26,9 +26,9 @@ AGAINST_STORM = [
 
 # For each object, the clients to try as (processes, calls), in order of size for each number of processes.
 VERIFIED = {
-    "std.stack Treiber<int>()": [[(2, 7), (2, 8)], [(3, 4), (3, 5)]],
+    "std.stack Treiber<int>()": [[(2, 7), (2, 8)], [(3, 4)]],
     "std.queue MichaelScott<int>()": [[(2, 4), (2, 5)], [(3, 2), (3, 3)]],
-    "std.snapshot Afek(0)": [[(2, 12), (2, 13)], [(3, 2), (3, 3)]],
+    "std.snapshot Afek(0)": [[(2, 15), (2, 16)], [(3, 2)]],
 }
 
 
