@@ -81,13 +81,8 @@ impl Program {
                 ));
             }
             let objects = compiled.version(objects);
-            let request = solve::Request {
-                values: vec![ValueKey { query: query.into(), objects, scheduler: Scheduler::Optimal(adversary) }],
-                versions: vec![objects],
-                optional: Vec::new(),
-                effort: solve::FULL_EFFORT,
-                explain: false,
-            };
+            let key = ValueKey { query: query.into(), objects, scheduler: Scheduler::Optimal(adversary) };
+            let request = solve::Request { versions: vec![objects], ..solve::Request::new(vec![key]) };
             let found = solve::analyze(compiled, &request, budget);
             match (&found.problem, found.rows.first()) {
                 (Some((objects, problem)), _) => Err(Error::of_problem(problem, Setting::of(compiled, *objects))),

@@ -60,14 +60,14 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     let analysis = arguments.analysis(&compiled, &budget)?;
     console.say(&report::analysis::text(&analysis, &compiled));
     console.record(|| json!({"results": report::analysis::json(&analysis, &compiled), "notes": report::analysis::notes(&analysis)}));
-    let request = Request { explain: true, ..arguments.request(&compiled)? };
-    console.draw(|page| {
+    if let Some(page) = &mut console.page {
+        let request = Request { explain: true, ..arguments.request(&compiled)? };
         let mut share = budget.clone();
         share.max_states = Some(STATES_TO_DRAW);
         let is_needed = !arguments.explain && analysis.problem.is_none();
         let explained = is_needed.then(|| supervise(&share, || solve::analyze(&compiled, &request, &share)));
         report::analysis::draw(&analysis, explained.as_ref().unwrap_or(&analysis), &compiled, page);
-    });
+    }
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, &compiled, *objects);
     }

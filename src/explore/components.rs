@@ -104,6 +104,16 @@ impl Components {
         &self.order
     }
 
+    /// If some state cannot reach a terminal, the lowest one in a component that no edge leaves: from there on, a run
+    /// only goes round. These must be the components of all of `edges`.
+    pub fn stuck(&self, edges: &Edges) -> Option<StateId> {
+        let only_waits = |&state: &StateId| !edges.is_terminal(state) && edges.successors(state).all(|it| it == state);
+        let stays = |&state: &StateId| edges.successors(state).all(|next| self.together(state, next));
+        let closed = self.large().filter(|states| states.iter().all(stays)).map(|states| states[0]);
+        let states = (0..edges.state_count()).into_par_iter().with_min_len(1 << 14).map(StateId::new);
+        states.filter(only_waits).min().into_iter().chain(closed).min()
+    }
+
     /// The number of the component that holds `state`.
     #[inline]
     pub fn of(&self, state: StateId) -> usize {

@@ -1,8 +1,5 @@
 //! The result of a search, and the schedules that lead through it.
 
-use rayon::prelude::*;
-
-use super::components::Components;
 use super::edges::{Edges, StateId};
 use crate::ir::{Heap, ProcessId};
 use crate::machine::{Label, Move, Schedule};
@@ -92,17 +89,6 @@ impl Graph {
             tree.edges.finish_state();
         }
         tree
-    }
-
-    /// If some state cannot reach the end, the nearest one in a component that no edge leaves: from there on, the run
-    /// only goes round. `components` must be those of all the edges.
-    pub fn stuck(&self, components: &Components) -> Option<StateId> {
-        let edges = &self.edges;
-        let only_waits = |&state: &StateId| !edges.is_terminal(state) && edges.successors(state).all(|it| it == state);
-        let stays = |&state: &StateId| edges.successors(state).all(|next| components.together(state, next));
-        let closed = components.large().filter(|states| states.iter().all(stays)).map(|states| states[0]);
-        let states = (0..edges.state_count()).into_par_iter().with_min_len(1 << 14).map(StateId::new);
-        states.filter(only_waits).min().into_iter().chain(closed).min()
     }
 }
 

@@ -156,7 +156,7 @@ fn a_stuck_state_is_one_from_which_the_run_only_goes_round() {
     let stuck = |source: &str| {
         let (program, budget) = (compile(source), Budget::default());
         let graph = search(&program, Options::default()).unwrap();
-        let state = graph.stuck(&Components::new(&graph.edges, &budget).unwrap())?;
+        let state = Components::new(&graph.edges, &budget).unwrap().stuck(&graph.edges)?;
         let trace = Trace::replay(&program, &graph.schedule(&graph.path_to(state)), &budget).unwrap();
         Some((trace.steps.len(), trace.standings.iter().filter(|standing| standing.blocked).count()))
     };

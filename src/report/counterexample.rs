@@ -228,7 +228,7 @@ impl Narrator<'_> {
 }
 
 /// The last of `items` under a heading, one to a line. Nothing if there are none.
-pub fn numbered(heading: &str, items: Vec<String>) -> Vec<String> {
+fn numbered(heading: &str, items: Vec<String>) -> Vec<String> {
     let earlier = items.len().saturating_sub(ORDER_SHOWN);
     let lines = (1..).zip(&items).skip(earlier).map(|(number, item)| format!("  {number}. {item}"));
     (!items.is_empty())

@@ -100,7 +100,7 @@ pub fn follow<'a>(
     let chain = Chain::new(program, strategy, queries, budget)
         .map_err(|error| Problem::from_search(error, program, budget).of_one_run())?;
     let components = Components::new(&chain.edges, budget).map_err(limit)?;
-    if let Some(state) = (Mdp { edges: &chain.edges, branches: &chain.branches(0) }).stuck_state(&components) {
+    if let Some(state) = components.stuck(&chain.edges) {
         return Err(Problem::run(program, Cause::Endless, chain.schedule_to(state), budget).of_one_run());
     }
     let value = |query: usize| {

@@ -69,7 +69,7 @@ impl<'a> Game<'a> {
             .map_err(|error| Problem::from_search(error, original, budget))?;
         budget.report("solving", graph.state_count() as u64, "state");
         let components = Components::new(&graph.edges, budget).map_err(|limit| Problem::limit(limit, budget))?;
-        match graph.stuck(&components) {
+        match components.stuck(&graph.edges) {
             Some(state) => Err(Problem::run(original, Cause::Stuck, graph.schedule(&graph.path_to(state)), budget)),
             None => Ok(Game { graph, components, queries: queries.to_vec() }),
         }

@@ -65,7 +65,7 @@ pub enum Optimum {
 }
 
 impl<'a> Mdp<'a> {
-    /// Every state must be reachable from state 0 and able to reach a terminal: see `stuck_state`.
+    /// Every state must be reachable from state 0 and able to reach a terminal: see `Components::stuck`.
     /// `components` are those of all the edges, and `payoff` is asked once about each terminal.
     pub fn solve(
         self,
@@ -80,15 +80,6 @@ impl<'a> Mdp<'a> {
             return Ok(Optimum::Infinite { state: self.edges.source(edge), edge });
         }
         solver::solve(self, components, goal, payoff, budget).map(Optimum::Finite)
-    }
-
-    /// The lowest state of a component that no edge leaves and that is not a terminal.
-    /// There is none just when every state can reach a terminal.
-    pub fn stuck_state(self, components: &Components) -> Option<StateId> {
-        let is_closed = |state| self.edges.successors(state).all(|target| components.together(state, target));
-        let is_stuck =
-            |states: &&[StateId]| !self.edges.is_terminal(states[0]) && states.iter().all(|&state| is_closed(state));
-        components.iter().filter(is_stuck).map(|states| states[0]).min()
     }
 
     #[inline]

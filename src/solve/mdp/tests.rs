@@ -180,7 +180,7 @@ proptest! {
     fn agrees_with_trying_every_policy(model in models()) {
         let (mdp, budget, policies) = (model.mdp(), Budget::default(), model.policies());
         let proper: Vec<_> = policies.iter().filter_map(|policy| model.evaluate(policy)).collect();
-        prop_assert_eq!(mdp.stuck_state(&model.components()).is_some(), proper.is_empty());
+        prop_assert_eq!(model.components().stuck(mdp.edges).is_some(), proper.is_empty());
         let is_endless = |edge| mdp.branch(edge).cost > 0 && policies.iter().any(|policy| model.repeats(policy, edge));
         for goal in [Goal::Min, Goal::Max].into_iter().filter(|_| !proper.is_empty()) {
             let solution = match model.solve(goal, &budget).unwrap() {

@@ -32,7 +32,7 @@ impl RoundRobin {
         branches.push(Branch { weight: 1, total: 1, starts_move: true, cost: 0 });
         let (chain, components) = (Mdp { edges: &edges, branches: &branches }, Components::new(&edges, budget)?);
         let solving: u64 = components.large().map(|states| (states.len() as u64).pow(2) / 16).sum();
-        if arena.work.done() + solving > deadline || chain.stuck_state(&components).is_some() {
+        if arena.work.done() + solving > deadline || components.stuck(chain.edges).is_some() {
             return Ok(None);
         }
         arena.work.spend(solving)?;
