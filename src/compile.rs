@@ -1,6 +1,7 @@
 //! The front end from one end to the other: a file in, the IR of each version of its program out.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use crate::check::load::{self, Modules};
 use crate::check::{self, hir};
@@ -9,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 use crate::ir;
 use crate::lower::{self, Lowered};
 use crate::model::Objects;
-use crate::source::{File, FileId, Origin, Sources};
+use crate::source::{File, Origin, Sources};
 
 /// Why there is no program, with the files that the errors point into.
 #[derive(Clone, Debug)]
@@ -22,16 +23,14 @@ pub struct Rejection {
 pub struct Checked {
     pub sources: Sources,
     pub hir: hir::Program,
-    /// A generated file whose processes and objects replace those of the others.
-    pub client: Option<FileId>,
-    /// The flags that generate that file again.
-    pub client_flags: Vec<String>,
 }
 
 /// A program with its constants fixed.
 pub struct Compiled<'a> {
     pub checked: &'a Checked,
     pub defines: Vec<(String, i64)>,
+    /// The generated processes, if the program has a subject.
+    pub client: Option<lower::Client>,
     pub atomic: ir::Program,
     /// `None` if the program uses no `impl`.
     pub implemented: Option<ir::Program>,
@@ -39,6 +38,8 @@ pub struct Compiled<'a> {
     pub claims: Vec<Claim>,
     /// How many were set aside for that reason.
     pub claims_set_aside: usize,
+    /// Those of the checker, and those that depend on constants.
+    pub warnings: Vec<Diagnostic>,
 }
 
 impl From<Diagnostic> for Rejection {
@@ -66,11 +67,16 @@ impl Checked {
         Checked::from_modules(load::load(main, &load::read_from_disk))
     }
 
-    /// Puts `text`, which sees the names that `main` sees, in place of the processes, objects, queries and claims.
-    pub fn with_client(main: File, name: &str, text: String) -> Result<Checked, Rejection> {
+    /// Puts `object`, which was written after `flag`, in place of the processes, objects, queries and claims.
+    pub fn with_subject(main: File, flag: &str, object: &str) -> Result<Checked, Rejection> {
         let mut modules = load::load(main, &load::read_from_disk);
-        modules.add_client(File::new(name, Origin::Generated, text));
+        modules.add_subject(File::new(flag, Origin::Generated, object.into()));
         Checked::from_modules(modules)
+    }
+
+    /// The subject as it was written.
+    pub fn subject(&self) -> Option<&str> {
+        self.hir.subject.map(|var| self.sources.text(self.hir[var].name.span))
     }
 
     /// Types are not checked around a syntax error, where most of what they would show is its echo.
@@ -79,12 +85,7 @@ impl Checked {
         if errors.is_empty() {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
-                return Ok(Checked {
-                    sources: modules.sources,
-                    hir: checked.program,
-                    client: modules.client,
-                    client_flags: Vec::new(),
-                });
+                return Ok(Checked { sources: modules.sources, hir: checked.program });
             }
             errors = checked.errors;
         }
@@ -92,8 +93,22 @@ impl Checked {
     }
 
     pub fn compile(&self, defines: &[(String, i64)]) -> Result<Compiled<'_>, Rejection> {
-        let options = |objects| lower::Options { defines: defines.to_vec(), ..lower::Options::new(objects) };
-        let Lowered { program, mut claims, has_implementations, constants_changed } =
+        self.compile_with(defines, None)
+    }
+
+    /// There must be a client exactly if there is a subject.
+    pub fn compile_with(
+        &self,
+        defines: &[(String, i64)],
+        client: Option<lower::Client>,
+    ) -> Result<Compiled<'_>, Rejection> {
+        let options = |objects| lower::Options {
+            objects,
+            atomic_inside: None,
+            defines: defines.to_vec(),
+            client: client.clone(),
+        };
+        let Lowered { program, mut claims, has_implementations, constants_changed, warnings } =
             self.lower(options(Objects::Implemented))?;
         let (atomic, implemented) = if has_implementations {
             (self.lower(options(Objects::Atomic))?.program, Some(program))
@@ -101,18 +116,17 @@ impl Checked {
             (program, None)
         };
         let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
-        Ok(Compiled { checked: self, defines: defines.to_vec(), atomic, implemented, claims, claims_set_aside })
+        let defines = defines.to_vec();
+        Ok(Compiled { checked: self, defines, client, atomic, implemented, claims, claims_set_aside, warnings })
     }
 
-    pub fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
-        lower::lower(&self.hir, &self.sources, &lower::Options { client: self.client, ..options })
-            .map_err(|error| self.reject(error))
+    fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
+        lower::lower(&self.hir, &self.sources, &options).map_err(|error| self.reject(error))
     }
 
     /// The names of the `shared` declarations, as `ir::Implemented::declaration` numbers them.
-    pub fn declarations(&self) -> Vec<&str> {
-        let names = self.hir.shared.iter().map(|&var| &self.hir[var].name);
-        names.filter(|name| self.client.is_none_or(|file| file == name.span.file)).map(|name| &*name.text).collect()
+    pub fn declarations(&self) -> Vec<Arc<str>> {
+        self.hir.objects().iter().map(|&var| self.hir.reported_name(&self.hir[var].name)).collect()
     }
 
     pub fn reject(&self, error: Diagnostic) -> Rejection {
@@ -123,6 +137,14 @@ impl Checked {
 impl Compiled<'_> {
     pub fn sources(&self) -> &Sources {
         &self.checked.sources
+    }
+
+    /// The program as written, but with the objects inside one `shared` declaration replaced by their types.
+    pub fn with_atomic_inside(&self, declaration: usize) -> Result<ir::Program, Rejection> {
+        let (defines, client) = (self.defines.clone(), self.client.clone());
+        let options =
+            lower::Options { objects: Objects::Implemented, atomic_inside: Some(declaration), defines, client };
+        Ok(self.checked.lower(options)?.program)
     }
 
     /// Which version stands for `objects`: a program with no `impl` has only the atomic one.

@@ -94,6 +94,18 @@ impl Bounds {
         Bounds { lower: self.upper.negated(), upper: self.lower.negated() }
     }
 
+    pub fn least(&self, other: &Bounds) -> Bounds {
+        Bounds { lower: (&self.lower).min(&other.lower).clone(), upper: (&self.upper).min(&other.upper).clone() }
+    }
+
+    pub fn greatest(&self, other: &Bounds) -> Bounds {
+        self.negated().least(&other.negated()).negated()
+    }
+
+    pub fn magnitude(&self) -> Bounds {
+        self.greatest(&self.negated()).greatest(&Bounds::exactly(0.into()))
+    }
+
     pub fn plus(&self, other: &Bounds) -> Option<Bounds> {
         self.corners(other, Number::plus)
     }

@@ -3,7 +3,7 @@
 use super::effects::Context;
 use super::hir::*;
 use super::{Checker, Site, Symbol};
-use crate::claim::{Claim, Term, ValueKey};
+use crate::claim::{Claim, Fold, Term, ValueKey};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Adversary, BuiltInScript, Objects, Scheduler, Verdict};
 use crate::syntax::ast;
@@ -53,12 +53,38 @@ impl Checker<'_> {
                 let (left, right) = (self.term_of(left, operands), self.term_of(right, operands));
                 Some((Term::Binary(*op, left?, right?), if op.is_ordering() { Sort::Truth } else { operands }))
             }
+            ast::ExprKind::Call(callee, args) if let Some(term) = self.exact_builtin(callee, args) => term,
             ast::ExprKind::None => Some((Term::NoMarks, Sort::Truth)),
             ast::ExprKind::Name(name) if &*name.text == "inf" && self.symbol_of(syntax).is_none() => {
                 Some((Term::Infinity, Sort::Number))
             }
             _ => self.path(syntax),
         }
+    }
+
+    /// `abs`, or `min`, `max` or `sum` of numbers that are written out. `None` for any other call.
+    fn exact_builtin(&mut self, callee: &ast::Expr, args: &[ast::Expr]) -> Option<Sorted> {
+        let Some(Symbol::Builtin(builtin)) = self.symbol_of(callee) else { return None };
+        let fold = match builtin {
+            Builtin::Abs => Fold::Magnitude,
+            Builtin::Min => Fold::Least,
+            Builtin::Max => Fold::Greatest,
+            Builtin::Sum => Fold::Sum,
+            _ => return None,
+        };
+        let operands = match (fold, args) {
+            (Fold::Magnitude, [_]) | (Fold::Least | Fold::Greatest, [_, _]) => args,
+            (Fold::Least | Fold::Greatest | Fold::Sum, [ast::Expr { kind: ast::ExprKind::Array(elements), .. }])
+                if !elements.is_empty() =>
+            {
+                elements
+            }
+            _ => return None,
+        };
+        self.mention(callee.span, Symbol::Builtin(builtin));
+        let operands: Vec<_> = operands.iter().map(|operand| self.term_of(operand, Sort::Number)).collect();
+        let operands: Option<Vec<_>> = operands.into_iter().map(|operand| operand.map(|term| *term)).collect();
+        Some(operands.map(|operands| (Term::Fold(fold, operands), Sort::Number)))
     }
 
     /// `query.objects.adversary`, `object.verdict`, or else a constant.
@@ -159,7 +185,7 @@ impl Checker<'_> {
                     .related(instance.span, "this is a `type`")
             }
             Some(verdict) => {
-                let name = declared.text.clone();
+                let name = self.program.reported_name(declared);
                 let indices = indices.iter().map(|index| self.expect(index, &Type::Int, None)).collect();
                 return Some((Term::Verdict { name, indices, verdict, span: syntax.span }, Sort::Truth));
             }

@@ -6,7 +6,7 @@ use super::load::Modules;
 use super::names::Table;
 use super::{Checker, Site, Symbol};
 use crate::diagnostic::Diagnostic;
-use crate::source::FileId;
+use crate::source::{FileId, Sources};
 use crate::syntax::ast;
 
 /// What it takes to work out a variable's type.
@@ -48,6 +48,10 @@ impl<'a> Checker<'a> {
         names.into_iter().for_each(|names| self.forbid_duplicates(names));
         self.forbid_duplicates(declared.queries.iter().map(|query| &query.name));
         self.forbid_duplicates(declared.scripts.iter().map(|script| &script.name));
+        // The subject sees the main file's names, and is in no namespace itself, so it can capture none of them.
+        let main = Site { file: Sources::MAIN, ..Site::default() };
+        self.program.subject = modules.subject.as_ref().map(|subject| self.declare_shared(main, subject, Role::Shared));
+        self.program.qualify_rivals(self.sources);
         declared
     }
 

@@ -28,6 +28,10 @@ pub struct Program {
     pub families: Vec<Family>,
     pub consts: Vec<VarId>,
     pub shared: Vec<VarId>,
+    /// The object that a flag names. With one, the program's own objects, processes, queries and claims are left out.
+    pub subject: Option<VarId>,
+    /// By the place of its declaration, the name that tells an imported object or process from another.
+    pub qualified: FxHashMap<Span, Arc<str>>,
     pub queries: Vec<Query>,
     pub scripts: Vec<Script>,
     pub claims: Vec<Claim<Expr>>,
@@ -369,6 +373,11 @@ index!(
 );
 
 impl Program {
+    /// The `shared` declarations that are made.
+    pub fn objects(&self) -> &[VarId] {
+        self.subject.as_ref().map_or(&self.shared, std::slice::from_ref)
+    }
+
     pub fn op(&self, template: TemplateId, name: &str) -> Option<FunctionId> {
         self[template].op_numbers.get(name).map(|&at| self[template].ops[at])
     }

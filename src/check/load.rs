@@ -30,8 +30,8 @@ pub struct Modules {
     /// The file that each `use` names.
     pub imports: FxHashMap<Span, FileId>,
     pub always_in_scope: Vec<FileId>,
-    /// A generated file that sees the names which the main file sees.
-    pub client: Option<FileId>,
+    /// The object that a flag names, which takes the place of the program's objects and processes.
+    pub subject: Option<ast::Shared>,
     pub errors: Vec<Diagnostic>,
 }
 
@@ -51,12 +51,14 @@ pub fn library_file(name: &'static str, text: &str) -> File {
 }
 
 impl Modules {
-    pub fn add_client(&mut self, file: File) {
+    /// `file` holds what was written after the flag, and has the flag's name.
+    pub fn add_subject(&mut self, file: File) {
         let id = self.sources.add(file);
-        let parsed = syntax::parse(id, self.sources.file(id));
-        self.errors.extend(parsed.errors);
-        self.items.push(parsed.items);
-        self.client = Some(id);
+        self.items.push(Vec::new());
+        match syntax::parse_object(id, self.sources.file(id), "object") {
+            Ok(subject) => self.subject = Some(subject),
+            Err(errors) => self.errors.extend(errors),
+        }
     }
 
     /// Every declaration, with those of an imported file at its first `use`.

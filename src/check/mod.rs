@@ -16,6 +16,7 @@ pub mod load;
 mod names;
 mod objects;
 mod projections;
+mod qualify;
 mod queries;
 mod scripts;
 mod statements;

@@ -11,7 +11,7 @@ use super::hir::*;
 use super::load::Modules;
 use crate::diagnostic::Diagnostic;
 use crate::ir::Command;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{FileId, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Symbol {
@@ -48,9 +48,6 @@ impl Names {
         for files in &mut imports {
             files.sort();
             files.dedup();
-        }
-        if let Some(client) = modules.client {
-            imports[client.0 as usize] = [&[Sources::MAIN], &imports[0][..]].concat();
         }
         let always_in_scope = modules.always_in_scope.clone();
         Names {
@@ -233,7 +230,7 @@ impl Checker<'_> {
 
     fn forbid_ambiguity(&mut self, name: &Name, symbol: Symbol) {
         let imports = self.names.imports[self.body.site.file.0 as usize].iter();
-        let imports = imports.filter(|file| **file != Sources::MAIN && !self.names.always_in_scope.contains(file));
+        let imports = imports.filter(|file| !self.names.always_in_scope.contains(file));
         let rivals: Vec<Symbol> =
             imports.filter_map(|file| self.names.files[file.0 as usize].get(&name.text).copied()).collect();
         if rivals.len() > 1 && rivals[0] == symbol {

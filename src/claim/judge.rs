@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::{Claim, Term, ValueKey, covers, object_name};
+use super::{Claim, Fold, Term, ValueKey, covers, object_name};
 use crate::model::Verdict;
 use crate::number::{Bounds, Number};
 use crate::source::Span;
 use crate::syntax::ast::BinaryOp;
 
 /// What has been computed.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Facts {
     pub values: BTreeMap<ValueKey, Bounds>,
     /// By the object's name. The `points` of an object without marks are `None`.
@@ -33,15 +33,46 @@ pub enum Fact {
 }
 
 impl Facts {
-    /// `None` if the claim speaks of something that was not computed.
+    /// `None` if the claim speaks of something that was not computed, unless it is false whatever that is.
     pub fn judge(&self, claim: &Claim) -> Option<Judgement> {
-        let mut evidence = Vec::new();
+        let (mut evidence, mut is_complete) = (Vec::new(), true);
         for leaf in claim.term.leaves() {
             if let Term::Value(_, span) | Term::Verdict { span, .. } = leaf {
-                evidence.push((*span, self.evaluate(leaf)?));
+                match self.evaluate(leaf) {
+                    Some(fact) => evidence.push((*span, fact)),
+                    None => is_complete = false,
+                }
             }
         }
-        Some(Judgement { span: claim.span, holds: self.truth(&claim.term), evidence })
+        let holds = self.truth(&claim.term);
+        (is_complete || holds == Some(false)).then_some(Judgement { span: claim.span, holds, evidence })
+    }
+
+    /// Whether a claim says that `object` fails `fault`: it is not false as things are, and would be without the fault.
+    /// The faults that follow from this one might go with it or stay, and the claim must be false either way.
+    pub fn announces(&self, claim: &Claim, object: &str, fault: Verdict, consequences: &[Verdict]) -> bool {
+        // A claim about a whole array speaks of all its elements at once.
+        let mut subjects = vec![object.to_owned()];
+        for leaf in claim.term.leaves() {
+            if let Term::Verdict { name, indices, .. } = leaf {
+                subjects.extend(Some(object_name(name, indices)).filter(|named| covers(named, object)));
+            }
+        }
+        let is_false_if_mended = |mended: &[Verdict]| {
+            let mut facts = self.clone();
+            for (name, verdicts) in &mut facts.verdicts {
+                if subjects.iter().any(|subject| covers(subject, name)) {
+                    for (_, truth) in verdicts.iter_mut().filter(|(verdict, _)| mended.contains(verdict)) {
+                        *truth = truth.map(|_| true);
+                    }
+                }
+            }
+            facts.truth(&claim.term) == Some(false)
+        };
+        subjects.len() > 1
+            && self.truth(&claim.term) != Some(false)
+            && is_false_if_mended(&[fault])
+            && is_false_if_mended(&[&[fault], consequences].concat())
     }
 
     fn truth(&self, term: &Term) -> Option<bool> {
@@ -70,6 +101,18 @@ impl Facts {
                 found.into_iter().min()?.map_or(Fact::NoMarks, Fact::Truth)
             }
             Term::Negate(operand) => Fact::Number(self.number(operand)?.negated()),
+            Term::Fold(fold, operands) => {
+                let mut result = self.number(&operands[0])?;
+                for operand in &operands[1..] {
+                    let operand = self.number(operand)?;
+                    result = match fold {
+                        Fold::Least => result.least(&operand),
+                        Fold::Greatest => result.greatest(&operand),
+                        Fold::Sum | Fold::Magnitude => result.plus(&operand)?,
+                    };
+                }
+                Fact::Number(if let Fold::Magnitude = fold { result.magnitude() } else { result })
+            }
             // Marks that are not there are neither right nor wrong.
             Term::Not(operand) if self.evaluate(operand)? == Fact::NoMarks => Fact::NoMarks,
             Term::Not(operand) => Fact::Truth(!self.truth(operand)?),

@@ -35,6 +35,18 @@ pub enum Term<Constant = i64> {
     Negate(Box<Term<Constant>>),
     Not(Box<Term<Constant>>),
     Binary(BinaryOp, Box<Term<Constant>>, Box<Term<Constant>>),
+    /// Of at least one number.
+    Fold(Fold, Vec<Term<Constant>>),
+}
+
+/// The built-in functions that are exact in a claim.
+#[derive(Clone, Copy, Debug)]
+pub enum Fold {
+    /// `abs`, of just one number.
+    Magnitude,
+    Least,
+    Greatest,
+    Sum,
 }
 
 /// `low.atomic.strong`.
@@ -58,6 +70,9 @@ impl<Constant> Term<Constant> {
             Term::Negate(term) => Term::Negate(inner(term)?),
             Term::Not(term) => Term::Not(inner(term)?),
             Term::Binary(op, left, right) => Term::Binary(*op, inner(left)?, inner(right)?),
+            Term::Fold(fold, terms) => {
+                Term::Fold(*fold, terms.iter().map(|term| term.evaluate_constants(evaluate)).collect::<Result<_, _>>()?)
+            }
             Term::Constant(constant) => Term::Constant(evaluate(constant)?),
             Term::Infinity => Term::Infinity,
             Term::NoMarks => Term::NoMarks,
@@ -74,6 +89,7 @@ impl<Constant> Term<Constant> {
         match self {
             Term::Negate(term) | Term::Not(term) => term.leaves(),
             Term::Binary(_, left, right) => [left.leaves(), right.leaves()].concat(),
+            Term::Fold(_, terms) => terms.iter().flat_map(Term::leaves).collect(),
             leaf => vec![leaf],
         }
     }

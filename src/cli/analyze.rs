@@ -77,7 +77,7 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
 
 fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mut Console) -> Outcome {
     let mut versions = Vec::new();
-    let sweep = arguments.sizes.sweep(checked, console, |compiled, console| {
+    let sweep = arguments.sizes.sweep(checked, None, console, |compiled, console| {
         let analysis = arguments.analysis(compiled, &budget.renewed())?;
         versions = arguments.versions(compiled);
         let mut size = Size { results: report::analysis::json(&analysis, compiled), ..Size::default() };

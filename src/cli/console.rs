@@ -122,7 +122,7 @@ impl Console {
     }
 
     pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
-        self.problem_with(problem, Replay::new(compiled, objects), None);
+        self.problem_with(problem, Replay::new(compiled, objects, super::schedules::keep), None);
     }
 
     /// `command` shows the run again, in place of the one that gives its schedule.

@@ -42,7 +42,8 @@ pub fn history(arguments: &Arguments, console: &mut Console) -> Outcome {
         .spec
         .as_deref()
         .map_or(Ok(File::new("the prelude", Origin::Generated, String::new())), compile::read)?;
-    let mut checker = Checker::new(&scope, &arguments.object, &arguments.defines.defines);
+    let checked = compile::Checked::with_subject(scope, "--type", &arguments.object)?;
+    let mut checker = Checker::new(&checked, &arguments.defines.defines);
     if let [only] = &arguments.files[..] {
         let result = check(only, &mut checker, &budget, console)?;
         console.record(|| result);

@@ -12,6 +12,7 @@ mod lsp;
 mod pictures;
 mod replay;
 mod run;
+mod schedules;
 mod simulate;
 mod sweep;
 mod test;

@@ -15,7 +15,6 @@ use crate::report::lanes::{self, Detail};
 use crate::report::picture::runs;
 use crate::report::problem;
 use crate::report::story::{Setting, Story};
-use crate::verify;
 
 pub fn show(
     compiled: &Compiled,
@@ -26,12 +25,14 @@ pub fn show(
     console: &mut Console,
 ) -> Outcome {
     let declarations = compiled.checked.declarations();
-    let position = |name| {
-        let unknown =
-            || Diagnostic::unplaced(format!("there is no object `{name}`")).offer(name, declarations.iter().copied());
-        declarations.iter().position(|&declared| declared == name).ok_or_else(unknown)
+    let position = |name: &str| {
+        let unknown = || {
+            Diagnostic::unplaced(format!("there is no object `{name}`"))
+                .offer(name, declarations.iter().map(|name| &**name))
+        };
+        declarations.iter().position(|declared| **declared == *name).ok_or_else(unknown)
     };
-    let layered = atomic_inside.map(position).transpose()?.map(|at| verify::version(compiled, Some(at))).transpose()?;
+    let layered = atomic_inside.map(position).transpose()?.map(|at| compiled.with_atomic_inside(at)).transpose()?;
     let program = layered.as_ref().unwrap_or(compiled.program(objects));
     let setting = Setting { program, sources: compiled.sources() };
     let trace = match Trace::replay(program, schedule, budget) {

@@ -13,6 +13,7 @@ use crate::budget::Budget;
 use crate::compile::{self, Checked, Compiled, Rejection};
 use crate::diagnostic::{Diagnostic, count, grouped};
 use crate::explore::Problem;
+use crate::lower::Client;
 use crate::machine::{Schedule, notation};
 use crate::model::{Adversary, Objects};
 use crate::report::problem;
@@ -21,7 +22,6 @@ use crate::report::simulation::Report;
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
 use crate::simulate::{self, Options, Scheduler};
-use crate::verify::clients::Target;
 
 /// A run with more steps is shown again by its number, since its schedule might not fit on a command line.
 const LONGEST_SCHEDULE: usize = 2000;
@@ -32,7 +32,7 @@ pub struct Arguments {
     #[command(flatten)]
     sizes: Sizes,
     /// A script of the program, random or round_robin (may be repeated; atomic.NAME or implemented.NAME picks its objects)
-    #[arg(long, value_name = "NAME", required_unless_present = "schedule")]
+    #[arg(long, value_name = "NAME", required_unless_present = "given")]
     adversary: Vec<String>,
     /// Make this many runs
     #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..1 << 62))]
@@ -49,13 +49,16 @@ pub struct Arguments {
     #[command(flatten)]
     pub pictures: Pictures,
     /// Show this schedule step by step, as printed with a failure
-    #[arg(long, help_heading = "Replay", value_name = "STEPS", conflicts_with_all = ["adversary", "csv"], value_parser = |text: &str| notation::read(text).map(Box::<[_]>::from))]
+    #[arg(long, help_heading = "Replay", value_name = "STEPS", group = "given", conflicts_with_all = ["adversary", "csv"], value_parser = |text: &str| notation::read(text).map(Box::<[_]>::from))]
     schedule: Option<Box<[crate::machine::Move]>>,
+    /// Show the schedule in this file, or with - on standard input
+    #[arg(long, help_heading = "Replay", value_name = "FILE", group = "given", conflicts_with_all = ["adversary", "csv"])]
+    schedule_file: Option<PathBuf>,
     /// Show the run with this number step by step
-    #[arg(long, help_heading = "Replay", value_name = "N", conflicts_with_all = ["schedule", "csv"])]
+    #[arg(long, help_heading = "Replay", value_name = "N", conflicts_with_all = ["given", "csv"])]
     show_run: Option<u64>,
     /// Make the objects inside this one atomic, as when its marks are judged
-    #[arg(long, help_heading = "Replay", value_name = "OBJECT", requires = "schedule")]
+    #[arg(long, help_heading = "Replay", value_name = "OBJECT", requires = "given")]
     atomic_inside: Option<String>,
     #[command(flatten)]
     clients: Clients,
@@ -73,9 +76,9 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
     arguments::start_threads(arguments.threads);
     let budget = arguments.limits.budget();
     let single = arguments.sizes.single().filter(|_| arguments.adversary.len() <= 1);
-    let checked = arguments.checked(single.as_deref().unwrap_or_default())?;
+    let checked = arguments.checked()?;
     let Some(constants) = single else { return sweep(arguments, &checked, &budget, console) };
-    let compiled = checked.compile(&constants)?;
+    let compiled = checked.compile_with(&constants, arguments.client())?;
     if let Some((objects, schedule)) = arguments.one_run(&compiled, &budget)? {
         return replay::show(&compiled, objects, arguments.atomic_inside.as_deref(), &schedule, &budget, console);
     }
@@ -87,10 +90,10 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
 }
 
 fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mut Console) -> Outcome {
-    if arguments.schedule.is_some() || arguments.show_run.is_some() {
+    if arguments.schedule.is_some() || arguments.schedule_file.is_some() || arguments.show_run.is_some() {
         return Err(Diagnostic::unplaced("a run is shown for one adversary at one size").into());
     }
-    let sweep = arguments.sizes.sweep(checked, console, |compiled, console| {
+    let sweep = arguments.sizes.sweep(checked, arguments.client(), console, |compiled, console| {
         let mut size = Size::default();
         for adversary in &arguments.adversary {
             let (report, trouble) = arguments.simulation(compiled, adversary, &budget.renewed(), console)?;
@@ -111,14 +114,16 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
 }
 
 impl Arguments {
-    fn checked(&self, defines: &[(String, i64)]) -> Result<Checked, Rejection> {
+    fn checked(&self) -> Result<Checked, Rejection> {
         let file = compile::read(&self.file)?;
         match &self.clients.object {
-            Some(object) => {
-                Ok(Target { file: &file, object, defines }.client(&self.clients.sizes().in_order()[0])?.checked)
-            }
+            Some(object) => Checked::with_subject(file, "--object", object),
             None => Checked::new(file),
         }
+    }
+
+    fn client(&self) -> Option<Client> {
+        self.clients.object.as_ref().map(|_| self.clients.sizes().in_order().swap_remove(0))
     }
 
     fn options(&self, compiled: &Compiled) -> Options {
@@ -151,7 +156,9 @@ impl Arguments {
     /// The run to show step by step, if that is what was asked for.
     fn one_run(&self, compiled: &Compiled, budget: &Budget) -> Result<Option<(Objects, Schedule)>, Diagnostic> {
         let Some(run) = self.show_run else {
-            return Ok(self.schedule.as_ref().map(|schedule| (compiled.version(self.objects), schedule.to_vec())));
+            let from_file = self.schedule_file.as_deref().map(super::schedules::read).transpose()?;
+            let schedule = from_file.or(self.schedule.as_deref().map(Vec::from));
+            return Ok(schedule.map(|schedule| (compiled.version(self.objects), schedule)));
         };
         let (objects, _, scheduler) = self.scheduler(compiled, &self.adversary[0], budget)?;
         Ok(Some((
@@ -174,7 +181,7 @@ impl Arguments {
             supervise(budget, || simulate::simulate(compiled.program(objects), &scheduler, options, budget));
         let mut trouble = None;
         if let Some((run, problem)) = &simulation.problem {
-            let replay = Replay::new(compiled, objects);
+            let replay = Replay::new(compiled, objects, super::schedules::keep);
             let flags = format!(
                 "--adversary {adversary} --seed {} --max-steps {} --show-run {run}",
                 self.seed, options.max_steps

@@ -30,23 +30,25 @@ impl Sizes {
     pub fn sweep(
         &self,
         checked: &Checked,
+        client: Option<crate::lower::Client>,
         console: &mut Console,
         mut work: impl FnMut(&Compiled, &mut Console) -> Result<Size, Rejection>,
     ) -> Result<Sweep, Rejection> {
         let mut sweep = Sweep::default();
         for constants in self.combinations()? {
-            let size = match checked.compile(&constants).and_then(|compiled| work(&compiled, console)) {
-                Ok(size) => size,
-                // With no place in the program, it is the command that is wrong, at every size.
-                Err(rejection) if rejection.errors[0].span.is_none() => return Err(rejection),
-                Err(rejection) => {
-                    console.reject(&rejection);
-                    Size {
-                        trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)),
-                        ..Size::default()
+            let size =
+                match checked.compile_with(&constants, client.clone()).and_then(|compiled| work(&compiled, console)) {
+                    Ok(size) => size,
+                    // With no place in the program, it is the command that is wrong, at every size.
+                    Err(rejection) if rejection.errors[0].span.is_none() => return Err(rejection),
+                    Err(rejection) => {
+                        console.reject(&rejection);
+                        Size {
+                            trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)),
+                            ..Size::default()
+                        }
                     }
-                }
-            };
+                };
             sweep.sizes.push(Size { constants, ..size });
             if console.status() == Status::Interrupted {
                 break;

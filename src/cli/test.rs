@@ -11,8 +11,8 @@ use crate::budget::Budget;
 use crate::claim::{Facts, Judgement, Term, covers, object_name};
 use crate::compile::{Checked, Compiled};
 use crate::diagnostic::Diagnostic;
-use crate::model::Objects;
 use crate::report::claims;
+use crate::report::replay::Replay;
 use crate::{solve, verify};
 
 #[derive(clap::Args)]
@@ -131,7 +131,9 @@ fn judge_all(
     };
     if leaves.iter().any(|leaf| matches!(leaf, Term::Verdict { .. })) && analysis.problem.is_none() {
         let verification = supervise(budget, || verify::verify(compiled, &is_claimed, budget))?;
-        verification.problem.iter().for_each(|problem| console.problem(problem, compiled, Objects::Implemented));
+        if let Some(problem) = &verification.problem {
+            console.problem_with(problem, Replay::of_problem(compiled, &verification, super::schedules::keep), None);
+        }
         verification.add_to(&mut facts);
     }
 

@@ -6,14 +6,13 @@ use super::arguments::{Clients, Defines, Search};
 use super::console::{Status, supervise};
 use super::pictures::Pictures;
 use super::{Console, Outcome};
-use crate::claim::{Facts, Term, covers, object_name};
+use crate::claim::Facts;
 use crate::compile::{self, Checked, Compiled};
 use crate::diagnostic::Diagnostic;
 use crate::model::Objects;
 use crate::report::replay::Replay;
 use crate::report::story::Setting;
 use crate::report::verification::{Report, title};
-use crate::verify::clients::Target;
 use crate::verify::growth::{Growth, grow};
 use crate::verify::{self, SAFETY, Verification};
 
@@ -37,9 +36,9 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Outcome {
     let budget = arguments.search.budget();
     let (file, defines) = (compile::read(&arguments.file)?, &arguments.defines.defines);
     if let Some(object) = &arguments.clients.object {
-        let target = Target { file: &file, object, defines };
-        let growth = supervise(&budget, || grow(&target, &arguments.clients.sizes(), &budget))?;
-        report(&growth.client.compile(defines)?, &growth.verification, Some((&target, &growth)), console);
+        let checked = Checked::with_subject(file, "--object", object)?;
+        let growth = supervise(&budget, || grow(&checked, defines, &arguments.clients.sizes(), &budget))?;
+        report(&growth.compiled, &growth.verification, Some(&growth), console);
     } else {
         let checked = Checked::new(file)?;
         let compiled = checked.compile(defines)?;
@@ -48,35 +47,29 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Outcome {
     Ok(())
 }
 
-fn report(
-    compiled: &Compiled,
-    verification: &Verification,
-    generated: Option<(&Target, &Growth)>,
-    console: &mut Console,
-) {
+fn report(compiled: &Compiled, verification: &Verification, generated: Option<&Growth>, console: &mut Console) {
     let setting = Setting::of(compiled, Objects::Implemented);
-    let report = Report { verification, setting, generated, replay: Replay::new(compiled, Objects::Implemented) };
+    let report = Report {
+        verification,
+        setting,
+        generated,
+        replay: Replay::new(compiled, Objects::Implemented, super::schedules::keep),
+    };
     console.say(&report.text());
     console.record(|| report.json());
     console.draw(|page| report.draw(page));
     report.warnings().iter().for_each(|warning| console.warn(warning, compiled.sources()));
     if let Some(problem) = &verification.problem {
-        console.problem_with(problem, Replay { atomic_inside: verification.problem_inside, ..report.replay }, None);
+        console.problem_with(problem, Replay::of_problem(compiled, verification, super::schedules::keep), None);
     }
     let mut facts = Facts::default();
     verification.add_to(&mut facts);
     console.claims(&compiled.claims.iter().filter_map(|claim| facts.judge(claim)).collect::<Vec<_>>(), compiled);
 
-    let true_claims = compiled
-        .claims
-        .iter()
-        .filter(|claim| facts.judge(claim).is_some_and(|judgement| judgement.holds == Some(true)));
-    let mentions: Vec<&Term> = true_claims.flat_map(|claim| claim.term.leaves()).collect();
     for object in &verification.objects {
         // A claim that announces the weakest fault announces those that follow from it.
         let Some(fault) = SAFETY.into_iter().find(|&verdict| object.fails(verdict)) else { continue };
-        let announces = |leaf: &&Term| matches!(leaf, Term::Verdict { name, indices, verdict, .. } if *verdict == fault && covers(&object_name(name, indices), &object.name));
-        if !mentions.iter().any(announces) {
+        if !compiled.claims.iter().any(|claim| facts.announces(claim, &object.name, fault, &SAFETY)) {
             let what = if fault == SAFETY[2] { "has a wrong mark".into() } else { format!("is not {}", title(fault)) };
             let mut error = Diagnostic::unplaced(format!("`{}` {what}", object.name));
             error.help = generated

@@ -1,8 +1,11 @@
 //! The result of a search, and the schedules that lead through it.
 
+use std::collections::VecDeque;
+
 use super::edges::{Edges, StateId};
-use crate::ir::{Heap, ProcessId};
-use crate::machine::{Label, Move, Schedule};
+use crate::budget::{Budget, Limit};
+use crate::ir::{Frozen, ProcessId, Program, Stop};
+use crate::machine::{Label, Move, Renaming, Schedule, World};
 
 /// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
 /// order of process and outcome. A state has none exactly when every process has finished.
@@ -11,8 +14,10 @@ pub struct Graph {
     pub edges: Edges,
     pub labels: Vec<Label>,
     pub finals: Finals,
-    /// The immutable fields of the nodes in the events of labels.
-    pub frozen: Heap,
+    /// The nodes in the events of labels.
+    pub frozen: Frozen,
+    /// From the numbers of the initial heap to the names of state 0, if they differ.
+    pub initial_renaming: Option<Renaming>,
 }
 
 /// The states in which every process has finished.
@@ -71,24 +76,37 @@ impl Graph {
         steps.chain(last.map(|last| (last, None))).map(unsort).collect()
     }
 
-    /// The tree of some paths from the initial state, in which no process is ever moved. Its leaves have no edges.
-    pub fn unfolded(&self, paths: &[Vec<usize>]) -> Graph {
-        let schedules: Vec<Schedule> = paths.iter().map(|path| self.schedule(path)).collect();
-        let mut tree = Graph { frozen: self.frozen.clone(), ..Graph::default() };
-        // For each state, its depth and the paths through it.
-        let mut states = vec![(0, (0..paths.len()).collect::<Vec<_>>())];
-        while let Some((depth, mut through)) = states.get(tree.state_count()).cloned() {
-            through.retain(|&path| paths[path].len() > depth);
-            through.sort_by_key(|&path| schedules[path][depth]);
-            for alike in through.chunk_by(|&one, &other| schedules[one][depth] == schedules[other][depth]) {
-                let (label, process) = (self.label(paths[alike[0]][depth]), schedules[alike[0]][depth].process);
-                tree.edges.push(StateId::new(states.len()), tree.labels.len() as u32);
-                tree.labels.push(label.unsorted(process));
-                states.push((depth + 1, alike.to_vec()));
+    /// The tree of some runs that do not fail, made by replaying them. No process moves to another position in it, a
+    /// node's name is its address, and its leaves have no edges.
+    pub fn of_runs(program: &Program, schedules: &[Schedule], budget: &Budget) -> Result<Graph, Limit> {
+        let limit = |stop| match stop {
+            Stop::Limit(limit) => limit,
+            Stop::Failure(failure) => unreachable!("a run that the search completed fails with {failure:?}"),
+        };
+        let mut tree = Graph { frozen: Frozen::new(program), ..Graph::default() };
+        let mut sorted: Vec<&[Move]> = schedules.iter().map(Vec::as_slice).collect();
+        sorted.sort();
+        // Each state that waits has its world, its depth, and the runs through it.
+        let mut waiting =
+            VecDeque::from([(World::new(program, budget).map_err(|error| limit(error.stop))?, 0, &sorted[..])]);
+        while let Some((world, depth, runs)) = waiting.pop_front() {
+            let longer = &runs[runs.partition_point(|run| run.len() == depth)..];
+            let branches: Vec<_> = longer.chunk_by(|one, other| one[depth] == other[depth]).collect();
+            for (mut world, runs) in std::iter::repeat_n(world, branches.len()).zip(branches) {
+                let step = world.step(runs[0][depth]);
+                let mut label =
+                    Label { events: step.events.clone(), ..Label::new(runs[0][depth].process, &step, true) };
+                step.stop.map_or(Ok(()), |stop| Err(limit(stop)))?;
+                for event in &mut label.events {
+                    tree.frozen.freeze(program, world.heap(), event, |address| address);
+                }
+                tree.edges.push(StateId::new(tree.labels.len() + 1), tree.labels.len() as u32);
+                tree.labels.push(label);
+                waiting.push_back((world, depth + 1, runs));
             }
             tree.edges.finish_state();
         }
-        tree
+        Ok(tree)
     }
 }
 

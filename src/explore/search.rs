@@ -99,7 +99,7 @@ pub fn explore(program: &Program, options: Options, queries: &[&Query], budget: 
     }
     budget.check_states("searching", search.store.len())?;
     search.graph.frozen = space.settle_nodes(&mut search.graph.labels);
-    Ok(search.graph)
+    Ok(Graph { initial_renaming: space.initial_renaming.clone(), ..search.graph })
 }
 
 struct Search<'a> {

@@ -178,8 +178,8 @@ fn nodes_in_events_are_frozen() {
     );
     let graph = search(&program, Options { events: true, ..Options::default() }).unwrap();
     let Event::Invoke { args, .. } = &graph.labels[0].events[0] else { panic!() };
-    let outer = &graph.frozen[NodeRef(args[0] as u32)].fields;
-    assert_eq!((outer[0], &graph.frozen[NodeRef(outer[1] as u32)].fields[..2]), (1, &[2, 0][..]));
+    let outer = &graph.frozen.heap[NodeRef(args[0] as u32)].fields;
+    assert_eq!((outer[0], &graph.frozen.heap[NodeRef(outer[1] as u32)].fields[..2]), (1, &[2, 0][..]));
 }
 
 #[test]

@@ -10,22 +10,22 @@ use super::{Checked, Spec};
 use crate::budget::{Budget, Limit};
 use crate::compile::{self, Rejection};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{LayoutId, NodeRef, Program};
+use crate::ir::{Frozen, LayoutId, NodeRef, Program};
+use crate::lower::Client;
 use crate::source::{File, Origin, Sources, Span};
 use crate::{encoding, limits};
 
 pub struct Checker<'a> {
-    /// The file in whose scope the type is named.
-    scope: &'a File,
-    object: &'a str,
+    /// A program whose subject is the type.
+    checked: &'a compile::Checked,
     defines: &'a [(String, i64)],
     /// A program that declares just that object, for each number of processes met so far.
     programs: FxHashMap<usize, Program>,
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(scope: &'a File, object: &'a str, defines: &'a [(String, i64)]) -> Checker<'a> {
-        Checker { scope, object, defines, programs: FxHashMap::default() }
+    pub fn new(checked: &'a compile::Checked, defines: &'a [(String, i64)]) -> Checker<'a> {
+        Checker { checked, defines, programs: FxHashMap::default() }
     }
 
     pub fn check_file(&mut self, path: &Path, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
@@ -46,7 +46,7 @@ impl<'a> Checker<'a> {
         let roster = Roster::new(&events);
         let program = self.program(roster.procs)?;
         let class = program.group(program.layout(LayoutId::ROOT).groups[0]).class;
-        let mut spec = Spec::new(program, class, &program.heap[NodeRef::ROOT].objects[0], program.heap.clone(), budget);
+        let mut spec = Spec::new(program, class, &program.heap[NodeRef::ROOT].objects[0], Frozen::new(program), budget);
         match calls::pair(&events, roster, program.class(class), &mut spec, |at| file.line_of(at as u32), budget) {
             Ok(history) => {
                 drop((events, file));
@@ -58,9 +58,8 @@ impl<'a> Checker<'a> {
 
     fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
         if !self.programs.contains_key(&procs) {
-            let text = format!("shared object = {};\nprocess p[i in 0..{procs}] {{}}\n", self.object);
-            let program =
-                compile::Checked::with_client(self.scope.clone(), "--type", text)?.compile(self.defines)?.atomic;
+            let client = Client { procs, calls: 0, values: Vec::new() };
+            let program = self.checked.compile_with(self.defines, Some(client))?.atomic;
             if program.layout(LayoutId::ROOT).slots != 1 {
                 return Err(Diagnostic::unplaced("`--type` must make one object")
                     .help("for example, `--type 'Cas<int?>(none)'`")

@@ -3,7 +3,7 @@
 use super::{Call, Checked, Described, History, Origin, Spec, linearize};
 use crate::budget::{Budget, Limit};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{Implemented, Kind, Program, Ty};
+use crate::ir::{Frozen, Implemented, Kind, Program, Ty};
 use crate::native::RecordedCall;
 
 /// What a type has learnt is kept from run to run, up to this many transitions.
@@ -83,5 +83,5 @@ impl<'a> Checker<'a> {
 }
 
 fn spec<'a>(program: &'a Program, object: &Implemented, budget: &'a Budget) -> Spec<'a> {
-    Spec::new(program, object.spec, &object.initial, program.heap.clone(), budget)
+    Spec::new(program, object.spec, &object.initial, Frozen::new(program), budget)
 }

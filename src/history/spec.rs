@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Budget, Limit};
-use crate::ir::{self, ClassId, Fault, Heap, Interpreter, ProcessId, Program, Stop, Ty, Value, Words, id};
+use crate::ir::{
+    self, ClassId, Fault, Frozen, Interpreter, Kind, Lists, ProcessId, Program, Stop, Ty, Value, Words, id,
+};
 use crate::numbering::Numbering;
 
 id!(
@@ -19,8 +21,8 @@ id!(ResponseId);
 pub struct Spec<'a> {
     interpreter: Interpreter<'a>,
     class: ClassId,
-    /// The fields of the nodes that calls pass.
-    heap: Heap,
+    /// The nodes that calls pass.
+    nodes: Frozen,
     /// For each operation, whether it reads `self` and whether it can change the state.
     traits: Vec<(bool, bool)>,
     states: Numbering<Vec<i64>>,
@@ -47,14 +49,14 @@ pub enum Possibility {
 }
 
 impl<'a> Spec<'a> {
-    pub fn new(program: &'a Program, class: ClassId, initial: &[i64], heap: Heap, budget: &'a Budget) -> Spec<'a> {
+    pub fn new(program: &'a Program, class: ClassId, initial: &[i64], nodes: Frozen, budget: &'a Budget) -> Spec<'a> {
         let declared = program.class(class);
         let mut states = Numbering::default();
         states.number(initial.to_vec());
         Spec {
             interpreter: Interpreter::new(program, Some(budget)),
             class,
-            heap,
+            nodes,
             traits: declared.ops.iter().map(|op| (op.code.reads_self(), declared.may_change(op))).collect(),
             states,
             calls: Numbering::default(),
@@ -87,15 +89,53 @@ impl<'a> Spec<'a> {
     }
 
     pub fn value(&self, call: CallId, response: ResponseId) -> Value {
-        Value::in_heap(self.interpreter.program, &self.op(call).result, &self.responses[response.0], &self.heap)
+        Value::in_heap(self.interpreter.program, &self.op(call).result, &self.responses[response.0], &self.nodes.heap)
     }
 
     pub fn arguments(&self, call: CallId) -> Vec<Value> {
         let mut words = &self.calls[call.0].2[..];
         let value = |ty: &Ty| {
-            Value::in_heap(self.interpreter.program, ty, words.split_off(..ty.words()).unwrap_or_default(), &self.heap)
+            Value::in_heap(
+                self.interpreter.program,
+                ty,
+                words.split_off(..ty.words()).unwrap_or_default(),
+                &self.nodes.heap,
+            )
         };
         self.op(call).params.iter().map(value).collect()
+    }
+
+    /// The same state, with its nodes under other names.
+    pub fn renamed_state(&mut self, state: SpecState, rename: &mut impl FnMut(i64) -> i64) -> SpecState {
+        let mut words = self.states[state.0].clone();
+        self.rename(&self.interpreter.program.class(self.class).state, &mut words, rename);
+        SpecState(self.states.number(words))
+    }
+
+    pub fn renamed_call(&mut self, call: CallId, rename: &mut impl FnMut(i64) -> i64) -> CallId {
+        let (op, caller, mut args) = self.calls[call.0].clone();
+        self.rename(&self.op(call).params.iter().flat_map(Ty::kinds).collect::<Vec<_>>(), &mut args, rename);
+        CallId(self.calls.number((op, caller, args)))
+    }
+
+    pub fn renamed_response(
+        &mut self,
+        call: CallId,
+        response: ResponseId,
+        rename: &mut impl FnMut(i64) -> i64,
+    ) -> ResponseId {
+        let mut words = self.responses[response.0].clone();
+        self.rename(&self.op(call).result.kinds(), &mut words, rename);
+        ResponseId(self.responses.number(words))
+    }
+
+    fn rename(&mut self, kinds: &[Kind], words: &mut [i64], rename: &mut impl FnMut(i64) -> i64) {
+        let program = self.interpreter.program;
+        Lists::walk(&program.lists, kinds, words, |word, kind| {
+            if kind == Kind::Node {
+                *word = self.nodes.renamed(program, *word, rename);
+            }
+        });
     }
 
     /// How many transitions it remembers.
@@ -124,7 +164,8 @@ impl<'a> Spec<'a> {
     fn learn(&mut self, state: SpecState, call: CallId) -> Result<Answer, Limit> {
         let (op, process, args) = &self.calls[call.0];
         let mut words = self.states[state.0].clone();
-        let answer = match self.interpreter.operate((self.class, *op), *process, &mut words, args, &mut self.heap) {
+        let answer = match self.interpreter.operate((self.class, *op), *process, &mut words, args, &mut self.nodes.heap)
+        {
             Ok(Some(response)) => {
                 words.shrink_to_fit();
                 Answer::Gives(ResponseId(self.responses.number(response)), SpecState(self.states.number(words)))

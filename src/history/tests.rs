@@ -1,5 +1,5 @@
 use super::*;
-use crate::ir::{LayoutId, NodeRef, ProcessId};
+use crate::ir::{Frozen, LayoutId, NodeRef, ProcessId};
 use crate::lower::{Objects, for_test};
 use crate::testing::objects::Dice;
 
@@ -32,7 +32,7 @@ fn the_search_agrees_with_brute_force() {
         let program = for_test(&format!("shared o = {object};"), Objects::Atomic);
         let class = program.group(program.layout(LayoutId::ROOT).groups[0]).class;
         let mut spec =
-            Spec::new(&program, class, &program.heap[NodeRef::ROOT].objects[0], program.heap.clone(), &budget);
+            Spec::new(&program, class, &program.heap[NodeRef::ROOT].objects[0], Frozen::new(&program), &budget);
         for seed in 0..1500 {
             let (mut dice, mut calls, mut open) = (Dice::new(seed), Vec::<Call>::new(), [None::<usize>; 3]);
             for position in 0..14 {

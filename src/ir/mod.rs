@@ -7,6 +7,7 @@ mod code;
 mod endless;
 mod entries;
 mod fault;
+mod frozen;
 mod heap;
 mod interpret;
 mod lists;
@@ -27,6 +28,7 @@ use std::sync::Arc;
 pub use code::*;
 pub use entries::Entries;
 pub use fault::{Failure, Fault};
+pub use frozen::Frozen;
 pub use heap::{Heap, NodeRef, Record};
 pub use interpret::{Interpreter, evaluate, initial_state};
 pub use lists::Lists;
@@ -173,10 +175,21 @@ pub struct Implemented {
     pub spec: ClassId,
     /// The type's initial state, as `Lists::store` writes it.
     pub initial: Vec<i64>,
+    /// The operations of its type that its `impl` has, in the type's order.
+    pub ops: Vec<OfferedOp>,
     /// Whether its `impl` has any `@lin`.
     pub marked: bool,
     /// Whether it is built from other implemented objects.
     pub layered: bool,
+}
+
+/// An operation that can be called on an implemented object, and what restricts a generated client's calls of it.
+#[derive(Clone, Copy, Debug)]
+pub struct OfferedOp {
+    /// Its place in `Class::ops`.
+    pub op: u32,
+    pub has_requires: bool,
+    pub is_in_protocol: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -246,6 +259,18 @@ impl Program {
 
     pub fn layout(&self, id: LayoutId) -> &Layout {
         &self.layouts[id.index()]
+    }
+
+    /// The root, and the nodes that it reaches through immutable fields. They are there in every state.
+    pub fn pinned(&self) -> Vec<NodeRef> {
+        let (mut pinned, mut pending) = (indexmap::IndexSet::new(), vec![NodeRef::ROOT]);
+        while let Some(node) = pending.pop() {
+            if pinned.insert(node) {
+                let fields = self.heap[node].fields.iter().zip(&self.layout(self.heap[node].layout).fields);
+                pending.extend(fields.filter(|(_, kind)| **kind == Kind::Node).map(|(&word, _)| NodeRef(word as u32)));
+            }
+        }
+        pinned.into_iter().collect()
     }
 
     /// The class of each slot of a record.

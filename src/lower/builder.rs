@@ -18,12 +18,11 @@ pub struct Builder {
     pub span: Span,
     /// How much was written since this was last taken.
     pub growth: usize,
-    /// The number of the process that runs this. Objects are first made by no process, which counts as one more.
-    pub runner: Operand,
+    /// Within this text, a division that leaves a remainder fails.
+    pub exact_division: Option<Span>,
     function: Function,
     current: BlockId,
     tables: FxHashMap<(Vec<Operand>, Vec<Kind>), Regs>,
-    nodes_made: Option<Reg>,
 }
 
 impl Default for Builder {
@@ -40,11 +39,10 @@ impl Builder {
             is_constant: false,
             span: Span::default(),
             growth: 0,
-            runner: Operand::Me,
+            exact_division: None,
             function: Function { registers: state.to_vec(), ..Function::default() },
             current: ENTRY,
             tables: FxHashMap::default(),
-            nodes_made: None,
         };
         builder.new_block();
         let body = builder.new_block();
@@ -164,6 +162,11 @@ impl Builder {
 
     pub fn binary(&mut self, op: Operator, left: Operand, right: Operand) -> Operand {
         use Operator::*;
+        if op == Divide && self.exact_division.is_some_and(|text| text.contains(self.span)) {
+            let remainder = self.binary(Remainder, left, right);
+            let is_exact = self.binary(Equal, remainder, Operand::Const(0));
+            self.check(is_exact, Fault::Assertion(None));
+        }
         match (op, left, right) {
             (_, Operand::Const(left), Operand::Const(right)) if let Ok(folded) = op.apply(left, right) => {
                 Operand::Const(folded)
@@ -222,12 +225,6 @@ impl Builder {
         let regs = self.tables.get(&key).copied().unwrap_or_else(|| self.at_entry(words, kinds));
         self.tables.insert(key, regs);
         regs
-    }
-
-    /// A register that counts the nodes this function has made.
-    pub fn nodes_made(&mut self) -> Reg {
-        let counter = self.nodes_made.unwrap_or_else(|| Reg(self.at_entry(&[Operand::Const(0)], &[Kind::Int]).start));
-        *self.nodes_made.insert(counter)
     }
 
     fn at_entry(&mut self, words: &[Operand], kinds: &[Kind]) -> Regs {

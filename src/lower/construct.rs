@@ -8,21 +8,21 @@ use super::shapes::{Built, ObjectValue, Shape, Spot, too_many_objects};
 use super::{Lowerer, Result, Value};
 use crate::check::hir::{Definition, Instance, Object, Role, VarId};
 use crate::ir::initial_state;
-use crate::ir::{self, Exit, Heap, Instr, Kind, LayoutId, NodeRef, ObjectRef, Operand, Path};
+use crate::ir::{self, Exit, Heap, Instr, LayoutId, NodeRef, ObjectRef, Path};
 use crate::limits;
 
 impl Lowerer<'_> {
     pub fn make_objects(&mut self) -> Result<()> {
-        let shared: Vec<VarId> =
-            self.hir.shared.iter().copied().filter(|&var| self.is_included(self.hir[var].name.span)).collect();
+        let shared = self.hir.objects();
         let mut objects = 0;
         for (declaration, &var) in shared.iter().enumerate() {
             let spot =
                 Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
             let shape = self.member_shape(var, &spot)?;
             let (lengths, element) = shape.dimensions();
-            self.tables.dimensions.entry(self.hir[var].name.text.clone()).or_default().push(lengths.clone());
-            let path = Path(vec![(self.hir[var].name.text.clone(), lengths)]);
+            let name = self.hir.reported_name(&self.hir[var].name);
+            self.tables.dimensions.insert(name.clone(), lengths.clone());
+            let path = Path(vec![(name, lengths)]);
             if objects + path.count() > limits::OBJECTS {
                 return Err(too_many_objects(self.hir[var].name.span));
             }
@@ -34,10 +34,8 @@ impl Lowerer<'_> {
             self.tables.shared.insert(var, shape);
         }
 
-        let mut code = Builder::default();
-        code.runner = Operand::Const(self.ir.procs as i64);
-        let (code, ()) = self.function(code, |this| {
-            for &var in &shared {
+        let (code, ()) = self.function(Builder::default(), |this| {
+            for &var in shared {
                 this.construct_member(
                     var,
                     &ObjectValue { shape: this.tables.shared[&var].clone(), at: Position::default() },
@@ -196,7 +194,9 @@ impl Lowerer<'_> {
         let is_built = |binding: &Binding| matches!(binding, Binding::Inner(shape) if matches!(shape.dimensions().1, Shape::Built(_)));
         let (marked, layered) = (self.hir[built.template].marked, built.scope.vars.values().any(is_built));
         let span = self.hir[var].name.span;
+        let ops = self.offered_ops(built.template, built.spec.template);
         let object = |index| ir::Implemented {
+            ops: ops.clone(),
             name: path.name(index),
             number: first + index,
             span,
@@ -207,10 +207,6 @@ impl Lowerer<'_> {
             layered,
         };
         self.ir.implemented.extend((0..path.count()).map(object));
-
-        let signatures = self.ir.class(spec).ops.iter().flat_map(|op| op.params.iter().chain([&op.result]));
-        self.tables.nodes_have_serials |=
-            self.options.name_nodes && signatures.flat_map(ir::Ty::kinds).any(|kind| kind == Kind::Node);
         Ok(())
     }
 

@@ -7,6 +7,7 @@ mod builder;
 mod builtins;
 mod calls;
 mod classes;
+mod client;
 mod constants;
 mod construct;
 mod expressions;
@@ -32,8 +33,9 @@ use crate::diagnostic::{Diagnostic, grouped};
 use crate::ir::{self, Kind, Operand, Ty};
 use crate::limits;
 pub use crate::model::Objects;
-use crate::source::{FileId, Sources, Span};
+use crate::source::{Sources, Span};
 use builder::Builder;
+pub use client::Client;
 use scope::Frame;
 
 #[derive(Clone, Debug)]
@@ -43,10 +45,8 @@ pub struct Options {
     pub atomic_inside: Option<usize>,
     /// Constants to override.
     pub defines: Vec<(String, i64)>,
-    /// Gives nodes serial numbers if calls pass them, so that a history can tell them apart.
-    pub name_nodes: bool,
-    /// Takes processes, objects, queries and claims from this file alone.
-    pub client: Option<FileId>,
+    /// The processes of a program that has a subject.
+    pub client: Option<Client>,
 }
 
 pub struct Lowered {
@@ -56,12 +56,8 @@ pub struct Lowered {
     pub has_implementations: bool,
     /// Whether a constant was overridden with another value than the one written.
     pub constants_changed: bool,
-}
-
-impl Options {
-    pub fn new(objects: Objects) -> Options {
-        Options { objects, atomic_inside: None, defines: Vec::new(), name_nodes: false, client: None }
-    }
+    /// Those that depend on the values of constants.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub fn lower(hir: &hir::Program, sources: &Sources, options: &Options) -> std::result::Result<Lowered, Diagnostic> {
@@ -98,9 +94,13 @@ pub fn for_test(source: &str, objects: Objects) -> ir::Program {
         modules.errors,
         checked.errors
     );
-    lower(&checked.program, &modules.sources, &Options::new(objects))
-        .unwrap_or_else(|error| panic!("{error:?}\n{source}"))
-        .program
+    lower(
+        &checked.program,
+        &modules.sources,
+        &Options { objects, atomic_inside: None, defines: Vec::new(), client: None },
+    )
+    .unwrap_or_else(|error| panic!("{error:?}\n{source}"))
+    .program
 }
 
 enum Error {
@@ -174,8 +174,8 @@ struct Tables {
     node_layouts: FxHashMap<(TemplateId, Vec<Ty>), ir::LayoutId>,
     nodes: FxHashMap<ir::LayoutId, nodes::Node>,
     shared: FxHashMap<VarId, Rc<shapes::Shape>>,
-    /// The lengths of the arrays of objects that go by each name.
-    dimensions: FxHashMap<Arc<str>, Vec<Vec<usize>>>,
+    /// The lengths of each array of objects, by its reported name.
+    dimensions: FxHashMap<Arc<str>, Vec<usize>>,
     /// The declared objects that have `local`s.
     with_locals: Vec<Rc<shapes::Shape>>,
     /// The `local`s of the root's objects, which are the first registers of every process.
@@ -184,7 +184,7 @@ struct Tables {
     object_words: usize,
     has_implementations: bool,
     nodes_have_implementations: bool,
-    nodes_have_serials: bool,
+    warnings: Vec<Diagnostic>,
 }
 
 impl Lowerer<'_> {
@@ -192,20 +192,22 @@ impl Lowerer<'_> {
         let constants_changed = self.define_constants()?;
         self.number_processes(Span::default())?;
         self.make_objects()?;
-        self.processes()?;
-        self.queries()?;
-        self.scripts()?;
-        self.complete_nodes()?;
-        let claims = self.claims()?;
+        let mut claims = Vec::new();
+        if let Some(client) = &self.options.client {
+            self.client(client)?;
+            self.complete_nodes()?;
+        } else {
+            self.processes()?;
+            self.queries()?;
+            self.scripts()?;
+            self.complete_nodes()?;
+            claims = self.claims()?;
+        }
         self.ir.implemented.iter_mut().for_each(|object| object.layered |= self.tables.nodes_have_implementations);
         debug_assert_eq!(self.ir.verify(), Ok(()));
         let has_implementations = self.tables.has_implementations;
-        Ok(Lowered { program: std::mem::take(&mut self.ir), claims, has_implementations, constants_changed })
-    }
-
-    /// Whether a declaration is part of the program being lowered.
-    fn is_included(&self, span: Span) -> bool {
-        self.options.client.is_none_or(|file| file == span.file)
+        let (program, warnings) = (std::mem::take(&mut self.ir), std::mem::take(&mut self.tables.warnings));
+        Ok(Lowered { program, claims, has_implementations, constants_changed, warnings })
     }
 
     /// Counts what was written since the last look, and `more`, against the limits on size.

@@ -8,7 +8,7 @@ use super::shapes::{ObjectValue, Spot};
 use super::{Error, Lowerer, Result, Value};
 use crate::check::hir::{Instance, Pattern, TemplateId, VarId};
 use crate::diagnostic::Diagnostic;
-use crate::ir::{self, Instr, Kind, LayoutId, Operand, Operator, Path, Ty};
+use crate::ir::{self, Instr, Kind, LayoutId, Operand, Path, Ty};
 use crate::limits;
 
 pub struct Node {
@@ -86,8 +86,7 @@ impl Lowerer<'_> {
             .map(|(arg, (_, ty))| self.value_as(arg, ty))
             .collect::<Result<Vec<_>>>()?;
 
-        let mut words: Vec<Operand> = values.iter().flat_map(|value| value.words.clone()).collect();
-        words.extend(self.tables.nodes_have_serials.then(|| self.next_serial()));
+        let words: Vec<Operand> = values.iter().flat_map(|value| value.words.clone()).collect();
         let dst = self.code.register(Kind::Node);
         self.code.growth += words.len();
         self.code.emit(Instr::New { dst, layout });
@@ -125,7 +124,6 @@ impl Lowerer<'_> {
         if let Some(members) = members {
             return Ok(members.clone());
         }
-        self.ir.layouts[layout.index()].fields.extend(self.tables.nodes_have_serials.then_some(Kind::Int));
         let spot = Spot { layout, path: Path::default(), declaration: None };
         let members = self.in_frame(Frame::new(self.generic_scope(template, types)), |this| {
             for &var in &this.hir[template].members {
@@ -157,17 +155,5 @@ impl Lowerer<'_> {
         body(self)?;
         self.code.fall_into(end);
         Ok(())
-    }
-
-    /// A number that no other node of the run has.
-    fn next_serial(&mut self) -> Operand {
-        let made = self.code.nodes_made();
-        self.code.emit(Instr::Binary {
-            dst: made,
-            op: Operator::WrappingAdd,
-            left: Operand::Reg(made),
-            right: Operand::Const(1),
-        });
-        self.code.offset(self.code.runner, Operand::Reg(made), self.ir.procs + 1)
     }
 }

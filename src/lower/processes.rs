@@ -21,6 +21,11 @@ impl Lowerer<'_> {
                 .label("the size of a family needs this")
                 .into());
         }
+        self.ir.procs = self.options.client.as_ref().map_or(0, |client| client.procs);
+        if self.ir.procs > limits::PROCESSES {
+            let most = grouped(limits::PROCESSES as u64);
+            return Err(Diagnostic::unplaced(format!("there are more than {most} processes")).into());
+        }
         for id in self.families() {
             let family = &self.hir[id];
             let (low, count) = match &family.index {
@@ -39,7 +44,7 @@ impl Lowerer<'_> {
     }
 
     pub fn families(&self) -> Vec<FamilyId> {
-        (0..self.hir.families.len()).map(FamilyId::new).filter(|&id| self.is_included(self.hir[id].name.span)).collect()
+        (0..self.hir.families.len()).map(FamilyId::new).filter(|_| self.options.client.is_none()).collect()
     }
 
     /// The numbers of a family's processes.
@@ -71,7 +76,7 @@ impl Lowerer<'_> {
             })?;
             let members = self.members(id)?;
             self.ir.families.push(ir::Family {
-                name: family.name.text.clone(),
+                name: self.hir.reported_name(&family.name),
                 members,
                 indexed: family.indexed,
                 result,
@@ -81,8 +86,8 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn process(&mut self, id: FamilyId) -> Result<Ty> {
-        let family = &self.hir[id];
+    /// Gives the `local`s of the process at hand their initial values.
+    pub fn start_process(&mut self) -> Result<()> {
         let locals = Regs { start: 0, len: self.tables.locals.len() as u32 };
         if locals.len > 0 {
             self.code.emit(ir::Instr::Fill { dst: locals, value: Operand::Const(0) });
@@ -90,6 +95,12 @@ impl Lowerer<'_> {
                 self.initialize_locals(&ObjectValue { shape, at: Position::default() })?;
             }
         }
+        Ok(())
+    }
+
+    fn process(&mut self, id: FamilyId) -> Result<Ty> {
+        let family = &self.hir[id];
+        self.start_process()?;
         if let Some((var, _)) = family.index {
             let (members, low) = &self.tables.families[&id];
             let index = self.code.binary(

@@ -26,15 +26,13 @@ pub struct QueryInputs {
 impl Lowerer<'_> {
     pub fn queries(&mut self) -> Result<()> {
         for query in &self.hir.queries {
-            if self.is_included(query.name.span) {
-                let measure = self.nested(query.name.span, |this| this.measure(&query.measure))?;
-                self.ir.queries.push(ir::Query {
-                    name: query.name.text.clone(),
-                    span: query.span,
-                    goal: query.goal,
-                    measure,
-                });
-            }
+            let measure = self.nested(query.name.span, |this| this.measure(&query.measure))?;
+            self.ir.queries.push(ir::Query {
+                name: query.name.text.clone(),
+                span: query.span,
+                goal: query.goal,
+                measure,
+            });
         }
         Ok(())
     }
@@ -74,13 +72,29 @@ impl Lowerer<'_> {
     pub fn claims(&mut self) -> Result<Vec<Claim>> {
         let mut claims = Vec::new();
         for claim in &self.hir.claims {
-            if self.is_included(claim.span) {
-                let term = claim.term.evaluate_constants(&mut |constant| self.constant_word(constant))?;
-                term.leaves().into_iter().try_for_each(|leaf| self.check_subject(leaf))?;
-                claims.push(Claim { term, span: claim.span });
-            }
+            let term = claim.term.evaluate_constants(&mut |constant| self.claimed_constant(constant))?;
+            term.leaves().into_iter().try_for_each(|leaf| self.check_subject(leaf))?;
+            claims.push(Claim { term, span: claim.span });
         }
         Ok(claims)
+    }
+
+    /// A part of a claim that has to be an integer. A reader takes its `/` to be exact like the rest, so it should be.
+    fn claimed_constant(&mut self, constant: &Expr) -> Result<i64> {
+        let word = self.constant_word(constant)?;
+        let exactly = self.constant(constant.span, |this| {
+            this.code.exact_division = Some(constant.span);
+            this.value(constant)
+        });
+        if let Err(Error::Refused(error)) = exactly
+            && let Some(division) = error.span.filter(|&span| constant.span.contains(span))
+        {
+            let warning = Diagnostic::new(division, "this division in a claim rounds down")
+                .label("an integer is wanted here, and there is a remainder")
+                .help("a claim is exact only in `+`, `-`, `*`, `/`, `abs`, `min`, `max` and `sum`; to round down on purpose, declare a `const`");
+            self.tables.warnings.push(warning);
+        }
+        Ok(word)
     }
 
     fn inputs(&mut self) -> Result<&mut QueryInputs> {
@@ -154,7 +168,7 @@ impl Lowerer<'_> {
                         && !lengths.contains(&0)
                         && indices.iter().zip(lengths).all(|(&index, &len)| (0..len as i64).contains(&index))
                 };
-                if self.tables.dimensions.get(name).into_iter().flatten().any(exists) {
+                if self.tables.dimensions.get(name).is_some_and(exists) {
                     return Ok(());
                 }
                 Diagnostic::new(*span, format!("there is no object `{}`", object_name(name, indices)))

@@ -11,12 +11,9 @@ use crate::ir::{self, Command, Instr, Ty};
 impl Lowerer<'_> {
     pub fn scripts(&mut self) -> Result<()> {
         for script in &self.hir.scripts {
-            if self.is_included(script.name.span) {
-                let body =
-                    |this: &mut Self| this.nested(script.name.span, |this| this.outermost(&script.body, Ty::unit()));
-                let (code, ()) = self.in_frame(Frame::default(), |this| this.function(Builder::default(), body))?;
-                self.ir.scripts.push(ir::Script { name: script.name.text.clone(), class: script.class, code });
-            }
+            let body = |this: &mut Self| this.nested(script.name.span, |this| this.outermost(&script.body, Ty::unit()));
+            let (code, ()) = self.in_frame(Frame::default(), |this| this.function(Builder::default(), body))?;
+            self.ir.scripts.push(ir::Script { name: script.name.text.clone(), class: script.class, code });
         }
         let procs = self.ir.procs;
         self.ir.classes.iter_mut().for_each(|class| class.mark_changes(procs));

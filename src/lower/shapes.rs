@@ -116,7 +116,7 @@ impl Lowerer<'_> {
         let Definition::Object(object) = &self.hir[var].definition else { return Err(Error::NotConstant(name.span)) };
         self.code.growth += spot.path.0.len();
         let mut spot = spot.clone();
-        spot.path.0.push((name.text.clone(), Vec::new()));
+        spot.path.0.push((self.hir.reported_name(name), Vec::new()));
         self.nested(name.span, |this| this.shape(object, spot))
     }
 

@@ -1,6 +1,6 @@
 //! Finds out what a step does, by running the interpreter on a small heap pasted together from its input fragments.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexSet;
 
 use super::fragment::{Control, Fragment, Fragments};
 use super::label::{Label, LabelId, LocalTransition};
@@ -22,7 +22,12 @@ pub(super) struct Effect {
     pub label: LabelId,
     /// Its writes begin with the sites of the inputs, in order.
     pub rewiring: Rewiring,
+    /// The nodes in the label's events, numbered as in the rewiring. The events name each by its position here.
+    pub mentions: Vec<u32>,
 }
+
+/// The nodes of a heap that are new to a `Rewiring`, in its order.
+pub(super) type Made = IndexSet<NodeRef>;
 
 /// One thread's means of running the interpreter.
 pub(super) struct Workbench<'a> {
@@ -44,7 +49,7 @@ impl<'a> Workbench<'a> {
     }
 
     /// Writes every column, as it is in a world that has taken no step.
-    pub fn initial(&self, world: &World) -> Rewiring {
+    pub fn initial(&self, world: &World) -> (Rewiring, Made) {
         let shape = &self.space.shape;
         let threads: Vec<&Thread> = shape.program.processes().map(|process| world.thread(process)).collect();
         let slots = |record: NodeRef| {
@@ -111,7 +116,7 @@ impl<'a> Workbench<'a> {
         let in_turn = is_put_off || (shape.options.turns && continues_turn(&step.action, before.in_turn));
         let flags = Control { active: shape.options.contention, in_turn, ..before };
         let cutter = Cutter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };
-        let rewiring = cutter.cut(inputs.sites.clone(), flags, known);
+        let (rewiring, mut made) = cutter.cut(inputs.sites.clone(), flags, known);
 
         if shape.options.transitions {
             label.transition = Some(Box::new(LocalTransition {
@@ -122,11 +127,20 @@ impl<'a> Workbench<'a> {
                 pending: Pending::new(shape.program, &thread, &self.heap),
             }));
         }
+        let mut mentions = IndexSet::new();
         if shape.options.events {
             label.events = step.events;
-            label.events.iter_mut().for_each(|event| self.space.frozen.export(shape, &self.heap, event));
+            let mut name = |node: i64| {
+                let (node, index) = (NodeRef(node as u32), node as usize - shape.first_loose());
+                // A node that the step makes, passes and drops is numbered after those that it keeps.
+                let index = if index < known { index } else { known + made.insert_full(node).0 };
+                mentions.insert_full(index as u32).0 as i64
+            };
+            for event in &mut label.events {
+                self.space.frozen().freeze(shape.program, &self.heap, event, &mut name);
+            }
         }
-        Ok(Effect { label: LabelId(self.space.labels.intern(label)), rewiring })
+        Ok(Effect { label: LabelId(self.space.labels.intern(label)), rewiring, mentions: Vec::from_iter(mentions) })
     }
 
     /// Sets up the heap and the thread for one step.
@@ -176,10 +190,10 @@ struct Cutter<'a> {
 impl Cutter<'_> {
     /// Writes these sites, and every slot of each node that they lead to beyond the `known` ones of the inputs.
     /// Processes take `active` and `in_turn` from `flags`.
-    fn cut(&self, sites: Vec<Site>, flags: Control, known: usize) -> Rewiring {
+    fn cut(&self, sites: Vec<Site>, flags: Control, known: usize) -> (Rewiring, Made) {
         let first = self.shape.first_loose();
         let mut rewiring = Rewiring::default();
-        let mut made: FxHashMap<NodeRef, usize> = FxHashMap::default();
+        let mut made = Made::default();
         // Each site as the heap numbers it, and as the rewiring does.
         let mut pending: Vec<(Site, Site)> = sites.into_iter().map(|site| (site, site)).collect();
         while let Some(&(source, site)) = pending.get(rewiring.writes.len()) {
@@ -187,18 +201,21 @@ impl Cutter<'_> {
             let (fragment, nodes) = Fragment::cut(self.shape, sort, control, words, self.heap);
             let link = |node: NodeRef| match node.index().checked_sub(first) {
                 Some(index) if index < known => index,
-                _ => *made.entry(node).or_insert_with(|| {
-                    let (layout, index) = (self.heap[node].layout, known + rewiring.made.len());
-                    let sites = |slot| (Site::Slot(node, slot), Site::Slot(NodeRef::new(first + index), slot));
-                    pending.extend((0..self.shape.slots(layout).len()).map(sites));
-                    rewiring.made.push(layout);
+                _ => {
+                    let (position, is_new) = made.insert_full(node);
+                    let (layout, index) = (self.heap[node].layout, known + position);
+                    if is_new {
+                        let sites = |slot| (Site::Slot(node, slot), Site::Slot(NodeRef::new(first + index), slot));
+                        pending.extend((0..self.shape.slots(layout).len()).map(sites));
+                        rewiring.made.push(layout);
+                    }
                     index
-                }),
+                }
             };
             let links = nodes.into_iter().map(link).map(|link| link as u32).collect();
             rewiring.writes.push(Write { site, fragment: self.fragments.intern(sort, fragment), links });
         }
-        rewiring
+        (rewiring, made)
     }
 
     fn contents(&self, site: Site, flags: Control) -> (Option<Control>, Vec<i64>) {

@@ -10,6 +10,7 @@ mod flat;
 mod fragment;
 mod interner;
 mod label;
+mod naming;
 pub mod notation;
 mod shape;
 mod sorter;
@@ -21,6 +22,7 @@ mod world;
 
 pub use flat::Change;
 pub use label::{Label, LabelId, StepKind};
+pub use naming::Renaming;
 pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};
 pub use strategy::{Decision, Strategy};

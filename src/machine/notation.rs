@@ -17,7 +17,7 @@ pub fn write(schedule: &[Move]) -> String {
 
 pub fn read(text: &str) -> Result<Schedule, String> {
     let mut schedule = Schedule::new();
-    for entry in text.split([',', ' ', '\n']).filter(|entry| !entry.is_empty()) {
+    for entry in text.split(|c: char| c == ',' || c.is_whitespace()).filter(|entry| !entry.is_empty()) {
         let (step, times) = entry.split_once('x').unwrap_or((entry, "1"));
         let (process, outcome) = step.split_once(':').unwrap_or((step, "0"));
         let (Ok(process), Ok(outcome), Ok(times)) = (process.parse(), outcome.parse(), times.parse::<usize>()) else {

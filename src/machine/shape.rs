@@ -84,15 +84,9 @@ impl<'a> Shape<'a> {
             group.iter().for_each(|process| columns[process.index()] = sort);
         }
         let mut first_columns = vec![None; program.heap.records.len()];
-        let mut pending = vec![NodeRef::ROOT];
-        while let Some(node) = pending.pop() {
-            if first_columns[node.index()].is_none() {
-                let record = &program.heap[node];
-                first_columns[node.index()] = Some(columns.len());
-                columns.extend(&slots[record.layout.index()]);
-                let fields = record.fields.iter().zip(&program.layout(record.layout).fields);
-                pending.extend(fields.filter(|(_, kind)| **kind == Kind::Node).map(|(&word, _)| NodeRef(word as u32)));
-            }
+        for node in program.pinned() {
+            first_columns[node.index()] = Some(columns.len());
+            columns.extend(&slots[program.heap[node].layout.index()]);
         }
 
         let observed = Observed { state: 0, events: options.events, prints: options.transitions };
@@ -117,7 +111,7 @@ impl<'a> Shape<'a> {
         &self.live[family][&point]
     }
 
-    /// The root, and the nodes that it reaches through immutable fields, are always there and keep their numbers.
+    /// Pinned records keep their numbers.
     pub(super) fn pinned(&self) -> impl Iterator<Item = NodeRef> {
         (0..self.first_loose()).map(NodeRef::new).filter(|&node| self.first_column(node).is_some())
     }

@@ -11,7 +11,7 @@ use super::fragment::Fragments;
 use super::label::{Label, LabelId};
 use super::shape::{Sort, SortId};
 use super::space::Space;
-use super::wiring::{Numbering, Wiring};
+use super::wiring::Wiring;
 use crate::ir::{Entries, ProcessId};
 use crate::numbering;
 
@@ -29,8 +29,7 @@ pub(super) struct Sorter<'a> {
     labels: FxHashMap<(LabelId, u32), LabelId>,
     reordered: FxHashMap<(SortId, u32, u32), u32>,
     keyed: Vec<((u64, u64), ProcessId)>,
-    wiring: Wiring,
-    numbering: Numbering,
+    columns: Vec<u32>,
     row: Vec<u32>,
 }
 
@@ -56,8 +55,7 @@ impl<'a> Sorter<'a> {
             labels: FxHashMap::default(),
             reordered: FxHashMap::default(),
             keyed: Vec::new(),
-            wiring: Wiring::default(),
-            numbering: Numbering::default(),
+            columns: Vec::new(),
             row: Vec::new(),
         })
     }
@@ -67,23 +65,28 @@ impl<'a> Sorter<'a> {
         self.keepers.is_empty()
     }
 
-    /// The sorted row, and the label that also says how it was sorted.
+    /// Sorts a state that has nodes, and gives the label that also says how.
+    pub fn sort_wiring(&mut self, label: LabelId, state: &mut Wiring) -> LabelId {
+        let mut columns = std::mem::take(&mut self.columns);
+        columns.clear();
+        columns.extend(state.fragments().take(self.space.shape.columns.len()));
+        let sorted = self.sort(label, &columns).0;
+        if sorted != label {
+            state.reorder(&self.order, &self.row);
+        }
+        self.columns = columns;
+        sorted
+    }
+
+    /// The sorted row, which must have no wiring, and the label that also says how it was sorted.
     pub fn sort<'r>(&'r mut self, label: LabelId, row: &'r [u32]) -> (LabelId, &'r [u32]) {
         if !self.find_order(row) {
             return (label, row);
         }
         let shape = &self.space.shape;
         let order = self.orders.find(&self.order).unwrap_or_else(|| self.orders.number(self.order.clone()));
-        if row.len() == shape.fixed_columns() {
-            self.row.clear();
-            self.row
-                .extend(self.order.iter().map(|from| row[from.index()]).chain(row[self.order.len()..].iter().copied()));
-        } else {
-            self.wiring.read(shape, &mut self.fragments, row);
-            self.wiring.reorder(&self.order);
-            let contention = shape.options.contention.then(|| row[shape.columns.len()]);
-            self.wiring.write(shape, contention, &mut self.numbering, &mut self.row);
-        }
+        self.row.clear();
+        self.row.extend(self.order.iter().map(|from| row[from.index()]).chain(row[self.order.len()..].iter().copied()));
         for (column, entries) in &self.keepers {
             let sort = shape.columns[*column];
             self.row[*column] = *self.reordered.entry((sort, row[*column], order)).or_insert_with(|| {

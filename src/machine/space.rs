@@ -1,7 +1,7 @@
 //! The states of a program as rows of numbers, and the edges that leave each.
 
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rustc_hash::FxHashMap;
 
@@ -9,13 +9,14 @@ use super::effect::{Effect, Workbench};
 use super::flat::{Change, FlatTable, Plan, Transition};
 use super::fragment::{Control, Fragment};
 use super::interner::Interner;
-use super::label::{Frozen, Label, LabelId};
+use super::label::{Label, LabelId};
+use super::naming::{Namer, Renaming, passed_layouts};
 use super::shape::{Options, Shape};
 use super::sorter::Sorter;
 use super::wiring::{Inputs, Numbering, Site, Wiring};
 use super::world::{Move, StartError, World};
 use crate::budget::{Budget, Limit};
-use crate::ir::{Failure, Heap, Instr, NodeRef, Payoff, ProcessId, Program, Stop};
+use crate::ir::{Failure, Frozen, Instr, NodeRef, Payoff, ProcessId, Program, Stop};
 
 /// Steps that one thread remembers at once, in a program with nodes.
 const REMEMBERED_STEPS: usize = 1 << 19;
@@ -28,8 +29,12 @@ pub struct Space<'a> {
     /// For each sort.
     pub(super) fragments: Vec<Interner<Fragment>>,
     pub(super) labels: Interner<Label>,
-    pub(super) frozen: Frozen,
+    frozen: Mutex<Frozen>,
+    /// For each layout, whether its nodes have names.
+    pub(super) is_passed: Vec<bool>,
     initial: Vec<u32>,
+    /// From the numbers of the initial heap to the names of the initial row.
+    pub initial_renaming: Option<Renaming>,
     /// The pinned records that have private words.
     pinned_private: Vec<NodeRef>,
     /// For each process, the one before it in its interchangeable group.
@@ -49,6 +54,7 @@ pub struct Expander<'a> {
     space: &'a Space<'a>,
     workbench: Workbench<'a>,
     sorter: Option<Box<Sorter<'a>>>,
+    namer: Option<Namer<'a>>,
     flat: FlatTable,
     /// By `Inputs::key`, before and after the object is added.
     targets: FxHashMap<Box<[u32]>, Option<Site>>,
@@ -75,7 +81,9 @@ impl<'a> Space<'a> {
             budget,
             fragments: shape.sorts.iter().map(|_| Interner::default()).collect(),
             labels: Interner::default(),
-            frozen: Frozen::new(&program.heap),
+            frozen: Mutex::new(Frozen::new(program)),
+            is_passed: if options.events { passed_layouts(program) } else { Vec::new() },
+            initial_renaming: None,
             initial: Vec::new(),
             pinned_private: shape.pinned().filter(has_private).collect(),
             twins: vec![None; program.procs],
@@ -85,10 +93,15 @@ impl<'a> Space<'a> {
         for pair in program.interchangeable.iter().flat_map(|group| group.windows(2)) {
             space.twins[pair[1].index()] = Some(pair[0].index());
         }
-        let (shape, rewiring) = (&space.shape, Workbench::new(&space).initial(&world));
+        let (shape, (rewiring, made)) = (&space.shape, Workbench::new(&space).initial(&world));
         let mut state = Wiring::default();
         state.rewire(shape, &Wiring::blank(shape), &Inputs::default(), &rewiring);
-        state.write(shape, options.contention.then_some(0), &mut Numbering::default(), &mut space.initial);
+        let mut order = Numbering::default();
+        state.write(shape, options.contention.then_some(0), &mut order, &mut space.initial);
+        if space.is_passed.contains(&true) {
+            let named = order.met().iter().filter(|&&node| space.is_passed[state.layout(node).index()]);
+            space.initial_renaming = Some(named.map(|&node| made[node as usize].0).collect());
+        }
         let mut instrs = program.families.iter().flat_map(|family| family.code.instrs());
         let allocates = instrs.any(|instr| matches!(instr, Instr::New { .. }));
         space.is_flat = !allocates && rewiring.made.is_empty() && space.pinned_private.is_empty();
@@ -108,12 +121,17 @@ impl<'a> Space<'a> {
         self.labels.get(label.0)
     }
 
-    /// Renumbers the nodes in the events of these labels by first occurrence, and gives their immutable fields.
-    pub fn settle_nodes(&self, labels: &mut [Label]) -> Heap {
-        let (unsettled, settled) = (self.frozen.heap(), Frozen::new(&self.shape.program.heap));
-        let events = labels.iter_mut().flat_map(|label| &mut label.events);
-        events.for_each(|event| settled.export(&self.shape, &unsettled, event));
-        settled.heap()
+    /// Renumbers the frozen nodes in the events of these labels by first occurrence, which no timing can change.
+    pub fn settle_nodes(&self, labels: &mut [Label]) -> Frozen {
+        let (unsettled, mut settled) = (self.frozen(), Frozen::new(self.shape.program));
+        for event in labels.iter_mut().flat_map(|label| &mut label.events) {
+            settled.adopt(self.shape.program, &unsettled, event);
+        }
+        settled
+    }
+
+    pub(super) fn frozen(&self) -> MutexGuard<'_, Frozen> {
+        self.frozen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn expander(&'a self) -> Expander<'a> {
@@ -121,6 +139,7 @@ impl<'a> Space<'a> {
             space: self,
             workbench: Workbench::new(self),
             sorter: Sorter::new(self).map(Box::new),
+            namer: Namer::new(self),
             flat: FlatTable::new(self.shape.program.procs),
             targets: FxHashMap::default(),
             effects: FxHashMap::default(),
@@ -142,9 +161,11 @@ impl<'a> Expander<'a> {
         row: &mut [u32],
         mut sink: impl FnMut(LabelId, &[u32]) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
-        let Some(mut sorter) = self.sorter.take() else { return self.expand_unsorted(row, false, sink) };
+        let Some(mut sorter) = self.sorter.take_if(|_| self.space.is_flat) else {
+            return self.expand_unsorted(row, false, sink);
+        };
         // Calls must all be there, to tell who has one under way.
-        let skips_twins = self.space.is_flat && sorter.columns_tell_all() && !self.space.shape.options.events;
+        let skips_twins = sorter.columns_tell_all() && !self.space.shape.options.events;
         let expanded = self.expand_unsorted(row, skips_twins, |label, successor| {
             let (label, sorted) = sorter.sort(label, successor);
             sink(label, sorted)
@@ -165,6 +186,7 @@ impl<'a> Expander<'a> {
         let (movers, active) = self.movers(row);
         if !self.space.is_flat {
             self.state.read(shape, &mut self.workbench.fragments, row);
+            self.namer.iter_mut().for_each(|namer| namer.enter(&self.state));
         }
         let (peak_column, peak) = (shape.columns.len(), self.contention(row));
         for process in movers.clone() {
@@ -322,8 +344,15 @@ impl<'a> Expander<'a> {
         };
         for effect in effects {
             self.successor.rewire(shape, &self.state, &self.inputs, &effect.rewiring);
+            let mut label = effect.label;
+            if let Some(sorter) = &mut self.sorter {
+                label = sorter.sort_wiring(label, &mut self.successor);
+            }
             self.successor.write(shape, contention, &mut self.numbering, &mut self.row);
-            sink(effect.label, &self.row)?;
+            if let Some(namer) = &mut self.namer {
+                label = namer.named(label, effect, &self.inputs, &self.successor, &self.numbering);
+            }
+            sink(label, &self.row)?;
         }
         Ok(())
     }

@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::fragment::Fragments;
 use super::shape::{Shape, SortId};
 use crate::ir::{LayoutId, NodeRef, ProcessId};
@@ -126,9 +128,7 @@ impl Wiring {
             self.nodes.push((layout, self.parts.len()));
             self.parts.resize(self.parts.len() + shape.slots(layout).len(), Part::default());
         }
-        let known = &inputs.nodes.met;
-        let node =
-            |index: usize| known.get(index).map_or_else(|| before.nodes.len() + index - known.len(), |&it| it as usize);
+        let node = |index: usize| inputs.node(index, before.nodes.len());
         for write in &rewiring.writes {
             let (part, start) = (self.position(shape, write.site, node), self.links.len());
             self.links.extend(write.links.iter().map(|&link| node(link as usize) as u32));
@@ -136,10 +136,24 @@ impl Wiring {
         }
     }
 
-    /// Gives each process's position the process from `order` there.
-    pub fn reorder(&mut self, order: &[ProcessId]) {
-        let moved: Vec<Part> = order.iter().map(|from| self.parts[from.index()].clone()).collect();
+    /// The fragment in each column, and then in each slot of each node.
+    pub fn fragments(&self) -> impl Iterator<Item = u32> {
+        self.parts.iter().map(|part| part.fragment)
+    }
+
+    pub fn layouts(&self) -> impl Iterator<Item = LayoutId> {
+        self.nodes.iter().map(|&(layout, _)| layout)
+    }
+
+    pub fn layout(&self, node: u32) -> LayoutId {
+        self.nodes[node as usize].0
+    }
+
+    /// Gives each process's position the links of the process from `order` there, and each column its new fragment.
+    pub fn reorder(&mut self, order: &[ProcessId], columns: &[u32]) {
+        let moved: SmallVec<[Part; 8]> = order.iter().map(|from| self.parts[from.index()].clone()).collect();
         self.parts[..order.len()].clone_from_slice(&moved);
+        self.parts.iter_mut().zip(columns).for_each(|(part, &fragment)| part.fragment = fragment);
     }
 
     /// Which part a site is. For a process or a pinned record, that is its column.
@@ -169,6 +183,11 @@ impl Inputs {
         self.searched = 0;
     }
 
+    /// The number of a node of a `Rewiring`, in the successor of a state that has `count` nodes.
+    pub fn node(&self, index: usize, count: usize) -> usize {
+        self.nodes.met.get(index).map_or_else(|| count + index - self.nodes.met.len(), |&node| node as usize)
+    }
+
     pub fn add(&mut self, shape: &Shape, state: &Wiring, site: Site) {
         let part = &state.parts[state.position(shape, site, |index| self.nodes.met[index] as usize)];
         self.sites.push(site);
@@ -188,6 +207,10 @@ impl Inputs {
 }
 
 impl Numbering {
+    pub fn met(&self) -> &[u32] {
+        &self.met
+    }
+
     fn reset(&mut self, nodes: usize) {
         self.met.clear();
         self.numbers.clear();

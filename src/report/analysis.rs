@@ -8,7 +8,7 @@ use super::story::Setting;
 use super::table::table;
 use super::{explanation, numbers, symmetry};
 use crate::compile::Compiled;
-use crate::diagnostic::count;
+use crate::diagnostic::{Diagnostic, count};
 use crate::ir::{Goal, Query};
 use crate::model::{Objects, Scheduler};
 use crate::number::Bounds;
@@ -86,6 +86,15 @@ fn symmetry_notes(rows: &[&Row], compiled: &Compiled) -> Vec<String> {
         () if implemented.is_empty() || atomic == implemented => labelled("", atomic),
         () => [labelled(", atomic", atomic), labelled(", implemented", implemented)].concat(),
     }
+}
+
+pub fn livelock_warning(analysis: &Analysis, compiled: &Compiled) -> Option<Diagnostic> {
+    let (objects, query) = analysis.livelock?;
+    let version = if compiled.implemented.is_some() { format!("with {objects} objects, ") } else { String::new() };
+    let warning = Diagnostic::new(query, format!("{version}a fair scheduler can keep the run going for ever"))
+        .label("such adversaries are not counted")
+        .help("a value is the best among the adversaries under which every process finishes with probability 1");
+    Some(warning)
 }
 
 pub fn notes(analysis: &Analysis) -> Vec<&'static str> {

@@ -2,7 +2,9 @@
 
 pub mod analysis;
 pub mod claims;
+mod client;
 pub mod counterexample;
+mod coverage;
 pub mod diagnostics;
 pub mod drn;
 pub mod explanation;

@@ -1,9 +1,12 @@
 //! The command that shows a schedule again, step by step.
 
+use std::path::PathBuf;
+
 use crate::compile::Compiled;
 use crate::machine::{Move, notation};
 use crate::model::Objects;
 use crate::source::Sources;
+use crate::verify::Verification;
 
 /// The version of a program that a schedule belongs to.
 #[derive(Clone, Copy)]
@@ -12,19 +15,35 @@ pub struct Replay<'a> {
     pub objects: Objects,
     /// The `shared` declaration whose inner objects are atomic.
     pub atomic_inside: Option<usize>,
+    pub keep: Keep,
 }
 
+/// Saves a schedule in a file, if it can.
+pub type Keep = fn(&str) -> Option<PathBuf>;
+
+/// The most characters of a schedule that go on a command line. Terminals cut what is pasted at 4,096.
+const LONGEST_INLINE: usize = 3000;
+
 impl<'a> Replay<'a> {
-    pub fn new(compiled: &'a Compiled, objects: Objects) -> Replay<'a> {
-        Replay { compiled, objects, atomic_inside: None }
+    pub fn new(compiled: &'a Compiled, objects: Objects, keep: Keep) -> Replay<'a> {
+        Replay { compiled, objects, atomic_inside: None, keep }
+    }
+
+    /// The version in which a verification met its problem.
+    pub fn of_problem(compiled: &'a Compiled, verification: &Verification, keep: Keep) -> Replay<'a> {
+        Replay { compiled, objects: Objects::Implemented, atomic_inside: verification.problem_inside, keep }
     }
 
     pub fn command(self, schedule: &[Move]) -> String {
-        self.with_flags(&["--schedule".into(), notation::write(schedule)])
+        let text = notation::write(schedule);
+        match Some(&text).filter(|text| text.len() > LONGEST_INLINE).and_then(|text| (self.keep)(text)) {
+            Some(file) => self.with_flags(&["--schedule-file".into(), file.display().to_string()]),
+            None => self.with_flags(&["--schedule".into(), text]),
+        }
     }
 
     pub fn with_flags(self, flags: &[String]) -> String {
-        let Compiled { checked, defines, .. } = self.compiled;
+        let Compiled { checked, defines, client, .. } = self.compiled;
         let file = &checked.sources.file(Sources::MAIN).name;
         let mut words = vec![
             "slc".into(),
@@ -32,12 +51,22 @@ impl<'a> Replay<'a> {
             if file.starts_with('-') { format!("./{file}") } else { file.clone() },
         ];
         words.extend(defines.iter().flat_map(|(name, value)| ["-D".into(), format!("{name}={value}")]));
-        words.extend(checked.client_flags.iter().cloned());
+        if let (Some(object), Some(client)) = (checked.subject(), client) {
+            let values: Vec<String> = client.values.iter().map(i64::to_string).collect();
+            // The comma keeps one value from being read as a count.
+            let values = if let [only] = &values[..] { format!("{only},") } else { values.join(",") };
+            let (procs, calls) = (client.procs.to_string(), client.calls.to_string());
+            words.extend(
+                ["--object", object, "--procs", &procs, "--calls", &calls, "--values", &values].map(String::from),
+            );
+        }
         if self.objects == Objects::Atomic && self.compiled.implemented.is_some() {
             words.extend(["--objects".into(), "atomic".into()]);
         }
         words.extend(
-            self.atomic_inside.into_iter().flat_map(|at| ["--atomic-inside".into(), checked.declarations()[at].into()]),
+            self.atomic_inside
+                .into_iter()
+                .flat_map(|at| ["--atomic-inside".into(), checked.declarations()[at].to_string()]),
         );
         words.iter().chain(flags).map(|word| quoted(word)).collect::<Vec<_>>().join(" ")
     }

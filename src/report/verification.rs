@@ -7,12 +7,12 @@ use super::picture::{Page, runs};
 use super::replay::Replay;
 use super::story::Setting;
 use super::table::table;
-use super::{lanes, symmetry};
+use super::{client, coverage, lanes, symmetry};
 use crate::diagnostic::{Diagnostic, count, list};
+use crate::lower::Client as Size;
 use crate::model::Verdict;
-use crate::verify::clients::{Size, Target};
 use crate::verify::growth::Growth;
-use crate::verify::{Counterexample, Exercise, Finding, Findings, Verification};
+use crate::verify::{Counterexample, Finding, Findings, Verification};
 
 const OBJECTS_PER_TABLE: usize = 6;
 
@@ -20,7 +20,7 @@ pub struct Report<'a> {
     pub verification: &'a Verification,
     pub setting: Setting<'a>,
     pub replay: Replay<'a>,
-    pub generated: Option<(&'a Target<'a>, &'a Growth)>,
+    pub generated: Option<&'a Growth<'a>>,
 }
 
 pub fn title(verdict: Verdict) -> &'static str {
@@ -45,6 +45,7 @@ impl Report<'_> {
         let mut sections: Vec<String> =
             objects.chunks(OBJECTS_PER_TABLE).map(|objects| self.verdict_table(objects)).collect();
         sections.extend(self.says_yes().then(|| format!("{}\n", self.coverage())));
+        sections.last_mut().into_iter().for_each(|last| last.extend(self.advice().map(|advice| format!("{advice}\n"))));
         let symmetries = self
             .verification
             .symmetries
@@ -74,7 +75,8 @@ impl Report<'_> {
         if self.says_yes() {
             page.paragraph(self.coverage());
         }
-        self.verification.objects.iter().filter_map(emptiness).for_each(|warning| page.error(warning));
+        self.advice().into_iter().for_each(|advice| page.paragraph(advice));
+        self.warnings().into_iter().for_each(|warning| page.error(warning.title));
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
             let (story, _) = self.narrator().story(verdict, counterexample);
             let headline = self.narrator().headline(&object.name, verdict, counterexample);
@@ -87,7 +89,7 @@ impl Report<'_> {
         let mut document = json!({"objects": objects, "states": self.verification.states, "covers": self.coverage()});
         document["symmetry"] =
             self.verification.symmetries.iter().flatten().map(|it| symmetry::json(it, self.setting)).collect();
-        if let Some((_, growth)) = self.generated {
+        if let Some(growth) = self.generated {
             let size = |size: &Size| json!({"procs": size.procs, "calls": size.calls, "values": size.values});
             let finished: Json = growth.finished.iter().map(size).collect();
             super::merge(
@@ -98,22 +100,50 @@ impl Report<'_> {
         document
     }
 
-    /// For each object whose "yes" is empty.
+    /// Where a "yes" says less than it seems to. The elements of an array share theirs if they all have the same.
     pub fn warnings(&self) -> Vec<Diagnostic> {
-        let warning = |object: &Findings| {
-            let title = emptiness(object)?;
-            let warning = if self.generated.is_some() {
-                Diagnostic::unplaced(title)
+        let mut warnings = Vec::new();
+        for array in self.verification.objects.chunk_by(|one, other| one.span == other.span) {
+            let name = array[0].name.split('[').next().unwrap_or_default();
+            let shared = self.warnings_of(&array[0], name);
+            if array.len() > 1 && array.iter().all(|object| self.warnings_of(object, name) == shared) {
+                warnings.extend(shared);
             } else {
-                Diagnostic::new(object.span, title)
-            };
-            Some(
-                warning
-                    .label("its verdicts say nothing about concurrency")
-                    .help("have two processes call it, or let `--object` generate clients"),
-            )
-        };
-        self.verification.objects.iter().filter_map(warning).collect()
+                warnings.extend(array.iter().flat_map(|object| self.warnings_of(object, &object.name)));
+            }
+        }
+        warnings
+    }
+
+    fn warnings_of(&self, object: &Findings, name: &str) -> Vec<Diagnostic> {
+        let program = self.setting.program;
+        coverage::warnings(
+            program,
+            &program.implemented[object.index],
+            name,
+            &object.coverage,
+            self.generated.is_some(),
+        )
+    }
+
+    /// How to settle what was not refuted.
+    fn advice(&self) -> Option<&'static str> {
+        let is_open = |object| Verdict::ALL.iter().any(|&verdict| is_untested(object, verdict));
+        self.verification.objects.iter().any(is_open).then_some(
+            "Clients that end cannot starve a call. To settle what is not refuted, verify processes that call in a `loop`.",
+        )
+    }
+
+    /// The clients, in a few words.
+    fn bound(&self) -> String {
+        match self.generated {
+            Some(Growth { size, uses_values, .. }) => {
+                let values =
+                    if *uses_values { format!(", {}", count(size.values.len(), "value")) } else { String::new() };
+                format!("up to {} × {}{values}", count(size.procs, "process"), count(size.calls, "call"))
+            }
+            None => format!("for this program's {}", count(self.setting.program.procs, "process")),
+        }
     }
 
     fn says_yes(&self) -> bool {
@@ -149,7 +179,7 @@ impl Report<'_> {
     /// Which clients the verdicts speak of.
     fn coverage(&self) -> String {
         let states = count(self.verification.states, "state");
-        let Some((_, growth)) = self.generated else {
+        let Some(growth) = self.generated else {
             let processes = count(self.setting.program.procs, "process");
             return format!(
                 "A \"yes\" covers this program's {processes} under every schedule, flip and choice ({states}), and no other client."
@@ -170,16 +200,26 @@ impl Report<'_> {
     }
 
     fn verdict_rows(&self, objects: &[Findings]) -> Vec<Vec<String>> {
-        let name = |object: &Findings| self.generated.map_or(object.name.clone(), |(target, _)| target.object.into());
-        let mut rows = vec![std::iter::once(String::new()).chain(objects.iter().map(name)).collect::<Vec<_>>()];
+        let name = |object: &Findings| self.replay.compiled.checked.subject().unwrap_or(&object.name).to_owned();
+        let mut rows = vec![
+            std::iter::once(String::new()).chain(objects.iter().map(name)).chain([String::new()]).collect::<Vec<_>>(),
+        ];
         for &verdict in Verdict::ALL {
             let cell = |object: &Findings| match object.verdicts.get(&verdict) {
+                _ if is_untested(object, verdict) => "not refuted",
                 Some(Finding::Holds) => "yes",
                 Some(Finding::Fails(_)) => "no",
                 Some(Finding::NoMarks) => "no marks",
                 None => "unknown",
             };
-            rows.push(std::iter::once(title(verdict)).chain(objects.iter().map(cell)).map(String::from).collect());
+            let mut row: Vec<String> =
+                std::iter::once(title(verdict)).chain(objects.iter().map(cell)).map(String::from).collect();
+            row.push(match () {
+                () if row.iter().any(|cell| cell == "yes") => self.bound(),
+                () if objects.iter().any(|object| is_untested(object, verdict)) => "by clients that end".into(),
+                () => String::new(),
+            });
+            rows.push(row);
         }
         rows
     }
@@ -196,7 +236,7 @@ impl Report<'_> {
     }
 
     fn client(&self, counterexample: &Counterexample) -> Option<String> {
-        self.generated.map(|(target, growth)| target.client_of(&counterexample.runs(), growth.size.procs))
+        Some(client::text(self.replay.compiled.checked.subject()?, &counterexample.runs(), self.setting.program.procs))
     }
 
     fn object_json(&self, object: &Findings) -> Json {
@@ -211,18 +251,19 @@ impl Report<'_> {
                 }
             }
         }
+        let warnings: Vec<String> =
+            self.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect();
         super::merge(
             &mut entry,
-            json!({"counterexamples": counterexamples, "warnings": Vec::from_iter(emptiness(object))}),
+            json!({"clients_end": object.coverage.clients_end, "counterexamples": counterexamples, "warnings": warnings}),
         );
         entry
     }
 }
 
-fn emptiness(object: &Findings) -> Option<String> {
-    match object.exercise {
-        Exercise::NeverCalled => Some(format!("`{}` is never called", object.name)),
-        Exercise::NeverOverlapping => Some(format!("no two calls on `{}` ever overlap", object.name)),
-        Exercise::Overlapping => None,
-    }
+/// Whether a verdict holds only because no call can be overtaken for ever by others.
+fn is_untested(object: &Findings, verdict: Verdict) -> bool {
+    matches!(verdict, Verdict::WaitFree | Verdict::Terminating)
+        && object.coverage.clients_end
+        && matches!(object.verdicts.get(&verdict), Some(Finding::Holds))
 }

@@ -9,7 +9,7 @@ use super::follow::follow;
 use super::game::Game;
 use super::mdp::Optimum;
 use super::policy::{Policy, Turns};
-use super::{oblivious, offline};
+use super::{livelock, oblivious, offline};
 use crate::budget::{Budget, Limit};
 use crate::claim::{Facts, ValueKey};
 use crate::compile::Compiled;
@@ -20,6 +20,7 @@ use crate::model::{Adversary, Objects, Scheduler};
 use crate::number::{Bounds, Number};
 use crate::reduce::{self, Symmetry};
 use crate::simulate;
+use crate::source::Span;
 
 /// The work that one oblivious or offline value gets when it is asked for, and when it only comes with the rest.
 pub const FULL_EFFORT: u64 = 10_000_000;
@@ -49,6 +50,8 @@ pub struct Analysis {
     pub omitted: Vec<(ValueKey, Omission)>,
     /// The size of each version that was searched only for failures.
     pub searched: Vec<(Objects, usize)>,
+    /// A version in which a fair scheduler can keep the run from ending, and a query whose value leaves that out.
+    pub livelock: Option<(Objects, Span)>,
     pub problem: Option<(Objects, Problem)>,
 }
 
@@ -153,29 +156,38 @@ impl Analysis {
         let mut share = budget.clone();
         share.max_states = budget.max_states.into_iter().chain(own_limit).min();
         share.reduces &= is_exact && !request.explain;
-        let rows: Vec<_> = match Game::reduced(program, adversary, &queries, &share) {
-            Ok((game, symmetries)) => group
-                .par_iter()
-                .map(|&task| {
-                    row(program, &game, task, request, budget).map(|row| Row { symmetries: symmetries.clone(), ..row })
-                })
-                .collect(),
+        let ((game, symmetries), is_rough) = match Game::reduced(program, adversary, &queries, &share) {
+            Ok(found) => (found, false),
             Err(Problem::Limit(Limit::States(_), _)) if is_optional => {
                 self.omitted.extend(group.iter().map(|task| (task.key.clone(), Omission::TooLarge)));
                 return Ok(());
             }
             Err(Problem::Limit(Limit::States(_), _)) if !is_exact => {
-                let (game, _) = Game::reduced(program, adversary, &queries, budget)?;
-                let rough = |(position, task)| {
-                    rough_row(&game, position, task, budget).map_err(|limit| Problem::limit(limit, budget))
-                };
-                group.par_iter().enumerate().map(rough).collect()
+                (Game::reduced(program, adversary, &queries, budget)?, true)
             }
             Err(problem) => return Err(problem),
         };
+        let solve = |(position, &task): (usize, &Task)| match is_rough {
+            true => rough_row(&game, position, &task, budget).map_err(|limit| Problem::limit(limit, budget)),
+            false => {
+                row(program, &game, task, request, budget).map(|row| Row { symmetries: symmetries.clone(), ..row })
+            }
+        };
+        // A count of steps already tells of an endless run, since its maximum is infinite.
+        let payoff = queries.iter().find(|query| matches!(query.measure, Measure::Payoff(_)));
+        let groups: Vec<_> = symmetries.iter().flat_map(|symmetry| &symmetry.groups).map(Vec::as_slice).collect();
+        let is_new = self.livelock.is_none();
+        let (rows, livelock): (Vec<_>, _) = rayon::join(
+            || group.par_iter().enumerate().map(solve).collect(),
+            || payoff.filter(|_| is_new).map(|_| livelock::is_possible(&game, program.procs, &groups, budget)),
+        );
+        if let (Some(query), Some(Ok(true))) = (payoff, &livelock) {
+            self.livelock = Some((group[0].key.objects, query.span));
+        }
         let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
         self.rows.extend(rows.into_iter().flatten());
-        problems.into_iter().try_for_each(|problem| problem.map(drop))
+        problems.into_iter().try_for_each(|problem| problem.map(drop))?;
+        livelock.transpose().map(drop).map_err(|limit| Problem::limit(limit, budget))
     }
 
     fn script(

@@ -4,6 +4,7 @@ mod analysis;
 pub mod explain;
 mod follow;
 mod game;
+mod livelock;
 pub mod mdp;
 mod oblivious;
 mod offline;

@@ -41,12 +41,39 @@ pub enum Role {
 }
 
 pub fn parse(id: FileId, file: &File) -> Parsed {
+    parse_between(&[], id, file, &[])
+}
+
+/// Parses a file that holds just one object, such as `Treiber<int>()`, as the declaration of `name`.
+pub fn parse_object(id: FileId, file: &File, name: &str) -> Result<ast::Shared, Vec<Diagnostic>> {
+    let span = Span::new(id, 0, file.text.len());
+    let mut parsed = parse_between(&[Token::Shared, Token::Identifier, Token::Assign], id, file, &[Token::Semicolon]);
+    match parsed.items.pop() {
+        Some(ast::Item::Shared(shared)) if parsed.items.is_empty() && parsed.errors.is_empty() => {
+            Ok(ast::Shared { name: ast::Name { text: name.into(), span }, ..shared })
+        }
+        _ => {
+            let place = parsed.errors.first().and_then(|error| error.span).filter(|span| span.start < span.end);
+            let error = Diagnostic::new(place.unwrap_or(span), format!("`{}` takes one object", file.name));
+            Err(vec![
+                error.label("this does not read as one").help("write it as after `shared x =`, as in `Queue<int>()`"),
+            ])
+        }
+    }
+}
+
+/// Parses as if the tokens `before` and `after`, which take no room, stood around the file's own.
+fn parse_between(before: &[Token], id: FileId, file: &File, after: &[Token]) -> Parsed {
     let (lexemes, mut errors) = token::lex(id, &file.text);
     let mut tokens: Vec<Lexeme> = lexemes.iter().filter(|lexeme| lexeme.token != Token::Comment).copied().collect();
     let unbalanced = brackets::balance(&mut tokens, &file.text);
     if errors.is_empty() {
         errors.extend(unbalanced);
     }
+
+    let at = |offset| move |&token| Lexeme { token, span: Span::new(id, offset, offset) };
+    tokens.splice(..0, before.iter().map(at(0)));
+    tokens.extend(after.iter().map(at(file.text.len())));
 
     let recovered = Recovered::default();
     let mut context = Context { file: id, text: &file.text, recovered: &recovered, roles: FxHashMap::default() };

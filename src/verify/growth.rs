@@ -1,10 +1,12 @@
 //! Verifies an object under ever larger generated clients, until one shows a fault or the budget ends.
 
-use super::clients::{Size, Target};
 use super::{SAFETY, Verification, verify};
 use crate::budget::{Budget, Limit};
-use crate::compile::{Checked, Rejection};
+use crate::compile::{Checked, Compiled, Rejection};
 use crate::explore::Problem;
+use crate::ir::{Kind, Program, Ty};
+use crate::lower::Client as Size;
+use crate::model::Objects;
 
 /// States for all the sizes after the first, unless a limit is given. It counts work, so that results repeat.
 const GROWTH_STATES: u64 = 2_000_000;
@@ -19,9 +21,9 @@ pub struct Sizes {
     pub values: Option<Vec<i64>>,
 }
 
-pub struct Growth {
+pub struct Growth<'a> {
     /// The client that showed a fault or had a problem, or else the last one finished.
-    pub client: Checked,
+    pub compiled: Compiled<'a>,
     pub size: Size,
     pub uses_values: bool,
     pub verification: Verification,
@@ -31,7 +33,13 @@ pub struct Growth {
     pub abandoned: Option<Size>,
 }
 
-pub fn grow(target: &Target, sizes: &Sizes, budget: &Budget) -> Result<Growth, Rejection> {
+/// The program must have a subject.
+pub fn grow<'a>(
+    checked: &'a Checked,
+    defines: &[(String, i64)],
+    sizes: &Sizes,
+    budget: &Budget,
+) -> Result<Growth<'a>, Rejection> {
     let mut left = budget.max_states.or(budget.timeout.is_none().then_some(GROWTH_STATES));
     let mut best: Option<Growth> = None;
     let mut finished: Vec<Size> = Vec::new();
@@ -39,10 +47,17 @@ pub fn grow(target: &Target, sizes: &Sizes, budget: &Budget) -> Result<Growth, R
         if best.as_ref().is_some_and(|best| !best.uses_values && best.size.values != size.values) {
             continue;
         }
-        let client = target.client(&size)?;
+        let compiled = checked.compile_with(defines, Some(size.clone()))?;
         let mut share = budget.clone();
         share.max_states = if best.is_some() { left } else { budget.max_states };
-        let verification = verify(&client.checked.compile(target.defines)?, &|_, _| true, &share)?;
+        let mut verification = verify(&compiled, &|_, _| true, &share)?;
+        // An operation counts as called if it is at any size.
+        if let (Some(object), Some(best)) = (verification.objects.first_mut(), &mut best) {
+            for earlier in &mut best.verification.objects {
+                object.coverage.called.extend(&earlier.coverage.called);
+                earlier.coverage.called.clone_from(&object.coverage.called);
+            }
+        }
         let is_faulty = verification.objects.iter().any(|object| SAFETY.iter().any(|&verdict| object.fails(verdict)));
         if let (Some(Problem::Limit(limit, _)), Some(best), false) = (&verification.problem, &mut best, is_faulty)
             && *limit != Limit::Interrupted
@@ -52,22 +67,15 @@ pub fn grow(target: &Target, sizes: &Sizes, budget: &Budget) -> Result<Growth, R
         }
         let is_last = is_faulty || verification.problem.is_some();
         if !is_last {
-            finished.retain(|smaller| !size.includes(smaller));
+            finished.retain(|smaller| !includes(&size, smaller));
             finished.push(size.clone());
         }
         left = left.map(|left| left.saturating_sub(verification.states as u64));
         // A failure of progress at one size stands, even if a later size of another shape does not show it.
         let forgets_failure = best.as_ref().is_some_and(|best| failures(&best.verification) > failures(&verification));
         if is_last || !forgets_failure {
-            let uses_values = client.uses_values;
-            best = Some(Growth {
-                client: client.checked,
-                size,
-                uses_values,
-                verification,
-                finished: Vec::new(),
-                abandoned: None,
-            });
+            let uses_values = takes_integers(compiled.program(Objects::Implemented));
+            best = Some(Growth { compiled, size, uses_values, verification, finished: Vec::new(), abandoned: None });
         }
         if is_last {
             break;
@@ -100,8 +108,13 @@ impl Sizes {
     }
 }
 
-impl Size {
-    fn includes(&self, other: &Size) -> bool {
-        self.procs >= other.procs && self.calls >= other.calls && self.values.len() >= other.values.len()
-    }
+fn includes(size: &Size, other: &Size) -> bool {
+    size.procs >= other.procs && size.calls >= other.calls && size.values.len() >= other.values.len()
+}
+
+/// Whether the values of a client matter.
+fn takes_integers(program: &Program) -> bool {
+    let object = &program.implemented[0];
+    let params = object.ops.iter().flat_map(|offered| &program.class(object.spec).ops[offered.op as usize].params);
+    params.flat_map(Ty::kinds).any(|kind| kind == Kind::Int)
 }

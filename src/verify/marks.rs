@@ -24,7 +24,7 @@ pub fn judge(subject: Subject, atomic_inside: Option<usize>) -> Result<Finding, 
         }
         let mut after = rules.configs[config].clone();
         let is_right = follow(&mut after, &rules.effects[effect.0], &mut rules.spec, &mut Vec::new())?;
-        rules.effects[effect.0].sort(&mut after);
+        after.relocate(&rules.effects[effect.0], &mut rules.spec);
         Ok(is_right.then(|| *remembered.entry((config, effect)).or_insert(rules.configs.number(after))))
     })?;
     Ok(Finding::of(path.map(|path| subject.along(&[path], |run| explain(run, atomic_inside))).transpose()?))

@@ -1,7 +1,7 @@
 //! The verdicts on a program's implemented objects, each "no" with its counterexample.
 
-pub mod clients;
 mod counterexample;
+mod coverage;
 mod game;
 pub mod growth;
 mod linearizable;
@@ -23,12 +23,12 @@ use crate::compile::{Compiled, Rejection};
 use crate::explore::components::Components;
 use crate::explore::{Graph, Problem, explore};
 use crate::ir::Program;
-use crate::lower;
 use crate::machine;
 use crate::model::{Objects, Verdict};
 use crate::reduce::{self, Purpose, Symmetry};
 use crate::source::Span;
 pub use counterexample::*;
+pub use coverage::Coverage;
 
 /// The verdicts whose failure is a fault of the object, weakest first. Each implies those before it.
 pub const SAFETY: [Verdict; 3] = [Verdict::Linearizable, Verdict::StronglyLinearizable, Verdict::Points];
@@ -46,11 +46,13 @@ pub struct Verification {
 
 /// What was found out about one object.
 pub struct Findings {
+    /// Its place in `Program::implemented`.
+    pub index: usize,
     pub name: String,
     pub span: Span,
     /// A verdict is missing if it was not asked for, or a limit was reached first.
     pub verdicts: BTreeMap<Verdict, Finding>,
-    pub exercise: Exercise,
+    pub coverage: Coverage,
 }
 
 #[derive(Clone, Debug)]
@@ -58,14 +60,6 @@ pub enum Finding {
     Holds,
     NoMarks,
     Fails(Box<Counterexample>),
-}
-
-/// How much the clients ask of an object. Short of overlapping calls, a "yes" says little.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Exercise {
-    NeverCalled,
-    NeverOverlapping,
-    Overlapping,
 }
 
 /// Which verdicts to decide of an object, which is given by its name.
@@ -88,11 +82,11 @@ struct Subject<'a> {
 
 pub fn verify(compiled: &Compiled, wanted: &Wanted, budget: &Budget) -> Result<Verification, Rejection> {
     let mut verification = Verification::default();
-    let program = version(compiled, None)?;
-    if verification.judge_all(&program, true, wanted, budget) == Some(Progress::Undecided) {
+    let program = compiled.program(Objects::Implemented);
+    if verification.judge_all(program, true, wanted, budget) == Some(Progress::Undecided) {
         let mut unsorted = Verification::default();
         unsorted.judge_all(
-            &program,
+            program,
             false,
             &|name, verdict| !SAFETY.contains(&verdict) && wanted(name, verdict),
             budget,
@@ -113,18 +107,10 @@ pub fn verify(compiled: &Compiled, wanted: &Wanted, budget: &Budget) -> Result<V
     declarations.dedup();
     for declaration in declarations {
         if verification.problem.is_none() {
-            verification.judge_layered_marks(&version(compiled, Some(declaration))?, declaration, budget);
+            verification.judge_layered_marks(&compiled.with_atomic_inside(declaration)?, declaration, budget);
         }
     }
     Ok(verification)
-}
-
-/// The program as it is verified: as written, or with the objects inside one declaration atomic.
-pub fn version(compiled: &Compiled, atomic_inside: Option<usize>) -> Result<Program, Rejection> {
-    let defines = compiled.defines.clone();
-    let options =
-        lower::Options { defines, atomic_inside, name_nodes: true, ..lower::Options::new(Objects::Implemented) };
-    Ok(compiled.checked.lower(options)?.program)
 }
 
 impl Verification {
@@ -208,8 +194,9 @@ type Partial = (Vec<(Verdict, Finding)>, Option<Limit>);
 
 impl Subject<'_> {
     /// Runs `explain` on just these paths, with every process in its own place.
-    fn along<T>(self, paths: &[Vec<usize>], explain: impl FnOnce(Subject) -> T) -> T {
-        explain(Subject { graph: &self.graph.unfolded(paths), ..self })
+    fn along<T>(self, paths: &[Vec<usize>], explain: impl FnOnce(Subject) -> Result<T, Limit>) -> Result<T, Limit> {
+        let schedules: Vec<_> = paths.iter().map(|path| self.graph.schedule(path)).collect();
+        explain(Subject { graph: &Graph::of_runs(self.program, &schedules, self.budget)?, ..self })
     }
 
     fn judge(self, components: &Components, wanted: &Wanted) -> (Findings, Option<Limit>) {
@@ -234,7 +221,13 @@ impl Subject<'_> {
             rayon::join(|| self.linearizability(wanted), others);
         let verdicts = first.into_iter().chain(second).collect();
         (
-            Findings { name: object.name.clone(), span: object.span, verdicts, exercise: progress::exercise(self) },
+            Findings {
+                index: self.object as usize,
+                name: object.name.clone(),
+                span: object.span,
+                verdicts,
+                coverage: coverage::measure(self, components),
+            },
             limit.or(other_limit),
         )
     }

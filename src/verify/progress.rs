@@ -9,14 +9,13 @@
 
 use rustc_hash::FxHashSet;
 
+use super::Subject;
 use super::counterexample::{Counterexample, Run};
-use super::{Exercise, Subject};
 use crate::budget::Limit;
 use crate::explore::Graph;
 use crate::explore::components::Components;
 use crate::explore::edges::StateId;
 use crate::ir::{Event, ProcessId};
-use crate::machine::StepKind;
 use crate::model::Verdict;
 
 /// Whether some step inside a call can be repeated for ever. If none can, every progress verdict holds.
@@ -54,35 +53,6 @@ pub fn counterexample(
     let Some((stem, cycle)) = shortest else { return Ok(None) };
     let (start, run) = (stem.len(), Run::along(subject, &[stem, cycle].concat())?);
     Ok(Some(Counterexample::Loop { starved: run.call_at(start, run.steps[start].process), run, start }))
-}
-
-pub fn exercise(subject: Subject) -> Exercise {
-    let Subject { graph, object, .. } = subject;
-    if !graph.labels.iter().any(|label| label.inside == Some(object)) {
-        return Exercise::NeverCalled;
-    }
-    // A step outside any call may be a pick that was put off until the call after it.
-    let is_alone = |edge| {
-        graph.label(edge).inside.is_none() && matches!(graph.label(edge).kind, StepKind::Flip { .. } | StepKind::Choose)
-    };
-    let is_inside = |edge| graph.label(edge).inside == Some(object);
-    let overlaps = |state| {
-        under_way(subject, state).next().is_some_and(|process| {
-            let is_other = |edge| graph.label(edge).process != process;
-            let calls = |first: usize| {
-                let mover = graph
-                    .label(first)
-                    .order
-                    .as_ref()
-                    .and_then(|order| order.iter().position(|&from| from == graph.label(first).process));
-                let mover = mover.map_or(graph.label(first).process, ProcessId::new);
-                let next = graph.edges.range(graph.edges.target(first));
-                next.clone().all(|edge| graph.label(edge).process == mover) && next.into_iter().any(is_inside)
-            };
-            graph.edges.range(state).any(|edge| is_other(edge) && (is_inside(edge) || (is_alone(edge) && calls(edge))))
-        })
-    };
-    if graph.edges.states().any(overlaps) { Exercise::Overlapping } else { Exercise::NeverOverlapping }
 }
 
 /// The processes that have a call under way on the object, perhaps more than once each.

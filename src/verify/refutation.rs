@@ -24,7 +24,7 @@ const STEPS_SHOWN: usize = 2000;
 pub fn find(subject: Subject, mut game: Lost) -> Result<Counterexample, Limit> {
     let mut arena = Arena::new(subject, &mut game)?;
     arena.solve();
-    if subject.graph.labels.iter().any(|label| label.order.is_some()) {
+    if subject.graph.labels.iter().any(|label| label.order.is_some() || label.renaming.is_some()) {
         // The strategy's runs, with every process back in its place, are a small game that is lost in the same way.
         let mut paths = Vec::new();
         arena.collect_paths(0, &mut Vec::new(), &mut paths, subject.budget)?;

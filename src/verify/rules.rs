@@ -13,7 +13,7 @@ use super::Subject;
 use crate::budget::{Budget, Limit};
 use crate::history::{Answer, CallId, ResponseId, Spec, SpecState};
 use crate::ir::{Event, ProcessId, id};
-use crate::machine::Label;
+use crate::machine::{Label, Renaming};
 use crate::numbering::Numbering;
 use crate::source::Span;
 
@@ -48,12 +48,33 @@ pub struct Effect {
     pub returns: Option<(ProcessId, ResponseId)>,
     /// How the processes are then sorted.
     pub order: Option<Box<[ProcessId]>>,
+    /// How the names of nodes then change.
+    pub renaming: Option<Renaming>,
 }
 
-impl Effect {
-    pub fn sort(&self, config: &mut Config) {
-        if let Some(order) = &self.order {
-            config.slots = order.iter().map(|from| config.slots[from.index()]).collect();
+impl Config {
+    /// Follows the processes to their new positions, and the nodes to their new names.
+    pub fn relocate(&mut self, effect: &Effect, spec: &mut Spec) {
+        if let Some(order) = &effect.order {
+            self.slots = order.iter().map(|from| self.slots[from.index()]).collect();
+        }
+        let Some(renaming) = &effect.renaming else { return };
+        // The nodes that the program has lost are named -1, -2, … as they are met, since the type may still compare them.
+        let mut lost = Numbering::default();
+        let mut rename = |old: i64| match renaming.iter().position(|&kept| i64::from(kept) == old) {
+            Some(new) => new as i64,
+            None => -1 - i64::from(lost.number(old)),
+        };
+        self.state = spec.renamed_state(self.state, &mut rename);
+        for slot in &mut self.slots {
+            *slot = match *slot {
+                Slot::Idle => Slot::Idle,
+                Slot::Pending(call) => Slot::Pending(spec.renamed_call(call, &mut rename)),
+                Slot::Promised(call, response) => Slot::Promised(
+                    spec.renamed_call(call, &mut rename),
+                    spec.renamed_response(call, response, &mut rename),
+                ),
+            };
         }
     }
 }
@@ -82,7 +103,9 @@ impl<'a> Rules<'a> {
         let declared = &program.implemented[object as usize];
         let mut spec = Spec::new(program, declared.spec, &declared.initial, graph.frozen.clone(), budget);
         let (mut configs, mut effects) = (Numbering::default(), Numbering::default());
-        configs.number(Config { state: SpecState(0), slots: SmallVec::from_elem(Slot::Idle, program.procs) });
+        let mut initial = Config { state: SpecState(0), slots: SmallVec::from_elem(Slot::Idle, program.procs) };
+        initial.relocate(&Effect { renaming: graph.initial_renaming.clone(), ..Effect::default() }, &mut spec);
+        configs.number(initial);
         effects.number(Effect::default());
         let effect_of = graph
             .labels
@@ -108,7 +131,7 @@ impl<'a> Rules<'a> {
             let start = self.options.len() as u32;
             let (before, step) = (self.configs[config.0].clone(), self.effects[effect.0].clone());
             for mut extension in self.extensions(before, &step)?.0 {
-                step.sort(&mut extension.config);
+                extension.config.relocate(&step, &mut self.spec);
                 self.options.push(ConfigId(self.configs.number(extension.config)));
             }
             self.remembered.insert((config, effect), start..self.options.len() as u32);
@@ -180,7 +203,7 @@ impl<'a> Rules<'a> {
 }
 
 fn effect(subject: Subject, label: &Label, with_marks: bool, spec: &mut Spec) -> Effect {
-    let mut effect = Effect { order: label.order.clone(), ..Effect::default() };
+    let mut effect = Effect { order: label.order.clone(), renaming: label.renaming.clone(), ..Effect::default() };
     for event in label.events.iter().filter(|_| label.inside == Some(subject.object)) {
         match *event {
             Event::Invoke { call, ref args, .. } => {

@@ -2,6 +2,9 @@
 
 mod adversaries;
 mod cases;
+mod claims;
+mod clients;
+mod comfort;
 mod commands;
 mod diagnostics;
 mod files;
@@ -13,6 +16,7 @@ mod limits;
 mod lsp;
 mod manual;
 mod pictures;
+mod replays;
 mod simulate;
 mod storm;
 mod support;

@@ -1,8 +1,10 @@
-//! Finds a cost that a policy can collect for ever.
+//! End components: where a policy can keep a run for ever.
 //!
 //! An end component is a set of moves that stay among their own states and connect them strongly. The maximal ones are
 //! what is left when moves that may leave their strongly connected component are dropped, again and again (de Alfaro,
 //! "Formal verification of probabilistic systems", 1997).
+
+use std::collections::BTreeMap;
 
 use super::meter::Meter;
 use super::{Mdp, Move};
@@ -35,6 +37,44 @@ pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Re
     Ok(None)
 }
 
+/// A maximal end component.
+#[derive(Default)]
+pub struct EndComponent {
+    /// In increasing order.
+    pub states: Vec<StateId>,
+    /// Those of the moves that stay inside.
+    pub edges: Vec<usize>,
+}
+
+impl Mdp<'_> {
+    /// Whether some maximal end component passes the test.
+    pub fn any_end_component(
+        self,
+        components: &Components,
+        budget: &Budget,
+        test: impl Fn(&EndComponent) -> bool,
+    ) -> Result<bool, Limit> {
+        let idle_edges = |state| self.moves(state).filter(move |edges| self.is_idle(state, edges)).flatten();
+        let mut meter = Meter::new(budget);
+        for states in components.large() {
+            let mut candidates = Candidates::new(self, states, components);
+            while candidates.edges().next().is_some() && candidates.narrow(budget)? {
+                meter.spend(states.len() * 16)?;
+            }
+            for mut found in candidates.end_components(states, budget)? {
+                found.edges.extend(found.states.iter().flat_map(|&state| idle_edges(state)));
+                if test(&found) {
+                    return Ok(true);
+                }
+            }
+        }
+        // A state by itself need not be maximal, but is an end component all the same.
+        let loops = self.edges.states().filter(|&state| self.edges.successors(state).any(|target| target == state));
+        let mut lone = loops.map(|state| EndComponent { states: vec![state], edges: idle_edges(state).collect() });
+        Ok(lone.any(|found| !found.edges.is_empty() && test(&found)))
+    }
+}
+
 /// The moves of one component that may yet lie in an end component, idle ones aside.
 struct Candidates {
     /// Its states are positions in the component, and its labels index `moves`.
@@ -65,6 +105,24 @@ impl Candidates {
 
     fn edges(&self) -> impl Iterator<Item = usize> {
         self.moves.iter().flatten().flat_map(|(_, edges)| edges.clone())
+    }
+
+    /// Once `narrow` drops no more, the moves that are left make up the end components.
+    fn end_components(&self, states: &[StateId], budget: &Budget) -> Result<Vec<EndComponent>, Limit> {
+        if self.edges().next().is_none() {
+            return Ok(Vec::new());
+        }
+        let is_kept = |edge| self.moves[self.graph.label(edge) as usize].is_some();
+        let components = Components::filtered(&self.graph, is_kept, budget)?;
+        let mut found = BTreeMap::<usize, EndComponent>::new();
+        for (position, edges) in self.moves.iter().flatten() {
+            let component = found.entry(components.of(*position)).or_default();
+            component.edges.extend(edges.clone());
+            if component.states.last() != Some(&states[position.index()]) {
+                component.states.push(states[position.index()]);
+            }
+        }
+        Ok(found.into_values().collect())
     }
 
     /// Drops the moves that may leave their component or meet a state with no move left. Says whether there were any.

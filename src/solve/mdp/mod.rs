@@ -25,6 +25,7 @@ use std::ops::Range;
 
 use dashu_ratio::RBig;
 
+pub use self::end_components::EndComponent;
 pub use self::solution::Solution;
 use crate::budget::{Budget, Limit};
 use crate::explore::components::Components;

@@ -44,7 +44,7 @@ fn by_definition(program: &Program, objects: &[u32], schedules: Option<&[&[Move]
 
 /// Replays a counterexample on the interpreter, and checks that it shows what it claims to.
 fn confirm(compiled: &Compiled, object: u32, verdict: Verdict, counterexample: &Counterexample) {
-    let program = &version(compiled, None).unwrap();
+    let program = compiled.program(Objects::Implemented);
     let schedules: Vec<&[Move]> = counterexample.runs().iter().map(|run| &run.schedule[..]).collect();
     let judged = |schedules: &[&[Move]]| by_definition(program, &[object], Some(schedules)).unwrap();
     match counterexample {
@@ -54,7 +54,8 @@ fn confirm(compiled: &Compiled, object: u32, verdict: Verdict, counterexample: &
         }
         Counterexample::Promises(_) => assert_eq!(judged(&schedules), (true, false)),
         Counterexample::Mark { run, atomic_inside, .. } => {
-            confirm_mark(&version(compiled, *atomic_inside).unwrap(), object, run)
+            let layered = atomic_inside.map(|declaration| compiled.with_atomic_inside(declaration).unwrap());
+            confirm_mark(layered.as_ref().unwrap_or(program), object, run)
         }
         Counterexample::Loop { run, start, starved } => {
             let budget = Budget::default();
@@ -243,7 +244,7 @@ fn reductions_change_no_verdict() {
             shared o = Mine(); process w[i in 0..3] {{ {body} }}"
         ));
         let truths = |findings: &Findings| {
-            (findings.verdicts.values().map(Finding::truth).collect::<Vec<_>>(), findings.exercise as u8)
+            (findings.verdicts.values().map(Finding::truth).collect::<Vec<_>>(), findings.coverage.misses_overlap)
         };
         let full = verify(&checked.compile(&[]).unwrap(), &|_, _| true, &unreduced).unwrap();
         assert_eq!(truths(&verified(&checked)[0]), truths(&full.objects[0]), "seed {seed}");
