@@ -21,6 +21,7 @@ mod scripts;
 mod statements;
 mod types;
 mod unify;
+mod walk;
 
 use std::sync::Arc;
 

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::check::hir::VarId;
 use crate::ir::{Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs};
 use crate::source::Span;
 
@@ -20,10 +21,22 @@ pub struct Builder {
     pub growth: usize,
     /// The number of the process that runs this. Objects are first made by no process, which counts as one more.
     pub runner: Operand,
+    /// For each variable, how many assignments and list methods that change it have been written.
+    pub changes: FxHashMap<VarId, usize>,
     function: Function,
     current: BlockId,
     tables: FxHashMap<(Vec<Operand>, Vec<Kind>), Regs>,
     nodes_made: Option<Reg>,
+}
+
+/// A position between two instructions: a block, and how many of its instructions come before.
+pub struct Point(BlockId, usize);
+
+/// What `rewind` set aside: the rest of a block, and the block where writing was going on.
+pub struct Rest {
+    instrs: Vec<Instr>,
+    spans: Vec<Span>,
+    current: BlockId,
 }
 
 impl Default for Builder {
@@ -41,6 +54,7 @@ impl Builder {
             span: Span::default(),
             growth: 0,
             runner: Operand::Me,
+            changes: FxHashMap::default(),
             function: Function { registers: state.to_vec(), ..Function::default() },
             current: ENTRY,
             tables: FxHashMap::default(),
@@ -133,6 +147,24 @@ impl Builder {
     /// Goes on writing in `block`, after a `branch` whose `then` is written elsewhere.
     pub fn resume(&mut self, block: BlockId) {
         self.current = block;
+    }
+
+    pub fn here(&self) -> Point {
+        Point(self.current, self.function.blocks[self.current.index()].instrs.len())
+    }
+
+    /// Goes back to write at an earlier point, until `restore`. What is written there must not branch.
+    pub fn rewind(&mut self, Point(id, at): Point) -> Rest {
+        let block = &mut self.function.blocks[id.index()];
+        let current = std::mem::replace(&mut self.current, id);
+        Rest { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), current }
+    }
+
+    pub fn restore(&mut self, rest: Rest) {
+        let block = &mut self.function.blocks[self.current.index()];
+        block.instrs.extend(rest.instrs);
+        block.spans.extend(rest.spans);
+        self.current = rest.current;
     }
 
     pub fn check(&mut self, condition: Operand, fault: Fault) {

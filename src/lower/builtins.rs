@@ -28,13 +28,16 @@ impl Lowerer<'_> {
     }
 
     pub fn list_method(&mut self, method: ListMethod, list: &Expr, args: &[Expr]) -> Result<Value> {
-        let place = self.place(list)?;
-        let Ty::List(_, element) = place.ty.clone() else { return Ok(Value::unit()) };
         let (index, value) = match method {
-            ListMethod::Push => (None, self.value_as(&args[0], &element)?),
-            ListMethod::Insert => (Some(self.word(&args[0])?), self.value_as(&args[1], &element)?),
-            ListMethod::Remove => (Some(self.word(&args[0])?), Value::unit()),
+            ListMethod::Push => (None, args.first()),
+            ListMethod::Insert | ListMethod::Remove => (args.first(), args.get(1)),
         };
+        let (place, (index, value)) = self.target(list, |this| {
+            let index = index.map(|index| this.word(index)).transpose()?;
+            Ok((index, value.map(|arg| this.value(arg).map(|value| (value, arg.span))).transpose()?))
+        })?;
+        let Ty::List(_, element) = place.ty.clone() else { return Ok(Value::unit()) };
+        let value = value.map_or(Ok(Value::unit()), |(value, span)| self.convert(value, &element, span))?;
         let list = self.peek(&place).words[0];
         let len = self.list_len(list);
         if let Some(index) = index {

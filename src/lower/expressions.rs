@@ -57,7 +57,13 @@ impl Lowerer<'_> {
             BinaryOp::BitXor => Operator::Xor,
             _ => Operator::Add,
         };
-        self.code.binary(op, left, right)
+        match self.code.binary(op, left, right) {
+            // `x | 0` folds to `x`, which may be the register of a variable that goes on to change.
+            same @ Operand::Reg(_) if same == left || same == right => {
+                Value::held_in(Ty::Int, self.code.copy(&[same], &[Kind::Int])).words[0]
+            }
+            result => result,
+        }
     }
 
     /// An array whose elements `fill` writes in a loop. It is cleared first, so that no stale word stays alive.

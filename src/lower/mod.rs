@@ -11,6 +11,7 @@ mod constants;
 mod construct;
 mod expressions;
 mod nodes;
+mod order;
 mod places;
 mod processes;
 mod queries;

@@ -1,4 +1,6 @@
 //! Places: variables and their parts, which are read or written without touching the rest.
+//!
+//! A place holds only until its variable changes. `order` sees to it that none is kept for longer.
 
 use std::rc::Rc;
 
@@ -57,39 +59,47 @@ impl Lowerer<'_> {
                 let node = this.value(node)?;
                 this.node_field(&node, *field)
             }
-            ExprKind::Part(whole, at) => {
-                let whole = this.place(whole)?;
-                let parts = whole.ty.parts();
-                let (ty, offset) = (parts[*at].clone(), parts[..*at].iter().map(|part| part.words()).sum::<usize>());
-                Ok(this.inside(whole, ty, Operand::Const(offset as i64)))
-            }
-            ExprKind::Unwrap(option) => {
-                let option = this.place(option)?;
-                let Ty::Option(value) = option.ty.clone() else { return Ok(option) };
-                let present = this.is_some(&option);
-                this.code.check(present, Fault::UnwrappedNone);
-                Ok(this.inside(option, (*value).clone(), Operand::Const(value.is_tagged().into())))
-            }
-            ExprKind::Index(array, index) => {
-                let (array, index) = match array.kind {
-                    ExprKind::Results(family) => {
-                        let index = this.word(index)?;
-                        (this.results(family, Some(index))?, index)
-                    }
-                    _ => (this.place(array)?, this.word(index)?),
-                };
-                Ok(match array.ty.clone() {
-                    Ty::Array(element, len) if !this.code.bounds(index, len) => {
-                        Place::of(Value::zero((*element).clone()))
-                    }
-                    _ => this.element(&array, index),
-                })
+            ExprKind::Part(whole, at) => this.place(whole).map(|whole| this.part(whole, *at)),
+            ExprKind::Unwrap(option) => this.place(option).map(|option| this.unwrapped(option)),
+            ExprKind::Index(sequence, index) => {
+                let (sequence, index) = this.sequence_and_index(sequence, index)?;
+                Ok(this.checked_element(&sequence, index))
             }
             _ => this.value(expr).map(Place::of),
         })
     }
 
-    /// An element of a list, or of an array whose bounds are checked.
+    /// Of a tuple or struct.
+    pub fn part(&mut self, whole: Place, at: usize) -> Place {
+        let parts = whole.ty.parts();
+        let (ty, offset) = (parts[at].clone(), parts[..at].iter().map(|part| part.words()).sum::<usize>());
+        self.inside(whole, ty, Operand::Const(offset as i64))
+    }
+
+    /// Checks that an option holds a value, and gives that value's place.
+    pub fn unwrapped(&mut self, option: Place) -> Place {
+        let Ty::Option(value) = option.ty.clone() else { return option };
+        let present = self.is_some(&option);
+        self.code.check(present, Fault::UnwrappedNone);
+        self.inside(option, (*value).clone(), Operand::Const(value.is_tagged().into()))
+    }
+
+    pub fn checked_element(&mut self, sequence: &Place, index: Operand) -> Place {
+        match &sequence.ty {
+            Ty::Array(element, len) if !self.code.bounds(index, *len) => {
+                return Place::of(Value::zero((**element).clone()));
+            }
+            Ty::List(..) => {
+                let list = self.peek(sequence).words[0];
+                let len = self.list_len(list);
+                self.code.emit(Instr::Bounds { index, len });
+            }
+            _ => {}
+        }
+        self.element(sequence, index)
+    }
+
+    /// An element of a list or an array, at an index that is known to be in range.
     pub fn element(&mut self, sequence: &Place, index: Operand) -> Place {
         match sequence.ty.clone() {
             Ty::List(_, ty) => {
@@ -246,10 +256,7 @@ impl Lowerer<'_> {
         Place { ty, storage, offset: Operand::Const(0) }
     }
 
-    /// Checks the index only now, since the list may have changed while the rest of the statement ran.
     fn get_element(&mut self, list: Operand, index: Operand, element: &Ty) -> Regs {
-        let len = self.list_len(list);
-        self.code.emit(Instr::Bounds { index, len });
         let dst = self.code.allocate(&element.kinds());
         self.code.emit(Instr::List { op: ListOp::Get, dst, args: vec![list, index] });
         dst

@@ -202,8 +202,8 @@ impl Lowerer<'_> {
     }
 
     fn assignment(&mut self, target: &Expr, op: Option<BinaryOp>, value: &Expr) -> Result<()> {
-        let place = self.place(target)?;
-        let mut words = self.value_as(value, &place.ty)?.words;
+        let (place, new) = self.target(target, |this| this.value(value))?;
+        let mut words = self.convert(new, &place.ty, value.span)?.words;
         if let Some(op) = op {
             let old = self.peek(&place).words[0];
             words[0] = self.arithmetic(op, old, words[0]);

@@ -6,6 +6,7 @@
 mod declarations;
 mod expressions;
 pub mod objects;
+mod order;
 mod statements;
 mod types;
 

@@ -18,9 +18,15 @@ fn assertions_hold_in_both_back_ends() {
 fn run_time_errors_are_alike_in_both_back_ends() {
     let prelude = "type Small() { op put(v: int) requires v < 2 {} }
         type Bag() { var items: List<int> = []; op take() -> int { return items.remove(0); } }
+        type Lost() {
+            var items: List<int>? = [1];
+            fn reset() -> int { items = none; return 0; }
+            op push() { items!.push(reset()); }
+            op set() { items![0] = reset(); }
+        }
         impl Own() of Small() { op put(v: int) requires self == 1 {} }
         shared one = Register(1); shared full = Counter(9223372036854775807);
-        shared small = Small(); shared own = Own(); shared bag = Bag();";
+        shared small = Small(); shared own = Own(); shared bag = Bag(); shared lost = Lost();";
     for (statement, message) in [
         ("assert x == 2;", "assertion failed"),
         ("assert x == 2, \"why\";", "assertion failed: why"),
@@ -35,6 +41,11 @@ fn run_time_errors_are_alike_in_both_back_ends() {
         ("[1, 2][-1];", "index out of range: the index is -1 and the length is 2"),
         ("bag.take();", "index out of range: the index is 0 and the length is 0"),
         ("let y: int? = none; y!;", "`!` applied to `none`"),
+        ("lost.push();", "`!` applied to `none`"),
+        ("lost.set();", "`!` applied to `none`"),
+        ("var y: (int, int)? = (1, 2); y!.0 = if x == 1 { y = none; 3 } else { 4 };", "`!` applied to `none`"),
+        ("var a = [1, 2]; a[x + 1] = 1 / (x - 1);", "division by zero"),
+        ("[[1]][x][1 / (x - 1)];", "index out of range: the index is 1 and the length is 1"),
         ("flip(0..x - 1);", "nothing to pick from"),
         ("choose(x..=0);", "nothing to pick from"),
         ("flip(1: x - 1, 2: 0);", "nothing to pick from"),
