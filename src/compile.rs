@@ -22,6 +22,8 @@ pub struct Rejection {
 pub struct Checked {
     pub sources: Sources,
     pub hir: hir::Program,
+    /// Likely mistakes in the user's own files, in the order of their places.
+    pub warnings: Vec<Diagnostic>,
     /// A generated file whose processes and objects replace those of the others.
     pub client: Option<FileId>,
     /// The flags that generate that file again.
@@ -80,6 +82,7 @@ impl Checked {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
                 return Ok(Checked {
+                    warnings: check::warnings(&checked, &modules.sources),
                     sources: modules.sources,
                     hir: checked.program,
                     client: modules.client,

@@ -22,6 +22,7 @@ mod statements;
 mod types;
 mod unify;
 mod walk;
+mod warnings;
 
 use std::sync::Arc;
 
@@ -33,6 +34,7 @@ use crate::source::{FileId, Sources, Span};
 use effects::{Context, Graph, UnitId};
 use hir::{FunctionId, TemplateId, Type, VarId};
 pub use names::Symbol;
+pub use warnings::warnings;
 
 /// The tree is fit to lower only if there are no errors.
 pub struct Checked {
@@ -41,7 +43,7 @@ pub struct Checked {
     pub index: Index,
 }
 
-/// What an editor wants to know.
+/// What editors and warnings want to know about names.
 #[derive(Default)]
 pub struct Index {
     /// Every name, where it is declared and where it is used.
@@ -50,6 +52,8 @@ pub struct Index {
     pub receivers: Vec<(Span, Type)>,
     /// For each name that means nothing, what is in scope there.
     pub unresolved: Vec<(Span, Vec<Symbol>)>,
+    /// For each local that hides a variable, that variable.
+    pub shadowed: FxHashMap<VarId, VarId>,
 }
 
 pub fn check(modules: &load::Modules) -> Checked {

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Checker;
 use super::effects::Effect;
 use super::hir::*;
+use super::{Checker, Symbol};
 use crate::diagnostic::{Diagnostic, count};
 use crate::source::Span;
 use crate::syntax::ast;
@@ -126,6 +126,9 @@ impl Checker<'_> {
             ast::Pattern::Tuple(parts, span) => (parts, *span),
             ast::Pattern::Name(name) => {
                 let var = self.new_var(name, role, ty.clone());
+                if let Some(Symbol::Var(hidden)) = { self.meanings(&name.text).next() } {
+                    self.index.shadowed.insert(var, hidden);
+                }
                 self.bind(var);
                 return Pattern::Var(var);
             }

@@ -124,6 +124,23 @@ fn diagnostics_follow_the_buffers() {
 }
 
 #[test]
+fn warnings_have_their_own_severity() {
+    let mut editor = Editor::start();
+    editor.open("main.sl", "process p { assert!(1 == 2); }");
+    let found = editor.diagnostics();
+    assert_eq!((&found[0]["severity"], &found[0]["range"]), (&json!(2), &range((0, 12), (0, 19))));
+    assert!(found[0]["message"].as_str().unwrap().contains("help: write `assert c;`"));
+
+    editor.change("main.sl", "const C = 1 / 0;\nprocess p { var x = 0; x <- 1; return x; }");
+    let found = editor.diagnostics();
+    assert_eq!(found.as_array().unwrap().iter().map(|it| &it["severity"]).collect::<Vec<_>>(), [1, 2]);
+
+    editor.change("main.sl", "process p { assert 1 != 2; }");
+    assert_eq!(editor.diagnostics(), json!([]));
+    editor.stop();
+}
+
+#[test]
 fn hover_gives_the_type_and_the_comment() {
     let mut editor = Editor::start();
     let declarations = "// Not this.\n\n// Twice\n// over.\nfn twice(x: int) -> [int; 2] { return [x, x]; }\n";

@@ -44,6 +44,7 @@ fn spacing_follows_what_a_token_is() {
             "fn f(g: fn(int) -> [int; 2]) { node(1); @lin(p); loop {} }",
         ),
         ("process p{return!a!&&b<(c)&&x!==y;}// z  ", "process p { return !a! && b < (c) && x! == y; } // z"),
+        ("process p{assert!(a);assert  ! b;}", "process p { assert!(a); assert !b; }"),
     ];
     for (text, expected) in cases {
         assert_eq!(formatted(text), format!("{expected}\n"));
