@@ -23,6 +23,8 @@ pub struct Rejection {
 pub struct Checked {
     pub sources: Sources,
     pub hir: hir::Program,
+    /// Likely mistakes in the user's own files, in the order of their places.
+    pub warnings: Vec<Diagnostic>,
 }
 
 /// A program with its constants fixed.
@@ -85,7 +87,11 @@ impl Checked {
         if errors.is_empty() {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
-                return Ok(Checked { sources: modules.sources, hir: checked.program });
+                return Ok(Checked {
+                    warnings: check::warnings(&checked, &modules.sources),
+                    sources: modules.sources,
+                    hir: checked.program,
+                });
             }
             errors = checked.errors;
         }
@@ -116,7 +122,7 @@ impl Checked {
             (program, None)
         };
         let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
-        let defines = defines.to_vec();
+        let (defines, warnings) = (defines.to_vec(), [&self.warnings[..], &warnings].concat());
         Ok(Compiled { checked: self, defines, client, atomic, implemented, claims, claims_set_aside, warnings })
     }
 

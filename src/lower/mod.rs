@@ -12,6 +12,7 @@ mod constants;
 mod construct;
 mod expressions;
 mod nodes;
+mod order;
 mod places;
 mod processes;
 mod queries;
