@@ -1,16 +1,16 @@
 //! Drives Cranelift.
 
-use std::fmt::{Display, Write};
+use std::fmt::Write;
 use std::sync::mpsc::{self, RecvTimeoutError};
 
-use cranelift_codegen::Context;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, AbiParam, InstBuilder, MemFlagsData, Signature, UserFuncName};
 use cranelift_codegen::isa::CallConv;
 use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{CodegenError, Context};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use cranelift_jit::{JITBuilder, JITModule};
-use cranelift_module::{FuncId, Linkage, Module};
+use cranelift_module::{FuncId, Linkage, Module, ModuleError};
 
 use super::WATCH_INTERVAL;
 use super::frame::{self, WORD_BYTES};
@@ -56,7 +56,7 @@ impl Machine {
 
         let (compiler, ids) = within(budget, move || {
             let ids = functions.into_iter().map(|it| compiler.define(it)).collect::<Result<Vec<_>, _>>()?;
-            compiler.module.finalize_definitions().map_err(refusal)?;
+            compiler.module.finalize_definitions().map_err(capacity)?;
             Ok((compiler, ids))
         })?;
         let mut routines = ids.into_iter().zip(tables).map(|(id, tables)| {
@@ -87,6 +87,16 @@ pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
     Ok(text)
 }
 
+/// The first family's function, before and after Cranelift's optimizer.
+#[cfg(test)]
+pub fn around_optimizer(program: &Program) -> [clif::Function; 2] {
+    let mut compiler = Compiler::new(program).unwrap();
+    let (function, _) = compiler.translate(program, &Plan::new(program), &program.families[0].code, false, false);
+    let mut context = Context::for_function(function.clone());
+    context.optimize(compiler.module.isa(), &mut Default::default()).unwrap();
+    [function, context.func]
+}
+
 /// Cranelift cannot be interrupted, so it works on a thread that is left to itself if the budget runs out.
 fn within<T: Send + 'static>(
     budget: &Budget,
@@ -94,11 +104,15 @@ fn within<T: Send + 'static>(
 ) -> Result<T, Limit> {
     let (sender, receiver) = mpsc::channel();
     let builder = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
-    builder.spawn(move || drop(sender.send(work()))).map_err(refusal)?;
+    let compiler = builder.spawn(move || drop(sender.send(work())));
+    let compiler = compiler.map_err(|error| Limit::Capacity(format!("another thread ({error})")))?;
     loop {
         match receiver.recv_timeout(WATCH_INTERVAL) {
+            Ok(answer) => return answer,
             Err(RecvTimeoutError::Timeout) => budget.check()?,
-            answer => return answer.map_err(refusal)?,
+            Err(RecvTimeoutError::Disconnected) => {
+                std::panic::resume_unwind(compiler.join().expect_err("only a panic ends the thread with no answer"))
+            }
         }
     }
 }
@@ -135,8 +149,14 @@ impl Compiler {
             ("probestack_strategy", "inline"),
             ("unwind_info", "false"),
         ];
-        settings.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(refusal)?;
-        let isa = cranelift_native::builder().map_err(refusal)?.finish(settings::Flags::new(flags)).map_err(refusal)?;
+        settings
+            .into_iter()
+            .try_for_each(|(name, value)| flags.set(name, value))
+            .expect("Cranelift has these settings");
+        let unsupported =
+            |why: &dyn std::fmt::Display| Limit::Capacity(format!("native code on this processor ({why})"));
+        let host = cranelift_native::builder().map_err(|why| unsupported(&why))?;
+        let isa = host.finish(settings::Flags::new(flags)).map_err(|why| unsupported(&why))?;
         let mut builder = JITBuilder::with_isa(isa, cranelift_module::default_libcall_names());
         builder.symbols(Helper::ALL.map(|helper| (helper.name(), helper.function() as *const u8)));
 
@@ -145,7 +165,7 @@ impl Compiler {
         signature.params = vec![AbiParam::new(I64); 4];
         signature.returns = vec![AbiParam::new(I64)];
         for helper in Helper::ALL {
-            let id = compiler.module.declare_function(&helper.name(), Linkage::Import, &signature).map_err(refusal)?;
+            let id = compiler.module.declare_function(&helper.name(), Linkage::Import, &signature).map_err(capacity)?;
             let id = if helper.is_cold() { compiler.trampoline(id)? } else { id };
             compiler.helpers.push(id);
         }
@@ -185,8 +205,8 @@ impl Compiler {
     }
 
     fn define(&mut self, function: clif::Function) -> Result<FuncId, Limit> {
-        let id = self.module.declare_anonymous_function(&function.signature).map_err(refusal)?;
-        self.module.define_function(id, &mut Context::for_function(function)).map_err(refusal)?;
+        let id = self.module.declare_anonymous_function(&function.signature).map_err(capacity)?;
+        self.module.define_function(id, &mut Context::for_function(function)).map_err(capacity)?;
         Ok(id)
     }
 }
@@ -198,6 +218,13 @@ impl Drop for Compiler {
     }
 }
 
-fn refusal(error: impl Display) -> Limit {
-    Limit::Capacity(format!("machine code that Cranelift cannot make ({error})"))
+/// Only size and memory are limits. Any other error is a fault of slc or of Cranelift, and so it is a panic.
+pub fn capacity(error: ModuleError) -> Limit {
+    match error {
+        ModuleError::Compilation(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {
+            Limit::Capacity("a process whose machine code is too large for Cranelift".into())
+        }
+        ModuleError::Allocation { err } => Limit::Capacity(format!("machine code with no memory to put it in ({err})")),
+        fault => panic!("Cranelift failed: {fault:?}"),
+    }
 }

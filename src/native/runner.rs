@@ -183,8 +183,8 @@ impl Runner<'_> {
                 None => {}
             }
         }
-        let limit = || self.shared.stop.get().cloned().flatten().unwrap_or(Limit::Interrupted);
-        failed.or(standing.map(|standing| Ending::Stopped { limit: limit(), standing })).map_or(Ok(()), Err)
+        let limit = || self.shared.stop.get().cloned().flatten().expect("with no failure, a limit stopped them");
+        failed.or_else(|| standing.map(|standing| Ending::Stopped { limit: limit(), standing })).map_or(Ok(()), Err)
     }
 }
 

@@ -1,5 +1,6 @@
 mod agreement;
 mod shapes;
+mod steps;
 mod threads;
 
 use std::sync::Mutex;
@@ -25,4 +26,11 @@ fn run(source: &str, runs: u64) -> Report {
     let (report, _) = run_within(&compile(source), runs, &Budget::default());
     assert_eq!((&report.ending, report.runs), (&Ending::Done, runs));
     report
+}
+
+#[test]
+#[should_panic(expected = "Cranelift failed")]
+fn a_fault_in_cranelift_is_no_limit() {
+    let error = cranelift_codegen::CodegenError::Unsupported("an instruction".into());
+    super::compile::capacity(cranelift_module::ModuleError::Compilation(error));
 }

@@ -97,7 +97,7 @@ impl Translator<'_> {
         let shape = Shape::of(&self.program.class(call.class).state, call.code);
         call.exposed = matches!(shape, Shape::Add(_) | Shape::Subtract(_));
         let found = match shape {
-            Shape::Load => self.builder.ins().atomic_load(I64, TRUSTED, object),
+            Shape::Load => self.atomic_load(object),
             Shape::Exchange(new) => self.modify(call, fields, AtomicRmwOp::Xchg, &new),
             Shape::Add(amount) => self.modify(call, fields, AtomicRmwOp::Add, &[amount]),
             Shape::Subtract(amount) => self.modify(call, fields, AtomicRmwOp::Sub, &[amount]),
@@ -108,13 +108,26 @@ impl Translator<'_> {
             Shape::Store => {
                 let unseen = self.constant(0);
                 let (result, new) = self.inline_packed(call, fields, unseen);
-                self.builder.ins().atomic_store(TRUSTED, new, object);
+                self.atomic_store(object, new);
                 return result;
             }
             Shape::General => return self.access_by_retrying(call, fields),
         };
         // The instruction has changed the state as the code would. The code still gives the result, or fails or blocks.
         self.inline_packed(call, fields, found).0
+    }
+
+    /// Cranelift's alias analysis treats atomic loads and stores like plain ones, and may reuse or drop one that it
+    /// takes for a repeat. It remembers nothing across a sequence point, which costs no instruction.
+    fn atomic_load(&mut self, address: Value) -> Value {
+        self.builder.ins().sequence_point();
+        self.builder.ins().atomic_load(I64, TRUSTED, address)
+    }
+
+    /// The sequence point is there for the same reason as a load's.
+    fn atomic_store(&mut self, address: Value, value: Value) {
+        self.builder.ins().sequence_point();
+        self.builder.ins().atomic_store(TRUSTED, value, address);
     }
 
     fn modify(&mut self, call: Call, fields: &[BitField], op: AtomicRmwOp, words: &[Known]) -> Value {
@@ -125,7 +138,7 @@ impl Translator<'_> {
     /// A compare-and-swap loop. It needs no poll, since it turns only when another process has made progress.
     fn access_by_retrying(&mut self, call: Call, fields: &[BitField]) -> Words {
         let [attempt, swap, done] = [(); 3].map(|()| self.builder.create_block());
-        let first = self.builder.ins().atomic_load(I64, TRUSTED, call.object);
+        let first = self.atomic_load(call.object);
         let old = self.builder.append_block_param(attempt, I64);
         self.builder.ins().jump(attempt, &[first.into()]);
         self.builder.switch_to_block(attempt);
@@ -147,10 +160,10 @@ impl Translator<'_> {
         let state = self.state_of(call);
         let copy = (0..self.program.class(call.class).state.len()).map(|word| {
             let address = self.address(state.plus(word));
-            self.builder.ins().atomic_load(I64, TRUSTED, address)
+            self.atomic_load(address)
         });
         let copy = copy.collect();
-        let after = self.builder.ins().atomic_load(I64, TRUSTED, call.object);
+        let after = self.atomic_load(call.object);
         let torn = self.builder.ins().icmp(IntCC::NotEqual, before, after);
         self.wait_if(torn, wait);
         self.inline(call, State::Copy(copy)).0
@@ -192,7 +205,7 @@ impl Translator<'_> {
     }
 
     fn unlocked_sequence(&mut self, object: Value, wait: Block) -> Value {
-        let sequence = self.builder.ins().atomic_load(I64, TRUSTED, object);
+        let sequence = self.atomic_load(object);
         let held = self.builder.ins().band_imm_s(sequence, 1);
         self.wait_if(held, wait);
         sequence
