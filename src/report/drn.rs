@@ -3,6 +3,9 @@
 //! Storm ranges over all schedulers and slc over those that finish. So a payoff becomes a reward for finishing: its
 //! distance from the payoff that the adversary likes least. Since that is never negative and every state can reach
 //! the end, the greatest total reward is attained by a scheduler that finishes.
+//!
+//! Storm refuses a reward model in which every reward is zero. So where there is one, an extra state that nothing
+//! reaches earns a reward in each model.
 
 use std::fmt;
 
@@ -40,7 +43,7 @@ impl Reward {
 }
 
 impl Drn<'_> {
-    fn header(&self, out: &mut fmt::Formatter, choices: usize) -> fmt::Result {
+    fn header(&self, out: &mut fmt::Formatter, states: usize, choices: usize) -> fmt::Result {
         writeln!(out, "// The value of each query, from a property of the initial state:")?;
         for (query, reward) in self.game.queries.iter().zip(&self.rewards) {
             let name = &query.name;
@@ -54,7 +57,17 @@ impl Drn<'_> {
         }
         let names: Vec<&str> = self.game.queries.iter().map(|query| &*query.name).collect();
         writeln!(out, "@type: MDP\n@parameters\n\n@reward_models\n{}", names.join(" "))?;
-        writeln!(out, "@nr_states\n{}\n@nr_choices\n{choices}\n@model", self.game.states() + 1)
+        writeln!(out, "@nr_states\n{states}\n@nr_choices\n{choices}\n@model")
+    }
+
+    fn is_all_zero(&self, mdp: Mdp, query: usize) -> bool {
+        match &self.rewards[query] {
+            Reward::Steps(branches) => {
+                let mut moves = mdp.edges.states().flat_map(|state| mdp.moves(state));
+                moves.all(|edges| branches[mdp.edges.label(edges.start) as usize].cost == 0)
+            }
+            Reward::Beyond(base) => self.game.graph.finals.payoffs[query].iter().all(|payoff| payoff == base),
+        }
     }
 
     fn action(&self, out: &mut fmt::Formatter, number: usize, amount: impl Fn(usize, &Reward) -> u64) -> fmt::Result {
@@ -100,11 +113,16 @@ impl fmt::Display for Drn<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         // The queries differ only in their costs.
         let mdp = Mdp { edges: &self.game.graph.edges, branches: &self.game.branches(0) };
-        self.header(out, mdp.edges.states().map(|state| mdp.moves(state).count().max(1)).sum::<usize>() + 1)?;
+        let needs_unreached = (0..self.rewards.len()).any(|query| self.is_all_zero(mdp, query));
+        let (done, extra) = (self.game.states(), 1 + usize::from(needs_unreached));
+        let choices: usize = mdp.edges.states().map(|state| mdp.moves(state).count().max(1)).sum();
+        self.header(out, done + extra, choices + extra)?;
         mdp.edges.states().try_for_each(|state| self.state(out, mdp, state))?;
-        let done = self.game.states();
-        writeln!(out, "state {done} done")?;
-        self.action(out, 0, |_, _| 0)?;
-        writeln!(out, "\t\t{done} : 1")
+        for (offset, (label, reward)) in [("done", 0), ("unreached", 1)].into_iter().take(extra).enumerate() {
+            writeln!(out, "state {} {label}", done + offset)?;
+            self.action(out, 0, |_, _| reward)?;
+            writeln!(out, "\t\t{done} : 1")?;
+        }
+        Ok(())
     }
 }
