@@ -4,6 +4,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
+use crate::host;
+
 /// Why work stopped before it had an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Limit {
@@ -44,7 +46,7 @@ impl Default for Budget {
     fn default() -> Budget {
         Budget {
             timeout: None,
-            max_memory: machine_memory() / 5 * 3,
+            max_memory: host::memory() / 5 * 3,
             max_states: None,
             reduces: true,
             started: Instant::now(),
@@ -100,24 +102,13 @@ impl Budget {
         self.progress.lock().map(|progress| *progress).unwrap_or_default()
     }
 
+    /// The flag that stops the work once it is set.
+    pub fn interruption(&self) -> Arc<AtomicBool> {
+        self.interrupted.clone()
+    }
+
+    #[cfg(test)]
     pub fn interrupt(&self) {
         self.interrupted.store(true, Ordering::Relaxed);
     }
-}
-
-/// The least of the machine's memory, its container's, and the cap on this process's address space.
-fn machine_memory() -> u64 {
-    const WHEN_UNKNOWN: u64 = 8 << 30;
-    let figure = |path: &str, label: &str| -> Option<u64> {
-        let text = std::fs::read_to_string(path).ok()?;
-        text.lines().find_map(|line| line.strip_prefix(label))?.split_whitespace().next()?.parse().ok()
-    };
-    let caps = [
-        figure("/proc/meminfo", "MemTotal:").map(|kilobytes| kilobytes << 10),
-        figure("/sys/fs/cgroup/memory.max", ""),
-        figure("/sys/fs/cgroup/memory/memory.limit_in_bytes", ""),
-        // Stacks and spare capacity take address space that is never resident.
-        figure("/proc/self/limits", "Max address space").map(|bytes| bytes / 2),
-    ];
-    caps.into_iter().flatten().min().unwrap_or(WHEN_UNKNOWN)
 }

@@ -30,6 +30,7 @@ mod editor;
 mod encoding;
 mod explore;
 mod history;
+mod host;
 mod ir;
 mod limits;
 mod lower;

@@ -2,6 +2,7 @@
 
 mod results;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
 
@@ -11,6 +12,7 @@ use crate::compile::{Checked, Compiled};
 use crate::diagnostic::Diagnostic;
 use crate::model::{Adversary, Objects, Scheduler};
 use crate::report::story::Setting;
+use crate::report::terminal::inert;
 use crate::report::{analysis, problem};
 use crate::source::{File, Origin};
 use crate::{encoding, limits, native, solve, verify};
@@ -132,7 +134,7 @@ impl Program {
         }
         self.with(|compiled, budget| {
             let (program, sources) = (compiled.program(Objects::Implemented), compiled.sources());
-            let print = |line: &str| println!("{line}");
+            let print = |line: &str| println!("{}", inert(line));
             let report = native::run(program, &native::Options::new(runs, seed, &print), budget);
             match &report.ending {
                 native::Ending::Done | native::Ending::Refused => Ok(Runs::new(&report, program)),
@@ -166,6 +168,7 @@ impl std::fmt::Debug for Program {
 }
 
 /// Works on threads of its own, since the caller's stack may be too small for a deeply nested program.
+/// A panic becomes an error: the work changes nothing that outlives it.
 fn deep<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Error> {
     let pool = rayon::ThreadPoolBuilder::new().stack_size(limits::STACK_BYTES).build().map_err(|error| {
         Error::new(
@@ -174,5 +177,19 @@ fn deep<T: Send>(work: impl FnOnce() -> Result<T, Error> + Send) -> Result<T, Er
             &Default::default(),
         )
     })?;
-    pool.install(work)
+    catch_unwind(AssertUnwindSafe(|| pool.install(work))).unwrap_or_else(|panic| {
+        Err(Error::new(ErrorKind::Internal, &[problem::internal_error(&*panic, None)], &Default::default()))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_is_an_internal_error() {
+        let error = deep::<()>(|| panic!("{} is out of range", std::hint::black_box(7))).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Internal);
+        assert!(error.to_string().contains("a fault of slc: 7 is out of range"), "{error}");
+    }
 }

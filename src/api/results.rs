@@ -35,6 +35,8 @@ pub enum ErrorKind {
     BadInput,
     /// Time or memory ran out.
     Limit,
+    /// slc itself is at fault, and not the program or the request.
+    Internal,
 }
 
 /// What an adversary can force: an exact number, or an interval that is sure to hold it.

@@ -96,7 +96,7 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
     let heading: Vec<&str> =
         ["query", "adversary"].into_iter().chain(versions.iter().map(|objects| objects.word())).chain([""]).collect();
     let keys = ["query", "objects", "adversary", "value", "lower", "upper", "states"];
-    console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
+    console.say(&arguments.sizes.table(&sweep, &heading, &keys));
     console.record(|| sweep.json());
     console.draw(|page| sweep.draw(&heading, page));
     Ok(())

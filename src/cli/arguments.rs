@@ -12,7 +12,7 @@ use crate::model::Objects;
 use crate::verify::growth::Sizes;
 
 const EXIT_STATUSES: &str =
-    "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached.";
+    "Exit status: 0 all is well; 1 the program failed; 2 bad input or usage; 3 a limit was reached; 70 a fault of slc.";
 
 /// A language and compiler for concurrent objects and the randomized algorithms that use them.
 #[derive(Parser)]
@@ -186,7 +186,7 @@ pub fn objects() -> impl TypedValueParser<Value = Objects> {
     PossibleValuesParser::new(Objects::words()).try_map(|word| Objects::parse(&word).ok_or("unknown kind of objects"))
 }
 
-/// A file to write. A slip on the command line must not cost a program.
+/// A file to write. Its name alone rules out a program, and `outputs` looks at the rest.
 pub fn output(text: &str) -> Result<PathBuf, String> {
     let path = PathBuf::from(text);
     if path.extension().is_some_and(|it| it == "sl") {

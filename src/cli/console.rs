@@ -7,6 +7,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value as Json, json};
 
+use super::interrupt;
 use crate::budget::{Budget, Limit};
 use crate::claim::Judgement;
 use crate::compile::{Compiled, Rejection};
@@ -18,6 +19,7 @@ use crate::report::diagnostics::{self, Severity};
 use crate::report::picture::Page;
 use crate::report::replay::Replay;
 use crate::report::story::Setting;
+use crate::report::terminal::{inert, is_command};
 use crate::report::{self, claims, problem};
 use crate::source::Sources;
 
@@ -100,7 +102,7 @@ impl Console {
     }
 
     pub fn warn(&self, warning: &Diagnostic, sources: &Sources) {
-        write_error(&diagnostics::text(warning, Severity::Warning, sources, self.color));
+        write_colored(&diagnostics::text(warning, Severity::Warning, sources, self.color));
     }
 
     pub fn error(&mut self, status: Status, kind: &str, error: &Diagnostic, sources: &Sources) {
@@ -138,7 +140,7 @@ impl Console {
             Problem::Limit(limit, _) => self.fail(Status::of_limit(limit), &text, object),
             Problem::Run(run) => {
                 let command = command.unwrap_or_else(|| replay.command(&run.schedule));
-                text += &format!("\nTo see it again: {command}\n");
+                text += &format!("\nTo see it again: {}\n", inert(&command));
                 report::merge(&mut object, json!({"schedule": notation::write(&run.schedule), "replay": command}));
                 self.fail(Status::Failed, &text, object);
                 self.draw(|page| problem::draw(run, setting, &circumstances, page));
@@ -177,7 +179,7 @@ impl Console {
 
     /// The first error is the JSON's `error`, and all are its `errors`.
     fn fail(&mut self, status: Status, text: &str, error: Json) {
-        write_error(&format!("{}{text}", if self.status == Status::Success || text.is_empty() { "" } else { "\n" }));
+        write_colored(&format!("{}{text}", if self.status == Status::Success || text.is_empty() { "" } else { "\n" }));
         self.worsen(status);
         if !text.is_empty() {
             self.draw(|page| page.error(error["message"].as_str().unwrap_or_default()));
@@ -196,7 +198,12 @@ impl Console {
 
 /// Reports what clap has to say, which may be the help that was asked for.
 pub fn usage(error: &clap::Error) -> Status {
-    let _ = error.print();
+    // A message quotes arguments, and clap does not tell their escape codes from its own colours.
+    if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_command)) {
+        write_error(&error.to_string());
+    } else {
+        let _ = error.print();
+    }
     if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
         let message = error.to_string();
         let message = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
@@ -207,14 +214,7 @@ pub fn usage(error: &clap::Error) -> Status {
 
 /// Does long work, which Ctrl-C stops at its next look at the budget. On a terminal, shows its progress after a second.
 pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
-    let (interrupted, mut again) = (budget.clone(), false);
-    // Only the first handler is installed, and the budgets of one command share their flag.
-    let _ = ctrlc::set_handler(move || {
-        if std::mem::replace(&mut again, true) {
-            std::process::exit(Status::Interrupted.code().into());
-        }
-        interrupted.interrupt();
-    });
+    interrupt::catch(budget);
     budget.report("", 0, "");
     if !std::io::stderr().is_terminal() {
         return work();
@@ -247,7 +247,7 @@ fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
 pub fn write_out(text: &str) {
     const BROKEN_PIPE: i32 = 141;
     let mut out = std::io::stdout().lock();
-    match out.write_all(text.as_bytes()).and_then(|()| out.flush()) {
+    match out.write_all(inert(text).as_bytes()).and_then(|()| out.flush()) {
         Ok(()) => {}
         Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(BROKEN_PIPE),
         Err(error) => {
@@ -258,6 +258,11 @@ pub fn write_out(text: &str) {
 }
 
 pub fn write_error(text: &str) {
+    write_colored(&inert(text));
+}
+
+/// Only for a rendered diagnostic or problem, in which whatever came from the user is already inert.
+fn write_colored(text: &str) {
     // There is nowhere left to report a failure to.
     let _ = std::io::stderr().write_all(text.as_bytes());
 }

@@ -1,12 +1,12 @@
 //! `slc fmt`.
 
-use std::fs;
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use super::console::Status;
+use super::rewrite::rewrite;
 use super::test::source_files;
-use super::{Console, Outcome};
+use super::{Console, Outcome, interrupt};
+use crate::budget::Budget;
 use crate::compile::Rejection;
 use crate::diagnostic::Diagnostic;
 use crate::editor::format::format;
@@ -24,7 +24,15 @@ pub struct Arguments {
 }
 
 pub fn fmt(arguments: &Arguments, console: &mut Console) -> Outcome {
-    for path in source_files(&arguments.paths)? {
+    let paths = source_files(&arguments.paths)?;
+    // Ctrl-C waits until the file at hand is whole.
+    let budget = Budget::default();
+    interrupt::catch(&budget);
+    for path in paths {
+        if let Err(limit) = budget.check_clock() {
+            console.worsen(Status::of_limit(&limit));
+            break;
+        }
         let name = path.display();
         match reformatted(&path) {
             Ok(None) => {}
@@ -32,7 +40,7 @@ pub fn fmt(arguments: &Arguments, console: &mut Console) -> Outcome {
                 console.say(&format!("{name}: not formatted\n"));
                 console.worsen(Status::Failed);
             }
-            Ok(Some(bytes)) => match replace(&path, &bytes) {
+            Ok(Some(bytes)) => match rewrite(&path, &bytes) {
                 Ok(()) => console.say(&format!("{name}: formatted\n")),
                 Err(error) => console.reject(&Diagnostic::unplaced(format!("cannot write `{name}`: {error}")).into()),
             },
@@ -56,21 +64,4 @@ fn reformatted(path: &Path) -> Result<Option<Vec<u8>>, Rejection> {
         return Err(error.help("formatting would lose them: save the file as UTF-8 first").into());
     }
     Ok(Some(decoded.encode(&text)))
-}
-
-/// Renames a finished copy over the file, so that no failure leaves it half written.
-fn replace(path: &Path, bytes: &[u8]) -> io::Result<()> {
-    let target = path.canonicalize()?;
-    let metadata = target.metadata()?;
-    if !metadata.is_file() || metadata.permissions().readonly() {
-        return Err(io::Error::other(if metadata.is_file() { "it is read-only" } else { "it is no ordinary file" }));
-    }
-    let temporary = target.with_file_name(format!(".slc-fmt-{}", std::process::id()));
-    let mut copy = fs::File::create_new(&temporary)?;
-    let written = copy
-        .set_permissions(metadata.permissions())
-        .and_then(|()| copy.write_all(bytes))
-        .and_then(|()| copy.sync_all());
-    drop(copy);
-    written.and_then(|()| fs::rename(&temporary, &target)).inspect_err(|_| drop(fs::remove_file(&temporary)))
 }

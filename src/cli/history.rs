@@ -24,7 +24,7 @@ pub struct Arguments {
     object: String,
     /// A program that declares the type
     #[arg(long, value_name = "FILE.sl")]
-    spec: Option<PathBuf>,
+    pub spec: Option<PathBuf>,
     #[command(flatten)]
     defines: Defines,
     /// Print one JSON object

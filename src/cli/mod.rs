@@ -4,26 +4,29 @@ mod analyze;
 mod arguments;
 mod check;
 mod console;
+mod crash;
 mod doc;
 mod emit;
 mod fmt;
 mod history;
+mod interrupt;
 mod lsp;
+mod outputs;
 mod pictures;
 mod replay;
+mod rewrite;
 mod run;
 mod simulate;
 mod sweep;
 mod test;
 mod verify;
 
-use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
 use crate::compile::Rejection;
-use crate::diagnostic::{Diagnostic, count};
+use crate::diagnostic::count;
 use crate::limits;
 use crate::report::picture::Page;
 use arguments::{Arguments, Command};
@@ -36,8 +39,11 @@ type Outcome = Result<(), Rejection>;
 pub fn main() -> ExitCode {
     // The front end's recursion is bounded, but by more than a main thread's stack.
     let worker = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(dispatch);
-    let status = worker
-        .map_or_else(|_| dispatch(), |worker| worker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
+    let status = worker.map_or_else(
+        |_| dispatch(),
+        |worker| worker.join().unwrap_or_else(|panic| crash::report(&*panic, None, false)),
+    );
+    interrupt::raise_again();
     ExitCode::from(status.code())
 }
 
@@ -46,6 +52,10 @@ fn dispatch() -> Status {
         Ok(arguments) => arguments.command,
         Err(error) => return console::usage(&error),
     };
+    // The language server outlives a panic in one request.
+    if !matches!(command, Command::Lsp(_)) {
+        crash::report_panics(command.wants_json());
+    }
     let mut console = Console::new(command.wants_json());
     if let Err(rejection) = carry_out_and_draw(&command, &mut console) {
         console.reject(&rejection);
@@ -58,12 +68,8 @@ fn carry_out_and_draw(command: &Command, console: &mut Console) -> Outcome {
     let Some((pictures, inputs)) = command.pictures().filter(|(pictures, _)| pictures.files().next().is_some()) else {
         return carry_out(command, console);
     };
-    let is_input = |file: &&Path| {
-        file.canonicalize().is_ok_and(|file| inputs.iter().any(|it| it.canonicalize().is_ok_and(|it| it == file)))
-    };
-    if let Some(file) = pictures.files().find(is_input) {
-        return Err(Diagnostic::unplaced(format!("`{}` is an input, and would be overwritten", file.display())).into());
-    }
+    let spec = if let Command::History(arguments) = command { arguments.spec.as_ref() } else { None };
+    outputs::check(&pictures.files().collect::<Vec<_>>(), inputs.iter().chain(spec))?;
     let title = if let [only] = inputs { only.display().to_string() } else { count(inputs.len(), "file") };
     console.page = Some(Page::new(title));
     carry_out(command, console)?;
@@ -90,9 +96,4 @@ fn carry_out(command: &Command, console: &mut Console) -> Outcome {
         Command::Lsp(_) => lsp::lsp(console),
         Command::Emit(arguments) => emit::emit(arguments, console),
     }
-}
-
-fn save(path: &Path, contents: &[u8]) -> Outcome {
-    std::fs::write(path, contents)
-        .map_err(|error| Diagnostic::unplaced(format!("cannot write `{}`: {error}", path.display())).into())
 }

@@ -1,8 +1,9 @@
 //! `--html` and `--svg`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use super::{Outcome, save};
+use super::Outcome;
+use super::outputs::{Kind, Output};
 use crate::report::picture::Page;
 
 #[derive(clap::Args)]
@@ -17,12 +18,12 @@ pub struct Pictures {
 }
 
 impl Pictures {
-    pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.html.iter().chain(&self.svg).map(PathBuf::as_path)
+    pub fn files(&self) -> impl Iterator<Item = Output<'_>> {
+        let pages = self.html.iter().map(|path| Output { path, kind: Kind::Page });
+        pages.chain(self.svg.iter().map(|path| Output { path, kind: Kind::Figure }))
     }
 
     pub fn save(&self, page: &Page) -> Outcome {
-        self.html.iter().try_for_each(|path| save(path, page.html().as_bytes()))?;
-        self.svg.iter().try_for_each(|path| save(path, page.svg().as_bytes()))
+        self.files().try_for_each(|file| file.save(&if file.kind == Kind::Page { page.html() } else { page.svg() }))
     }
 }

@@ -1,13 +1,14 @@
 //! `slc run`.
 
 use std::hash::{BuildHasher, RandomState};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use serde_json::json;
 
 use super::arguments::{self, Defines, Limits};
 use super::console::{self, Status, supervise};
+use super::outputs::{self, Kind, Output};
 use super::{Console, Outcome};
 use crate::compile::Checked;
 use crate::diagnostic::{Diagnostic, count};
@@ -52,6 +53,8 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
+    let save = arguments.save.as_deref().map(|path| Output { path, kind: Kind::History });
+    outputs::check(save.as_slice(), [&arguments.file])?;
     let budget = arguments.limits.budget();
     let checked = Checked::open(&arguments.file)?;
     let compiled = checked.compile(&arguments.defines.defines)?;
@@ -87,7 +90,7 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
         }
         Ending::Refused => match refusal.into_inner() {
             Some(Ok(offence)) => {
-                return show_offence(&offence, program, report.runs + 1, arguments.save.as_deref(), console);
+                return show_offence(&offence, program, report.runs + 1, save, console);
             }
             Some(Err(limit)) => console.error(
                 Status::of_limit(&limit),
@@ -126,7 +129,13 @@ fn all_linearizable(calls: u64, sources: &Sources, console: &mut Console) {
     }
 }
 
-fn show_offence(offence: &Offence, program: &Program, run: u64, save: Option<&Path>, console: &mut Console) -> Outcome {
+fn show_offence(
+    offence: &Offence,
+    program: &Program,
+    run: u64,
+    save: Option<Output>,
+    console: &mut Console,
+) -> Outcome {
     let object = &program.implemented[offence.object].name;
     let subject = format!("The history of `{object}` in run {run}");
     let mut found = json!({"object": object, "run": run});
@@ -134,9 +143,9 @@ fn show_offence(offence: &Offence, program: &Program, run: u64, save: Option<&Pa
     console.say(&format!("{}{}", if run > 1 { "\n" } else { "" }, report::history::text(&offence.checked, &subject)));
     console.record(|| json!({"linearizable": false, "history": found}));
     console.fail_quietly("false verdict", &report::history::summary(&offence.checked, &subject));
-    let Some(path) = save else { return Ok(()) };
-    super::save(path, report::history::json_lines(&offence.calls, object, program.procs).as_bytes())?;
-    console.say(&format!("\nIt is saved in {}.\n", path.display()));
+    let Some(file) = save else { return Ok(()) };
+    file.save(&report::history::json_lines(&offence.calls, object, program.procs))?;
+    console.say(&format!("\nIt is saved in {}.\n", file.path.display()));
     Ok(())
 }
 

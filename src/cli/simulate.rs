@@ -103,7 +103,7 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
     })?;
     let heading = ["query", "adversary", "objects", "mean", "95% confidence interval", "runs", ""];
     let keys = ["query", "objects", "adversary", "mean", "lower", "upper", "runs", "cut_short"];
-    console.say(&if arguments.sizes.csv { sweep.csv(&keys) } else { sweep.text(&heading) });
+    console.say(&arguments.sizes.table(&sweep, &heading, &keys));
     console.record(|| sweep.json());
     console.record(|| json!({"seed": arguments.seed}));
     console.draw(|page| sweep.draw(&heading, page));

@@ -5,7 +5,7 @@ use super::arguments::{Integers, integers};
 use super::console::Status;
 use crate::compile::{Checked, Compiled, Rejection};
 use crate::diagnostic::Diagnostic;
-use crate::report::sweep::{Constants, Size, Sweep};
+use crate::report::sweep::{Constants, Dialect, Size, Sweep};
 
 const MOST_SIZES: usize = 10_000;
 
@@ -16,7 +16,10 @@ pub struct Sizes {
     defines: Vec<(String, Integers)>,
     /// Print the table as comma-separated values
     #[arg(long, conflicts_with = "json")]
-    pub csv: bool,
+    csv: bool,
+    /// With --csv: write 1/2 as `exactly 1/2`, which no spreadsheet takes for a date
+    #[arg(long, requires = "csv", conflicts_with = "json")]
+    spreadsheet: bool,
 }
 
 impl Sizes {
@@ -24,6 +27,12 @@ impl Sizes {
     pub fn single(&self) -> Option<Constants> {
         let only = |(name, values): &(String, Integers)| (values.len() == 1).then(|| (name.clone(), values[0]));
         self.defines.iter().map(only).collect::<Option<_>>().filter(|_| !self.csv)
+    }
+
+    /// The table for people has this `heading`, and the CSV has these `keys` of each result.
+    pub fn table(&self, sweep: &Sweep, heading: &[&str], keys: &[&str]) -> String {
+        let dialect = if self.spreadsheet { Dialect::Spreadsheet } else { Dialect::Plain };
+        if self.csv { sweep.csv(keys, dialect) } else { sweep.text(heading) }
     }
 
     /// Trouble at one size is reported and marked, and the other sizes go on.

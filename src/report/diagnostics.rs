@@ -5,6 +5,7 @@ use std::ops::Range;
 use ariadne::{Color, Config, Label, Report, ReportKind};
 use serde_json::{Value, json};
 
+use super::terminal::{inert, is_command};
 use crate::diagnostic::Diagnostic;
 use crate::source::{Sources, Span};
 
@@ -19,6 +20,7 @@ pub enum Severity {
     Warning,
 }
 
+/// The only escape codes in it are its own colours.
 pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, color: bool) -> String {
     let (word, hue) = if severity == Severity::Error { ("error", Color::Red) } else { ("warning", Color::Yellow) };
     let labels = diagnostic.span.iter().map(|&span| (span, &diagnostic.label, hue));
@@ -31,22 +33,22 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
     let Some(span) = diagnostic.span.filter(|_| labels.iter().all(is_drawable)) else {
         let places = labels.iter().map(|(span, label, _)| format!("  {}: {label}\n", sources.place(*span)));
         let help = diagnostic.help.iter().map(|help| format!("  help: {help}\n"));
-        return format!("{word}: {}\n{}", diagnostic.title, places.chain(help).collect::<String>());
+        return inert(&format!("{word}: {}\n{}", diagnostic.title, places.chain(help).collect::<String>())).into();
     };
 
     let mut report = Report::build(ReportKind::Custom(word, hue), locate(span, sources))
         .with_config(Config::default().with_color(color))
-        .with_message(&diagnostic.title);
+        .with_message(inert(&diagnostic.title));
     // Labels are drawn in the order of their places, but the file that the header names comes first.
     labels.sort_by_key(|&(at, ..)| (at.file != span.file, at));
     for (order, &(at, label, hue)) in (0..).zip(&labels) {
-        report.add_label(Label::new(locate(at, sources)).with_message(label).with_color(hue).with_order(order));
+        report.add_label(Label::new(locate(at, sources)).with_message(inert(label)).with_color(hue).with_order(order));
     }
-    report.with_helps(&diagnostic.help);
+    report.with_helps(diagnostic.help.as_deref().map(inert));
     // Of the entries for one file the last counts, and it reaches every label.
     let files = labels.iter().map(|(span, ..)| {
         let file = sources.file(span.file);
-        (file.name.clone(), displayable(&file.text[..file.line_start(file.line_of(span.start) + 1)]))
+        (inert(&file.name).into_owned(), displayable(&file.text[..file.line_start(file.line_of(span.start) + 1)]))
     });
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
@@ -81,12 +83,12 @@ fn locate(span: Span, sources: &Sources) -> (String, Range<usize>) {
     let file = sources.file(span.file);
     let start = file.text[..span.start as usize].chars().count();
     let first_line = sources.text(span).lines().next().unwrap_or_default();
-    (file.name.clone(), start..start + first_line.chars().count())
+    (inert(&file.name).into_owned(), start..start + first_line.chars().count())
 }
 
 /// Blanks what a terminal would obey, or ariadne would take for the end of a line.
 fn displayable(text: &str) -> String {
-    text.replace(|c: char| (c.is_control() && c != '\n' && c != '\t') || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+    text.replace(|c: char| is_command(c) || matches!(c, '\u{2028}' | '\u{2029}'), " ")
 }
 
 /// ariadne colours a custom heading whatever its configuration says.

@@ -20,6 +20,7 @@ pub mod story;
 pub mod sweep;
 pub mod symmetry;
 pub mod table;
+pub mod terminal;
 pub mod verification;
 
 /// Adds the keys of one JSON object to another.

@@ -1,4 +1,7 @@
-//! Run-time errors, stuck states and limits.
+//! Run-time errors, stuck states, limits and internal errors.
+
+use std::any::Any;
+use std::panic::Location;
 
 use serde_json::{Value as Json, json};
 
@@ -6,6 +9,7 @@ use super::diagnostics::{self, Severity};
 use super::lanes::{self, Detail};
 use super::picture::{Page, runs};
 use super::story::{Setting, Story};
+use super::terminal::inert;
 use crate::budget::{Limit, Progress};
 use crate::diagnostic::{Diagnostic, count, grouped};
 use crate::explore::{Cause, FailedRun, Problem};
@@ -30,7 +34,8 @@ pub fn text(problem: &Problem, setting: Setting, circumstances: &str, color: boo
             let lanes = lanes::render(&Story::of(&run.trace.steps[skipped..]), setting, Detail::EveryStep);
             let which = if run.is_shortest { "A shortest schedule" } else { "The schedule" };
             let end = if skipped > 0 { ", and ends" } else { "" };
-            format!("{heading}\n{which}{circumstances} takes {}{end}:\n\n{lanes}", count(run.schedule.len(), "step"))
+            let steps = count(run.schedule.len(), "step");
+            format!("{heading}\n{which}{circumstances} takes {steps}{end}:\n\n{}", inert(&lanes))
         }
         Problem::Limit(..) => heading,
     }
@@ -105,6 +110,17 @@ pub fn limit_reached(limit: &Limit, progress: &Progress) -> Diagnostic {
         _ => format!("raise `{flag}`, or ask for less"),
     });
     error
+}
+
+/// A panic, from its payload and its place in slc's own source.
+pub fn internal_error(payload: &dyn Any, place: Option<&Location>) -> Diagnostic {
+    let message = payload.downcast_ref::<&str>().copied().or(payload.downcast_ref::<String>().map(String::as_str));
+    let place = place.map_or(String::new(), |place| format!(" (at {place})"));
+    Diagnostic::unplaced(format!("internal error, a fault of slc: {}{place}", message.unwrap_or("a panic")))
+        .help(format!(
+            "your input is not to blame; please report this to the maintainers of slc {}, with the input and the command",
+            env!("CARGO_PKG_VERSION")
+        ))
 }
 
 pub fn standing(standing: &Standing, setting: Setting) -> String {

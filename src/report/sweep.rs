@@ -24,6 +24,13 @@ pub struct Size {
     pub trouble: Option<String>,
 }
 
+/// Who is to read a CSV file.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    Plain,
+    Spreadsheet,
+}
+
 impl Sweep {
     fn rows(&self, heading: &[&str]) -> Vec<Vec<String>> {
         let names = self.names().into_iter().chain(heading.iter().copied());
@@ -61,29 +68,25 @@ impl Sweep {
         json!({"results": results.collect::<Json>(), "sizes": sizes.collect::<Json>()})
     }
 
-    /// The constants, these keys of each result, and `error`.
-    pub fn csv(&self, keys: &[&str]) -> String {
-        let heading = self.names().into_iter().chain(keys.iter().copied()).chain(["error"]);
-        let mut text = heading.map(quoted).collect::<Vec<_>>().join(",") + "\n";
+    /// The constants, these keys of each result, and `error`. Where there is an exact `value`, its `decimal` follows.
+    ///
+    /// No cell begins with a user's text, other than a name, so none can be taken for a formula.
+    pub fn csv(&self, keys: &[&str], dialect: Dialect) -> String {
+        let keys = [keys, &["error"], if keys.contains(&"value") { &["decimal"] } else { &[] }].concat();
+        let mut records = vec![self.names().iter().chain(&keys).map(ToString::to_string).collect::<Vec<_>>()];
         for size in &self.sizes {
             let trouble = size.trouble.iter().map(|why| json!({"error": why}));
             for result in size.results.iter().cloned().chain(trouble) {
-                let cells = keys.iter().chain(&["error"]).map(|&key| match &result[key] {
-                    Json::Null => String::new(),
-                    Json::String(text) => quoted(text),
-                    other => other.to_string(),
-                });
-                text += &(size
-                    .constants
-                    .iter()
-                    .map(|(_, value)| value.to_string())
-                    .chain(cells)
-                    .collect::<Vec<_>>()
-                    .join(",")
-                    + "\n");
+                let constants = size.constants.iter().map(|(_, value)| value.to_string());
+                records.push(constants.chain(keys.iter().map(|key| cell(&result, key, dialect))).collect());
             }
         }
-        text
+        // Without a byte-order mark, Excel does not read the file as UTF-8.
+        let mut bytes = Vec::from(if dialect == Dialect::Spreadsheet { "\u{feff}" } else { "" });
+        let mut writer = csv::Writer::from_writer(&mut bytes);
+        records.iter().try_for_each(|record| writer.write_record(record)).expect("the records are of one length");
+        drop(writer);
+        String::from_utf8(bytes).expect("the cells are text")
     }
 
     fn names(&self) -> Vec<&str> {
@@ -91,7 +94,22 @@ impl Sweep {
     }
 }
 
-/// No cell begins with a user's text, other than a name, so none can be taken for a formula.
-fn quoted(text: &str) -> String {
-    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.into() }
+fn cell(result: &Json, key: &str, dialect: Dialect) -> String {
+    match (key, &result[key]) {
+        ("decimal", _) if result["value"] == "inf" => "inf".into(),
+        // Both bounds of an exact value are the float nearest to it.
+        ("decimal", _) if result["value"].is_string() => cell(result, "lower", dialect),
+        ("value", Json::String(value)) if dialect == Dialect::Spreadsheet && is_misread(value) => {
+            format!("exactly {value}")
+        }
+        (_, Json::Null) => String::new(),
+        (_, Json::String(text)) => text.clone(),
+        (_, other) => other.to_string(),
+    }
+}
+
+/// A spreadsheet takes a fraction for a date or a formula, and rounds a long integer.
+fn is_misread(value: &str) -> bool {
+    const DIGITS_KEPT: usize = 15;
+    value.contains('/') || value.trim_start_matches('-').len() > DIGITS_KEPT
 }

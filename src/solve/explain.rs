@@ -95,9 +95,10 @@ pub fn cases(
     budget: &Budget,
 ) -> Result<Explanation, Limit> {
     for case in &cases {
-        let Ok(mut world) = World::new(program, budget) else {
-            return Err(budget.check().err().unwrap_or(Limit::Interrupted));
-        };
+        let mut world = World::new(program, budget).map_err(|error| match error.into() {
+            crate::explore::SearchError::Limit(limit) => limit,
+            crate::explore::SearchError::Failure { .. } => unreachable!("the search has been through this start"),
+        })?;
         let mut numbers = case.numbers.iter();
         for &next in &case.schedule {
             if let Next::Pick { by: Picker::Flip, odds } = world.next(next.process) {

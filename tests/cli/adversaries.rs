@@ -68,3 +68,18 @@ fn a_sweep_marks_the_sizes_that_hit_a_limit() {
     );
     assert!(report["sizes"][5]["error"].is_string() && report["sizes"][4]["error"].is_null());
 }
+
+#[test]
+fn a_csv_has_decimals_and_a_form_that_spreadsheets_leave_alone() {
+    let source = "const N = 2; process p { return flip(0..N); }
+        query hit = max P[p.result == 0]; query neg = min E[-p.result]; query one = max E[1];";
+    let csv = |flags| slc_on(source, &format!("analyze --adversary strong --no-reduce {flags}")).with_status(0).stdout;
+    let plain = "N,query,objects,adversary,value,lower,upper,states,error,decimal
+2,hit,atomic,strong,1/2,0.5,0.5,3,,0.5
+2,neg,atomic,strong,-1/2,-0.5,-0.5,3,,-0.5
+2,one,atomic,strong,1,1.0,1.0,3,,1.0
+";
+    assert_eq!(csv("-D N=2 --csv"), plain);
+    let guarded = plain.replace(",1/2", ",exactly 1/2").replace(",-1/2", ",exactly -1/2");
+    assert_eq!(csv("-D N=2 --csv --spreadsheet"), format!("\u{feff}{guarded}"));
+}

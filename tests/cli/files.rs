@@ -160,8 +160,9 @@ fn a_closed_pipe_ends_a_command_without_a_word() {
 
 #[cfg(unix)]
 #[test]
-fn control_c_says_where_each_process_stood() {
+fn control_c_says_where_each_process_stood_and_then_kills() {
     use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
 
     let source = "shared c = Counter(0);\nprocess p { print(1); loop { c.fetch_inc(); } }";
     let scratch = Scratch::with("endless.sl", source);
@@ -172,6 +173,30 @@ fn control_c_says_where_each_process_stood() {
         std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", slc.id())]).status().unwrap().success()
     );
     let output = slc.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(130));
+    assert_eq!(output.status.signal(), Some(libc::SIGINT));
     assert!(String::from_utf8(output.stderr).unwrap().contains("`p` stood here"));
+}
+
+#[cfg(unix)]
+#[test]
+fn no_escape_code_reaches_the_terminal() {
+    const CODES: &str = "\u{1b}]0;title\u{7}\u{1b}[2J\u{9b}\u{202e}";
+    let name = format!("{CODES}.sl");
+    let source = format!(
+        "shared r = Register(0);
+         process p {{ print(\"{CODES}\"); r.read(); assert false, \"{CODES}shown\"; }} // {CODES}
+         query q = max E[steps];"
+    );
+    let scratch = Scratch::with(&name, source);
+    scratch.write("bad.sl", format!("use \"{CODES}\";"));
+    scratch.write("h.log", format!("0 :invoke :{CODES} nil\n"));
+    let lines = ["check", "analyze", "verify", "run", "run --json", "simulate --adversary random", "test", "emit ir"];
+    let others = ["fmt --check .", "check bad.sl", "history h.log --type Lock()", &format!("run --runs {name}")];
+    for line in lines.map(|line| format!("{line} {name}")).into_iter().chain(others.map(String::from)) {
+        let shown = scratch.slc(&line).transcript();
+        assert!(!shown.contains(['\u{1b}', '\u{7}', '\u{9b}', '\u{202e}']), "{line:?}: {shown:?}");
+    }
+    let output = scratch.slc(&format!("analyze {name} --json")).with_status(1);
+    assert_eq!(output.json()["error"]["message"], format!("assertion failed: {CODES}shown"));
+    assert!(output.stderr.contains(r"assertion failed: \u001b]0;title\u0007\u001b[2J\u009b\u202eshown"));
 }

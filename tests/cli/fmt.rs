@@ -69,3 +69,30 @@ fn links_and_permissions_are_kept() {
     assert_eq!(target.metadata().unwrap().permissions().mode() & 0o777, 0o640);
     assert_eq!(fs::read_dir(scratch.path().join("real")).unwrap().count(), 1);
 }
+
+#[cfg(unix)]
+#[test]
+fn the_owner_and_hard_links_are_kept() {
+    use std::os::unix::fs::{MetadataExt, chown};
+    let scratch = Scratch::new();
+    let (file, link) = (scratch.write("a.sl", format!("{UNTIDY}{}", "\n".repeat(100))), scratch.path().join("b.sl"));
+    fs::hard_link(&file, &link).unwrap();
+    // Only root can give a file away. For anyone else, the same inode shows that the owner is the same.
+    let _ = chown(&file, Some(1234), Some(1234));
+    let identity = || file.metadata().map(|it| (it.ino(), it.uid(), it.gid(), it.nlink())).unwrap();
+    let before = identity();
+    scratch.slc("fmt a.sl").with_status(0);
+    assert_eq!((identity(), fs::read_to_string(link).unwrap()), (before, TIDY.into()));
+}
+
+#[cfg(unix)]
+#[test]
+fn a_write_that_fails_loses_nothing() {
+    let source = format!("process p{{{}}}", "print(1);\n".repeat(500));
+    let scratch = Scratch::with("a.sl", &source);
+    let script = ["-c", "trap '' XFSZ; ulimit -f 2 && exec \"$0\" fmt a.sl", env!("CARGO_BIN_EXE_slc")];
+    let output = std::process::Command::new("sh").args(script).current_dir(scratch.path()).output().unwrap();
+    assert_eq!(output.status.code(), Some(2));
+    assert_eq!(fs::read_to_string(scratch.path().join("a.sl")).unwrap(), source);
+    assert_eq!(fs::read_dir(scratch.path()).unwrap().count(), 1);
+}

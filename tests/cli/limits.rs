@@ -150,3 +150,11 @@ fn ordinary_commands_work_under_the_cap() {
         capped(&scratch, line).with_status(0);
     }
 }
+
+#[test]
+fn the_default_memory_limit_stays_under_the_cap() {
+    let scratch = Scratch::new();
+    std::fs::File::create(scratch.path().join("sparse")).unwrap().set_len(1 << 30).unwrap();
+    let said = capped(&scratch, "history sparse --type Lock()").with_status(3).stderr;
+    assert!(said.contains("the memory limit of 585 MB"), "{said}");
+}

@@ -12,6 +12,7 @@ mod library;
 mod limits;
 mod lsp;
 mod manual;
+mod outputs;
 mod pictures;
 mod simulate;
 mod storm;

@@ -62,13 +62,13 @@ fn a_users_text_stays_text() {
 fn a_picture_never_replaces_an_input_and_bad_input_leaves_the_old_one() {
     let log = "0 :invoke :read nil\n0 :ok :read nil\n";
     let scratch = Scratch::with("h.log", log);
-    scratch.write("old.html", "old");
+    scratch.write("old.html", "<html>");
     scratch.write("bad.sl", "process");
     scratch.slc("history h.log --type Cas<int?>(none) --html ./h.log").with_status(2);
     scratch.slc("analyze --svg bad.sl bad.sl").with_status(2);
     scratch.slc("analyze bad.sl --html old.html").with_status(2);
     let read = |name| std::fs::read_to_string(scratch.path().join(name)).unwrap();
-    assert_eq!(["h.log", "old.html", "bad.sl"].map(read), [log, "old", "process"]);
+    assert_eq!(["h.log", "old.html", "bad.sl"].map(read), [log, "<html>", "process"]);
     let output = scratch.slc("history h.log --type Cas<int?>(none) --svg missing/out.svg").with_status(2);
     assert!(output.stdout.contains("is linearizable") && output.stderr.contains("cannot write `missing/out.svg`"));
 }

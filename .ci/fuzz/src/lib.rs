@@ -17,6 +17,8 @@ mod diagnostic;
 mod encoding;
 #[path = "../../../src/history/mod.rs"]
 mod history;
+#[path = "../../../src/host.rs"]
+mod host;
 #[path = "../../../src/ir/mod.rs"]
 mod ir;
 #[path = "../../../src/limits.rs"]

@@ -18,11 +18,9 @@ const INDENT: &str = "    ";
 pub fn format(file: &File) -> Result<String, Vec<Diagnostic>> {
     let before = words(file)?;
     let formatted = File::new("", Origin::Generated, lay_out(&before));
-    if words(&formatted).is_ok_and(|after| same_program(&before, &after)) {
-        return Ok(formatted.text);
-    }
-    let error = Diagnostic::unplaced(format!("formatting would change the meaning of `{}`", file.name));
-    Err(vec![error.help("this is a bug in slc; the file is left as it is")])
+    let is_same = words(&formatted).is_ok_and(|after| same_program(&before, &after));
+    assert!(is_same, "formatting would change the meaning of `{}`, so it is left as it is", file.name);
+    Ok(formatted.text)
 }
 
 /// A token or a comment.
