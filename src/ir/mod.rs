@@ -205,6 +205,7 @@ pub enum Measure {
 pub struct Payoff {
     /// Its `params` are the contention, and then each process's result in order.
     pub code: Function,
+    pub is_probability: bool,
     pub reads_contention: bool,
     /// For each process.
     pub reads: Vec<Reading>,

@@ -130,11 +130,13 @@ impl Lowerer<'_> {
         self.in_frame(Frame { query: Some(inputs), ..Frame::default() }, |this| {
             let (code, ()) =
                 this.function(code, |this| this.word(expr).map(|word| this.code.leave(Exit::Finish(vec![word]))))?;
+            let is_probability = this.ty(&expr.ty)? == Ty::Bool;
             let inputs = this.inputs()?;
             let settle =
                 |&read: &Reading| if read == Reading::Pooled && inputs.has_statements { Reading::Named } else { read };
             Ok(ir::Payoff {
                 code,
+                is_probability,
                 reads_contention: inputs.reads_contention,
                 reads: inputs.reads.iter().map(settle).collect(),
             })

@@ -9,7 +9,7 @@ use super::table::{bar, table};
 use crate::compile::Compiled;
 use crate::diagnostic::{count, grouped};
 use crate::model::Objects;
-use crate::simulate::{Bin, Simulation, Statistics};
+use crate::simulate::{Bin, Simulation, Statistics, Unsupported};
 
 /// A simulation, and what it was of.
 pub struct Report<'a> {
@@ -61,11 +61,11 @@ impl Report<'_> {
 
     fn estimate(&self, statistics: &Statistics) -> String {
         let of = if self.simulation.cut_short > 0 { " of the runs that ended" } else { "" };
-        format!(
-            "mean{of} {}, 95% confidence interval {}",
-            statistics.mean().map_or("–".into(), decimal),
-            interval_text(statistics)
-        )
+        let interval = match statistics.confidence() {
+            Ok(interval) => format!("95% confidence interval {}", interval_text(interval)),
+            Err(why) => format!("no confidence interval: {}", reason(why)),
+        };
+        format!("mean{of} {}, {interval}", statistics.mean().map_or("–".into(), decimal))
     }
 
     pub fn json(&self) -> Json {
@@ -79,7 +79,8 @@ impl Report<'_> {
         json!({
             "runs": self.simulation.runs,
             "means": by_query(&|statistics| json!(statistics.mean())),
-            "intervals": by_query(&|statistics| json!(statistics.confidence())),
+            "intervals": by_query(&|statistics| json!(statistics.confidence().ok())),
+            "no_interval": by_query(&|statistics| json!(statistics.confidence().err().map(reason))),
             "histograms": by_query(&|statistics| statistics.histogram().iter().map(bin).collect()),
             "cut_short": self.simulation.cut_short,
             "steps": self.simulation.steps,
@@ -102,14 +103,14 @@ impl Report<'_> {
                 self.adversary.into(),
                 self.objects.to_string(),
                 mean.map_or("–".into(), decimal),
-                interval_text(statistics),
+                confidence.map_or_else(|why| format!("none: {}", reason(why)), interval_text),
                 grouped(runs),
                 cut,
             ];
             let result = json!({
                 "query": *query.name, "objects": self.objects.word(), "adversary": self.adversary,
-                "mean": mean, "lower": confidence.map(|(low, _)| low), "upper": confidence.map(|(_, high)| high),
-                "runs": runs, "cut_short": cut_short,
+                "mean": mean, "lower": confidence.ok().map(|(low, _)| low), "upper": confidence.ok().map(|(_, high)| high),
+                "no_interval": confidence.err().map(reason), "runs": runs, "cut_short": cut_short,
             });
             (line, result)
         })
@@ -124,6 +125,14 @@ pub fn bin_text(bin: &Bin) -> String {
     if bin.lowest == bin.highest { bin.lowest.to_string() } else { format!("{}..={}", bin.lowest, bin.highest) }
 }
 
-fn interval_text(statistics: &Statistics) -> String {
-    statistics.confidence().map_or("unknown".into(), |(low, high)| format!("{} to {}", decimal(low), decimal(high)))
+fn interval_text((low, high): (f64, f64)) -> String {
+    format!("{} to {}", decimal(low), decimal(high))
+}
+
+fn reason(why: Unsupported) -> &'static str {
+    match why {
+        Unsupported::TooFew => "too few runs",
+        Unsupported::AllAlike => "every run gave the same value",
+        Unsupported::TooSkewed => "the values are too skewed for this many runs",
+    }
 }

@@ -1,5 +1,6 @@
 //! One schedule at a time, at any size: scripted adversaries, and seeded runs under them. It keeps no graph of states.
 
+mod confidence;
 mod notebook;
 mod rota;
 mod scheduler;
@@ -14,6 +15,7 @@ use crate::explore::{Problem, SearchError};
 use crate::ir::{Odds, Picker, Program, Stop};
 use crate::machine::{Decision, Move, Schedule, Strategy, World};
 use crate::random::Random;
+pub use confidence::Unsupported;
 pub use scheduler::{Scheduler, class_of, names};
 pub use statistics::{Bin, Statistics};
 
@@ -58,7 +60,7 @@ pub fn simulate<'a>(
     budget: &'a Budget,
 ) -> Simulation {
     let mut simulation =
-        Simulation { statistics: vec![Statistics::default(); program.queries.len()], ..Simulation::default() };
+        Simulation { statistics: program.queries.iter().map(Statistics::of).collect(), ..Simulation::default() };
     let start = match World::new(program, budget) {
         Ok(world) => Start { world, scheduler, options, budget },
         Err(error) => {

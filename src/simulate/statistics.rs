@@ -5,16 +5,20 @@ use std::collections::BTreeMap;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
+use super::confidence::{self, Moments, Unsupported};
+use crate::ir::{Measure, Query};
+
 /// Past this many, neighbouring bins are merged.
 const MOST_BINS: usize = 32;
-/// The normal distribution's 97.5th percentile.
-const Z_95: f64 = 1.959_963_984_540_054;
 
 #[derive(Clone, Debug, Default)]
 pub struct Statistics {
+    /// Whether every value is bound to be 0 or 1.
+    is_probability: bool,
     count: u64,
     sum: IBig,
     squares: IBig,
+    cubes: IBig,
     /// Each bin holds the values that agree but for this many low bits.
     shift: u32,
     bins: BTreeMap<i64, u64>,
@@ -28,10 +32,17 @@ pub struct Bin {
 }
 
 impl Statistics {
+    pub fn of(query: &Query) -> Statistics {
+        let is_probability = matches!(&query.measure, Measure::Payoff(payoff) if payoff.is_probability);
+        Statistics { is_probability, ..Statistics::default() }
+    }
+
     pub fn add(&mut self, value: i64) {
         self.count += 1;
         self.sum += value;
-        self.squares += i128::from(value) * i128::from(value);
+        let square = IBig::from(i128::from(value) * i128::from(value));
+        self.cubes += &square * value;
+        self.squares += square;
         *self.bins.entry(value >> self.shift).or_default() += 1;
         while self.bins.len() > MOST_BINS {
             self.shift += 1;
@@ -45,16 +56,20 @@ impl Statistics {
         (self.count > 0).then(|| RBig::from_parts(self.sum.clone(), self.count.into()).to_f64().value())
     }
 
-    /// A 95% confidence interval for the mean, from Student's distribution. `None` for fewer than two runs.
-    ///
-    /// A sample can miss a rare value altogether, and then seem to have no spread. So the variance is taken as if four
-    /// more runs had come out half a unit from the mean, which for a probability is close to Agresti and Coull's rule.
-    pub fn confidence(&self) -> Option<(f64, f64)> {
-        let (mean, runs) = (self.mean().filter(|_| self.count > 1)?, self.count as f64);
-        let spread =
-            RBig::from_parts(&self.squares * self.count - &self.sum * &self.sum, self.count.into()).to_f64().value();
-        let margin = student(self.count - 1) * ((spread + 1.0) / (runs - 1.0) / runs).sqrt();
-        Some((mean - margin, mean + margin))
+    /// A 95% confidence interval for the mean.
+    pub fn confidence(&self) -> Result<(f64, f64), Unsupported> {
+        let mean = self.mean().ok_or(Unsupported::TooFew)?;
+        if self.is_probability {
+            let successes = u64::try_from(&self.sum).expect("each run adds 0 or 1");
+            return Ok(confidence::clopper_pearson(successes, self.count));
+        }
+        // The central moments are worked out exactly, since in floating point their terms would cancel.
+        let (runs, sum) = (IBig::from(self.count), &self.sum);
+        let second = &runs * &self.squares - sum.pow(2);
+        let third = runs.pow(2) * &self.cubes - 3 * &runs * sum * &self.squares + 2 * sum.pow(3);
+        let [variance, third] =
+            [(second, 2), (third, 3)].map(|(scaled, power)| (RBig::from(scaled) / runs.pow(power)).to_f64().value());
+        confidence::student(Moments { runs: self.count, mean, variance, third })
     }
 
     /// The bins that are not empty, in order.
@@ -66,11 +81,4 @@ impl Statistics {
         };
         self.bins.iter().map(bin).collect()
     }
-}
-
-/// The 97.5th percentile of Student's distribution: tabulated, and then by the Cornish-Fisher expansion.
-fn student(freedom: u64) -> f64 {
-    let (z, n) = (Z_95, freedom as f64);
-    let expansion = z + (z.powi(3) + z) / (4.0 * n) + (5.0 * z.powi(5) + 16.0 * z.powi(3) + 3.0 * z) / (96.0 * n * n);
-    [12.706, 4.303, 3.182, 2.776, 2.571, 2.447, 2.365].get(freedom as usize - 1).copied().unwrap_or(expansion)
 }

@@ -62,14 +62,15 @@ fn no_script_beats_the_optimum_of_its_class() {
 
         let program = compiled.program(Objects::Implemented);
         let options = Options { runs: 100, seed, max_steps: 1000 };
-        let (low, high) = simulate(program, &Scheduler::named(program, "Mine", &budget).unwrap(), options, &budget)
-            .statistics[0]
-            .confidence()
-            .unwrap();
-        assert!(
-            (mine.nearest() - (low + high) / 2.0).abs() <= high - low,
-            "seed {seed}: {mine} is far outside {low}..{high}"
-        );
+        let simulation = simulate(program, &Scheduler::named(program, "Mine", &budget).unwrap(), options, &budget);
+        let (exact, statistics) = (mine.nearest(), &simulation.statistics[0]);
+        match statistics.confidence() {
+            Ok((low, high)) => assert!(
+                (exact - (low + high) / 2.0).abs() <= high - low,
+                "seed {seed}: {mine} is far outside {low}..{high}"
+            ),
+            Err(_) => assert!((exact - statistics.mean().unwrap()).abs() < 0.5, "seed {seed}"),
+        }
     }
     assert!(reached > 10 && missed > 10);
 }
@@ -81,4 +82,61 @@ fn a_histogram_keeps_every_run_in_few_bins() {
     let bins = statistics.histogram();
     assert!(bins.len() <= 32 && bins.iter().map(|bin| bin.runs).sum::<u64>() == 1002);
     assert_eq!((bins[0].lowest, bins[bins.len() - 1].highest, statistics.mean()), (i64::MIN, i64::MAX, Some(-0.5)));
+}
+
+/// Of 400 seeds, how many give an interval for the query, and how many of those miss its true mean.
+fn intervals_and_misses(body: &str, query: &str, runs: u64, truth: f64) -> (usize, usize) {
+    let checked = checked(&format!("process p {{ {body} }} query q = max {query};"));
+    let (program, budget) = (checked.compile(&[]).unwrap().atomic, Budget::default());
+    let scheduler = Scheduler::named(&program, "round_robin", &budget).unwrap();
+    let interval = |seed| {
+        simulate(&program, &scheduler, Options { runs, seed, max_steps: 1000 }, &budget).statistics[0].confidence().ok()
+    };
+    let intervals: Vec<_> = (0..400).filter_map(interval).collect();
+    (intervals.len(), intervals.iter().filter(|&&(low, high)| truth < low || high < truth).count())
+}
+
+#[test]
+fn intervals_keep_their_promise() {
+    /// 5% of 400 seeds, and two standard deviations.
+    const MOST_MISSES: usize = 28;
+    let (rare, geometric) = ("return flip(0: 999, 1: 1);", "var n = 0; while flip(true, false) { n += 1; } return n;");
+    for (body, query, runs, truth, given) in [
+        (rare, "P[p.result == 1]", 1000, 0.001, 400..=400),
+        (rare, "P[p.result == 0]", 10, 0.999, 400..=400),
+        (rare, "E[1000 * p.result]", 1000, 1.0, 0..=0),
+        (rare, "E[-1000 * p.result]", 1000, -1.0, 0..=0),
+        ("return flip(true, false);", "P[p.result]", 20, 0.5, 400..=400),
+        ("return flip(0: 19, 1000: 1);", "E[p.result]", 500, 50.0, 100..=350),
+        ("return flip(1..7);", "E[p.result]", 10, 3.5, 0..=0),
+        ("return flip(1..7);", "E[p.result + 1000000000000]", 50, 1e12 + 3.5, 390..=400),
+        (geometric, "E[p.result]", 500, 1.0, 380..=400),
+    ] {
+        let (intervals, misses) = intervals_and_misses(body, query, runs, truth);
+        assert!(
+            given.contains(&intervals) && misses <= MOST_MISSES,
+            "{query} of `{body}`: {misses} of {intervals} miss"
+        );
+    }
+}
+
+/// The expected ends are quantiles of the beta distribution, from SciPy.
+#[test]
+fn clopper_pearson_is_accurate_at_any_size() {
+    for (successes, runs, low, high) in [
+        (0, 1, 0.0, 0.975),
+        (3, 10, 0.06673951117773447, 0.6524528500599973),
+        (0, 1_000, 0.0, 0.003682083896865671),
+        (1, 1_000, 2.531748749129404e-05, 0.005558924279826672),
+        (1_000, 1_000, 0.9963179161031344, 1.0),
+        (500_000, 1_000_000, 0.49901951919531184, 0.5009804808046882),
+        (2, 1_000_000_000, 2.422092786357368e-10, 7.22468770782508e-09),
+        (300_000_000, 1_000_000_000, 0.2999715975023966, 0.30002840365535277),
+    ] {
+        let found = confidence::clopper_pearson(successes, runs);
+        assert!(
+            (found.0 - low).abs().max((found.1 - high).abs()) < 1e-4 * (high - low),
+            "{successes}/{runs}: {found:?}"
+        );
+    }
 }

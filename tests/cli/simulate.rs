@@ -131,3 +131,20 @@ fn every_counterexample_replays() {
         }
     }
 }
+
+#[test]
+fn a_sample_that_supports_no_interval_says_so() {
+    let source = "process p { return flip(0: 999, 1: 1); }
+        query prob = max P[p.result == 1]; query cost = max E[1000 * p.result]; query same = max E[7];";
+    let simulate = |flags| slc_on(source, &format!("simulate --adversary random --runs 5000{flags}")).with_status(0);
+    let (text, report) = (simulate("").stdout, simulate(" --json").json());
+    assert!(holds(&report["intervals"]["prob"], 0.001) && report["no_interval"]["prob"].is_null());
+    for (query, why) in
+        [("cost", "the values are too skewed for this many runs"), ("same", "every run gave the same value")]
+    {
+        assert_eq!((&report["intervals"][query], &report["no_interval"][query]), (&json!(null), &json!(why)));
+        assert!(text.contains(&format!("no confidence interval: {why}")), "{text}");
+    }
+    let row = simulate(" --adversary round_robin --json").json()["results"][1].take();
+    assert!(row["mean"].is_number() && row["lower"].is_null() && row["upper"].is_null(), "{row}");
+}

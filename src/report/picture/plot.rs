@@ -28,7 +28,11 @@ pub fn sweep(sweep: &Sweep) -> Picture {
     let across = varying.first().copied().unwrap_or(0);
     let mut all: Vec<Series> = Vec::new();
     for (size, result) in sweep.sizes.iter().flat_map(|size| size.results.iter().map(move |result| (size, result))) {
-        let (Some(low), Some(high)) = (result["lower"].as_f64(), result["upper"].as_f64()) else { continue };
+        // A mean with no interval is a point with no bar.
+        let [Some(low), Some(high)] = ["lower", "upper"].map(|end| result[end].as_f64().or(result["mean"].as_f64()))
+        else {
+            continue;
+        };
         let [query, objects, adversary] =
             ["query", "objects", "adversary"].map(|key| result[key].as_str().unwrap_or_default());
         let others: String = varying
