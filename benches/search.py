@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Times slc beside Storm and Spin, and prints the tables of docs/performance.md.
 
-    benches/search.py [peers] [simulate] [verify]
+    benches/search.py [storm] [spin] [simulate] [verify]
 
-Needs a release build, and for `peers` stormpy 2.0.0, spin and gcc.
+Needs a release build, for `storm` stormpy 2.0.0, and for `spin` spin and gcc.
 """
 
 import sys
@@ -12,17 +12,20 @@ from functools import partial
 
 from measure import Measurement, heading, machine, measure, median, row, slc
 
-ALONE = "--no-reduce --threads 1"
-COUNTER = "cas_counter.sl -D N=4 -D R=3 --no-reduce --threads"
+# slc's arguments and Storm's. Both are exact, on one thread and on the same states.
+SAME_WORK = (
+    "shared_coin.sl -D N=4 -D K=4 --query disagree --no-reduce --threads 1",
+    "coin N=4 K=4 --query disagree --mode exact",
+)
 
-# slc's arguments, Storm's, and whether the two answer the same question.
-AGAINST_STORM = [
-    (f"shared_coin.sl -D N=4 -D K=4 --query disagree {ALONE}", "coin N=4 K=4 --query disagree --mode exact", True),
-    ("shared_coin.sl -D N=2 -D K=64 --query disagree", "coin N=2 K=64 --query disagree --mode exact", True),
-    ("shared_coin.sl -D N=6 -D K=2 --query heads", "coin N=6 K=2 --query heads --mode float", True),
-    ("shared_coin.sl -D N=10 -D K=2", "coin N=6 K=2 --query heads --mode exact", False),
-    ("load_balance.sl -D N=5 -D M=2 -D K=4 --objects implemented", "load N=5 M=2 K=4 --query load --mode float", True),
+# The same question, for which slc has its reductions and every core.
+SAME_QUESTION = [
+    ("shared_coin.sl -D N=2 -D K=64 --query disagree", "coin N=2 K=64 --query disagree --mode exact"),
+    ("shared_coin.sl -D N=6 -D K=2 --query heads", "coin N=6 K=2 --query heads --mode exact"),
+    ("shared_coin.sl -D N=6 -D K=2 --query heads", "coin N=6 K=2 --query heads --mode float"),
+    ("load_balance.sl -D N=5 -D M=2 -D K=4 --objects implemented", "load N=5 M=2 K=4 --query load --mode float"),
 ]
+SLC_ALONE = "shared_coin.sl -D N=10 -D K=2"
 
 # For each object, the clients to try as (processes, calls), in order of size for each number of processes.
 VERIFIED = {
@@ -36,31 +39,55 @@ def analyze(arguments: str) -> Measurement:
     return median(partial(slc, "analyze", *f"examples/{arguments} --adversary strong".split()))
 
 
-def compare(work: str, ours: Measurement, peer: str, theirs: Measurement) -> None:
-    states = max(result["states"] for result in ours.output["results"])
-    costs = [f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB" for found in (ours, theirs)]
-    ratio = theirs.seconds / ours.seconds
-    row(f"`{work}`", f"{states:,}", costs[0], peer, costs[1], f"{ratio:,.0f}×" if ratio > 10 else f"{ratio:.2f}×")
+def states(found: Measurement) -> int:
+    return max(int(result["states"]) for result in found.output["results"])
 
 
-def peers() -> None:
-    heading("`slc analyze --adversary strong`", "States", "slc", "Peer", "Peer's cost", "slc is faster by")
-    for work, model, is_same in AGAINST_STORM:
-        ours, theirs = analyze(work), measure([sys.executable, "benches/peers/storm.py", *model.split()])
-        error = abs(Fraction(ours.output["results"][0]["value"]) - Fraction(theirs.output["value"]))
-        is_exact = model.endswith("exact")
-        if is_same and error > (0 if is_exact else 1e-3):
-            raise SystemExit(f"slc and Storm disagree on {work}")
-        mode = "exact" if is_exact else "floating point"
-        compare(work, ours, f"Storm, {mode}" + ("" if is_same else ", on N=6 `heads` alone"), theirs)
+def cost(found: Measurement) -> str:
+    return f"{found.seconds:.3g} s, {found.megabytes:,.0f} MB"
+
+
+def beside_storm(work: str, model: str) -> tuple[Measurement, Measurement]:
+    ours, theirs = analyze(work), measure([sys.executable, "benches/peers/storm.py", *model.split()])
+    error = abs(Fraction(ours.output["results"][0]["value"]) - Fraction(theirs.output["value"]))
+    if error > (0 if model.endswith("exact") else 1e-3):
+        raise SystemExit(f"slc and Storm disagree on {work}")
+    return ours, theirs
+
+
+def storm() -> None:
+    heading("`slc analyze --adversary strong`", "States", "slc", "Storm, exact", "slc is faster by")
+    ours, theirs = beside_storm(*SAME_WORK)
+    if states(ours) != theirs.output["states"]:
+        raise SystemExit("slc and Storm count different states")
+    row(f"`{SAME_WORK[0]}`", f"{states(ours):,}", cost(ours), cost(theirs), f"{theirs.seconds / ours.seconds:,.0f}×")
+
+    heading("`slc analyze --adversary strong`", "States", "slc", "Storm's arithmetic", "Storm")
+    for work, model in SAME_QUESTION:
+        ours, theirs = beside_storm(work, model)
+        arithmetic = "exact" if model.endswith("exact") else "floating point"
+        row(f"`{work}`", f"{states(ours):,}", cost(ours), arithmetic, cost(theirs))
+    ours = analyze(SLC_ALONE)
+    row(f"`{SLC_ALONE}`", f"{states(ours):,}", cost(ours), "", "not run")
+
+
+def spin() -> None:
+    def search() -> Measurement:
+        found = measure([sys.executable, "benches/peers/spin.py", "N=4", "R=3"])
+        return Measurement(found.output["search_seconds"], found.megabytes, found.output)
+
     # In turns, so that a slow spell of the machine falls on all three.
-    in_spin = [sys.executable, "benches/peers/spin.py", "N=4", "R=3"]
-    rounds = [(analyze(f"{COUNTER} 1"), analyze(f"{COUNTER} 2"), measure(in_spin)) for _ in range(3)]
-    one, two, spin = (sorted(side, key=lambda found: found.seconds)[1] for side in zip(*rounds, strict=True))
-    if spin.output["states"] != one.output["results"][0]["states"]:
+    work = "cas_counter.sl -D N=4 -D R=3 --no-reduce --threads"
+    rounds = [(analyze(f"{work} 1"), analyze(f"{work} 2"), search()) for _ in range(3)]
+    one, two, theirs = (sorted(side, key=lambda found: found.seconds)[1] for side in zip(*rounds, strict=True))
+    if theirs.output["states"] != states(one):
         raise SystemExit("slc and Spin count different states")
-    compare(f"{COUNTER} 1", one, "Spin, compile and search", spin)
-    compare(f"{COUNTER} 2", two, "slc on one thread", one)
+    heading("Work", "Time", "Memory")
+    command = "slc analyze --adversary strong --no-reduce --threads"
+    for name, found in [(f"`{command} 1`", one), (f"`{command} 2`", two), ("Spin's search", theirs)]:
+        row(name, f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB")
+    row("Spin's compilation", f"{theirs.output['compile_seconds']:.3g} s", "")
+    print(f"\nOn one thread, slc is {theirs.seconds / one.seconds:.2g} times as fast as Spin's search alone.")
 
 
 def simulate() -> None:
@@ -87,7 +114,7 @@ def verify() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {"peers": peers, "simulate": simulate, "verify": verify}
+    PARTS = {"storm": storm, "spin": spin, "simulate": simulate, "verify": verify}
     if not set(sys.argv[1:]) <= set(PARTS):
         raise SystemExit(__doc__)
     print(machine())
