@@ -1,4 +1,5 @@
-//! Programs with known answers: the examples, and generated programs. `tests/cases` lists the answers.
+//! Programs with known answers: the examples, and generated programs. `tests/cases` lists the answers, and says
+//! where they come from.
 
 use serde_json::Value;
 
@@ -14,6 +15,7 @@ fn cases() -> impl Iterator<Item = Case> {
     let lists =
         ["examples.json", "generated.json"].map(|name| serde_json::from_str::<Vec<Value>>(&read(name)).unwrap());
     lists.into_iter().flatten().map(|expected| {
+        assert!(expected["answers_from"].is_string(), "{} must say where its answers come from", expected["name"]);
         let source = match expected["file"].as_str() {
             Some(file) => std::fs::read_to_string(project().join("examples").join(file)).unwrap(),
             None => expected["source"].as_str().unwrap().to_owned(),
@@ -34,6 +36,7 @@ impl Case {
 }
 
 fn check_values(adversary: &str) {
+    let mut checked = 0;
     for case in cases() {
         let Some(values) = case.expected["values"].as_object() else { continue };
         let wanted: Vec<_> = values.iter().filter(|(key, _)| key.ends_with(adversary)).collect();
@@ -47,8 +50,10 @@ fn check_values(adversary: &str) {
             };
             let row = report["results"].as_array().unwrap().iter().find(is_wanted);
             assert_eq!(row.map(|row| &row["value"]), Some(value), "{} {key}", case.expected["name"]);
+            checked += 1;
         }
     }
+    assert!(checked > 0, "no case has a value for {adversary}");
 }
 
 #[test]
@@ -65,7 +70,10 @@ fn weak_values() {
 fn native_runs_end_as_some_schedule_does() {
     for case in cases() {
         let possible = case.expected["outcomes"].as_array().unwrap();
-        for outcome in case.slc("run --runs 20 --seed 1").with_status(0).json()["outcomes"].as_array().unwrap() {
+        let report = case.slc("run --runs 20 --seed 1").with_status(0).json();
+        let outcomes = report["outcomes"].as_array().unwrap();
+        assert_eq!(outcomes.iter().map(|outcome| outcome["runs"].as_u64().unwrap()).sum::<u64>(), 20);
+        for outcome in outcomes {
             assert!(possible.contains(&outcome["results"]), "{}: no schedule gives {outcome}", case.expected["name"]);
         }
     }
@@ -79,7 +87,9 @@ fn verdicts() {
             .iter()
             .any(|object| ["linearizable", "strongly_linearizable", "points"].iter().any(|key| object[key] == false));
         let report = case.slc("verify").with_status(is_faulty.into()).json();
-        for (wanted, found) in objects.iter().zip(report["objects"].as_array().unwrap()) {
+        let reported = report["objects"].as_array().unwrap();
+        assert_eq!(reported.len(), objects.len(), "{}: the number of objects", case.expected["name"]);
+        for (wanted, found) in objects.iter().zip(reported) {
             for (key, value) in wanted.as_object().unwrap() {
                 assert_eq!(found.get(key), Some(value), "{} {key}", case.expected["name"]);
             }

@@ -24,6 +24,13 @@ fn clients() -> impl Iterator<Item = (String, PathBuf, String)> {
     })
 }
 
+/// Only a client that goes on for ever can tell wait-freedom from lock-freedom.
+fn ends(client: &Path) -> bool {
+    let flags = ["--adversary", "random", "--runs", "1", "--max-steps", "100000", "--json"];
+    let report = slc_in(project(), &[&["simulate", client.to_str().unwrap()], &flags[..]].concat()).json();
+    report["cut_short"].as_u64().unwrap() == 0
+}
+
 fn row(module: &str, client: &Path, source: &str) -> String {
     let flags = words(source.lines().next().unwrap().trim_start_matches("// "));
     let verify = |flags: &[&str]| {
@@ -48,7 +55,7 @@ fn row(module: &str, client: &Path, source: &str) -> String {
     };
     let progress: Vec<_> =
         match ["wait_free", "lock_free", "obstruction_free"].into_iter().find(|verdict| holds(verdict)) {
-            Some("wait_free") if !source.contains("loop {") => vec!["at least lock-free †".to_owned()],
+            Some("wait_free") if ends(client) => vec!["at least lock-free †".to_owned()],
             Some("wait_free") => vec!["wait-free".to_owned()],
             strongest => strongest
                 .into_iter()

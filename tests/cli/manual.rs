@@ -1,7 +1,8 @@
 //! The manual's programs compile, and its commands print what it says that they print.
 //!
 //! A block fenced as `sl` is a whole program; with `file=NAME` it is also saved for the commands after it. A block fenced
-//! as `console` holds `$ slc` commands, each followed by its output, where a line `...` stands for any lines.
+//! as `console` holds `$ slc` commands, each followed by its output, where a line `...` stands for any lines. Each
+//! must exit with 0, unless the fence gives another status, as in `console status=1`.
 
 use std::path::Path;
 
@@ -25,7 +26,9 @@ fn check_page(page: &Path) {
             let name = info.strip_prefix("sl file=").unwrap_or("block.sl");
             scratch.write(name, body);
             scratch.slc(&format!("check {name}")).with_status(0);
-        } else if info == "console" {
+        } else if let Some(attributes) = info.strip_prefix("console") {
+            let status = if attributes.is_empty() { "0" } else { attributes.strip_prefix(" status=").unwrap() };
+            assert!(body.starts_with("$ slc "), "{}: a console block must begin with a command", page.display());
             for exchange in format!("\n{body}").split("\n$ slc ").skip(1) {
                 let (line, expected) = exchange.split_once('\n').unwrap_or((exchange, ""));
                 let output = slc_in(scratch.path(), &words(line));
@@ -33,6 +36,7 @@ fn check_page(page: &Path) {
                 let (wanted, found): (Vec<_>, Vec<_>) =
                     (expected.trim_end().lines().collect(), actual.trim_end().lines().collect());
                 assert!(matches(&wanted, &found), "{}: `slc {line}` prints\n{actual}", page.display());
+                assert_eq!(output.status.to_string(), status, "{}: the status of `slc {line}`", page.display());
             }
         }
     }
