@@ -15,6 +15,7 @@ mod library;
 mod limits;
 mod lsp;
 mod manual;
+mod outputs;
 mod pictures;
 mod replays;
 mod simulate;
