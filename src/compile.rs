@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::check::load::{self, Modules};
 use crate::check::{self, hir};
 use crate::claim::Claim;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, count};
 use crate::ir;
 use crate::lower::{self, Lowered};
 use crate::model::Objects;
@@ -151,6 +151,19 @@ impl Compiled<'_> {
         let options =
             lower::Options { objects: Objects::Implemented, atomic_inside: Some(declaration), defines, client };
         Ok(self.checked.lower(options)?.program)
+    }
+
+    /// For `--deny-warnings`.
+    pub fn deny_warnings(&self) -> Result<(), Rejection> {
+        match self.warnings.len() {
+            0 => Ok(()),
+            number => Err(Diagnostic::unplaced(format!(
+                "`{}` has {}, which `--deny-warnings` forbids",
+                self.sources().file(Sources::MAIN).name,
+                count(number, "warning")
+            ))
+            .into()),
+        }
     }
 
     /// Which version stands for `objects`: a program with no `impl` has only the atomic one.

@@ -57,6 +57,7 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     let checked = Checked::open(&arguments.file)?;
     let Some(constants) = arguments.sizes.single() else { return sweep(arguments, &checked, &budget, console) };
     let compiled = checked.compile(&constants)?;
+    console.compiler_warnings(&compiled);
     let analysis = arguments.analysis(&compiled, &budget)?;
     console.say(&report::analysis::text(&analysis, &compiled));
     console.record(|| json!({"results": report::analysis::json(&analysis, &compiled), "notes": report::analysis::notes(&analysis)}));
@@ -71,6 +72,8 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, &compiled, *objects);
     }
+    report::analysis::livelock_warning(&analysis, &compiled)
+        .inspect(|warning| console.warn(warning, compiled.sources()));
     console.claims(&judgements(&analysis, &compiled), &compiled);
     Ok(())
 }
@@ -90,6 +93,8 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
             console.problem(problem, compiled, *objects);
             size.trouble = Some(problem::diagnostic(problem, Setting::of(compiled, *objects)).title);
         }
+        report::analysis::livelock_warning(&analysis, compiled)
+            .inspect(|warning| console.warn(warning, compiled.sources()));
         console.doubts(&judgements(&analysis, compiled), compiled.sources());
         Ok(size)
     })?;

@@ -14,6 +14,9 @@ pub struct Arguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     defines: Defines,
+    /// Take a compiler warning for an error, with exit status 2
+    #[arg(long)]
+    deny_warnings: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -22,7 +25,11 @@ pub struct Arguments {
 pub fn check(arguments: &Arguments, console: &mut Console) -> Outcome {
     let mut files = Vec::new();
     for file in &arguments.files {
-        let outcome = Checked::open(file).and_then(|checked| checked.compile(&arguments.defines.defines).map(drop));
+        let outcome = Checked::open(file).and_then(|checked| {
+            let compiled = checked.compile(&arguments.defines.defines)?;
+            console.compiler_warnings(&compiled);
+            if arguments.deny_warnings { compiled.deny_warnings() } else { Ok(()) }
+        });
         match &outcome {
             Ok(()) => console.say(&format!("{}: no errors\n", file.display())),
             Err(rejection) => console.reject(rejection),

@@ -5,6 +5,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use indicatif::{ProgressBar, ProgressStyle};
+use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::interrupt;
@@ -40,6 +41,8 @@ pub struct Console {
     /// With `--html` or `--svg`.
     pub page: Option<Page>,
     color: bool,
+    /// A sweep, or files that share an import, meet the same warning again.
+    warned: FxHashSet<String>,
 }
 
 impl Status {
@@ -64,7 +67,13 @@ impl Console {
         let color = std::io::stderr().is_terminal()
             && is_unset("NO_COLOR")
             && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
-        Console { status: Status::Success, document: json.then(|| json!({})), page: None, color }
+        Console {
+            status: Status::Success,
+            document: json.then(|| json!({})),
+            page: None,
+            color,
+            warned: FxHashSet::default(),
+        }
     }
 
     pub fn status(&self) -> Status {
@@ -101,8 +110,16 @@ impl Console {
         }
     }
 
-    pub fn warn(&self, warning: &Diagnostic, sources: &Sources) {
-        write_colored(&diagnostics::text(warning, Severity::Warning, sources, self.color));
+    pub fn warn(&mut self, warning: &Diagnostic, sources: &Sources) {
+        let text = diagnostics::text(warning, Severity::Warning, sources, self.color);
+        if self.warned.insert(text.clone()) {
+            write_colored(&text);
+            self.list("warnings", diagnostics::json(warning, sources));
+        }
+    }
+
+    pub fn compiler_warnings(&mut self, compiled: &Compiled) {
+        compiled.warnings.iter().for_each(|warning| self.warn(warning, compiled.sources()));
     }
 
     pub fn error(&mut self, status: Status, kind: &str, error: &Diagnostic, sources: &Sources) {
@@ -186,12 +203,15 @@ impl Console {
         }
         if let Some(Json::Object(document)) = &mut self.document {
             document.entry("error").or_insert_with(|| error.clone());
-            document
-                .entry("errors")
-                .or_insert_with(|| json!([]))
-                .as_array_mut()
-                .into_iter()
-                .for_each(|errors| errors.push(error.clone()));
+        }
+        self.list("errors", error);
+    }
+
+    fn list(&mut self, key: &str, item: Json) {
+        if let Some(Json::Object(document)) = &mut self.document
+            && let Json::Array(items) = document.entry(key).or_insert_with(|| json!([]))
+        {
+            items.push(item);
         }
     }
 }

@@ -49,6 +49,7 @@ pub fn emit(arguments: &Arguments, console: &mut Console) -> Outcome {
     let budget = arguments.search.budget();
     let checked = Checked::open(&arguments.file)?;
     let compiled = checked.compile(&arguments.defines.defines)?;
+    console.compiler_warnings(&compiled);
     let objects = compiled.version(arguments.objects);
     let program = compiled.program(objects);
     let queries = queries(arguments, program)?;

@@ -43,6 +43,7 @@ pub fn history(arguments: &Arguments, console: &mut Console) -> Outcome {
         .as_deref()
         .map_or(Ok(File::new("the prelude", Origin::Generated, String::new())), compile::read)?;
     let checked = compile::Checked::with_subject(scope, "--type", &arguments.object)?;
+    checked.warnings.iter().for_each(|warning| console.warn(warning, &checked.sources));
     let mut checker = Checker::new(&checked, &arguments.defines.defines);
     if let [only] = &arguments.files[..] {
         let result = check(only, &mut checker, &budget, console)?;

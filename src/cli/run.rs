@@ -58,6 +58,7 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
     let budget = arguments.limits.budget();
     let checked = Checked::open(&arguments.file)?;
     let compiled = checked.compile(&arguments.defines.defines)?;
+    console.compiler_warnings(&compiled);
     let (program, sources) = (compiled.program(arguments.objects), compiled.sources());
     let seed = arguments.seed.unwrap_or_else(fresh_seed);
     let write = if arguments.json { console::write_error } else { console::write_out };

@@ -79,6 +79,7 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
     let checked = arguments.checked()?;
     let Some(constants) = single else { return sweep(arguments, &checked, &budget, console) };
     let compiled = checked.compile_with(&constants, arguments.client())?;
+    console.compiler_warnings(&compiled);
     if let Some((objects, schedule)) = arguments.one_run(&compiled, &budget)? {
         return replay::show(&compiled, objects, arguments.atomic_inside.as_deref(), &schedule, &budget, console);
     }

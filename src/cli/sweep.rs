@@ -45,19 +45,21 @@ impl Sizes {
     ) -> Result<Sweep, Rejection> {
         let mut sweep = Sweep::default();
         for constants in self.combinations()? {
-            let size =
-                match checked.compile_with(&constants, client.clone()).and_then(|compiled| work(&compiled, console)) {
-                    Ok(size) => size,
-                    // With no place in the program, it is the command that is wrong, at every size.
-                    Err(rejection) if rejection.errors[0].span.is_none() => return Err(rejection),
-                    Err(rejection) => {
-                        console.reject(&rejection);
-                        Size {
-                            trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)),
-                            ..Size::default()
-                        }
+            let size = match checked.compile_with(&constants, client.clone()).and_then(|compiled| {
+                console.compiler_warnings(&compiled);
+                work(&compiled, console)
+            }) {
+                Ok(size) => size,
+                // With no place in the program, it is the command that is wrong, at every size.
+                Err(rejection) if rejection.errors[0].span.is_none() => return Err(rejection),
+                Err(rejection) => {
+                    console.reject(&rejection);
+                    Size {
+                        trouble: Some(format!("it does not compile: {}", rejection.errors[0].title)),
+                        ..Size::default()
                     }
-                };
+                }
+            };
             sweep.sizes.push(Size { constants, ..size });
             if console.status() == Status::Interrupted {
                 break;

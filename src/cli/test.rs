@@ -11,8 +11,8 @@ use crate::budget::Budget;
 use crate::claim::{Facts, Judgement, Term, covers, object_name};
 use crate::compile::{Checked, Compiled};
 use crate::diagnostic::Diagnostic;
-use crate::report::claims;
 use crate::report::replay::Replay;
+use crate::report::{analysis, claims};
 use crate::{solve, verify};
 
 #[derive(clap::Args)]
@@ -22,6 +22,9 @@ pub struct Arguments {
     paths: Vec<PathBuf>,
     #[command(flatten)]
     defines: Defines,
+    /// Take a compiler warning for an error, with exit status 2
+    #[arg(long)]
+    deny_warnings: bool,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -38,6 +41,10 @@ pub fn test(arguments: &Arguments, console: &mut Console) -> Outcome {
         let mut entry = json!({"file": path.display().to_string()});
         let summary = Checked::open(&path).and_then(|checked| {
             let compiled = checked.compile(&arguments.defines.defines)?;
+            console.compiler_warnings(&compiled);
+            if arguments.deny_warnings {
+                compiled.deny_warnings()?;
+            }
             let judgements = judge_all(&compiled, &budget.renewed(), console)?;
             entry["claims"] = claims::json(&judgements, compiled.sources());
             Ok(match judgements[..] {
@@ -123,6 +130,7 @@ fn judge_all(
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }
+    analysis::livelock_warning(&analysis, compiled).inspect(|warning| console.warn(warning, compiled.sources()));
     let mut facts = Facts::default();
     analysis.add_to(&mut facts);
 

@@ -37,11 +37,13 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Outcome {
     let (file, defines) = (compile::read(&arguments.file)?, &arguments.defines.defines);
     if let Some(object) = &arguments.clients.object {
         let checked = Checked::with_subject(file, "--object", object)?;
+        checked.warnings.iter().for_each(|warning| console.warn(warning, &checked.sources));
         let growth = supervise(&budget, || grow(&checked, defines, &arguments.clients.sizes(), &budget))?;
         report(&growth.compiled, &growth.verification, Some(&growth), console);
     } else {
         let checked = Checked::new(file)?;
         let compiled = checked.compile(defines)?;
+        console.compiler_warnings(&compiled);
         report(&compiled, &supervise(&budget, || verify::verify(&compiled, &|_, _| true, &budget))?, None, console);
     }
     Ok(())

@@ -13,10 +13,10 @@ pub fn diagnose(workspace: &Workspace, uri: &Uri, file: &File) -> Vec<lsp_types:
     let modules = workspace.load(file.clone());
     let imports = modules.imports.clone();
     let (sources, errors, warnings) = match Checked::from_modules(modules) {
-        Ok(checked) => {
-            let errors = checked.compile(&[]).err().map_or(Vec::new(), |rejection| rejection.errors);
-            (checked.sources, errors, checked.warnings)
-        }
+        Ok(checked) => match checked.compile(&[]).map(|compiled| compiled.warnings) {
+            Ok(warnings) => (checked.sources, Vec::new(), warnings),
+            Err(rejection) => (checked.sources, rejection.errors, checked.warnings),
+        },
         Err(Rejection { sources, errors }) => (sources, errors, Vec::new()),
     };
     let convert = |diagnostic: &Diagnostic, severity| {

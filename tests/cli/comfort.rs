@@ -69,3 +69,18 @@ fn nodes_that_calls_pass_leave_the_states_finite() {
     };
     assert_eq!(["v", "first", "new Job(0)"].map(verdict), [true, false, false]);
 }
+
+#[test]
+fn every_command_shows_the_compilers_warnings_and_two_can_deny_them() {
+    let source = "process p { assert!(1 == 2); return 0; } query q = max E[p.result]; const N = 1;";
+    for line in
+        ["check", "test", "analyze", "analyze -D N=1,2", "verify", "run", "emit ir", "simulate --adversary random"]
+    {
+        assert_eq!(slc_on(source, line).with_status(0).stderr.matches("warning: ").count(), 1, "{line}");
+    }
+    for command in ["check", "test"] {
+        let report = slc_on(source, &format!("{command} --deny-warnings --json")).with_status(2).json();
+        assert_eq!(report["warnings"][0]["place"]["line"], 1);
+        slc_on("process p { assert 1 < 2; }", &format!("{command} --deny-warnings")).with_status(0);
+    }
+}

@@ -55,7 +55,7 @@ pub fn front_end(bytes: &[u8]) {
     if !errors.is_empty() {
         return look_up_places(&Rejection { sources, errors });
     }
-    let checked = Checked { sources, hir: checked.program, client: None, client_flags: Vec::new() };
+    let checked = Checked { sources, hir: checked.program, warnings: Vec::new() };
     if let Err(rejection) = checked.compile(&[]) {
         look_up_places(&rejection);
     }
@@ -66,8 +66,8 @@ pub fn history(bytes: &[u8]) {
     const TYPES: [&str; 4] = ["Cas<int?>(none)", "Queue<(int, bool)>()", "LlSc(0)", "Lock()"];
     let mut budget = Budget::default();
     budget.timeout = Some(Duration::from_millis(100));
-    let scope = file(b"");
-    let mut checker = history::files::Checker::new(&scope, TYPES[bytes.len() % TYPES.len()], &[]);
+    let Ok(checked) = Checked::with_subject(file(b""), "--type", TYPES[bytes.len() % TYPES.len()]) else { return };
+    let mut checker = history::files::Checker::new(&checked, &[]);
     if let Err(rejection) = checker.check(file(bytes), &budget) {
         look_up_places(&rejection);
     }
