@@ -19,39 +19,24 @@
 
 #![warn(missing_docs)]
 
+mod analyze;
 mod api;
-mod budget;
-mod check;
-mod claim;
+mod base;
 mod cli;
-mod compile;
-mod diagnostic;
 mod editor;
-mod encoding;
-mod explore;
+mod front;
 mod history;
-mod host;
 mod ir;
-mod limits;
-mod lower;
-mod machine;
-mod model;
 mod native;
-mod number;
-mod numbering;
-mod random;
-mod reduce;
 mod report;
+mod search;
 mod simulate;
-mod solve;
-mod source;
-mod syntax;
 #[cfg(test)]
 mod testing;
 mod verify;
 
 pub use api::{Error, ErrorKind, Program, Runs, Value, Verdicts, compile, compile_file};
-pub use model::{Adversary, Objects, Verdict};
+pub use base::model::{Adversary, Objects, Verdict};
 
 /// The entry point of the `slc` binary, and no part of the library's interface.
 #[doc(hidden)]

@@ -6,16 +6,17 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::budget::Budget;
-use crate::claim::ValueKey;
-use crate::compile::{Checked, Compiled};
-use crate::diagnostic::Diagnostic;
-use crate::model::{Adversary, Objects, Scheduler};
+use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::{Adversary, Objects, Scheduler};
+use crate::base::source::{File, Origin};
+use crate::base::{encoding, limits};
+use crate::front::claim::ValueKey;
+use crate::front::compile::{Checked, Compiled};
 use crate::report::story::Setting;
 use crate::report::terminal::inert;
 use crate::report::{analysis, problem};
-use crate::source::{File, Origin};
-use crate::{encoding, limits, native, solve, verify};
+use crate::{analyze, native, verify};
 pub use results::{Error, ErrorKind, Runs, Value, Verdicts};
 
 /// A program that has passed the checker.
@@ -84,8 +85,8 @@ impl Program {
             }
             let objects = compiled.version(objects);
             let key = ValueKey { query: query.into(), objects, scheduler: Scheduler::Optimal(adversary) };
-            let request = solve::Request { versions: vec![objects], ..solve::Request::new(vec![key]) };
-            let found = solve::analyze(compiled, &request, budget);
+            let request = analyze::Request { versions: vec![objects], ..analyze::Request::new(vec![key]) };
+            let found = analyze::analyze(compiled, &request, budget);
             match (&found.problem, found.rows.first()) {
                 (Some((objects, problem)), _) => Err(Error::of_problem(problem, Setting::of(compiled, *objects))),
                 (None, Some(row)) => Ok(Value(row.value.clone())),

@@ -4,18 +4,18 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 use std::fmt;
 
-use crate::compile::Rejection;
-use crate::diagnostic::Diagnostic;
-use crate::explore::Problem;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::Verdict;
+use crate::base::number::{Bounds, Number};
+use crate::base::source::Sources;
+use crate::front::compile::Rejection;
 use crate::ir::{self, ProcessId};
-use crate::model::Verdict;
 use crate::native;
-use crate::number::{Bounds, Number};
 use crate::report::counterexample::Narrator;
 use crate::report::diagnostics::{self, Severity};
 use crate::report::story::Setting;
 use crate::report::{lanes, numbers, problem};
-use crate::source::Sources;
+use crate::search::explore::Problem;
 use crate::verify::{Finding, Findings};
 
 /// Why there is no result. It prints as the `slc` command would report it.

@@ -9,16 +9,16 @@ use super::console::supervise;
 use super::pictures::Pictures;
 use super::sweep::Sizes;
 use super::{Console, Outcome};
-use crate::budget::Budget;
-use crate::claim::{Facts, Judgement, ValueKey};
-use crate::compile::{Checked, Compiled, Rejection};
-use crate::diagnostic::Diagnostic;
-use crate::model::{Adversary, Objects, Scheduler};
+use crate::analyze::{self, Analysis, Omission, Request};
+use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::{Adversary, Objects, Scheduler};
+use crate::front::claim::{Facts, Judgement, ValueKey};
+use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
 use crate::report::{self, problem};
 use crate::simulate;
-use crate::solve::{self, Analysis, Omission, Request};
 
 /// Strategies take a search with no reduction. A page that does not ask for them has them only if it is small.
 const STATES_TO_DRAW: u64 = 300_000;
@@ -66,7 +66,7 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Outcome {
         let mut share = budget.clone();
         share.max_states = Some(STATES_TO_DRAW);
         let is_needed = !arguments.explain && analysis.problem.is_none();
-        let explained = is_needed.then(|| supervise(&share, || solve::analyze(&compiled, &request, &share)));
+        let explained = is_needed.then(|| supervise(&share, || analyze::analyze(&compiled, &request, &share)));
         report::analysis::draw(&analysis, explained.as_ref().unwrap_or(&analysis), &compiled, page);
     }
     if let Some((objects, problem)) = &analysis.problem {
@@ -116,7 +116,7 @@ fn judgements(analysis: &Analysis, compiled: &Compiled) -> Vec<Judgement> {
 impl Arguments {
     fn analysis(&self, compiled: &Compiled, budget: &Budget) -> Result<Analysis, Rejection> {
         let request = self.request(compiled)?;
-        let analysis = supervise(budget, || solve::analyze(compiled, &request, budget));
+        let analysis = supervise(budget, || analyze::analyze(compiled, &request, budget));
         let is_undefined = |(_, why): &(ValueKey, Omission)| *why == Omission::ObliviousChoice;
         if !request.values.is_empty()
             && analysis.omitted.iter().filter(|it| is_undefined(it)).count() == request.values.len()
@@ -169,7 +169,7 @@ impl Arguments {
                 }));
             }
         }
-        let effort = self.budget.unwrap_or(if is_quick { solve::QUICK_EFFORT } else { solve::FULL_EFFORT });
+        let effort = self.budget.unwrap_or(if is_quick { analyze::QUICK_EFFORT } else { analyze::FULL_EFFORT });
         let optional = values.iter().filter(|key: &&ValueKey| beside.contains(&key.scheduler)).cloned().collect();
         Ok(Request { values, versions, optional, effort, explain: self.explain })
     }

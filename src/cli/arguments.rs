@@ -7,8 +7,8 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Parser, Subcommand};
 
 use super::pictures::Pictures;
-use crate::budget::Budget;
-use crate::model::Objects;
+use crate::base::budget::Budget;
+use crate::base::model::Objects;
 use crate::verify::growth::Sizes;
 
 const EXIT_STATUSES: &str =

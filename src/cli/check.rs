@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::arguments::Defines;
 use super::{Console, Outcome};
-use crate::compile::Checked;
+use crate::front::compile::Checked;
 
 #[derive(clap::Args)]
 pub struct Arguments {

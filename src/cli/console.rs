@@ -9,20 +9,20 @@ use rustc_hash::FxHashSet;
 use serde_json::{Value as Json, json};
 
 use super::interrupt;
-use crate::budget::{Budget, Limit};
-use crate::claim::Judgement;
-use crate::compile::{Compiled, Rejection};
-use crate::diagnostic::{Diagnostic, count};
-use crate::explore::Problem;
-use crate::machine::notation;
-use crate::model::Objects;
+use crate::base::budget::{Budget, Limit};
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::model::Objects;
+use crate::base::source::Sources;
+use crate::front::claim::Judgement;
+use crate::front::compile::{Compiled, Rejection};
 use crate::report::diagnostics::{self, Severity};
 use crate::report::picture::Page;
 use crate::report::replay::Replay;
 use crate::report::story::Setting;
 use crate::report::terminal::{inert, is_command};
 use crate::report::{self, claims, problem};
-use crate::source::Sources;
+use crate::search::explore::Problem;
+use crate::search::machine::notation;
 
 /// When several apply, the last one listed is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -6,8 +6,8 @@ use std::panic::Location;
 use std::sync::Mutex;
 
 use super::console::{Console, Status, write_error};
+use crate::base::source::Sources;
 use crate::report::problem;
-use crate::source::Sources;
 
 /// `EX_SOFTWARE` of `sysexits.h`.
 const INTERNAL_ERROR: i32 = 70;

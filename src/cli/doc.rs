@@ -1,8 +1,8 @@
 //! `slc doc`.
 
 use super::{Console, Outcome};
-use crate::check::load::LIBRARY;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::front::check::load::LIBRARY;
 use crate::report::library;
 
 #[derive(clap::Args)]

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use super::arguments::{self, Defines, Search};
 use super::console::supervise;
 use super::{Console, Outcome};
-use crate::compile::Checked;
-use crate::diagnostic::Diagnostic;
-use crate::explore::{self, Problem};
+use crate::analyze::Game;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::{Adversary, Objects};
+use crate::front::compile::Checked;
 use crate::ir::{Program, Query};
-use crate::model::{Adversary, Objects};
 use crate::native;
 use crate::report::{drn, graphviz};
-use crate::solve::Game;
+use crate::search::explore::{self, Problem};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -6,12 +6,12 @@ use super::console::Status;
 use super::rewrite::rewrite;
 use super::test::source_files;
 use super::{Console, Outcome, interrupt};
-use crate::budget::Budget;
-use crate::compile::Rejection;
-use crate::diagnostic::Diagnostic;
+use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, Origin, Sources};
+use crate::base::{encoding, limits};
 use crate::editor::format::format;
-use crate::source::{File, Origin, Sources};
-use crate::{encoding, limits};
+use crate::front::compile::Rejection;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -8,11 +8,11 @@ use super::arguments::{Defines, Limits};
 use super::console::{Status, supervise};
 use super::pictures::Pictures;
 use super::{Console, Outcome};
-use crate::budget::Budget;
-use crate::compile::{self, Rejection};
+use crate::base::budget::Budget;
+use crate::base::source::{File, Origin, Sources};
+use crate::front::compile::{self, Rejection};
 use crate::history::files::Checker;
 use crate::report::{self, problem};
-use crate::source::{File, Origin, Sources};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use signal_hook::consts::SIGINT;
 use signal_hook::{flag, low_level};
 
-use crate::budget::Budget;
+use crate::base::budget::Budget;
 
 /// The budgets of one command share this flag.
 static PRESSED: OnceLock<Arc<AtomicBool>> = OnceLock::new();

@@ -2,7 +2,7 @@
 
 use super::console::Status;
 use super::{Console, Outcome};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
 use crate::editor::server;
 
 #[derive(clap::Args)]

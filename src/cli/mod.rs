@@ -26,9 +26,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
 
-use crate::compile::Rejection;
-use crate::diagnostic::count;
-use crate::limits;
+use crate::base::diagnostic::count;
+use crate::base::limits;
+use crate::front::compile::Rejection;
 use crate::report::picture::Page;
 use arguments::{Arguments, Command};
 use console::{Console, Status};

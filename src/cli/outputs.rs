@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use same_file::Handle;
 
 use super::{Outcome, console};
-use crate::check::load;
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::encoding;
+use crate::front::check::load;
+use crate::front::compile;
 use crate::history::events::FORMAT;
-use crate::{compile, encoding};
 
 /// Enough of a file to tell its kind.
 const HEAD_BYTES: u64 = 1 << 16;

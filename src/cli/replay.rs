@@ -4,17 +4,18 @@ use serde_json::json;
 
 use super::console::Status;
 use super::{Console, Outcome};
-use crate::budget::Budget;
-use crate::compile::Compiled;
-use crate::diagnostic::{Diagnostic, count};
-use crate::explore::Problem;
-use crate::ir::{Program, Stop};
-use crate::machine::{Move, ReplayError, Trace, World, notation};
-use crate::model::Objects;
+use crate::base::budget::Budget;
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::model::Objects;
+use crate::front::compile::Compiled;
+use crate::ir::Program;
+use crate::ir::interpreter::Stop;
 use crate::report::lanes::{self, Detail};
 use crate::report::picture::runs;
 use crate::report::problem;
 use crate::report::story::{Setting, Story};
+use crate::search::explore::Problem;
+use crate::search::machine::{Move, ReplayError, Trace, World, notation};
 
 pub fn show(
     compiled: &Compiled,

@@ -10,14 +10,14 @@ use super::arguments::{self, Defines, Limits};
 use super::console::{self, Status, supervise};
 use super::outputs::{self, Kind, Output};
 use super::{Console, Outcome};
-use crate::compile::Checked;
-use crate::diagnostic::{Diagnostic, count};
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::model::Objects;
+use crate::base::source::Sources;
+use crate::front::compile::Checked;
 use crate::history::runs::{Checker, Offence};
 use crate::ir::Program;
-use crate::model::Objects;
 use crate::native::{self, Ending};
 use crate::report::{self, problem};
-use crate::source::Sources;
 
 /// How many of the processes that a limit stopped are pointed at.
 const STANDING_SHOWN: usize = 16;

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxBuildHasher;
 
-use crate::diagnostic::Diagnostic;
-use crate::machine::{Schedule, notation};
-use crate::{encoding, limits};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::{encoding, limits};
+use crate::search::machine::{Schedule, notation};
 
 /// `-` stands for standard input.
 pub fn read(path: &Path) -> Result<Schedule, Diagnostic> {

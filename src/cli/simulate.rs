@@ -9,18 +9,18 @@ use super::console::{Status, supervise};
 use super::pictures::Pictures;
 use super::sweep::Sizes;
 use super::{Console, Outcome, replay};
-use crate::budget::Budget;
-use crate::compile::{self, Checked, Compiled, Rejection};
-use crate::diagnostic::{Diagnostic, count, grouped};
-use crate::explore::Problem;
-use crate::lower::Client;
-use crate::machine::{Schedule, notation};
-use crate::model::{Adversary, Objects};
+use crate::base::budget::Budget;
+use crate::base::diagnostic::{Diagnostic, count, grouped};
+use crate::base::model::{Adversary, Objects};
+use crate::front::compile::{self, Checked, Compiled, Rejection};
+use crate::front::lower::Client;
 use crate::report::problem;
 use crate::report::replay::Replay;
 use crate::report::simulation::Report;
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
+use crate::search::explore::Problem;
+use crate::search::machine::{Schedule, notation};
 use crate::simulate::{self, Options, Scheduler};
 
 /// A run with more steps is shown again by its number, since its schedule might not fit on a command line.
@@ -50,7 +50,7 @@ pub struct Arguments {
     pub pictures: Pictures,
     /// Show this schedule step by step, as printed with a failure
     #[arg(long, help_heading = "Replay", value_name = "STEPS", group = "given", conflicts_with_all = ["adversary", "csv"], value_parser = |text: &str| notation::read(text).map(Box::<[_]>::from))]
-    schedule: Option<Box<[crate::machine::Move]>>,
+    schedule: Option<Box<[crate::search::machine::Move]>>,
     /// Show the schedule in this file, or with - on standard input
     #[arg(long, help_heading = "Replay", value_name = "FILE", group = "given", conflicts_with_all = ["adversary", "csv"])]
     schedule_file: Option<PathBuf>,

@@ -3,8 +3,8 @@
 use super::Console;
 use super::arguments::{Integers, integers};
 use super::console::Status;
-use crate::compile::{Checked, Compiled, Rejection};
-use crate::diagnostic::Diagnostic;
+use crate::base::diagnostic::Diagnostic;
+use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::report::sweep::{Constants, Dialect, Size, Sweep};
 
 const MOST_SIZES: usize = 10_000;
@@ -39,7 +39,7 @@ impl Sizes {
     pub fn sweep(
         &self,
         checked: &Checked,
-        client: Option<crate::lower::Client>,
+        client: Option<crate::front::lower::Client>,
         console: &mut Console,
         mut work: impl FnMut(&Compiled, &mut Console) -> Result<Size, Rejection>,
     ) -> Result<Sweep, Rejection> {

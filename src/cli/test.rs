@@ -7,13 +7,13 @@ use serde_json::json;
 use super::arguments::{Defines, Search};
 use super::console::{Status, supervise};
 use super::{Console, Outcome};
-use crate::budget::Budget;
-use crate::claim::{Facts, Judgement, Term, covers, object_name};
-use crate::compile::{Checked, Compiled};
-use crate::diagnostic::Diagnostic;
+use crate::base::budget::Budget;
+use crate::base::diagnostic::Diagnostic;
+use crate::front::claim::{Facts, Judgement, Term, covers, object_name};
+use crate::front::compile::{Checked, Compiled};
 use crate::report::replay::Replay;
 use crate::report::{analysis, claims};
-use crate::{solve, verify};
+use crate::{analyze, verify};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -118,7 +118,7 @@ fn judge_all(
     compiled: &Compiled,
     budget: &Budget,
     console: &mut Console,
-) -> Result<Vec<Judgement>, crate::compile::Rejection> {
+) -> Result<Vec<Judgement>, crate::front::compile::Rejection> {
     let leaves: Vec<&Term> = compiled.claims.iter().flat_map(|claim| claim.term.leaves()).collect();
     let mut values: Vec<_> = leaves
         .iter()
@@ -126,7 +126,7 @@ fn judge_all(
         .collect();
     values.sort();
     values.dedup();
-    let analysis = supervise(budget, || solve::analyze(compiled, &solve::Request::new(values), budget));
+    let analysis = supervise(budget, || analyze::analyze(compiled, &analyze::Request::new(values), budget));
     if let Some((objects, problem)) = &analysis.problem {
         console.problem(problem, compiled, *objects);
     }

@@ -1,9 +1,9 @@
 //! What is known of a program that may be half written: it is checked around its syntax errors.
 
-use crate::check::hir::{Program, Type};
-use crate::check::load::Modules;
-use crate::check::{self, Index, Symbol};
-use crate::source::{Sources, Span};
+use crate::base::source::{Sources, Span};
+use crate::front::check::hir::{Program, Type};
+use crate::front::check::load::Modules;
+use crate::front::check::{self, Index, Symbol};
 
 pub struct Analysis {
     pub modules: Modules,

@@ -6,11 +6,11 @@ use lsp_types::{CompletionItem, CompletionItemKind as Kind, Documentation};
 use super::analysis::{Analysis, touches};
 use super::describe;
 use super::workspace::Workspace;
-use crate::check::Symbol;
-use crate::check::hir::{Builtin, Role, Type};
-use crate::check::load::LIBRARY;
-use crate::source::{File, Sources};
-use crate::syntax::token::{self, Token};
+use crate::base::source::{File, Sources};
+use crate::front::check::Symbol;
+use crate::front::check::hir::{Builtin, Role, Type};
+use crate::front::check::load::LIBRARY;
+use crate::front::syntax::token::{self, Token};
 
 const PLACEHOLDER: &str = "__cursor__";
 

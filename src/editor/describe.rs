@@ -3,10 +3,10 @@
 use lsp_types::{MarkupContent, MarkupKind};
 
 use super::analysis::Analysis;
-use crate::check::Symbol;
-use crate::check::hir::{Builtin, Definition, Role, Var};
-use crate::source::{File, Span};
-use crate::syntax::token::{self, Token};
+use crate::base::source::{File, Span};
+use crate::front::check::Symbol;
+use crate::front::check::hir::{Builtin, Definition, Role, Var};
+use crate::front::syntax::token::{self, Token};
 
 /// The signature, and below it the comment.
 pub fn markdown(analysis: &Analysis, symbol: Symbol) -> MarkupContent {

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::positions;
 use super::workspace::Workspace;
-use crate::compile::{Checked, Rejection};
-use crate::diagnostic::Diagnostic;
-use crate::source::{File, FileId, Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, FileId, Sources, Span};
+use crate::front::compile::{Checked, Rejection};
 
 pub fn diagnose(workspace: &Workspace, uri: &Uri, file: &File) -> Vec<lsp_types::Diagnostic> {
     let modules = workspace.load(file.clone());

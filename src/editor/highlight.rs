@@ -5,10 +5,11 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::Analysis;
 use super::positions::width;
-use crate::check::Symbol;
-use crate::check::hir::{Builtin, Program, Role};
-use crate::source::Sources;
-use crate::syntax::{self, token::Token};
+use crate::base::source::Sources;
+use crate::front::check::Symbol;
+use crate::front::check::hir::{Builtin, Program, Role};
+use crate::front::syntax;
+use crate::front::syntax::token::Token;
 
 pub const LEGEND: [Class; 14] = [
     Class::KEYWORD,

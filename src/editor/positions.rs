@@ -2,7 +2,7 @@
 
 use lsp_types::{Position, Range};
 
-use crate::source::{File, Span};
+use crate::base::source::{File, Span};
 
 pub fn position(file: &File, offset: usize) -> Position {
     let line = file.line_of(offset as u32);

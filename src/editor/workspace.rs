@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use lsp_types::{Location, Uri};
 
 use super::{positions, uris};
-use crate::check::load::{self, LIBRARY, Modules};
-use crate::encoding;
-use crate::source::{File, Origin, Sources, Span};
+use crate::base::encoding;
+use crate::base::source::{File, Origin, Sources, Span};
+use crate::front::check::load::{self, LIBRARY, Modules};
 
 #[derive(Default)]
 pub struct Workspace {

@@ -5,12 +5,13 @@ use rustc_hash::FxHashMap;
 use super::datum::Datum;
 use super::events::{Event, EventKind, Events, Malformed, Pace, Unread};
 use super::search::Call;
-use super::spec::Spec;
 use super::{History, Origin};
-use crate::budget::Budget;
-use crate::diagnostic::quoted_list;
-use crate::ir::{Class, ProcessId, Ty, Words};
-use crate::limits;
+use crate::base::budget::Budget;
+use crate::base::diagnostic::quoted_list;
+use crate::base::limits;
+use crate::ir::interpreter::Words;
+use crate::ir::spec::Spec;
+use crate::ir::{Class, ProcessId, Ty};
 
 /// The processes of a file.
 pub struct Roster {

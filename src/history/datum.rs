@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use crate::ir::{Ty, Words};
+use crate::ir::Ty;
+use crate::ir::interpreter::Words;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Datum {

@@ -2,7 +2,7 @@
 
 use super::datum::Datum;
 use super::events::Malformed;
-use crate::limits::{EVENT_BYTES, EVENT_NESTING};
+use crate::base::limits::{EVENT_BYTES, EVENT_NESTING};
 
 pub struct Reader<'a> {
     text: &'a str,

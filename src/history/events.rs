@@ -2,9 +2,9 @@
 
 use super::datum::Datum;
 use super::edn::Reader;
-use crate::budget::{Budget, Limit};
-use crate::limits;
-use crate::numbering::Numbering;
+use crate::base::budget::{Budget, Limit};
+use crate::base::limits;
+use crate::base::numbering::Numbering;
 
 pub const FORMAT: &str = "slc-history";
 /// Every later release must read this version too.

@@ -4,16 +4,18 @@ use std::path::Path;
 
 use rustc_hash::FxHashMap;
 
+use super::Checked;
 use super::calls::{self, Roster};
 use super::events::{self, Malformed, Unread};
-use super::{Checked, Spec};
-use crate::budget::{Budget, Limit};
-use crate::compile::{self, Rejection};
-use crate::diagnostic::Diagnostic;
-use crate::ir::{Frozen, LayoutId, NodeRef, Program};
-use crate::lower::Client;
-use crate::source::{File, Origin, Sources, Span};
-use crate::{encoding, limits};
+use crate::base::budget::{Budget, Limit};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, Origin, Sources, Span};
+use crate::base::{encoding, limits};
+use crate::front::compile::{self, Rejection};
+use crate::front::lower::Client;
+use crate::ir::interpreter::Frozen;
+use crate::ir::spec::Spec;
+use crate::ir::{LayoutId, NodeRef, Program};
 
 pub struct Checker<'a> {
     /// A program whose subject is the type.

@@ -7,16 +7,15 @@ pub mod events;
 pub mod files;
 pub mod runs;
 mod search;
-mod spec;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
 use crate::ir::Value;
+use crate::ir::spec::{Possibility, Spec};
 pub use search::{Call, linearize};
-pub use spec::{Answer, CallId, Possibility, ResponseId, Spec, SpecState};
 
 /// Calls of a history that are kept to be shown.
 const CALLS_SHOWN: usize = 200;

@@ -1,9 +1,11 @@
 //! Checks the calls that native runs record against the types of their objects.
 
-use super::{Call, Checked, Described, History, Origin, Spec, linearize};
-use crate::budget::{Budget, Limit};
-use crate::diagnostic::Diagnostic;
-use crate::ir::{Frozen, Implemented, Kind, Program, Ty};
+use super::{Call, Checked, Described, History, Origin, linearize};
+use crate::base::budget::{Budget, Limit};
+use crate::base::diagnostic::Diagnostic;
+use crate::ir::interpreter::Frozen;
+use crate::ir::spec::Spec;
+use crate::ir::{Implemented, Kind, Program, Ty};
 use crate::native::RecordedCall;
 
 /// What a type has learnt is kept from run to run, up to this many transitions.

@@ -13,8 +13,8 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::spec::{Answer, CallId, ResponseId, Spec, SpecState};
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
+use crate::ir::spec::{Answer, CallId, ResponseId, Spec, SpecState};
 
 /// Steps of the search between two looks at the budget.
 const POLL_INTERVAL: u64 = 1 << 13;

@@ -1,6 +1,8 @@
 use super::*;
-use crate::ir::{Frozen, LayoutId, NodeRef, ProcessId};
-use crate::lower::{Objects, for_test};
+use crate::front::lower::{Objects, for_test};
+use crate::ir::interpreter::Frozen;
+use crate::ir::spec::{Answer, SpecState};
+use crate::ir::{LayoutId, NodeRef, ProcessId};
 use crate::testing::objects::Dice;
 
 /// Tries every order of every subset of the unanswered calls.

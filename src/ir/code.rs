@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Command, Fault, GroupId, Kind, LayoutId, ListId, Ty, id};
-use crate::source::Span;
+use crate::base::source::Span;
 
 id!(
     /// One word of a function's frame. It may be assigned many times, but always holds the same `Kind`.

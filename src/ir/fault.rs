@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::source::Span;
+use crate::base::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Fault {

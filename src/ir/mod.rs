@@ -1,22 +1,21 @@
-//! The one intermediate representation, and its one interpreter. Knows nothing of syntax, generics or schedules.
+//! The one intermediate representation. It knows nothing of syntax, generics or schedules.
+//!
+//! `interpreter` runs it, and `spec` runs a `type` as a numbered state machine.
 //!
 //! Every call is inlined and every value is flattened to 64-bit words. Implementations are gone: what is left of them
 //! is their atomic objects, their code, and `invoke` and `return` around each call on one that the program declares.
 
 mod code;
-mod endless;
 mod entries;
 mod fault;
-mod frozen;
 mod heap;
-mod interpret;
-mod lists;
+pub mod interpreter;
 mod liveness;
 mod operands;
 mod reg_set;
 mod script;
+pub mod spec;
 mod text;
-mod thread;
 mod tidy;
 mod ty;
 mod value;
@@ -28,18 +27,14 @@ use std::sync::Arc;
 pub use code::*;
 pub use entries::Entries;
 pub use fault::{Failure, Fault};
-pub use frozen::Frozen;
 pub use heap::{Heap, NodeRef, Record};
-pub use interpret::{Interpreter, evaluate, initial_state};
-pub use lists::Lists;
 pub use liveness::{Liveness, Observed};
 pub use reg_set::RegSet;
 pub use script::{Command, Reply, Script};
-pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
 pub use ty::{Composite, Kind, Ty};
 pub use value::Value;
 
-use crate::source::Span;
+use crate::base::source::Span;
 
 /// Declares a number that indexes one table, and can be taken for no other.
 macro_rules! id {

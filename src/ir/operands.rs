@@ -1,7 +1,7 @@
 //! What each instruction reads and writes.
 
 use super::{Address, Exit, Function, Instr, ListOp, ObjectRef, Operand, Outcomes, Piece, Regs};
-use crate::source::Span;
+use crate::base::source::Span;
 
 /// Calls `$visit` on each operand of an instruction, by whichever kind of reference `$instr` is.
 macro_rules! each_operand {

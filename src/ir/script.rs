@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::Function;
-use crate::model::{Adversary, words};
+use crate::base::model::{Adversary, words};
 
 /// Its code has no objects. It acts and observes through `Instr::Command`, and may flip.
 #[derive(Clone, Debug)]

@@ -3,8 +3,9 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
+use super::interpreter::{Interpreter, Stop, evaluate};
 use super::*;
-use crate::lower::{Objects, for_test};
+use crate::front::lower::{Objects, for_test};
 
 /// Runs the first process alone, and gives its result.
 fn run(source: &str) -> Result<Vec<i64>, Fault> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::frame::WORD_BYTES;
 use super::plan::{NODE_BITS, is_packable};
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
 
 /// Chunks double between these sizes, in words.
 const FIRST_CHUNK: usize = 1 << 9;

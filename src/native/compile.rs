@@ -17,7 +17,7 @@ use super::frame::{self, WORD_BYTES};
 use super::helpers::Helper;
 use super::plan::Plan;
 use super::translate::{self, Tables, Target};
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
 use crate::ir::{Family, Function, Measure, Program, Query};
 
 /// Cranelift's optimizer takes time quadratic in a function's length, so code longer than this goes without.

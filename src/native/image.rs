@@ -4,8 +4,9 @@ use super::arena::allocate;
 use super::frame::{CACHE_LINE_WORDS, WORD_BYTES};
 use super::list_store::ListStore;
 use super::plan::{Plan, Storage};
-use crate::budget::{Budget, Limit};
-use crate::ir::{ClassId, Kind, Lists, Program};
+use crate::base::budget::{Budget, Limit};
+use crate::ir::interpreter::Lists;
+use crate::ir::{ClassId, Kind, Program};
 
 pub struct Image {
     /// What runs work on. It never moves.

@@ -1,6 +1,7 @@
 //! The lists of one object, which only the holder of its lock touches.
 
-use crate::ir::{Kind, Lists};
+use crate::ir::Kind;
+use crate::ir::interpreter::Lists;
 
 #[derive(Clone, Default)]
 pub struct ListStore {

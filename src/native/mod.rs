@@ -24,9 +24,9 @@ mod worker;
 
 use std::time::Duration;
 
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
+use crate::base::source::Span;
 use crate::ir::{Failure, ProcessId, Program, Value};
-use crate::source::Span;
 pub use probes::RecordedCall;
 
 /// How often the calling thread looks at the budget.

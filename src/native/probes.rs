@@ -2,8 +2,9 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::ir::{ProcessId, Words};
-use crate::random::Random;
+use crate::base::random::Random;
+use crate::ir::ProcessId;
+use crate::ir::interpreter::Words;
 
 /// The longest pause, as a power of two of spins.
 const LONGEST_PAUSE: u64 = 8;

@@ -14,7 +14,7 @@ use super::probes::Probes;
 use super::tally::Tally;
 use super::worker::{Halt, Shared, Worker, read_value};
 use super::{Ending, Options, Report, WATCH_INTERVAL};
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
 use crate::ir::{Measure, ProcessId, Program};
 
 /// The stack that a thread needs besides its routine's: for helpers, and for reading deeply nested values.

@@ -10,10 +10,10 @@ use super::frame::{self, CACHE_LINE_WORDS, WORD_BYTES};
 use super::list_store::ListStore;
 use super::probes::Prober;
 use super::translate::Cause;
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
+use crate::base::random::Random;
+use crate::base::source::Span;
 use crate::ir::{Failure, Fault, LayoutId, Piece, ProcessId, Program, Ty, Value};
-use crate::random::Random;
-use crate::source::Span;
 
 /// How many times a thread with a core of its own retries an access before it yields.
 const RETRIES: u32 = 64;

@@ -7,13 +7,13 @@ use super::picture::{Page, runs};
 use super::story::Setting;
 use super::table::table;
 use super::{explanation, numbers, symmetry};
-use crate::compile::Compiled;
-use crate::diagnostic::{Diagnostic, count};
+use crate::analyze::explain::Explanation;
+use crate::analyze::{Analysis, Omission, Row};
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::model::{Objects, Scheduler};
+use crate::base::number::Bounds;
+use crate::front::compile::Compiled;
 use crate::ir::{Goal, Query};
-use crate::model::{Objects, Scheduler};
-use crate::number::Bounds;
-use crate::solve::explain::Explanation;
-use crate::solve::{Analysis, Omission, Row};
 
 pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     let mut sections = Vec::new();

@@ -3,9 +3,9 @@
 use serde_json::{Value as Json, json};
 
 use super::{diagnostics, numbers};
-use crate::claim::{Fact, Judgement};
-use crate::diagnostic::{Diagnostic, count};
-use crate::source::Sources;
+use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::source::Sources;
+use crate::front::claim::{Fact, Judgement};
 
 /// `None` for a claim that holds.
 pub fn diagnostic(judgement: &Judgement) -> Option<Diagnostic> {

@@ -6,11 +6,11 @@ use super::diagnostics::place;
 use super::lanes::Detail;
 use super::numbers::value_json;
 use super::story::{Setting, Story, answered, is_nothing, operation_json};
-use crate::diagnostic::list;
-use crate::history::Possibility;
+use crate::base::diagnostic::list;
+use crate::base::model::Verdict;
 use crate::ir::Value;
-use crate::machine::TraceStep;
-use crate::model::Verdict;
+use crate::ir::spec::Possibility;
+use crate::search::machine::TraceStep;
 use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding, Run};
 
 /// How many of the last calls of an order are listed.

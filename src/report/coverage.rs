@@ -1,6 +1,6 @@
 //! Warnings that a "yes" of `slc verify` says less than it seems to.
 
-use crate::diagnostic::{Diagnostic, quoted_list};
+use crate::base::diagnostic::{Diagnostic, quoted_list};
 use crate::ir::{Implemented, Instr, OfferedOp, Program};
 use crate::verify::Coverage;
 

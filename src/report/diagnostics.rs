@@ -6,8 +6,8 @@ use ariadne::{Color, Config, Label, Report, ReportKind};
 use serde_json::{Value, json};
 
 use super::terminal::{inert, is_command};
-use crate::diagnostic::Diagnostic;
-use crate::source::{Sources, Span};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{Sources, Span};
 
 /// A source line longer than this is not worth drawing.
 const LONGEST_LINE: usize = 400;

@@ -9,10 +9,10 @@
 
 use std::fmt;
 
-use crate::explore::edges::StateId;
+use crate::analyze::Game;
+use crate::analyze::mdp::{Branch, Mdp};
 use crate::ir::{Goal, Measure};
-use crate::solve::Game;
-use crate::solve::mdp::{Branch, Mdp};
+use crate::search::explore::edges::StateId;
 
 /// The game must have a query.
 pub fn render(game: &Game) -> String {

@@ -5,11 +5,11 @@ use serde_json::{Value as Json, json};
 
 use super::numbers::exact;
 use super::story::{Setting, Story, action_text};
+use crate::analyze::explain::{Ending, Explanation, Tree};
+use crate::analyze::{Case, Row};
+use crate::base::model::Scheduler;
+use crate::base::number::Number;
 use crate::ir::ProcessId;
-use crate::model::Scheduler;
-use crate::number::Number;
-use crate::solve::explain::{Ending, Explanation, Tree};
-use crate::solve::{Case, Row};
 
 /// What the strategy is of, and what it was confirmed to reach.
 pub fn headline(row: &Row, explanation: &Explanation, setting: Setting) -> String {

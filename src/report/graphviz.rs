@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use crate::explore::{Diagram, DiagramState};
+use crate::base::source::Sources;
 use crate::ir::{Picker, Program, Value};
-use crate::machine::{Pending, TraceAction, TraceStep};
-use crate::source::Sources;
+use crate::search::explore::{Diagram, DiagramState};
+use crate::search::machine::{Pending, TraceAction, TraceStep};
 
 /// One graph, with a cluster for each process.
 pub fn render(program: &Program, diagrams: &[Diagram], sources: &Sources) -> String {

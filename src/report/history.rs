@@ -7,7 +7,7 @@ use super::numbers::value_json;
 use super::picture::{Page, runs};
 use super::story::is_nothing;
 use super::table::table;
-use crate::diagnostic::count;
+use crate::base::diagnostic::count;
 use crate::history::events::{FORMAT, VERSION};
 use crate::history::{Checked, Described, Violation};
 use crate::ir::Value;

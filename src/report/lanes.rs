@@ -4,9 +4,9 @@ use unicode_width::UnicodeWidthStr;
 
 use super::story::{Setting, Story, action_text, answered, is_nothing};
 use super::table::padded;
+use crate::base::source::Span;
 use crate::ir::ProcessId;
-use crate::machine::{TraceAction, TraceStep};
-use crate::source::Span;
+use crate::search::machine::{TraceAction, TraceStep};
 
 /// With more processes than this, each line names its own.
 const MOST_COLUMNS: usize = 8;

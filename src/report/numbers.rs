@@ -5,8 +5,8 @@ use std::cmp::Ordering;
 use dashu_ratio::RBig;
 use serde_json::{Value as Json, json};
 
+use crate::base::number::{Bounds, Number};
 use crate::ir::Value;
-use crate::number::{Bounds, Number};
 
 /// A fraction longer than this gets a decimal beside it.
 const SHORT_FRACTION: usize = 5;

@@ -10,12 +10,12 @@ use super::lanes::{self, Detail};
 use super::picture::{Page, runs};
 use super::story::{Setting, Story};
 use super::terminal::inert;
-use crate::budget::{Limit, Progress};
-use crate::diagnostic::{Diagnostic, count, grouped};
-use crate::explore::{Cause, FailedRun, Problem};
+use crate::base::budget::{Limit, Progress};
+use crate::base::diagnostic::{Diagnostic, count, grouped};
+use crate::base::source::Sources;
 use crate::ir::{Failure, Picker};
-use crate::machine::{Pending, Standing};
-use crate::source::Sources;
+use crate::search::explore::{Cause, FailedRun, Problem};
+use crate::search::machine::{Pending, Standing};
 
 /// How many stuck processes are pointed at.
 const STANDINGS_SHOWN: usize = 6;

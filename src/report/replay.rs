@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 
-use crate::compile::Compiled;
-use crate::machine::{Move, notation};
-use crate::model::Objects;
-use crate::source::Sources;
+use crate::base::model::Objects;
+use crate::base::source::Sources;
+use crate::front::compile::Compiled;
+use crate::search::machine::{Move, notation};
 use crate::verify::Verification;
 
 /// The version of a program that a schedule belongs to.

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json, json};
 use super::numbers::{decimal, value_json};
 use super::story::is_nothing;
 use super::table::{bar, table};
-use crate::diagnostic::{count, grouped};
+use crate::base::diagnostic::{count, grouped};
 use crate::ir::{Family, Program, Value};
 use crate::native::Report;
 

@@ -6,9 +6,9 @@ use super::analysis::heading;
 use super::numbers::decimal;
 use super::picture::{Page, plot};
 use super::table::{bar, table};
-use crate::compile::Compiled;
-use crate::diagnostic::{count, grouped};
-use crate::model::Objects;
+use crate::base::diagnostic::{count, grouped};
+use crate::base::model::Objects;
+use crate::front::compile::Compiled;
 use crate::simulate::{Bin, Simulation, Statistics, Unsupported};
 
 /// A simulation, and what it was of.

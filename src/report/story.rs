@@ -4,11 +4,11 @@ use serde_json::{Value as Json, json};
 
 use super::diagnostics::place;
 use super::numbers::value_json;
-use crate::compile::Compiled;
+use crate::base::model::Objects;
+use crate::base::source::{Origin, Sources, Span};
+use crate::front::compile::Compiled;
 use crate::ir::{ProcessId, Program, Value};
-use crate::machine::{Operation, TraceAction, TraceStep};
-use crate::model::Objects;
-use crate::source::{Origin, Sources, Span};
+use crate::search::machine::{Operation, TraceAction, TraceStep};
 
 /// What a story needs to name things.
 #[derive(Clone, Copy)]

@@ -4,9 +4,9 @@ use serde_json::{Value as Json, json};
 
 use super::diagnostics::place;
 use super::story::Setting;
-use crate::diagnostic::list;
+use crate::base::diagnostic::list;
 use crate::ir::ProcessId;
-use crate::reduce::{Obstacle, Symmetry};
+use crate::search::reduce::{Obstacle, Symmetry};
 
 pub fn text(symmetry: &Symmetry, setting: Setting) -> String {
     let family = &setting.program.families[symmetry.family];

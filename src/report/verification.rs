@@ -8,9 +8,9 @@ use super::replay::Replay;
 use super::story::Setting;
 use super::table::table;
 use super::{client, coverage, lanes, symmetry};
-use crate::diagnostic::{Diagnostic, count, list};
-use crate::lower::Client as Size;
-use crate::model::Verdict;
+use crate::base::diagnostic::{Diagnostic, count, list};
+use crate::base::model::Verdict;
+use crate::front::lower::Client as Size;
 use crate::verify::growth::Growth;
 use crate::verify::{Counterexample, Finding, Findings, Verification};
 

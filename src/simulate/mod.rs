@@ -10,11 +10,12 @@ mod tests;
 
 use rayon::prelude::*;
 
-use crate::budget::{Budget, Limit};
-use crate::explore::{Problem, SearchError};
-use crate::ir::{Odds, Picker, Program, Stop};
-use crate::machine::{Decision, Move, Schedule, Strategy, World};
-use crate::random::Random;
+use crate::base::budget::{Budget, Limit};
+use crate::base::random::Random;
+use crate::ir::interpreter::{Odds, Stop};
+use crate::ir::{Picker, Program};
+use crate::search::explore::{Problem, SearchError};
+use crate::search::machine::{Decision, Move, Schedule, Strategy, World};
 pub use confidence::Unsupported;
 pub use scheduler::{Scheduler, class_of, names};
 pub use statistics::{Bin, Statistics};

@@ -5,10 +5,9 @@ use std::sync::atomic::{AtomicI64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use crate::ir::{
-    Action, Class, Command, Event, Function, Instr, NodeRef, Op, Picker, Place, ProcessId, Program, Regs, Step,
-};
-use crate::machine::World;
+use crate::ir::interpreter::{Action, Event, Place, Step};
+use crate::ir::{Class, Command, Function, Instr, NodeRef, Op, Picker, ProcessId, Program, Regs};
+use crate::search::machine::World;
 
 #[derive(Clone)]
 pub struct Notebook<'a> {
@@ -159,7 +158,7 @@ impl<'a> Notebook<'a> {
 
 /// A number for one atomic object.
 fn cell(program: &Program, place: Place) -> i64 {
-    i64::from(place.record.0) * crate::limits::OBJECTS as i64 + place.slot(program) as i64
+    i64::from(place.record.0) * crate::base::limits::OBJECTS as i64 + place.slot(program) as i64
 }
 
 fn reads_state(class: &Class, op: &Op) -> bool {

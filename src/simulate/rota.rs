@@ -1,7 +1,7 @@
 //! The unfinished processes, for the schedulers that go through them without a script.
 
 use crate::ir::ProcessId;
-use crate::machine::World;
+use crate::search::machine::World;
 
 #[derive(Clone, Default)]
 pub struct Rota {

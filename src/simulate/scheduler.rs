@@ -4,15 +4,13 @@ use std::sync::Arc;
 
 use super::notebook::Notebook;
 use super::rota::Rota;
-use crate::budget::{Budget, Limit};
-use crate::ir::{
-    Command, Failure, Fault, Function, Instr, Interpreter, Liveness, Next, Observed, Odds, Picker, ProcessId, Program,
-    Step, Stop, Thread,
-};
-use crate::limits;
-use crate::machine::{Decision, Strategy, World};
-use crate::model::{Adversary, BuiltInScript};
-use crate::source::Span;
+use crate::base::budget::{Budget, Limit};
+use crate::base::limits;
+use crate::base::model::{Adversary, BuiltInScript};
+use crate::base::source::Span;
+use crate::ir::interpreter::{Interpreter, Next, Odds, Step, Stop, Thread};
+use crate::ir::{Command, Failure, Fault, Function, Instr, Liveness, Observed, Picker, ProcessId, Program};
+use crate::search::machine::{Decision, Strategy, World};
 
 /// Commands without a step after which a script is watched for a cycle.
 const PATIENCE: u64 = 1 << 16;

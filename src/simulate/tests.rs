@@ -1,8 +1,8 @@
 use super::*;
-use crate::claim::ValueKey;
+use crate::analyze::{Request, analyze};
+use crate::base::model::{self, Adversary, Objects};
+use crate::front::claim::ValueKey;
 use crate::ir::Goal;
-use crate::model::{self, Adversary, Objects};
-use crate::solve::{Request, analyze};
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
 

@@ -10,13 +10,13 @@ mod order;
 mod statements;
 mod types;
 
-use crate::budget::Budget;
-use crate::claim::ValueKey;
-use crate::compile::Checked;
-use crate::model::{Adversary, Objects, Scheduler};
-use crate::number::Bounds;
-use crate::solve;
-use crate::source::{File, Origin};
+use crate::analyze;
+use crate::base::budget::Budget;
+use crate::base::model::{Adversary, Objects, Scheduler};
+use crate::base::number::Bounds;
+use crate::base::source::{File, Origin};
+use crate::front::claim::ValueKey;
+use crate::front::compile::Checked;
 use std::collections::BTreeMap;
 
 use rand_xoshiro::Xoshiro256PlusPlus;
@@ -138,5 +138,5 @@ pub fn value(checked: &Checked, objects: Objects, adversary: Adversary) -> Bound
     let compiled = checked.compile(&[]).unwrap();
     let key =
         ValueKey { query: compiled.atomic.queries[0].name.clone(), objects, scheduler: Scheduler::Optimal(adversary) };
-    solve::analyze(&compiled, &solve::Request::new(vec![key]), &Budget::default()).rows.remove(0).value
+    analyze::analyze(&compiled, &analyze::Request::new(vec![key]), &Budget::default()).rows.remove(0).value
 }

@@ -1,12 +1,12 @@
 //! Counterexamples, as plain data.
 
 use super::Subject;
-use crate::budget::Limit;
-use crate::explore::replay;
-use crate::history::Possibility;
+use crate::base::budget::Limit;
+use crate::base::source::Span;
+use crate::ir::spec::Possibility;
 use crate::ir::{ProcessId, Value};
-use crate::machine::{Operation, Schedule, TraceStep};
-use crate::source::Span;
+use crate::search::explore::replay;
+use crate::search::machine::{Operation, Schedule, TraceStep};
 
 #[derive(Clone, Debug)]
 pub enum Counterexample {

@@ -3,9 +3,9 @@
 use std::collections::BTreeSet;
 
 use super::Subject;
-use crate::explore::components::Components;
-use crate::ir::Event;
-use crate::machine::Label;
+use crate::ir::interpreter::Event;
+use crate::search::explore::components::Components;
+use crate::search::machine::Label;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {

@@ -12,8 +12,8 @@ use smallvec::SmallVec;
 
 use super::Subject;
 use super::rules::{ConfigId, Rules};
-use crate::budget::Limit;
-use crate::explore::edges::StateId;
+use crate::base::budget::Limit;
+use crate::search::explore::edges::StateId;
 
 pub type Position = (StateId, ConfigId);
 

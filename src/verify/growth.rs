@@ -1,12 +1,12 @@
 //! Verifies an object under ever larger generated clients, until one shows a fault or the budget ends.
 
 use super::{SAFETY, Verification, verify};
-use crate::budget::{Budget, Limit};
-use crate::compile::{Checked, Compiled, Rejection};
-use crate::explore::Problem;
+use crate::base::budget::{Budget, Limit};
+use crate::base::model::Objects;
+use crate::front::compile::{Checked, Compiled, Rejection};
+use crate::front::lower::Client as Size;
 use crate::ir::{Kind, Program, Ty};
-use crate::lower::Client as Size;
-use crate::model::Objects;
+use crate::search::explore::Problem;
 
 /// States for all the sizes after the first, unless a limit is given. It counts work, so that results repeat.
 const GROWTH_STATES: u64 = 2_000_000;

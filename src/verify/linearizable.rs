@@ -6,9 +6,9 @@ use super::Subject;
 use super::counterexample::{Counterexample, Impasse, Ordered, Run};
 use super::product::shortest_rejected;
 use super::rules::{ConfigId, EffectId, Rules};
-use crate::budget::Limit;
+use crate::base::budget::Limit;
+use crate::base::numbering::Numbering;
 use crate::history::{self, Call};
-use crate::numbering::Numbering;
 
 pub fn counterexample(subject: Subject) -> Result<Option<Counterexample>, Limit> {
     let mut rules = Rules::new(subject, false);

@@ -6,10 +6,10 @@ use super::counterexample::{Counterexample, MarkFault, Ordered, Run};
 use super::product::shortest_rejected;
 use super::rules::{Config, Effect, EffectId, Rules, Slot};
 use super::{Finding, Subject};
-use crate::budget::Limit;
-use crate::history::{Answer, CallId, Spec};
+use crate::base::budget::Limit;
+use crate::base::source::Span;
 use crate::ir::ProcessId;
-use crate::source::Span;
+use crate::ir::spec::{Answer, CallId, Spec};
 
 pub fn judge(subject: Subject, atomic_inside: Option<usize>) -> Result<Finding, Limit> {
     let mut rules = Rules::new(subject, true);

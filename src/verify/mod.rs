@@ -17,16 +17,16 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use crate::budget::{Budget, Limit};
-use crate::claim::Facts;
-use crate::compile::{Compiled, Rejection};
-use crate::explore::components::Components;
-use crate::explore::{Graph, Problem, explore};
+use crate::base::budget::{Budget, Limit};
+use crate::base::model::{Objects, Verdict};
+use crate::base::source::Span;
+use crate::front::claim::Facts;
+use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Program;
-use crate::machine;
-use crate::model::{Objects, Verdict};
-use crate::reduce::{self, Purpose, Symmetry};
-use crate::source::Span;
+use crate::search::explore::components::Components;
+use crate::search::explore::{Graph, Problem, explore};
+use crate::search::machine;
+use crate::search::reduce::{self, Purpose, Symmetry};
 pub use counterexample::*;
 pub use coverage::Coverage;
 

@@ -1,9 +1,9 @@
 //! Runs a deterministic monitor beside the program, and finds a shortest run that it rejects.
 
 use super::Subject;
-use crate::budget::Limit;
-use crate::explore::edges::StateId;
-use crate::numbering::Numbering;
+use crate::base::budget::Limit;
+use crate::base::numbering::Numbering;
+use crate::search::explore::edges::StateId;
 
 /// The monitor starts in its state 0. `step` gives its state after an edge, or `None` to reject.
 pub fn shortest_rejected(

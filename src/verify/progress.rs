@@ -11,12 +11,13 @@ use rustc_hash::FxHashSet;
 
 use super::Subject;
 use super::counterexample::{Counterexample, Run};
-use crate::budget::Limit;
-use crate::explore::Graph;
-use crate::explore::components::Components;
-use crate::explore::edges::StateId;
-use crate::ir::{Event, ProcessId};
-use crate::model::Verdict;
+use crate::base::budget::Limit;
+use crate::base::model::Verdict;
+use crate::ir::ProcessId;
+use crate::ir::interpreter::Event;
+use crate::search::explore::Graph;
+use crate::search::explore::components::Components;
+use crate::search::explore::edges::StateId;
 
 /// Whether some step inside a call can be repeated for ever. If none can, every progress verdict holds.
 pub fn has_cycle_in_call(graph: &Graph, components: &Components) -> bool {
@@ -76,7 +77,7 @@ struct Cycles<'a> {
 
 impl<'a> Cycles<'a> {
     fn new(subject: Subject<'a>, verdict: Verdict, suspect: Option<ProcessId>) -> Result<Cycles<'a>, Limit> {
-        let allows = |label: &crate::machine::Label| {
+        let allows = |label: &crate::search::machine::Label| {
             let is_suspect = suspect.is_none_or(|suspect| suspect == label.process);
             let returns = label.inside == Some(subject.object) && label.returns;
             if is_suspect { !returns } else { verdict != Verdict::ObstructionFree }

@@ -13,8 +13,8 @@ use super::Subject;
 use super::counterexample::{Counterexample, Impasse, Ordered, Refutation, RefutationEnding, Run};
 use super::game::{self, Lost, Position, START, Status};
 use super::rules::{Extension, Rules, Slot};
-use crate::budget::{Budget, Limit};
-use crate::numbering::Numbering;
+use crate::base::budget::{Budget, Limit};
+use crate::base::numbering::Numbering;
 
 /// Positions that are looked at in the hope of a smaller strategy.
 const NEAR_POSITIONS: u32 = 300_000;

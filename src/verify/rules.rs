@@ -10,12 +10,13 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::Subject;
-use crate::budget::{Budget, Limit};
-use crate::history::{Answer, CallId, ResponseId, Spec, SpecState};
-use crate::ir::{Event, ProcessId, id};
-use crate::machine::{Label, Renaming};
-use crate::numbering::Numbering;
-use crate::source::Span;
+use crate::base::budget::{Budget, Limit};
+use crate::base::numbering::Numbering;
+use crate::base::source::Span;
+use crate::ir::interpreter::Event;
+use crate::ir::spec::{Answer, CallId, ResponseId, Spec, SpecState};
+use crate::ir::{ProcessId, id};
+use crate::search::machine::{Label, Renaming};
 
 id!(
     /// The initial configuration is 0.

@@ -1,8 +1,8 @@
 //! How deep each line is: one level inside its bracket, and one more if it continues the line before.
 
 use super::Word;
-use crate::syntax::Role;
-use crate::syntax::token::Token;
+use crate::front::syntax::Role;
+use crate::front::syntax::token::Token;
 
 pub struct Indentation {
     /// The depth of the line being written.

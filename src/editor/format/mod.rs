@@ -6,10 +6,10 @@ mod indentation;
 #[cfg(test)]
 mod tests;
 
-use crate::diagnostic::Diagnostic;
-use crate::source::{File, Origin, Sources};
-use crate::syntax::token::Token;
-use crate::syntax::{self, Role};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, Origin, Sources};
+use crate::front::syntax::token::Token;
+use crate::front::syntax::{self, Role};
 use indentation::Indentation;
 
 const INDENT: &str = "    ";

@@ -1,6 +1,7 @@
 use super::*;
-use crate::check::load::LIBRARY;
-use crate::testing::{self, objects::Dice};
+use crate::front::check::load::LIBRARY;
+use crate::testing;
+use crate::testing::objects::Dice;
 
 fn file(text: &str) -> File {
     File::new("case.sl", Origin::Generated, text.into())
@@ -91,7 +92,7 @@ fn f(
 #[test]
 fn only_line_breaks_survive_formatting() {
     for (seed, (_, text)) in (0..).zip(LIBRARY) {
-        let text = crate::encoding::unify_line_ends(text);
+        let text = crate::base::encoding::unify_line_ends(text);
         assert_eq!(formatted(&mangle(&text, &[], &mut Dice::new(seed))), text);
     }
 }
@@ -99,7 +100,7 @@ fn only_line_breaks_survive_formatting() {
 #[test]
 fn mangled_programs_keep_their_words_and_settle_at_once() {
     let extras = ["\n", "\n\n\n", " /* a */ ", " /* b\n c */", " // d \n"];
-    let programs = LIBRARY.iter().map(|(_, text)| crate::encoding::unify_line_ends(text));
+    let programs = LIBRARY.iter().map(|(_, text)| crate::base::encoding::unify_line_ends(text));
     for (seed, text) in (0..).zip(programs.chain((0..40).map(testing::program))) {
         let mangled = mangle(&text, &extras, &mut Dice::new(seed));
         let once = formatted(&mangled);

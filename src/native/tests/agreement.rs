@@ -4,9 +4,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::{compile, run_within};
-use crate::budget::Budget;
-use crate::ir::{self, Action, Event, Failure, Interpreter, Measure, ProcessId, Program, Stop, Value};
-use crate::lower::{self, Objects};
+use crate::base::budget::Budget;
+use crate::front::lower::{self, Objects};
+use crate::ir::interpreter::{Action, Event, Interpreter, Stop};
+use crate::ir::{self, Failure, Measure, ProcessId, Program, Value};
 use crate::native::Ending;
 
 /// The result and each query's value, or the failure.
@@ -93,7 +94,9 @@ fn interpret(program: &Program, events: &mut Vec<Event>) -> Result<(Value, Vec<O
         let value = match &query.measure {
             Measure::Steps(_) => accesses,
             Measure::Payoff(payoff) => {
-                ir::evaluate(program, &payoff.code, &[&[1], &result[..]].concat(), &mut heap, &mut { u64::MAX })?[0]
+                ir::interpreter::evaluate(program, &payoff.code, &[&[1], &result[..]].concat(), &mut heap, &mut {
+                    u64::MAX
+                })?[0]
             }
         };
         means.push(Some(value as f64));

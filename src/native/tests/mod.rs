@@ -6,9 +6,9 @@ mod threads;
 use std::sync::Mutex;
 
 use super::{Ending, Options, Report};
-use crate::budget::Budget;
+use crate::base::budget::Budget;
+use crate::front::lower::{self, Objects};
 use crate::ir::Program;
-use crate::lower::{self, Objects};
 
 fn compile(source: &str) -> Program {
     lower::for_test(source, Objects::Implemented)

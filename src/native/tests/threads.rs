@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use super::{compile, run, run_within};
-use crate::budget::{Budget, Limit};
+use crate::base::budget::{Budget, Limit};
+use crate::base::source::Span;
 use crate::ir::{Fault, ProcessId, Value};
 use crate::native::{Ending, Options};
-use crate::source::Span;
 
 fn line(source: &str, span: Span) -> usize {
     source[..span.start as usize].matches('\n').count() + 1

@@ -24,8 +24,8 @@ use self::words::Place;
 use super::frame;
 use super::helpers::Helper;
 use super::plan::Plan;
+use crate::base::source::Span;
 use crate::ir::{Exit, Fault, Function, ListOp, Piece, Program};
-use crate::source::Span;
 
 /// What the numbers in a function's machine code stand for.
 #[derive(Default)]

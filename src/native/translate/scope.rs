@@ -6,9 +6,9 @@ use cranelift_frontend::Variable;
 
 use super::Translator;
 use super::words::{Place, Run, Words};
+use crate::base::source::Span;
 use crate::ir::{Function, Instr, Operand, Program, Reg, Regs};
 use crate::native::homes::{self, Home, UNROLLED};
-use crate::source::Span;
 
 /// Cranelift keeps a table of variables by blocks. Past this size, registers go to the frame instead.
 pub const VARIABLE_TABLE: usize = 1 << 23;

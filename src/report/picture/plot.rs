@@ -1,7 +1,7 @@
 //! Plots, as SVG.
 
 use super::markup::{PALETTE, Picture, escape};
-use crate::diagnostic::count;
+use crate::base::diagnostic::count;
 use crate::report::numbers::decimal;
 use crate::report::simulation::bin_text;
 use crate::report::sweep::Sweep;

@@ -2,13 +2,13 @@
 
 use super::Picture;
 use super::timeline::{self, Event, Kind, Stretch};
-use crate::diagnostic::count;
+use crate::base::diagnostic::count;
+use crate::base::source::Span;
 use crate::history::{Checked, Described};
 use crate::ir::{ProcessId, Value};
-use crate::machine::{TraceAction, TraceStep};
 use crate::report::history::{answered, call_text, impasse, whereabouts};
 use crate::report::story::{Setting, Story, action_text, is_nothing};
-use crate::source::Span;
+use crate::search::machine::{TraceAction, TraceStep};
 
 /// Of a longer stretch, only the end is drawn.
 const MOST_STEPS: usize = 500;

@@ -5,7 +5,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Run;
-use crate::check::hir::*;
+use crate::front::check::hir::*;
 use crate::ir::{Fault, Operator};
 
 /// An option that is not `None` is its value, so that promotion does nothing.

@@ -5,8 +5,9 @@
 mod evaluator;
 mod programs;
 
-use crate::ir::{self, Event, Fault, Interpreter, ProcessId, Stop};
-use crate::lower::{Objects, Options};
+use crate::front::lower::Objects;
+use crate::ir::interpreter::{Event, Interpreter, Stop};
+use crate::ir::{self, Fault, ProcessId};
 
 /// What the one process of a program does.
 #[derive(Debug, PartialEq)]
@@ -22,9 +23,9 @@ fn lowering_agrees_with_a_plain_evaluator() {
     for seed in 0..PROGRAMS {
         let source = programs::program(seed);
         let checked = super::checked(&source);
-        let lowered = checked.lower(Options::new(Objects::Implemented));
+        let lowered = checked.compile(&[]);
         let lowered = lowered.unwrap_or_else(|rejection| panic!("{:?}\n{source}", rejection.errors));
-        let (expected, found) = (evaluator::run(&checked.hir), interpret(&lowered.program));
+        let (expected, found) = (evaluator::run(&checked.hir), interpret(lowered.program(Objects::Implemented)));
         failures += u64::from(expected.result.is_err());
         if expected != found {
             disagreements.push(format!("{source}\nexpected {expected:?}\nfound {found:?}"));

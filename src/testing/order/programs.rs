@@ -1,6 +1,6 @@
 //! Seeded programs from a grammar. Each has few variables, so that an operand often changes what another one reads.
 
-use crate::random::Random;
+use crate::base::random::Random;
 
 /// A nonterminal and its productions, in which `@name` is a nonterminal. The first production of each ends soonest.
 type Rule = (&'static str, &'static [&'static str]);

@@ -1,8 +1,9 @@
 //! Linearizability and strong linearizability straight from their definitions, over a tree of histories.
 
-use crate::budget::Budget;
-use crate::ir::{Event, Heap, Interpreter, Next, ProcessId, Program, Words};
-use crate::machine::{Move, World};
+use crate::base::budget::Budget;
+use crate::ir::interpreter::{Event, Interpreter, Next, Words};
+use crate::ir::{Heap, ProcessId, Program};
+use crate::search::machine::{Move, World};
 
 #[derive(Clone)]
 struct Call {

@@ -5,10 +5,11 @@ mod definition;
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::compile::Checked;
-use crate::ir::{Event, Heap, Interpreter, Value};
-use crate::machine::{Move, Shape, World};
-use crate::model::Adversary;
+use crate::base::model::Adversary;
+use crate::front::compile::Checked;
+use crate::ir::interpreter::{Event, Interpreter};
+use crate::ir::{Heap, Value};
+use crate::search::machine::{Move, Shape, World};
 use crate::testing::objects::{Dice, client, implementation};
 use crate::testing::{checked, value};
 use definition::Judge;
@@ -50,7 +51,7 @@ fn confirm(compiled: &Compiled, object: u32, verdict: Verdict, counterexample: &
     match counterexample {
         Counterexample::History { run, impasse, .. } => {
             assert!(!judged(&schedules).0 && judged(&[&run.schedule[..run.schedule.len() - 1]]).0);
-            assert!(!impasse.possible.contains(&crate::history::Possibility::Gives(impasse.returned.clone())));
+            assert!(!impasse.possible.contains(&crate::ir::spec::Possibility::Gives(impasse.returned.clone())));
         }
         Counterexample::Promises(_) => assert_eq!(judged(&schedules), (true, false)),
         Counterexample::Mark { run, atomic_inside, .. } => {

@@ -1,0 +1,217 @@
+//! How an adversary reaches its value. Nothing is shown that was not first confirmed on the interpreter.
+
+use dashu_ratio::RBig;
+use rustc_hash::FxHashMap;
+
+use super::analysis::reads_contention;
+use super::follow::{Run, follow};
+use super::game::Game;
+use super::offline::Case;
+use crate::base::budget::{Budget, Limit};
+use crate::base::number::Number;
+use crate::ir::interpreter::{Action, Next};
+use crate::ir::{Picker, ProcessId, Program, Query};
+use crate::search::explore::edges::StateId;
+use crate::search::explore::{Problem, SearchError, replay};
+use crate::search::machine::{self, Shape, StepKind, Strategy, TraceStep, World};
+
+/// Branches of a tree that are spelled out, and how many it may have before equal ones are shown only once.
+const BRANCHES_SHOWN: usize = 200;
+const BRANCHES_REPEATED: usize = 32;
+
+pub enum Explanation {
+    /// With its confirmed value, and for an oblivious adversary the turns that it fixed.
+    Strategy { turns: Option<Vec<ProcessId>>, tree: Tree, value: Number },
+    /// What an offline adversary does with each row of numbers.
+    Cases(Vec<(Case, Vec<TraceStep>)>),
+    /// After the first `start` steps, the adversary can return to the next one, which is counted, as often as it likes.
+    /// If `is_cycle`, the remaining steps are how.
+    Unbounded { steps: Vec<TraceStep>, start: usize, is_cycle: bool },
+}
+
+pub struct Tree {
+    /// Of the outcome with which it begins, given what came before.
+    pub odds: RBig,
+    pub steps: Vec<TraceStep>,
+    pub ending: Ending,
+}
+
+/// A `probability` is that of the path from the root.
+pub enum Ending {
+    Leaf {
+        probability: RBig,
+        payoff: i64,
+    },
+    /// Flips are numbered in the order they are shown.
+    Flip {
+        number: usize,
+        branches: Vec<Tree>,
+    },
+    /// The run goes on as it does from that flip.
+    Again {
+        number: usize,
+    },
+    Elided {
+        probability: RBig,
+    },
+}
+
+/// Evaluates a strategy on its own, and gives its tree only if it reaches `claimed`.
+pub fn strategy(
+    program: &Program,
+    query: &Query,
+    strategy: impl Strategy,
+    claimed: &Number,
+    budget: &Budget,
+) -> Result<Explanation, Problem> {
+    let value = follow(program, strategy.clone(), &[query], budget)?.0.remove(0);
+    assert!(
+        value == *claimed,
+        "a strategy for `{}` reaches {value}, and not the {claimed} that the search found",
+        query.name
+    );
+    // Only flips are compared, and a flip begins a turn whether or not one is under way.
+    let shape =
+        Shape::new(program, machine::Options { contention: reads_contention(query), ..machine::Options::default() });
+    let grow = |merges, branches_left| {
+        let mut grower = Grower { shape: &shape, query, merges, branches_left, flips: 0, shown: FxHashMap::default() };
+        let tree = grower.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
+        Ok((tree, grower.branches_left > 0))
+    };
+    let tree = grow(false, BRANCHES_REPEATED)
+        .and_then(|(tree, is_whole)| if is_whole { Ok(tree) } else { Ok(grow(true, BRANCHES_SHOWN)?.0) });
+    Ok(Explanation::Strategy {
+        turns: None,
+        tree: tree.map_err(|error| Problem::from_search(error, program, budget))?,
+        value,
+    })
+}
+
+/// Replays each case, and checks its flips against its numbers and its payoff against the query.
+pub fn cases(
+    program: &Program,
+    query: &Query,
+    cases: Vec<Case>,
+    claimed: Option<&Number>,
+    budget: &Budget,
+) -> Result<Explanation, Limit> {
+    for case in &cases {
+        let mut world = World::new(program, budget).map_err(|error| match error.into() {
+            crate::search::explore::SearchError::Limit(limit) => limit,
+            crate::search::explore::SearchError::Failure { .. } => {
+                unreachable!("the search has been through this start")
+            }
+        })?;
+        let mut numbers = case.numbers.iter();
+        for &next in &case.schedule {
+            if let Next::Pick { by: Picker::Flip, odds } = world.next(next.process) {
+                let share = |outcomes| {
+                    RBig::from((0..outcomes).map(|outcome| odds.weight(outcome)).sum::<u64>())
+                        / RBig::from(odds.total())
+                };
+                let fits = numbers
+                    .next()
+                    .is_some_and(|(low, high)| share(next.outcome) <= *low && *high <= share(next.outcome + 1));
+                assert!(fits, "a run for `{}` does not flip as its numbers say", query.name);
+            }
+            world.step(next);
+        }
+        budget.check()?;
+        assert!(
+            world.all_finished() && world.payoff(query) == Ok(case.payoff),
+            "a run for `{}` misses its payoff",
+            query.name
+        );
+    }
+    let total = |of: fn(&Case) -> RBig| cases.iter().fold(RBig::ZERO, |sum, case| sum + of(case));
+    if let Some(claimed) = claimed.filter(|_| total(|case| case.probability.clone()) == RBig::ONE) {
+        assert!(
+            Number::Finite(total(|case| &case.probability * RBig::from(case.payoff))) == *claimed,
+            "the runs miss the value"
+        );
+    }
+    let with_steps = |case: Case| replay(program, &case.schedule, budget).map(|trace| (case, trace.steps));
+    cases.into_iter().map(with_steps).collect::<Result<_, _>>().map(Explanation::Cases)
+}
+
+/// `edge` is a counted step that leaves `state`, and that can be taken again and again.
+pub fn unbounded(
+    program: &Program,
+    game: &Game,
+    state: StateId,
+    edge: usize,
+    budget: &Budget,
+) -> Result<Explanation, Limit> {
+    let (graph, edges) = (&game.graph, &game.graph.edges);
+    let is_sure = |edge| {
+        !matches!(graph.label(edge).kind, StepKind::Flip { .. }) && game.components.together(state, edges.target(edge))
+    };
+    let back = match edges.target(edge) {
+        target if target == state => Some(Vec::new()),
+        target => edges.shortest_path(target, is_sure, |edge| edges.target(edge) == state),
+    };
+    let stem = graph.path_to(state);
+    let (start, is_cycle) = (stem.len(), back.is_some());
+    let schedule = graph.schedule(&[stem, vec![edge], back.unwrap_or_default()].concat());
+    Ok(Explanation::Unbounded { steps: replay(program, &schedule, budget)?.steps, start, is_cycle })
+}
+
+struct Grower<'a> {
+    shape: &'a Shape<'a>,
+    query: &'a Query,
+    /// Whether a flip that was shown in another branch is pointed to, as one earlier in this branch always is.
+    merges: bool,
+    branches_left: usize,
+    flips: usize,
+    shown: FxHashMap<Vec<i64>, usize>,
+}
+
+impl<'a> Grower<'a> {
+    fn grow(
+        &mut self,
+        mut run: Run<'a, impl Strategy>,
+        mut outcome: Option<u64>,
+        odds: RBig,
+        probability: RBig,
+    ) -> Result<Tree, SearchError> {
+        let mut steps = Vec::new();
+        let ending = loop {
+            if run.world.all_finished() {
+                break Ending::Leaf { probability, payoff: run.payoff(self.query)? };
+            }
+            let Some(chance) = run.chance()?.filter(|_| outcome.is_none()) else {
+                if let Some((next, step)) = run.advance(outcome.take())? {
+                    let is_idle = matches!(step.action, Action::Blocked { .. }) && step.events.is_empty();
+                    let world = &run.world;
+                    steps.extend(
+                        (!is_idle)
+                            .then(|| TraceStep::new(world.program(), &step, world.thread(next.process), world.heap())),
+                    );
+                }
+                continue;
+            };
+            let key = run.key(self.shape);
+            if let Some(&number) = self.shown.get(&key) {
+                break Ending::Again { number };
+            }
+            if chance.outcomes().nth(self.branches_left).is_some() {
+                self.branches_left = 0;
+                break Ending::Elided { probability };
+            }
+            self.branches_left -= chance.outcomes().count();
+            self.flips += 1;
+            let number = self.flips;
+            self.shown.insert(key.clone(), number);
+            let branch = |outcome| {
+                let odds = RBig::from(chance.weight(outcome)) / RBig::from(chance.total());
+                self.grow(run.clone(), Some(outcome), odds.clone(), &probability * odds)
+            };
+            let branches = chance.outcomes().map(branch).collect::<Result<_, _>>()?;
+            if !self.merges {
+                self.shown.remove(&key);
+            }
+            break Ending::Flip { number, branches };
+        };
+        Ok(Tree { odds, steps, ending })
+    }
+}

@@ -1,0 +1,195 @@
+//! Looks for a good policy in floating point. Nothing is trusted of the result but that it is proper.
+//!
+//! A direct solve gives the values of a policy, however slowly it ends. A few Gauss-Seidel sweeps then carry each
+//! improvement further than one step, which saves most of the solves.
+
+use dashu_base::BitTest;
+use dashu_int::IBig;
+
+use super::chain::Chain;
+use super::component::{Component, Policy};
+use super::elimination::{Factors, Field};
+use super::meter::Meter;
+use crate::base::budget::Limit;
+use crate::search::explore::edges::{Edges, StateId};
+
+/// A policy whose every choice may lead nearer to a way out of the component.
+pub fn proper_policy(component: &Component) -> Policy {
+    let ways = ways_out(component, |state| component.choices_of(state));
+    ways.into_iter().map(|way| way.expect("every state can reach a terminal")).collect()
+}
+
+/// Improves the proper `policy`, for the given reward of each choice. Those that matter have up to `bits` bits.
+pub fn improve(
+    component: &Component,
+    mut policy: Policy,
+    rewards: &[IBig],
+    bits: usize,
+    meter: &mut Meter,
+) -> Result<Policy, Limit> {
+    if component.choices.len() == component.state_count() {
+        return Ok(policy);
+    }
+    let rewards: Vec<_> = rewards.iter().map(|reward| rescale(reward, bits)).collect();
+    let sweeper = Sweeper::new(component, &rewards);
+    for _ in 0..MOST_ROUNDS {
+        let Some(mut values) = evaluate(component, &policy, &rewards, meter)? else { break };
+        let mut next = policy.clone();
+        for sweep in 0..MOST_SWEEPS {
+            meter.spend(component.terms.len())?;
+            let mut changed = false;
+            for step in 0..next.len() {
+                let state = if sweep % 2 == 0 { next.len() - 1 - step } else { step };
+                changed |= sweeper.update(state, &mut next[state], &mut values);
+            }
+            if !changed {
+                break;
+            }
+        }
+        if next != policy {
+            // Rounding may have closed a trap. The old choices lead out of it.
+            let ways = ways_out(component, |state| std::iter::once(next[state] as usize));
+            next = ways.into_iter().zip(&policy).map(|(way, &old)| way.unwrap_or(old)).collect();
+        }
+        if next == policy {
+            break;
+        }
+        policy = next;
+    }
+    Ok(policy)
+}
+
+/// Rounding can make policies take turns for ever.
+const MOST_ROUNDS: usize = 100;
+const MOST_SWEEPS: usize = 8;
+/// A smaller gain than this, relative to the numbers that it comes from, is taken for rounding.
+const TOLERANCE: f64 = 1e-13;
+
+/// For each state that can leave the component by `allowed` choices, the first choice of a shortest way out.
+fn ways_out<Choices: Iterator<Item = usize>>(
+    component: &Component,
+    allowed: impl Fn(usize) -> Choices,
+) -> Vec<Option<u32>> {
+    let (mut graph, mut ways, mut queue) = (Edges::default(), vec![None; component.state_count()], Vec::new());
+    for (state, way) in ways.iter_mut().enumerate() {
+        for choice in allowed(state) {
+            if component.choices[choice].exit > 0 {
+                *way = Some(choice as u32);
+                queue.push(StateId::new(state));
+                break;
+            }
+            for term in component.terms_of(choice) {
+                graph.push(StateId(term.target), choice as u32);
+            }
+        }
+        graph.finish_state();
+    }
+    let backwards = graph.reversed(|_| true);
+    let mut done = 0;
+    while let Some(&state) = queue.get(done) {
+        done += 1;
+        for back in backwards.range(state) {
+            let source = backwards.target(back);
+            if ways[source.index()].is_none() {
+                ways[source.index()] = Some(graph.label(backwards.label(back) as usize));
+                queue.push(source);
+            }
+        }
+    }
+    ways
+}
+
+/// Roughly `number / 2^bits`, held well short of overflow.
+fn rescale(number: &IBig, bits: usize) -> f64 {
+    const LARGEST_EXPONENT: i64 = 400;
+    let dropped = number.bit_len().saturating_sub(f64::MANTISSA_DIGITS as usize + 8);
+    let exponent = (dropped as i64 - bits as i64).clamp(f64::MIN_EXP.into(), LARGEST_EXPONENT);
+    let power_of_two = f64::from_bits(((exponent + 1023) as u64) << 52);
+    (number >> dropped).to_f64().value() * power_of_two
+}
+
+/// It is `None` if the policy ends too slowly for floating point.
+fn evaluate(
+    component: &Component,
+    policy: &[u32],
+    rewards: &[f64],
+    meter: &mut Meter,
+) -> Result<Option<Vec<f64>>, Limit> {
+    let chain = Chain::new(component, policy);
+    Ok(Factors::new(Floats, &chain, meter)?.map(|factors| {
+        let mut unknowns = chain.constants(rewards, |reward, weight| reward * weight as f64);
+        factors.solve(&mut unknowns);
+        chain.values(|unknown| unknowns[unknown], |choice| rewards[choice])
+    }))
+}
+
+/// The equations of a component, divided by their totals.
+struct Sweeper<'a> {
+    component: &'a Component,
+    rewards: Vec<f64>,
+    terms: Vec<(u32, f64)>,
+}
+
+impl<'a> Sweeper<'a> {
+    fn new(component: &'a Component, rewards: &[f64]) -> Sweeper<'a> {
+        let mut sweeper = Sweeper { component, rewards: Vec::new(), terms: Vec::new() };
+        for (choice, reward) in rewards.iter().enumerate() {
+            let total = component.choices[choice].total as f64;
+            sweeper.rewards.push(reward / total);
+            sweeper
+                .terms
+                .extend(component.terms_of(choice).iter().map(|term| (term.target, term.weight as f64 / total)));
+        }
+        sweeper
+    }
+
+    /// Gives `state` its best choice and the worth of that. Says whether the choice is a new one.
+    #[inline]
+    fn update(&self, state: usize, held: &mut u32, values: &mut [f64]) -> bool {
+        let old = *held as usize;
+        let (mut best, mut best_magnitude) = self.worth(old, values);
+        for choice in self.component.choices_of(state).filter(|&choice| choice != old) {
+            let (worth, magnitude) = self.worth(choice, values);
+            if worth - best > TOLERANCE * (magnitude + best_magnitude) + f64::MIN_POSITIVE {
+                (*held, best, best_magnitude) = (choice as u32, worth, magnitude);
+            }
+        }
+        values[state] = best;
+        *held as usize != old
+    }
+
+    /// The worth of a choice, and what it would be if nothing were negative.
+    #[inline]
+    fn worth(&self, choice: usize, values: &[f64]) -> (f64, f64) {
+        let (mut sum, mut magnitude) = (self.rewards[choice], self.rewards[choice].abs());
+        for &(target, probability) in &self.terms[self.component.term_range(choice)] {
+            let part = probability * values[target as usize];
+            sum += part;
+            magnitude += part.abs();
+        }
+        (sum, magnitude)
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Floats;
+
+impl Field for Floats {
+    type Number = f64;
+
+    fn number(self, integer: u64) -> f64 {
+        integer as f64
+    }
+
+    fn add(self, one: f64, other: f64) -> f64 {
+        one + other
+    }
+
+    fn multiply(self, one: f64, other: f64) -> f64 {
+        one * other
+    }
+
+    fn invert(self, number: f64) -> Option<f64> {
+        number.is_normal().then(|| number.recip())
+    }
+}

@@ -1,0 +1,121 @@
+//! Where one turn of one process leads. Its flips may loop, so the states inside it are eliminated one by one.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use dashu_ratio::RBig;
+use indexmap::IndexSet;
+
+use super::work::Work;
+use crate::analyze::mdp::Branch;
+use crate::base::budget::Limit;
+use crate::ir::ProcessId;
+use crate::search::explore::Graph;
+use crate::search::explore::edges::StateId;
+use crate::search::machine::StepKind;
+
+#[derive(Default)]
+pub struct Turn {
+    /// With their probabilities.
+    pub ends: Vec<(StateId, RBig)>,
+    pub expected_cost: RBig,
+}
+
+impl Turn {
+    /// The process must be unfinished in `start`.
+    pub fn new(
+        graph: &Graph,
+        branches: &[Branch],
+        start: StateId,
+        process: ProcessId,
+        work: &mut Work,
+    ) -> Result<Turn, Limit> {
+        let mut states = IndexSet::from([start]);
+        let mut rows: Vec<Row> = Vec::new();
+        while let Some(&state) = states.get_index(rows.len()) {
+            let mut row = Row::new();
+            for edge in edges_of(graph, state, process) {
+                work.spend(2)?;
+                let (branch, target) = (branches[graph.edges.label(edge) as usize], graph.edges.target(edge));
+                let probability = RBig::from_parts(branch.weight.into(), branch.total.into());
+                if branch.cost > 0 {
+                    *row.entry(Column::Cost).or_default() += &probability * RBig::from(branch.cost);
+                }
+                let goes_on = continues_turn(graph, edge);
+                let column = if goes_on { Column::Inside(states.insert_full(target).0) } else { Column::End(target) };
+                *row.entry(column).or_default() += probability;
+            }
+            rows.push(row);
+        }
+        let mut turn = Turn::default();
+        for (column, amount) in eliminate(rows, work)? {
+            match column {
+                Column::End(state) => turn.ends.push((state, amount)),
+                Column::Cost => turn.expected_cost = amount,
+                Column::Inside(_) => unreachable!("every state inside the turn was eliminated"),
+            }
+        }
+        Ok(turn)
+    }
+}
+
+/// Empty if the process has finished, or another is in its turn.
+pub fn edges_of(graph: &Graph, state: StateId, process: ProcessId) -> Range<usize> {
+    let all = graph.edges.range(state);
+    let labels = &graph.edges.labels[all.clone()];
+    let first_from = |index| labels.partition_point(|&label| graph.labels[label as usize].process.index() < index);
+    all.start + first_from(process.index())..all.start + first_from(process.index() + 1)
+}
+
+/// Whether the process that takes `edge` must move again.
+pub fn continues_turn(graph: &Graph, edge: usize) -> bool {
+    let label = graph.label(edge);
+    matches!(label.kind, StepKind::Flip { .. }) && !edges_of(graph, graph.edges.target(edge), label.process).is_empty()
+}
+
+type Row = BTreeMap<Column, RBig>;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Column {
+    /// The number of a row.
+    Inside(usize),
+    End(StateId),
+    Cost,
+}
+
+/// The first row, with every row substituted into it.
+fn eliminate(mut rows: Vec<Row>, work: &mut Work) -> Result<Row, Limit> {
+    let mut users = vec![BTreeSet::new(); rows.len()];
+    for (user, row) in rows.iter().enumerate() {
+        for column in row.keys() {
+            if let Column::Inside(used) = *column {
+                users[used].insert(user);
+            }
+        }
+    }
+    for pivot in 1..rows.len() {
+        let mut row = std::mem::take(&mut rows[pivot]);
+        leave_loop(&mut row, pivot);
+        for user in std::mem::take(&mut users[pivot]) {
+            let Some(share) = rows[user].remove(&Column::Inside(pivot)) else { continue };
+            for (&column, amount) in &row {
+                let sum = rows[user].entry(column).or_default();
+                *sum += &share * amount;
+                work.spend_on(sum)?;
+                if let Column::Inside(used) = column {
+                    users[used].insert(user);
+                }
+            }
+        }
+    }
+    leave_loop(&mut rows[0], 0);
+    Ok(rows.swap_remove(0))
+}
+
+/// Every state of a game can reach the end, so no loop has probability 1.
+fn leave_loop(row: &mut Row, number: usize) {
+    if let Some(stays) = row.remove(&Column::Inside(number)) {
+        let leaves = RBig::ONE - stays;
+        row.values_mut().for_each(|amount| *amount /= &leaves);
+    }
+}

@@ -1,0 +1,127 @@
+//! Picks, among the optimal strategies of a game, one that is easy to read.
+//!
+//! That is a second decision process, on the optimal moves of the first: each step costs a little, a switch between
+//! processes more, and a switch in the middle of a call more still.
+
+use super::game::Game;
+use super::mdp::{Branch, Mdp, Optimum, Solution};
+use crate::base::budget::{Budget, Limit};
+use crate::base::numbering::Numbering;
+use crate::ir::interpreter::{Action, Step, Stop};
+use crate::ir::{Goal, ProcessId};
+use crate::search::explore::components::Components;
+use crate::search::explore::edges::{Edges, StateId};
+use crate::search::machine::{Decision, Move, Strategy, World};
+
+const STEP_COST: u64 = 1;
+const SWITCH_COST: u64 = 16;
+const INTERRUPTION_COST: u64 = 8;
+
+/// A strategy as an automaton that follows the run.
+pub struct Policy {
+    edges: Edges,
+    /// For each edge.
+    moves: Vec<Move>,
+    /// For each state, the first edge of the move to make.
+    chosen: Vec<Option<u32>>,
+}
+
+#[derive(Clone)]
+pub struct Following<'a> {
+    policy: &'a Policy,
+    state: StateId,
+}
+
+impl Policy {
+    pub fn new(game: &Game, query: usize, solution: &Solution, budget: &Budget) -> Result<Policy, Limit> {
+        let (graph, branches) = (&game.graph, game.branches(query));
+        let mdp = Mdp { edges: &graph.edges, branches: &branches };
+        // A state of the game, the process that moved last, and whether that was inside a call.
+        let mut states: Numbering<(StateId, Option<ProcessId>, bool)> = Numbering::default();
+        let (mut edges, mut moves, mut labels) = (Edges::default(), Vec::new(), Numbering::default());
+        states.number((StateId(0), None, false));
+        while edges.state_count() < states.len() {
+            if edges.state_count() % (1 << 14) == 0 {
+                budget.check_states("looking for a strategy", states.len())?;
+            }
+            let (state, last, was_inside) = states[edges.state_count() as u32];
+            for edge in mdp.moves(state).filter(|edges| solution.is_optimal(mdp, state, edges.clone())).flatten() {
+                let label = graph.label(edge);
+                let switch = SWITCH_COST + if was_inside { INTERRUPTION_COST } else { 0 };
+                let cost = STEP_COST + if last.is_some_and(|last| last != label.process) { switch } else { 0 };
+                let target = states.number((
+                    graph.edges.target(edge),
+                    Some(label.process),
+                    label.inside.is_some() && !label.returns,
+                ));
+                edges.push(StateId(target), labels.number(Branch { cost, ..*mdp.branch(edge) }));
+                moves.push(label.as_move());
+            }
+            edges.finish_state();
+        }
+        let branches: Vec<Branch> = labels.iter().copied().collect();
+        let tidiest = Mdp { edges: &edges, branches: &branches };
+        let chosen = match tidiest.solve(&Components::new(&edges, budget)?, Goal::Min, |_| 0.into(), budget)? {
+            Optimum::Finite(solution) => solution.policy(tidiest, budget)?,
+            Optimum::Infinite { .. } => unreachable!("a minimum is finite"),
+        };
+        Ok(Policy { edges, moves, chosen })
+    }
+
+    pub fn start(&self) -> Following<'_> {
+        Following { policy: self, state: StateId(0) }
+    }
+}
+
+impl Following<'_> {
+    fn first_edge(&self) -> usize {
+        self.policy.chosen[self.state.index()].expect("the policy ends when the run does") as usize
+    }
+}
+
+impl Strategy for Following<'_> {
+    fn decide(&mut self, _: &mut World) -> Result<Decision, Stop> {
+        let Move { process, outcome } = self.policy.moves[self.first_edge()];
+        Ok(Decision::Step { process, choice: Some(outcome) })
+    }
+
+    fn stepped(&mut self, process: ProcessId, step: &Step, _: &World) {
+        let made = Move { process, outcome: if let Action::Pick { outcome, .. } = step.action { outcome } else { 0 } };
+        let mut edges = self.first_edge()..self.policy.edges.range(self.state).end;
+        self.state = self
+            .policy
+            .edges
+            .target(edges.find(|&edge| self.policy.moves[edge] == made).expect("the game has every step"));
+    }
+
+    fn extend_key(&self, key: &mut Vec<i64>) {
+        key.push(self.state.0.into());
+    }
+}
+
+/// An oblivious adversary: these turns, and then one for each process in order, for ever.
+#[derive(Clone)]
+pub struct Turns<'a> {
+    pub turns: &'a [ProcessId],
+    pub position: usize,
+}
+
+impl Strategy for Turns<'_> {
+    fn decide(&mut self, world: &mut World) -> Result<Decision, Stop> {
+        let (planned, procs) = (self.turns.len(), world.program().procs);
+        let mut next = world.in_turn();
+        while next.is_none() {
+            let process =
+                self.turns.get(self.position).copied().unwrap_or_else(|| ProcessId::new(self.position - planned));
+            self.position = if self.position + 1 == planned + procs { planned } else { self.position + 1 };
+            next = (!world.is_finished(process)).then_some(process);
+        }
+        Ok(Decision::Step { process: next.unwrap_or_default(), choice: None })
+    }
+
+    fn stepped(&mut self, _: ProcessId, _: &Step, _: &World) {}
+
+    fn extend_key(&self, key: &mut Vec<i64>) {
+        key.push(self.position as i64);
+    }
+}

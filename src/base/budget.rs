@@ -1,0 +1,114 @@
+//! How much time, memory and search a piece of work may use, and how far it has got.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use crate::base::host;
+
+/// Why work stopped before it had an answer.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Limit {
+    Time(Duration),
+    /// The limit, in bytes.
+    Memory(u64),
+    States(u64),
+    /// A fixed capacity of slc, named by a phrase such as "a flip with over 1,048,576 outcomes".
+    Capacity(String),
+    Interrupted,
+}
+
+/// The last report from the work under way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Progress {
+    /// "searching", "solving", "running"; empty before the first report.
+    pub activity: &'static str,
+    pub done: u64,
+    /// What `done` counts, in the singular: "state", "run".
+    pub unit: &'static str,
+}
+
+/// Clones share one clock, one interruption flag and one report of progress.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    pub timeout: Option<Duration>,
+    /// In bytes, of the whole process.
+    pub max_memory: u64,
+    pub max_states: Option<u64>,
+    /// Whether a search may save states with reductions, which change no answer.
+    pub reduces: bool,
+    started: Instant,
+    interrupted: Arc<AtomicBool>,
+    progress: Arc<Mutex<Progress>>,
+}
+
+impl Default for Budget {
+    fn default() -> Budget {
+        Budget {
+            timeout: None,
+            max_memory: host::memory() / 5 * 3,
+            max_states: None,
+            reduces: true,
+            started: Instant::now(),
+            interrupted: Arc::default(),
+            progress: Arc::default(),
+        }
+    }
+}
+
+impl Budget {
+    /// The same limits on a new clock, for the next file or the next size of a sweep.
+    pub fn renewed(&self) -> Budget {
+        Budget { started: Instant::now(), ..self.clone() }
+    }
+
+    /// Time, interruption and memory. It takes microseconds, so call it every millisecond or so of work.
+    pub fn check(&self) -> Result<(), Limit> {
+        self.reserve(0)
+    }
+
+    /// As `check`, but counting `bytes` that are about to be allocated.
+    pub fn reserve(&self, bytes: usize) -> Result<(), Limit> {
+        self.check_clock()?;
+        let used = memory_stats::memory_stats().map_or(0, |usage| usage.physical_mem);
+        if used.saturating_add(bytes) as u64 > self.max_memory { Err(Limit::Memory(self.max_memory)) } else { Ok(()) }
+    }
+
+    /// Time and interruption alone, which takes nanoseconds.
+    pub fn check_clock(&self) -> Result<(), Limit> {
+        match self.timeout {
+            _ if self.interrupted.load(Ordering::Relaxed) => Err(Limit::Interrupted),
+            Some(timeout) if self.started.elapsed() >= timeout => Err(Limit::Time(timeout)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Reports the size of a search, and checks every limit.
+    pub fn check_states(&self, activity: &'static str, states: usize) -> Result<(), Limit> {
+        self.report(activity, states as u64, "state");
+        match self.max_states {
+            Some(most) if states as u64 > most => Err(Limit::States(most)),
+            _ => self.check(),
+        }
+    }
+
+    pub fn report(&self, activity: &'static str, done: u64, unit: &'static str) {
+        if let Ok(mut progress) = self.progress.lock() {
+            *progress = Progress { activity, done, unit };
+        }
+    }
+
+    pub fn progress(&self) -> Progress {
+        self.progress.lock().map(|progress| *progress).unwrap_or_default()
+    }
+
+    /// The flag that stops the work once it is set.
+    pub fn interruption(&self) -> Arc<AtomicBool> {
+        self.interrupted.clone()
+    }
+
+    #[cfg(test)]
+    pub fn interrupt(&self) {
+        self.interrupted.store(true, Ordering::Relaxed);
+    }
+}

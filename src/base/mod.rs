@@ -1,0 +1,12 @@
+//! What every layer shares. Nothing here knows what a program is.
+
+pub mod budget;
+pub mod diagnostic;
+pub mod encoding;
+pub mod host;
+pub mod limits;
+pub mod model;
+pub mod number;
+pub mod numbering;
+pub mod random;
+pub mod source;

@@ -1,0 +1,199 @@
+//! `expect` declarations. They borrow the syntax of expressions, but their arithmetic is exact.
+
+use super::effects::Context;
+use super::hir::*;
+use super::{Checker, Site, Symbol};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::{Adversary, BuiltInScript, Objects, Scheduler, Verdict};
+use crate::front::claim::{Claim, Fold, Term, ValueKey};
+use crate::front::syntax::ast;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Sort {
+    Number,
+    Truth,
+}
+
+type Sorted = Option<(Term<Expr>, Sort)>;
+
+impl Checker<'_> {
+    pub fn define_claim(&mut self, syntax: &ast::Expr) {
+        let unit = self.graph.add(&Name { text: "expect".into(), span: syntax.span }, Context::Constant, None);
+        let site = Site { file: syntax.span.file, ..Site::default() };
+        if let Some(term) = self.within(site, unit, |this| this.term_of(syntax, Sort::Truth)) {
+            self.program.claims.push(Claim { term: *term, span: syntax.span });
+        }
+    }
+
+    fn term_of(&mut self, syntax: &ast::Expr, expected: Sort) -> Option<Box<Term<Expr>>> {
+        let (term, sort) = self.term(syntax)?;
+        if sort != expected {
+            let label = match expected {
+                Sort::Number => "expected a number, found a statement",
+                Sort::Truth => "expected a comparison or a verdict, found a number",
+            };
+            self.report(Diagnostic::new(syntax.span, "mismatched types").label(label));
+        }
+        Some(Box::new(term))
+    }
+
+    fn term(&mut self, syntax: &ast::Expr) -> Sorted {
+        use BinaryOp::*;
+        match &syntax.kind {
+            ast::ExprKind::Negate(operand) => Some((Term::Negate(self.term_of(operand, Sort::Number)?), Sort::Number)),
+            ast::ExprKind::Not(operand) => Some((Term::Not(self.term_of(operand, Sort::Truth)?), Sort::Truth)),
+            ast::ExprKind::Binary(op @ (Equal | NotEqual), left, right) => {
+                let (left, sort) = self.term(left)?;
+                Some((Term::Binary(*op, Box::new(left), self.term_of(right, sort)?), Sort::Truth))
+            }
+            ast::ExprKind::Binary(op, left, right)
+                if op.is_ordering() || matches!(op, And | Or | Add | Subtract | Multiply | Divide) =>
+            {
+                let operands = if matches!(op, And | Or) { Sort::Truth } else { Sort::Number };
+                let (left, right) = (self.term_of(left, operands), self.term_of(right, operands));
+                Some((Term::Binary(*op, left?, right?), if op.is_ordering() { Sort::Truth } else { operands }))
+            }
+            ast::ExprKind::Call(callee, args) if let Some(term) = self.exact_builtin(callee, args) => term,
+            ast::ExprKind::None => Some((Term::NoMarks, Sort::Truth)),
+            ast::ExprKind::Name(name) if &*name.text == "inf" && self.symbol_of(syntax).is_none() => {
+                Some((Term::Infinity, Sort::Number))
+            }
+            _ => self.path(syntax),
+        }
+    }
+
+    /// `abs`, or `min`, `max` or `sum` of numbers that are written out. `None` for any other call.
+    fn exact_builtin(&mut self, callee: &ast::Expr, args: &[ast::Expr]) -> Option<Sorted> {
+        let Some(Symbol::Builtin(builtin)) = self.symbol_of(callee) else { return None };
+        let fold = match builtin {
+            Builtin::Abs => Fold::Magnitude,
+            Builtin::Min => Fold::Least,
+            Builtin::Max => Fold::Greatest,
+            Builtin::Sum => Fold::Sum,
+            _ => return None,
+        };
+        let operands = match (fold, args) {
+            (Fold::Magnitude, [_]) | (Fold::Least | Fold::Greatest, [_, _]) => args,
+            (Fold::Least | Fold::Greatest | Fold::Sum, [ast::Expr { kind: ast::ExprKind::Array(elements), .. }])
+                if !elements.is_empty() =>
+            {
+                elements
+            }
+            _ => return None,
+        };
+        self.mention(callee.span, Symbol::Builtin(builtin));
+        let operands: Vec<_> = operands.iter().map(|operand| self.term_of(operand, Sort::Number)).collect();
+        let operands: Option<Vec<_>> = operands.into_iter().map(|operand| operand.map(|term| *term)).collect();
+        Some(operands.map(|operands| (Term::Fold(fold, operands), Sort::Number)))
+    }
+
+    /// `query.objects.adversary`, `object.verdict`, or else a constant.
+    fn path(&mut self, syntax: &ast::Expr) -> Sorted {
+        let (mut root, mut fields, mut indices) = (syntax, Vec::new(), Vec::new());
+        while let ast::ExprKind::Field(receiver, name) = &root.kind {
+            fields.insert(0, name);
+            root = receiver;
+        }
+        while let ast::ExprKind::Index(array, index) = &root.kind {
+            indices.insert(0, &**index);
+            root = array;
+        }
+        let symbol = self.symbol_of(root);
+        let shared = symbol.and_then(|symbol| if let Symbol::Var(var) = symbol { Some(var) } else { None });
+        let shared = shared.filter(|&var| self.program[var].role == Role::Shared);
+        match (&root.kind, shared) {
+            (ast::ExprKind::Name(name), _)
+                if indices.is_empty()
+                    && (symbol.is_none() && (fields.len() == 2 || self.is_query(name))
+                        || fields.len() == 2 && (self.is_query(name) || shared.is_some())) =>
+            {
+                self.query_value(name, &fields, syntax)
+            }
+            (_, Some(var)) if fields.len() == 1 => {
+                self.mention(root.span, Symbol::Var(var));
+                self.verdict(var, &indices, fields[0], syntax)
+            }
+            _ => {
+                let constant = self.value(syntax, None);
+                let sort = if let Type::Bool = self.head(&constant.ty) { Sort::Truth } else { Sort::Number };
+                if sort == Sort::Number {
+                    self.demand(&constant, &Type::Int, None);
+                }
+                (!self.is_error(&constant.ty)).then_some((Term::Constant(constant), sort))
+            }
+        }
+    }
+
+    fn scheduler(&self, name: &Name) -> Option<Scheduler> {
+        let script =
+            self.script_names().any(|script| script == &*name.text).then(|| Scheduler::Script(name.text.clone()));
+        Adversary::parse(&name.text).map(Scheduler::Optimal).or(script)
+    }
+
+    fn script_names(&self) -> impl Iterator<Item = &str> {
+        self.program
+            .scripts
+            .iter()
+            .map(|script| &*script.name.text)
+            .chain(BuiltInScript::ALL.iter().map(|script| script.word()))
+    }
+
+    fn is_surely_atomic(&self, object: &Object) -> bool {
+        match object {
+            Object::Make(instance) => self.program[instance.template].kind == TemplateKind::Type,
+            Object::Array { element, .. } => self.is_surely_atomic(element),
+            Object::If(_, then, otherwise) => self.is_surely_atomic(then) && self.is_surely_atomic(otherwise),
+            Object::Recipe(_) => false,
+        }
+    }
+
+    fn is_query(&self, name: &Name) -> bool {
+        self.names.queries.contains(&name.text)
+    }
+
+    fn query_value(&mut self, query: &Name, fields: &[&Name], syntax: &ast::Expr) -> Sorted {
+        let unknown = |name: &Name, what: &str| {
+            Diagnostic::new(name.span, format!("there is no {what} `{name}`")).label(format!("unknown {what}"))
+        };
+        let error = match fields {
+            _ if !self.is_query(query) => {
+                unknown(query, "query").offer(&query.text, self.program.queries.iter().map(|query| &*query.name.text))
+            }
+            [objects, adversary] => match (Objects::parse(&objects.text), self.scheduler(adversary)) {
+                (Some(objects), Some(scheduler)) => {
+                    let key = ValueKey { query: query.text.clone(), objects, scheduler };
+                    return Some((Term::Value(key, syntax.span), Sort::Number));
+                }
+                (None, _) => unknown(objects, "kind of objects").offer(&objects.text, Objects::words()),
+                (_, None) => unknown(adversary, "adversary")
+                    .offer(&adversary.text, Adversary::ALL.iter().map(|it| it.word()).chain(self.script_names())),
+            },
+            _ => Diagnostic::new(syntax.span, "a query has a value for each kind of objects and each adversary")
+                .label(format!("write, for example, `{query}.atomic.strong`")),
+        };
+        self.report(error);
+        None
+    }
+
+    fn verdict(&mut self, object: VarId, indices: &[&ast::Expr], name: &Name, syntax: &ast::Expr) -> Sorted {
+        let Var { name: declared, ty, definition, .. } = &self.program[object];
+        let instance = self.program.object_in(ty)?;
+        let error = match Verdict::parse(&name.text) {
+            _ if matches!(definition, Definition::Object(object) if self.is_surely_atomic(object)) => {
+                Diagnostic::new(syntax.span, format!("`{declared}` is atomic, so it has no verdicts"))
+                    .label("only an implemented object has")
+                    .related(instance.span, "this is a `type`")
+            }
+            Some(verdict) => {
+                let name = self.program.reported_name(declared);
+                let indices = indices.iter().map(|index| self.expect(index, &Type::Int, None)).collect();
+                return Some((Term::Verdict { name, indices, verdict, span: syntax.span }, Sort::Truth));
+            }
+            None => Diagnostic::new(name.span, format!("there is no verdict `{name}`"))
+                .label("unknown verdict")
+                .offer(&name.text, Verdict::words()),
+        };
+        self.report(error);
+        None
+    }
+}

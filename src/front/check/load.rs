@@ -1,0 +1,169 @@
+//! Finds and parses every file of a program.
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, FileId, Origin, Sources, Span};
+use crate::base::{encoding, limits};
+use crate::front::syntax::{self, ast};
+
+/// The modules of `stdlib/`, by name.
+pub const LIBRARY: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/library.rs"));
+
+/// The modules whose names every file sees without `use`.
+const ALWAYS_IN_SCOPE: &[&str] = &["prelude"];
+
+/// Gives the text of a file on disk, or a sentence that says why not.
+pub type Reader<'a> = &'a dyn Fn(&Path) -> Result<String, String>;
+
+pub fn read_from_disk(path: &Path) -> Result<String, String> {
+    encoding::read(path, limits::SOURCE_BYTES).map(|decoded| decoded.text)
+}
+
+#[derive(Default)]
+pub struct Modules {
+    pub sources: Sources,
+    /// For each file, its declarations.
+    pub items: Vec<Vec<ast::Item>>,
+    /// The file that each `use` names.
+    pub imports: FxHashMap<Span, FileId>,
+    pub always_in_scope: Vec<FileId>,
+    /// The object that a flag names, which takes the place of the program's objects and processes.
+    pub subject: Option<ast::Shared>,
+    pub errors: Vec<Diagnostic>,
+}
+
+pub fn load(main: File, read: Reader) -> Modules {
+    let mut loader = Loader { modules: Modules::default(), read, seen: FxHashMap::default(), open: Vec::new() };
+    loader.add(main);
+    for (name, text) in LIBRARY.iter().filter(|(name, _)| ALWAYS_IN_SCOPE.contains(name)) {
+        let id = loader.library(name, text);
+        loader.modules.always_in_scope.push(id);
+    }
+    loader.modules.errors.truncate(limits::ERRORS);
+    loader.modules
+}
+
+pub fn library_file(name: &'static str, text: &str) -> File {
+    File::new(format!("std.{name}"), Origin::Library(name), encoding::unify_line_ends(text))
+}
+
+impl Modules {
+    /// `file` holds what was written after the flag, and has the flag's name.
+    pub fn add_subject(&mut self, file: File) {
+        let id = self.sources.add(file);
+        self.items.push(Vec::new());
+        match syntax::parse_object(id, self.sources.file(id), "object") {
+            Ok(subject) => self.subject = Some(subject),
+            Err(errors) => self.errors.extend(errors),
+        }
+    }
+
+    /// Every declaration, with those of an imported file at its first `use`.
+    pub fn in_order(&self) -> Vec<(FileId, &ast::Item)> {
+        let mut order = Vec::new();
+        let mut visited = vec![false; self.items.len()];
+        (0..self.items.len()).for_each(|file| self.visit(FileId(file as u32), &mut visited, &mut order));
+        order
+    }
+
+    fn visit<'a>(&'a self, file: FileId, visited: &mut [bool], order: &mut Vec<(FileId, &'a ast::Item)>) {
+        if std::mem::replace(&mut visited[file.0 as usize], true) {
+            return;
+        }
+        for item in &self.items[file.0 as usize] {
+            order.push((file, item));
+            if let ast::Item::Use(_, span) = item
+                && let Some(&imported) = self.imports.get(span)
+            {
+                self.visit(imported, visited, order);
+            }
+        }
+    }
+}
+
+struct Loader<'a> {
+    modules: Modules,
+    read: Reader<'a>,
+    seen: FxHashMap<Origin, FileId>,
+    /// The chain of files whose imports are being loaded.
+    open: Vec<FileId>,
+}
+
+impl Loader<'_> {
+    fn add(&mut self, file: File) -> FileId {
+        let identity = identity(&file.origin);
+        let id = self.modules.sources.add(file);
+        self.seen.insert(identity, id);
+        self.modules.items.push(Vec::new());
+        let parsed = syntax::parse(id, self.modules.sources.file(id));
+        self.modules.errors.extend(parsed.errors);
+        self.open.push(id);
+        for item in &parsed.items {
+            let ast::Item::Use(import, span) = item else { continue };
+            if self.modules.errors.len() >= limits::ERRORS {
+                break;
+            }
+            match self.import(import, *span) {
+                Ok(imported) => drop(self.modules.imports.insert(*span, imported)),
+                Err(error) => self.modules.errors.push(error),
+            }
+        }
+        self.open.pop();
+        self.modules.items[id.0 as usize] = parsed.items;
+        id
+    }
+
+    fn library(&mut self, name: &'static str, text: &str) -> FileId {
+        self.seen.get(&Origin::Library(name)).copied().unwrap_or_else(|| self.add(library_file(name, text)))
+    }
+
+    fn import(&mut self, import: &ast::Import, span: Span) -> Result<FileId, Diagnostic> {
+        if self.open.len() > limits::NESTING {
+            return Err(Diagnostic::new(span, "imports are nested too deeply").label("one too many"));
+        }
+        let id = match import {
+            ast::Import::Library(path) => {
+                let written = path.iter().map(|name| &*name.text).collect::<Vec<_>>().join(".");
+                let names: Vec<String> = LIBRARY.iter().map(|(name, _)| format!("std.{name}")).collect();
+                let Some(at) = names.iter().position(|name| *name == written) else {
+                    let error =
+                        Diagnostic::new(span, format!("there is no module `{written}`")).label("not in the library");
+                    return Err(error.offer(&written, names.iter().map(String::as_str)));
+                };
+                self.library(LIBRARY[at].0, LIBRARY[at].1)
+            }
+            ast::Import::File(relative) => self.file(relative, span)?,
+        };
+        let Some(start) = self.open.iter().position(|&open| open == id) else { return Ok(id) };
+        let cycle: Vec<&str> =
+            self.open[start..].iter().chain([&id]).map(|&id| &*self.modules.sources.file(id).name).collect();
+        Err(Diagnostic::new(span, "these files import one another")
+            .label(cycle.join(" → "))
+            .help("move what they both need to a file of its own"))
+    }
+
+    fn file(&mut self, relative: &str, span: Span) -> Result<FileId, Diagnostic> {
+        let path = match &self.modules.sources.file(span.file).origin {
+            Origin::Disk(importer) => importer.with_file_name("").join(relative),
+            _ => PathBuf::from(relative),
+        };
+        let origin = Origin::Disk(path.clone());
+        if let Some(&id) = self.seen.get(&identity(&origin)) {
+            return Ok(id);
+        }
+        let text =
+            (self.read)(&path).map_err(|why| Diagnostic::new(span, why).label("a path is relative to this file"))?;
+        Ok(self.add(File::new(path.display().to_string(), origin, text)))
+    }
+}
+
+/// The same for every path to one file.
+fn identity(origin: &Origin) -> Origin {
+    match origin {
+        Origin::Disk(path) => Origin::Disk(path.canonicalize().unwrap_or_else(|_| path.clone())),
+        other => other.clone(),
+    }
+}

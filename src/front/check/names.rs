@@ -1,0 +1,276 @@
+//! What a name means. Locals come first, then a template's members, the file, its imports, the prelude and built-ins.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Checker;
+use super::effects::Context;
+use super::hir::*;
+use super::load::Modules;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{FileId, Span};
+use crate::ir::Command;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Symbol {
+    Var(VarId),
+    Function(FunctionId),
+    Template(TemplateId),
+    Enum(EnumId),
+    Case(EnumId, usize),
+    Family(FamilyId),
+    Generic(GenericId),
+    Builtin(Builtin),
+    Command(Command),
+}
+
+pub type Table = FxHashMap<Arc<str>, Symbol>;
+
+pub struct Names {
+    pub files: Vec<Table>,
+    /// For each template, its members and helpers. Operations are named only after a dot.
+    pub members: Vec<Table>,
+    /// For each template, its parameters.
+    pub params: Vec<Table>,
+    pub queries: FxHashSet<Arc<str>>,
+    imports: Vec<Vec<FileId>>,
+    always_in_scope: Vec<FileId>,
+}
+
+impl Names {
+    pub fn new(modules: &Modules) -> Names {
+        let mut imports = vec![Vec::new(); modules.items.len()];
+        for (span, &imported) in &modules.imports {
+            imports[span.file.0 as usize].push(imported);
+        }
+        for files in &mut imports {
+            files.sort();
+            files.dedup();
+        }
+        let always_in_scope = modules.always_in_scope.clone();
+        Names {
+            files: vec![Table::default(); imports.len()],
+            members: Vec::new(),
+            params: Vec::new(),
+            queries: FxHashSet::default(),
+            imports,
+            always_in_scope,
+        }
+    }
+}
+
+impl Symbol {
+    pub fn declaration(self, program: &Program) -> Option<&Name> {
+        Some(match self {
+            Symbol::Var(id) => &program[id].name,
+            Symbol::Function(id) => &program[id].name,
+            Symbol::Template(id) => &program[id].name,
+            Symbol::Enum(id) => &program[id].name,
+            Symbol::Case(id, case) => &program[id].cases[case],
+            Symbol::Family(id) => &program[id].name,
+            Symbol::Generic(id) => &program.generics[id.index()],
+            Symbol::Builtin(_) | Symbol::Command(_) => return None,
+        })
+    }
+
+    pub fn name(self, program: &Program) -> &str {
+        match self {
+            Symbol::Builtin(builtin) => builtin.word(),
+            Symbol::Command(command) => command.word(),
+            _ => self.declaration(program).map_or("", |name| &name.text),
+        }
+    }
+
+    /// What sort of thing it is, with its article.
+    pub fn sort(self, program: &Program) -> &'static str {
+        match self {
+            Symbol::Var(id) => match program[id].role {
+                Role::Const => "a constant",
+                Role::Shared | Role::Inner => "an object",
+                Role::Param | Role::Argument => "a parameter",
+                _ => "a variable",
+            },
+            Symbol::Function(_) => "a function",
+            Symbol::Template(id) => match program[id].kind {
+                TemplateKind::Struct => "a struct",
+                TemplateKind::Node => "a node",
+                TemplateKind::Type => "a type of object",
+                TemplateKind::Impl => "an implementation",
+            },
+            Symbol::Enum(_) => "an enum",
+            Symbol::Case(..) => "a case of an enum",
+            Symbol::Family(_) => "a process",
+            Symbol::Generic(_) => "a generic parameter",
+            Symbol::Builtin(_) => "built in",
+            Symbol::Command(_) => "a command of scripts",
+        }
+    }
+
+    pub fn is_type(self) -> bool {
+        matches!(self, Symbol::Template(_) | Symbol::Enum(_) | Symbol::Generic(_))
+    }
+}
+
+impl Checker<'_> {
+    /// Everything that `name` could mean, best first.
+    pub fn meanings(&self, name: &str) -> impl Iterator<Item = Symbol> {
+        let site = self.body.site;
+        let local = self.body.locals.get(name).and_then(|vars| vars.last()).map(|&var| Symbol::Var(var));
+        let member = site.template.and_then(|template| self.names.members[template.index()].get(name).copied());
+        let member = member.filter(|&member| Some(member) != site.defining.map(Symbol::Var));
+        let generics = self.generics_in_scope().filter(move |symbol| symbol.name(&self.program) == name);
+        let param = site.template.and_then(|template| self.names.params[template.index()].get(name).copied());
+        let param = param.filter(|&param| Some(param) != site.defining.map(Symbol::Var));
+        let declared =
+            self.visible_files().filter_map(move |file| self.names.files[file.0 as usize].get(name).copied());
+        local
+            .into_iter()
+            .chain(member)
+            .chain(generics)
+            .chain(param)
+            .chain(declared)
+            .chain(Builtin::parse(name).map(Symbol::Builtin))
+            .chain(Command::parse(name).map(Symbol::Command))
+    }
+
+    /// The best meaning that `fits`. Reports if there is none; `what` names what was wanted.
+    pub fn resolve(&mut self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Option<Symbol> {
+        let found = self.meanings(&name.text).find(|&symbol| fits(&self.program, symbol));
+        match found {
+            Some(symbol) => {
+                self.forbid_ambiguity(name, symbol);
+                self.mention(name.span, symbol);
+            }
+            None if self.errors.len() < crate::base::limits::ERRORS => {
+                let error = self.unresolved(name, what, fits);
+                self.report(error);
+                self.index.unresolved.push((name.span, self.unshadowed()));
+            }
+            None => {}
+        }
+        found
+    }
+
+    pub fn mention(&mut self, span: Span, symbol: Symbol) {
+        self.index.mentions.push((span, symbol));
+    }
+
+    pub fn new_var(&mut self, name: &Name, role: Role, ty: Type) -> VarId {
+        let id = VarId::new(self.program.vars.len());
+        let var = Var { name: name.clone(), role, ty, definition: Definition::None, is_static: false, captured: false };
+        self.program.vars.push(var);
+        id
+    }
+
+    /// Brings a local into scope.
+    pub fn bind(&mut self, var: VarId) {
+        let name = self.program[var].name.clone();
+        self.mention(name.span, Symbol::Var(var));
+        if &*name.text != "_" {
+            self.body.locals.entry(name.text.clone()).or_default().push(var);
+            self.body.bound.push(name.text);
+        }
+    }
+
+    /// The locals that `check` binds go out of scope when it ends.
+    pub fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
+        let mark = self.body.bound.len();
+        let result = check(self);
+        for name in self.body.bound.drain(mark..) {
+            self.body.locals.entry(name).or_default().pop();
+        }
+        result
+    }
+
+    pub fn forbid_duplicates<'n>(&mut self, names: impl IntoIterator<Item = &'n Name>) {
+        let mut seen = FxHashMap::default();
+        for name in names.into_iter().filter(|name| &*name.text != "_") {
+            let first = *seen.entry(&name.text).or_insert(name.span);
+            if first != name.span {
+                let error = Diagnostic::new(name.span, format!("`{name}` is declared twice"));
+                self.report(error.label("declared again here").related(first, "first declared here"));
+            }
+        }
+    }
+
+    /// Everything that can be named here, with what is shadowed.
+    fn in_scope(&self) -> impl Iterator<Item = Symbol> {
+        let tables = self.visible_files().map(|file| &self.names.files[file.0 as usize]);
+        let own = self.body.site.template.map(|id| [&self.names.members[id.index()], &self.names.params[id.index()]]);
+        let tables = tables.chain(own.into_iter().flatten());
+        let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
+        let commands = if matches!(self.context(), Context::Script(_)) { Command::ALL } else { &[] };
+        let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.generics_in_scope());
+        declared
+            .chain(Builtin::ALL.iter().copied().map(Symbol::Builtin))
+            .chain(commands.iter().copied().map(Symbol::Command))
+    }
+
+    /// The best meaning of each name in scope, in alphabetical order.
+    fn unshadowed(&self) -> Vec<Symbol> {
+        let names: BTreeSet<&str> = self.in_scope().map(|symbol| symbol.name(&self.program)).collect();
+        names.into_iter().filter_map(|name| self.meanings(name).next()).collect()
+    }
+
+    fn generics_in_scope(&self) -> impl Iterator<Item = Symbol> {
+        let site = self.body.site;
+        let template = site.template.map(|id| &self.program[id]);
+        let own = site.function.into_iter().flat_map(|id| &self.program[id].generics);
+        let generics = own.chain(template.into_iter().flat_map(|template| &template.generics));
+        generics.map(|&id| Symbol::Generic(id))
+    }
+
+    fn visible_files(&self) -> impl Iterator<Item = FileId> {
+        let file = self.body.site.file;
+        std::iter::once(file)
+            .chain(self.names.imports[file.0 as usize].iter().chain(&self.names.always_in_scope).copied())
+    }
+
+    fn forbid_ambiguity(&mut self, name: &Name, symbol: Symbol) {
+        let imports = self.names.imports[self.body.site.file.0 as usize].iter();
+        let imports = imports.filter(|file| !self.names.always_in_scope.contains(file));
+        let rivals: Vec<Symbol> =
+            imports.filter_map(|file| self.names.files[file.0 as usize].get(&name.text).copied()).collect();
+        if rivals.len() > 1 && rivals[0] == symbol {
+            let mut error =
+                Diagnostic::new(name.span, format!("`{name}` is ambiguous")).label("two imports declare it");
+            for declaration in rivals.iter().filter_map(|rival| rival.declaration(&self.program)) {
+                error = error.related(declaration.span, "it could be this");
+            }
+            self.report(error);
+        }
+    }
+
+    fn unresolved(&self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Diagnostic {
+        if let Some(other) = self.meanings(&name.text).find(|other| !matches!(other, Symbol::Command(_))) {
+            let mut error =
+                Diagnostic::new(name.span, format!("`{name}` is {}, not {what}", other.sort(&self.program)));
+            error.related.extend(other.declaration(&self.program).map(|name| (name.span, "declared here".into())));
+            return error.label(format!("expected {what}"));
+        }
+        let error = Diagnostic::new(name.span, format!("cannot find `{name}`")).label(format!("expected {what}"));
+        if self.body.site.template.is_some_and(|template| self.program.op(template, &name.text).is_some()) {
+            return error.help("one operation cannot call another: move what they share into a `fn`");
+        }
+        if let Some(module) = library_module_of(&name.text) {
+            return error.help(format!("it is in the library: add `use std.{module};`"));
+        }
+        let fitting = self.in_scope().filter(|&symbol| fits(&self.program, symbol));
+        let keywords = match what {
+            "a type" => vec!["int", "bool", "List"],
+            "a value" => vec!["true", "false", "none"],
+            _ => Vec::new(),
+        };
+        error.suggest(&name.text, fitting.map(|symbol| symbol.name(&self.program)).chain(keywords))
+    }
+}
+
+fn library_module_of(name: &str) -> Option<&'static str> {
+    let declares = |line: &str| {
+        let mut words = line.split([' ', '<', '(']);
+        matches!(words.next(), Some("impl" | "type" | "fn")) && words.next() == Some(name)
+    };
+    super::load::LIBRARY.iter().find(|(_, text)| text.lines().any(declares)).map(|(module, _)| *module)
+}

@@ -1,0 +1,166 @@
+//! Expressions that make objects and nodes.
+
+use std::sync::Arc;
+
+use super::calls::Callee;
+use super::hir::*;
+use super::{Checker, Symbol};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::front::syntax::ast;
+
+fn is_object(kind: TemplateKind) -> bool {
+    matches!(kind, TemplateKind::Type | TemplateKind::Impl)
+}
+
+impl Checker<'_> {
+    /// The right side of a `shared`, and its type.
+    pub fn shared_object(&mut self, syntax: &ast::Object, written: Option<&ast::Type>) -> (Option<Object>, Type) {
+        let expected = written.map(|ty| self.object_type(ty));
+        let Some((object, ty)) = self.object(syntax, expected.as_ref()) else { return (None, Type::Error) };
+        if let (Some(expected), Some(written)) = (expected, written)
+            && !self.unify(&ty, &expected)
+            && !self.as_specified(&ty).is_some_and(|spec| self.unify(&spec, &expected))
+        {
+            let label = format!("expected `{}`, but the object is `{}`", self.show(&expected), self.show(&ty));
+            self.report(Diagnostic::new(written.span, "mismatched types").label(label));
+        }
+        (Some(object), ty)
+    }
+
+    /// An argument for a parameter such as `lock: impl Lock`, which is written as a call or names another such.
+    pub fn recipe(&mut self, syntax: &ast::Expr, expected: &Type) -> Expr {
+        let made = self.constant("an implementation's argument", |this| match &syntax.kind {
+            ast::ExprKind::Name(name) => this.recipe_param(name),
+            ast::ExprKind::Call(callee, args) if let ast::ExprKind::Name(name) = &callee.kind => {
+                let template = this.template_named(name, "a type or an implementation", is_object)?;
+                let instance = this.instance(template, None, args, syntax.span, Some(expected));
+                Some((Object::Make(instance.clone()), Type::Object(instance)))
+            }
+            _ => {
+                let error = Diagnostic::new(syntax.span, "expected an implementation");
+                this.report(error.label(format!("this must make a `{}`", this.show(expected))));
+                None
+            }
+        });
+        let Some((object, ty)) = made else { return Expr::error(syntax.span) };
+        let spec = self.as_specified(&ty).unwrap_or(Type::Error);
+        Expr::new(ExprKind::Recipe(object), Type::Recipe(Arc::new(spec)), syntax.span)
+    }
+
+    /// `Name<types>(args)`, for a template of a kind that `fits`.
+    pub fn construction(
+        &mut self,
+        syntax: &ast::Construction,
+        what: &str,
+        fits: impl Fn(TemplateKind) -> bool,
+        expected: Option<&Type>,
+    ) -> Option<Arc<Instance>> {
+        let template = self.template_named(&syntax.name, what, fits)?;
+        let written = match syntax.types[..] {
+            [] => None,
+            _ => Some(self.type_arguments(template, &syntax.name, &syntax.types, false)?),
+        };
+        Some(self.instance(template, written, &syntax.args, syntax.span, expected))
+    }
+
+    pub fn instance(
+        &mut self,
+        template: TemplateId,
+        written: Option<Vec<Type>>,
+        args: &[ast::Expr],
+        span: Span,
+        expected: Option<&Type>,
+    ) -> Arc<Instance> {
+        self.depend(Symbol::Template(template), span, false);
+        let Template { kind, ref name, ref generics, ref params, .. } = self.program[template];
+        let (name, generics, params) = (name.clone(), generics.clone(), params.clone());
+        let own: Vec<Type> = generics.iter().map(|&generic| Type::Generic(generic)).collect();
+        let wants_itself =
+            expected.and_then(|ty| self.program.object_in(ty)).is_none_or(|wanted| wanted.template == template);
+        let result = match self.implemented_type(template) {
+            Some(spec) if !wants_itself => Type::Object(spec),
+            _ if is_object(kind) => Type::Object(Arc::new(Instance { template, types: own, args: Vec::new(), span })),
+            _ => Type::Data(template, own.into()),
+        };
+        let callee = Callee { name, generics, params: self.params(&params, span), result };
+        let (types, args) = self.apply(&callee, written, args, span, expected);
+        let instance = Arc::new(Instance { template, types, args, span });
+
+        if instance.types.iter().any(|ty| self.holds_list(ty)) && kind != TemplateKind::Struct {
+            self.report(Diagnostic::new(span, "a list cannot enter or leave its `type`").label("not allowed here"));
+        }
+        for op in self.program[template].ops.clone() {
+            let signature = Type::Function(self.signature(op, span).into());
+            let signature = self.program.seen_through(&signature, &instance);
+            if self.forbid_nested_option(&signature, span, Some(self.program[op].name.span)) {
+                break;
+            }
+        }
+        instance
+    }
+
+    fn object(&mut self, syntax: &ast::Object, expected: Option<&Type>) -> Option<(Object, Type)> {
+        let inner = expected.and_then(|ty| if let Type::Array(element, _) = ty { Some(&**element) } else { None });
+        let array = |(element, ty): (Object, Type), len: Len, each, span| {
+            (Object::Array { element: Arc::new(element), len: len.clone(), each, span }, Type::Array(Arc::new(ty), len))
+        };
+        match syntax {
+            ast::Object::Make(syntax) => {
+                let instance = self.construction(syntax, "a type or an implementation", is_object, expected)?;
+                Some((Object::Make(instance.clone()), Type::Object(instance)))
+            }
+            ast::Object::Param(name) => self.recipe_param(name),
+            ast::Object::If(condition, then, otherwise) => {
+                let test = self.constant("the choice of an object", |this| this.expect(condition, &Type::Bool, None));
+                let (then, otherwise) = (self.object(then, expected), self.object(otherwise, expected));
+                let ((then, first), (otherwise, second)) = (then?, otherwise?);
+                let (first, second) = (self.as_specified(&first)?, self.as_specified(&second)?);
+                if !self.unify(&first, &second) {
+                    let label = format!("this chooses between `{}` and `{}`", self.show(&first), self.show(&second));
+                    self.report(Diagnostic::new(condition.span, "the objects have different types").label(label));
+                }
+                Some((Object::If(Arc::new(test), Arc::new(then), Arc::new(otherwise)), first))
+            }
+            ast::Object::Repeat(element, len) => {
+                let length = self.length(len);
+                Some(array(self.object(element, inner)?, length, None, len.span))
+            }
+            ast::Object::Comprehension(element, pattern, source) => self.scoped(|this| {
+                let (pattern, sequence, len) = this.comprehension_head(pattern, source);
+                Some(array(this.object(element, inner)?, len, Some(Arc::new((pattern, sequence))), source.span))
+            }),
+        }
+    }
+
+    fn recipe_param(&mut self, name: &Name) -> Option<(Object, Type)> {
+        let symbol = self.resolve(name, "an object", |_, _| true)?;
+        if let Symbol::Var(var) = symbol
+            && let Type::Recipe(made) = self.var_type(var, name.span)
+        {
+            return Some((Object::Recipe(var), (*made).clone()));
+        }
+        let help = match symbol {
+            Symbol::Template(_) => format!("give it its arguments: `{name}(…)`"),
+            _ => "a `shared` makes a new object, such as `Register(0)`".into(),
+        };
+        self.report(
+            Diagnostic::new(name.span, format!("`{name}` does not make an object"))
+                .label("expected an object")
+                .help(help),
+        );
+        None
+    }
+
+    /// The type of an object, or of an array of them, once implementations are replaced by what they implement.
+    fn as_specified(&mut self, ty: &Type) -> Option<Type> {
+        match ty {
+            Type::Array(element, _) => Some(ty.with_children(vec![self.as_specified(element)?])),
+            Type::Object(instance) if self.program[instance.template].kind == TemplateKind::Impl => {
+                let spec = self.implemented_type(instance.template)?;
+                Some(self.program.seen_through(&Type::Object(spec), instance))
+            }
+            other => Some(other.clone()),
+        }
+    }
+}

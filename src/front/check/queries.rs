@@ -1,0 +1,60 @@
+//! `query` declarations.
+
+use super::effects::Context;
+use super::hir::*;
+use super::{Checker, Site, Symbol};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::front::syntax::ast;
+use crate::ir::Goal;
+
+impl Checker<'_> {
+    pub fn define_query(&mut self, syntax: &ast::Query) {
+        let expected = |found: &Name, words| Diagnostic::new(found.span, format!("expected {words}, found `{found}`"));
+        let goal = if &*syntax.goal.text == "min" { Goal::Min } else { Goal::Max };
+        if !["min", "max"].contains(&&*syntax.goal.text) {
+            self.report(expected(&syntax.goal, "`min` or `max`").label("what the adversary is after"));
+        }
+        let unit = self.graph.add(&syntax.name, Context::Query, None);
+        let site = Site { file: syntax.name.span.file, ..Site::default() };
+        let measure = self.within(site, unit, |this| match &*syntax.measure.text {
+            "E" => this.steps(&syntax.value).unwrap_or_else(|| this.payoff(syntax, Type::Int)),
+            "P" => this.payoff(syntax, Type::Bool),
+            _ => Measure::Payoff(
+                this.fail(expected(&syntax.measure, "`E` or `P`").label("an expectation, or a probability")),
+            ),
+        });
+        self.names.queries.insert(syntax.name.text.clone());
+        self.program.queries.push(Query { name: syntax.name.clone(), goal, measure, span: syntax.span });
+    }
+
+    fn payoff(&mut self, syntax: &ast::Query, ty: Type) -> Measure {
+        let value = self.value(&syntax.value, None);
+        let other = |title, help| {
+            let error = Diagnostic::new(value.span, title).label(format!("this is `{}`", self.show(&value.ty)));
+            error.related(syntax.measure.span, help)
+        };
+        match (self.head(&value.ty), &ty) {
+            (Type::Bool, Type::Int) => self.report(other("`E` takes an integer", "for a probability, write `P`")),
+            (Type::Int, Type::Bool) => self.report(other("`P` takes a boolean", "for an expectation, write `E`")),
+            _ => self.demand(&value, &ty, None),
+        }
+        Measure::Payoff(value)
+    }
+
+    fn steps(&mut self, syntax: &ast::Expr) -> Option<Measure> {
+        match &syntax.kind {
+            ast::ExprKind::Field(process, name) if &*name.text == "steps" => {
+                let (family, index) =
+                    self.constant("the process whose steps are counted", |this| this.process_path(process))?;
+                Some(Measure::Steps(family, index))
+            }
+            _ => (self.symbol_of(syntax) == Some(Symbol::Builtin(Builtin::Steps))).then_some(Measure::AllSteps),
+        }
+    }
+}
+
+pub fn steps_stand_alone(span: Span) -> Diagnostic {
+    Diagnostic::new(span, "`steps` cannot be part of an expression")
+        .label("write `E[steps]` or `E[p.steps]`, and nothing more")
+}

@@ -1,0 +1,275 @@
+//! Writes one IR function, folding constants as it goes.
+
+use rustc_hash::FxHashMap;
+
+use crate::base::source::Span;
+use crate::front::check::hir::VarId;
+use crate::ir::{Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs};
+
+/// The first block holds only what is hoisted out of the rest.
+const ENTRY: BlockId = BlockId(0);
+const WORDS_PER_INSTRUCTION: usize = 8;
+
+pub struct Builder {
+    /// Tells this function's registers from those of the one it interrupts.
+    pub id: usize,
+    /// Whether this is a constant being evaluated, where anything known only at run time is an error.
+    pub is_constant: bool,
+    /// The source of whatever is written next.
+    pub span: Span,
+    /// How much was written since this was last taken.
+    pub growth: usize,
+    /// Within this text, a division that leaves a remainder fails.
+    pub exact_division: Option<Span>,
+    /// For each variable, how many assignments and list methods that change it have been written.
+    pub changes: FxHashMap<VarId, usize>,
+    function: Function,
+    current: BlockId,
+    tables: FxHashMap<(Vec<Operand>, Vec<Kind>), Regs>,
+}
+
+/// A position between two instructions: a block, and how many of its instructions come before.
+pub struct Point(BlockId, usize);
+
+/// What `rewind` set aside: the rest of a block, and the block where writing was going on.
+pub struct Rest {
+    instrs: Vec<Instr>,
+    spans: Vec<Span>,
+    current: BlockId,
+}
+
+impl Default for Builder {
+    fn default() -> Builder {
+        Builder::new(&[])
+    }
+}
+
+impl Builder {
+    /// A function whose first registers are the `state`.
+    pub fn new(state: &[Kind]) -> Builder {
+        let mut builder = Builder {
+            id: 0,
+            is_constant: false,
+            span: Span::default(),
+            growth: 0,
+            exact_division: None,
+            changes: FxHashMap::default(),
+            function: Function { registers: state.to_vec(), ..Function::default() },
+            current: ENTRY,
+            tables: FxHashMap::default(),
+        };
+        builder.new_block();
+        let body = builder.new_block();
+        builder.fall_into(body);
+        builder
+    }
+
+    pub fn into_function(self) -> Function {
+        self.function
+    }
+
+    pub fn registers(&self) -> usize {
+        self.function.registers.len()
+    }
+
+    /// Counts the handling of a value towards the size of the program, since it takes time and may stay in memory.
+    pub fn charge_words(&mut self, words: usize) {
+        self.growth += words / WORDS_PER_INSTRUCTION;
+    }
+
+    pub fn charge_text(&mut self, text: &str) {
+        self.charge_words(text.len() / size_of::<i64>());
+    }
+
+    pub fn allocate(&mut self, kinds: &[Kind]) -> Regs {
+        let start = self.registers() as u32;
+        self.function.registers.extend(kinds);
+        Regs { start, len: kinds.len() as u32 }
+    }
+
+    pub fn register(&mut self, kind: Kind) -> Reg {
+        Reg(self.allocate(&[kind]).start)
+    }
+
+    pub fn params(&mut self, kinds: &[Kind]) -> Regs {
+        self.function.params = self.allocate(kinds);
+        self.function.params
+    }
+
+    pub fn emit(&mut self, instr: Instr) {
+        self.growth += 1;
+        let block = &mut self.function.blocks[self.current.index()];
+        block.instrs.push(instr);
+        block.spans.push(self.span);
+    }
+
+    pub fn new_block(&mut self) -> BlockId {
+        self.growth += 1;
+        self.function.blocks.push(Block {
+            instrs: Vec::new(),
+            spans: Vec::new(),
+            changes: false,
+            exit: Exit::Unreachable,
+            exit_span: self.span,
+        });
+        BlockId::new(self.function.blocks.len() - 1)
+    }
+
+    /// Ends the current block, and goes on writing in `next`.
+    pub fn end(&mut self, exit: Exit, next: BlockId) {
+        let block = &mut self.function.blocks[self.current.index()];
+        (block.exit, block.exit_span) = (exit, self.span);
+        self.current = next;
+    }
+
+    /// Ends the current block. Nothing reaches what is written next.
+    pub fn leave(&mut self, exit: Exit) {
+        let dead = self.new_block();
+        self.end(exit, dead);
+    }
+
+    pub fn fall_into(&mut self, next: BlockId) {
+        self.end(Exit::Jump(next), next);
+    }
+
+    /// Goes on writing in `then`.
+    pub fn branch(&mut self, condition: Operand, then: BlockId, otherwise: BlockId) {
+        let exit = match condition {
+            Operand::Const(0) => Exit::Jump(otherwise),
+            Operand::Const(_) => Exit::Jump(then),
+            _ => Exit::Branch { condition, then, otherwise },
+        };
+        self.end(exit, then);
+    }
+
+    /// Goes on writing in `block`, after a `branch` whose `then` is written elsewhere.
+    pub fn resume(&mut self, block: BlockId) {
+        self.current = block;
+    }
+
+    pub fn here(&self) -> Point {
+        Point(self.current, self.function.blocks[self.current.index()].instrs.len())
+    }
+
+    /// Goes back to write at an earlier point, until `restore`. What is written there must not branch.
+    pub fn rewind(&mut self, Point(id, at): Point) -> Rest {
+        let block = &mut self.function.blocks[id.index()];
+        let current = std::mem::replace(&mut self.current, id);
+        Rest { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), current }
+    }
+
+    pub fn restore(&mut self, rest: Rest) {
+        let block = &mut self.function.blocks[self.current.index()];
+        block.instrs.extend(rest.instrs);
+        block.spans.extend(rest.spans);
+        self.current = rest.current;
+    }
+
+    pub fn check(&mut self, condition: Operand, fault: Fault) {
+        match condition {
+            Operand::Const(0) => {
+                self.emit(Instr::Check { condition, fault });
+                self.leave(Exit::Unreachable);
+            }
+            Operand::Const(_) => {}
+            _ => self.emit(Instr::Check { condition, fault }),
+        }
+    }
+
+    /// Checks an index, and tells whether it can be in range at all.
+    pub fn bounds(&mut self, index: Operand, len: usize) -> bool {
+        let known = if let Operand::Const(index) = index {
+            Some((0..len as i64).contains(&index))
+        } else {
+            (len == 0).then_some(false)
+        };
+        if known != Some(true) {
+            self.emit(Instr::Bounds { index, len: Operand::Const(len as i64) });
+        }
+        if known == Some(false) {
+            self.leave(Exit::Unreachable);
+        }
+        known != Some(false)
+    }
+
+    pub fn binary(&mut self, op: Operator, left: Operand, right: Operand) -> Operand {
+        use Operator::*;
+        if op == Divide && self.exact_division.is_some_and(|text| text.contains(self.span)) {
+            let remainder = self.binary(Remainder, left, right);
+            let is_exact = self.binary(Equal, remainder, Operand::Const(0));
+            self.check(is_exact, Fault::Assertion(None));
+        }
+        match (op, left, right) {
+            (_, Operand::Const(left), Operand::Const(right)) if let Ok(folded) = op.apply(left, right) => {
+                Operand::Const(folded)
+            }
+            (WrappingAdd | Or, other, Operand::Const(0)) | (WrappingAdd | Or, Operand::Const(0), other) => other,
+            (WrappingMultiply, other, Operand::Const(1)) => other,
+            (WrappingMultiply, _, zero @ Operand::Const(0)) => zero,
+            _ => {
+                let is_test = matches!(op, Equal | NotEqual | Less | LessEqual);
+                let dst = self.register(if is_test { Kind::Bits(1) } else { Kind::Int });
+                self.emit(Instr::Binary { dst, op, left, right });
+                Operand::Reg(dst)
+            }
+        }
+    }
+
+    /// `base + index * stride`, which is known to fit.
+    pub fn offset(&mut self, base: Operand, index: Operand, stride: usize) -> Operand {
+        let scaled = self.binary(Operator::WrappingMultiply, index, Operand::Const(stride as i64));
+        self.binary(Operator::WrappingAdd, base, scaled)
+    }
+
+    /// None of `words` may be among `dst`.
+    pub fn assign(&mut self, dst: Regs, words: &[Operand]) {
+        let mut at = 0;
+        while let Some(&first) = words.get(at) {
+            let repeated = words[at..].iter().take_while(|&&word| word == first).count();
+            let adjacent = leading_regs(&words[at..]);
+            let run = dst.slice(at, repeated.max(adjacent.len as usize));
+            self.emit(match run.len {
+                1 => Instr::Move { dst: Reg(run.start), src: first },
+                _ if repeated > 1 => Instr::Fill { dst: run, value: first },
+                _ => Instr::Copy { dst: run, src: adjacent },
+            });
+            at += run.len as usize;
+        }
+    }
+
+    pub fn copy(&mut self, words: &[Operand], kinds: &[Kind]) -> Regs {
+        let regs = self.allocate(kinds);
+        self.assign(regs, words);
+        regs
+    }
+
+    /// Registers side by side that hold `words`, and that must not be changed. A constant table is filled only once.
+    pub fn side_by_side(&mut self, words: &[Operand], kinds: &[Kind]) -> Regs {
+        self.charge_words(words.len());
+        let adjacent = leading_regs(words);
+        if adjacent.len as usize == words.len() {
+            return adjacent;
+        }
+        if words.len() <= 8 || !words.iter().all(|word| matches!(word, Operand::Const(_))) {
+            return self.copy(words, kinds);
+        }
+        let key = (words.to_vec(), kinds.to_vec());
+        let regs = self.tables.get(&key).copied().unwrap_or_else(|| self.at_entry(words, kinds));
+        self.tables.insert(key, regs);
+        regs
+    }
+
+    fn at_entry(&mut self, words: &[Operand], kinds: &[Kind]) -> Regs {
+        let current = std::mem::replace(&mut self.current, ENTRY);
+        let regs = self.copy(words, kinds);
+        self.current = current;
+        regs
+    }
+}
+
+/// The registers side by side with which `words` begin.
+fn leading_regs(words: &[Operand]) -> Regs {
+    let Some(&Operand::Reg(Reg(start))) = words.first() else { return Regs::default() };
+    let len = words.iter().zip(start..).take_while(|&(&word, next)| word == Operand::Reg(Reg(next))).count();
+    Regs { start, len: len as u32 }
+}

@@ -1,0 +1,176 @@
+//! Calls. A function or an implemented operation is inlined; an atomic operation is one `Access`.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::scope::{Binding, Frame, Position, Scope};
+use super::shapes::{Built, ObjectValue, Shape};
+use super::{Error, Lowerer, Result, Value};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
+use crate::front::check::hir::{Expr, FunctionId, Operation, TemplateId};
+use crate::ir::{Fault, Instr, ObjectRef, Operand, Operator, Ty};
+
+/// An evaluated argument, and where it was written.
+pub type Argument = (Binding, Span);
+
+impl Lowerer<'_> {
+    pub fn call(&mut self, function: &Expr, args: &[Expr]) -> Result<Value> {
+        let Some(Binding::Function(id, types)) = self.non_value(function)? else {
+            return Err(Error::NotConstant(function.span));
+        };
+        let args = self.arguments(args)?;
+        let mut frame = match self.hir[id].template {
+            // A helper sees the same object as its caller.
+            Some(_) => {
+                let members = self.frame.scope.parent.clone().unwrap_or_else(|| Rc::new(self.frame.scope.clone()));
+                Frame { marks: self.frame.marks, ..Frame::of_object(&members, self.frame.this) }
+            }
+            None => Frame::default(),
+        };
+        frame.scope.types.extend(self.hir[id].generics.iter().copied().zip(types));
+        self.in_frame(frame, |this| {
+            this.bind_params(id, &args)?;
+            this.body_of(id)
+        })
+    }
+
+    pub fn operation(&mut self, operation: &Operation) -> Result<Value> {
+        self.at_run_time()?;
+        let object = self.object(&operation.object)?.resolved();
+        let args = self.arguments(&operation.args)?;
+        match &*object.shape {
+            Shape::Atomic(atomic) => {
+                let op = self.op_index(atomic.template, operation)?;
+                let signature = &self.ir.class(atomic.class).ops[op];
+                let (params, result) = (signature.params.clone(), signature.result.clone());
+                let mut words = Vec::new();
+                for ((binding, span), ty) in args.iter().zip(&params) {
+                    let Binding::Value(value, _) = binding else { continue };
+                    words.extend(self.convert((**value).clone(), ty, *span)?.words);
+                }
+                let dst = self.code.allocate(&result.kinds());
+                let object = ObjectRef { record: object.at.record, group: atomic.group, index: object.at.index };
+                self.code.growth += words.len();
+                self.code.emit(Instr::Access { dst, object, op: op as u32, args: words });
+                Ok(Value::held_in(result, dst))
+            }
+            Shape::Built(built) => self.implemented_operation(built, object.at, operation, &args),
+            Shape::Array(..) | Shape::Replaced(..) => Ok(Value::unit()),
+        }
+    }
+
+    /// Whether every `requires` of an operation holds.
+    pub fn allowed(&mut self, operation: &Operation) -> Result<Operand> {
+        self.at_run_time()?;
+        let ObjectValue { shape, at } = self.object(&operation.object)?.resolved();
+        let args = self.arguments(&operation.args)?;
+        let owners = match &*shape {
+            Shape::Atomic(atomic) => vec![(atomic.template, &atomic.scope)],
+            Shape::Built(built) => vec![(built.spec.template, &built.spec.scope), (built.template, &built.scope)],
+            Shape::Array(..) | Shape::Replaced(..) => Vec::new(),
+        };
+        let result = self.code.copy(&[Operand::Const(0)], &Ty::Bool.kinds());
+        let end = self.code.new_block();
+        for (template, scope) in owners {
+            let op = self.hir[template].ops[self.op_index(template, operation)?];
+            self.in_frame(Frame::of_object(scope, at), |this| {
+                this.bind_params(op, &args)?;
+                this.hir[op].requires.iter().try_for_each(|clause| this.unless(clause, end))
+            })?;
+        }
+        self.code.assign(result, &[Operand::Const(1)]);
+        self.code.fall_into(end);
+        Ok(Value::held_in(Ty::Bool, result).words[0])
+    }
+
+    /// Checks an operation's `requires`. A failure points at the `call` if there is one, and else at the clause.
+    pub fn check_requires(&mut self, op: FunctionId, call: Option<Span>) -> Result<()> {
+        for clause in &self.hir[op].requires {
+            let holds = self.word(clause)?;
+            self.code.charge_text(self.sources.text(clause.span));
+            let fault =
+                Fault::Requires(Arc::new((self.hir[op].name.text.clone(), self.sources.text(clause.span).into())));
+            self.nested(call.unwrap_or(clause.span), |this| {
+                this.code.check(holds, fault);
+                Ok(())
+            })?;
+        }
+        Ok(())
+    }
+
+    pub fn arguments(&mut self, args: &[Expr]) -> Result<Vec<Argument>> {
+        let evaluate = |arg: &Expr| match self.non_value(arg)? {
+            Some(binding) => Ok((binding, arg.span)),
+            None => self.value(arg).map(|value| (self.binding(value), arg.span)),
+        };
+        args.iter().map(evaluate).collect()
+    }
+
+    /// Binds a function's parameters in the frame at hand, and gives their words.
+    fn bind_params(&mut self, function: FunctionId, args: &[Argument]) -> Result<Vec<Operand>> {
+        let mut words = Vec::new();
+        for (&param, (binding, span)) in self.hir[function].params.iter().zip(args) {
+            let binding = match binding {
+                Binding::Value(value, _) => {
+                    let ty = self.ty(&self.hir[param].ty)?;
+                    let value = self.convert((**value).clone(), &ty, *span)?;
+                    words.extend(&value.words);
+                    self.binding(value)
+                }
+                other => other.clone(),
+            };
+            self.frame.scope.vars.insert(param, binding);
+        }
+        Ok(words)
+    }
+
+    fn body_of(&mut self, function: FunctionId) -> Result<Value> {
+        let function = &self.hir[function];
+        let result = self.ty(&self.hir[function.result].ty)?;
+        self.inlined(&function.body, result)
+    }
+
+    fn implemented_operation(
+        &mut self,
+        built: &Built,
+        at: Position,
+        operation: &Operation,
+        args: &[Argument],
+    ) -> Result<Value> {
+        let op = self.hir[built.template].ops[self.op_index(built.template, operation)?];
+        let specified = self.op_index(built.spec.template, operation)?;
+        let call = self.code.span;
+        self.in_frame(Frame { marks: built.number.is_some(), ..Frame::of_object(&built.scope, at) }, |this| {
+            let words = this.bind_params(op, args)?;
+            if let Some(first) = built.number {
+                let object = this.code.binary(Operator::WrappingAdd, Operand::Const(first as i64), at.index);
+                this.code.growth += words.len();
+                this.code.emit(Instr::Invoke { object, op: specified as u32, args: words });
+            }
+            let model = this.hir[built.spec.template].ops[specified];
+            let result = this.in_frame(Frame::new(Scope::inside(&built.spec.scope)), |this| {
+                this.frame.this = at;
+                this.bind_params(model, args)?;
+                this.check_requires(model, Some(call))?;
+                this.ty(&this.hir[this.hir[model].result].ty)
+            })?;
+            this.check_requires(op, Some(call))?;
+            let response = this.body_of(op)?;
+            let response = this.convert(response, &result, this.hir[this.hir[op].result].name.span)?;
+            if built.number.is_some() {
+                this.code.emit(Instr::Return { response: response.words.clone() });
+            }
+            Ok(response)
+        })
+    }
+
+    /// The checker found the operation, unless the object came through an `impl` parameter.
+    fn op_index(&self, template: TemplateId, operation: &Operation) -> Result<usize> {
+        let (owner, name) = (&self.hir[template], &operation.name);
+        owner.op_numbers.get(&name.text).copied().ok_or_else(|| {
+            let error = Diagnostic::new(name.span, format!("`{}` does not implement `{name}`", owner.name));
+            error.label("called here").related(owner.name.span, "this implementation leaves it out").into()
+        })
+    }
+}

@@ -1,0 +1,242 @@
+//! Code that gives objects their initial state. For the program's own objects, it runs at compile time.
+
+use std::rc::Rc;
+
+use super::builder::Builder;
+use super::scope::{Binding, Frame, Position, Scope};
+use super::shapes::{Built, ObjectValue, Shape, Spot, too_many_objects};
+use super::{Lowerer, Result, Value};
+use crate::base::limits;
+use crate::front::check::hir::{Definition, Instance, Object, Role, VarId};
+use crate::ir::interpreter::initial_state;
+use crate::ir::{self, Exit, Heap, Instr, LayoutId, NodeRef, ObjectRef, Path};
+
+impl Lowerer<'_> {
+    pub fn make_objects(&mut self) -> Result<()> {
+        let shared = self.hir.objects();
+        let mut objects = 0;
+        for (declaration, &var) in shared.iter().enumerate() {
+            let spot =
+                Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
+            let shape = self.member_shape(var, &spot)?;
+            let (lengths, element) = shape.dimensions();
+            let name = self.hir.reported_name(&self.hir[var].name);
+            self.tables.dimensions.insert(name.clone(), lengths.clone());
+            let path = Path(vec![(name, lengths)]);
+            if objects + path.count() > limits::OBJECTS {
+                return Err(too_many_objects(self.hir[var].name.span));
+            }
+            if let Shape::Built(built) = element {
+                self.declare_implemented(var, (declaration, objects), &path, built)?;
+            }
+            objects += path.count();
+            self.tables.with_locals.extend(has_locals(&shape).then(|| shape.clone()));
+            self.tables.shared.insert(var, shape);
+        }
+
+        let (code, ()) = self.function(Builder::default(), |this| {
+            for &var in shared {
+                this.construct_member(
+                    var,
+                    &ObjectValue { shape: this.tables.shared[&var].clone(), at: Position::default() },
+                )?;
+            }
+            this.code.leave(Exit::Finish(Vec::new()));
+            Ok(())
+        })?;
+        let mut heap = Heap::default();
+        heap.allocate(&self.ir, LayoutId::ROOT);
+        let span = shared.first().map(|&var| self.hir[var].name.span).filter(|_| shared.len() == 1).unwrap_or_default();
+        self.interpret(&code, &mut heap, span, "the objects' initial values")?;
+        self.ir.heap = heap;
+        shared.iter().try_for_each(|&var| self.initialize_specs(var))
+    }
+
+    pub fn construct_member(&mut self, var: VarId, target: &ObjectValue) -> Result<()> {
+        let Definition::Object(object) = &self.hir[var].definition else { return Ok(()) };
+        self.nested(self.hir[var].name.span, |this| this.construct(object, target))
+    }
+
+    /// Gives the running process's `local`s in an object their initial values.
+    pub fn initialize_locals(&mut self, object: &ObjectValue) -> Result<()> {
+        match &*object.shape {
+            Shape::Array(element, len) if has_locals(element) => self.repeat(*len, |this, index| {
+                let element = this.object_element(object, index);
+                this.initialize_locals(&element)
+            }),
+            Shape::Built(built) => self.in_frame(Frame::of_object(&built.scope, object.at), |this| {
+                for &var in &this.hir[built.template].members {
+                    match built.scope.var(var) {
+                        Some(Binding::Inner(shape)) => {
+                            this.initialize_locals(&ObjectValue { shape: shape.clone(), at: object.at })?
+                        }
+                        Some(Binding::Local(column)) => {
+                            let (words, place) = (this.initial_value(var)?.words, this.local(column, object.at));
+                            this.write(&place, words);
+                        }
+                        _ => {}
+                    }
+                }
+                Ok(())
+            }),
+            _ => Ok(()),
+        }
+    }
+
+    fn construct(&mut self, object: &Object, target: &ObjectValue) -> Result<()> {
+        match (object, &*target.shape) {
+            (Object::Recipe(var), _) => self.with_recipe(*var, |this, object| this.construct(object, target)),
+            (Object::If(condition, then, otherwise), _) => {
+                let chosen = if self.constant_word(condition)? != 0 { then } else { otherwise };
+                self.construct(chosen, target)
+            }
+            (Object::Array { element, each, .. }, &Shape::Array(_, len)) => {
+                let one = |this: &mut Self, index| {
+                    let target = this.object_element(target, index);
+                    this.construct(element, &target)
+                };
+                match each.as_deref() {
+                    Some((pattern, sequence)) => self.for_each(pattern, sequence, |this, index, _| one(this, index)),
+                    None => self.repeat(len, one),
+                }
+            }
+            (Object::Make(instance), _) => self.nested(instance.span, |this| this.construct_instance(instance, target)),
+            (Object::Array { .. }, _) => Ok(()),
+        }
+    }
+
+    fn construct_instance(&mut self, instance: &Instance, target: &ObjectValue) -> Result<()> {
+        let at = target.at;
+        let of = self.hir[instance.template].of.as_deref().unwrap_or(instance);
+        match &*target.shape {
+            Shape::Atomic(atomic) => {
+                let args = self
+                    .run_time_arguments(instance, &atomic.scope, at)?
+                    .into_iter()
+                    .flat_map(|(_, value)| value.words)
+                    .collect();
+                self.code.emit(Instr::InitObject {
+                    object: ObjectRef { record: at.record, group: atomic.group, index: at.index },
+                    args,
+                });
+                Ok(())
+            }
+            Shape::Replaced(scope, atomic) => {
+                let frame = self.making_frame(instance, scope, at)?;
+                self.in_frame(frame, |this| this.construct_instance(of, &ObjectValue { shape: atomic.clone(), at }))
+            }
+            Shape::Built(built) => {
+                let frame = self.making_frame(instance, &built.scope, at)?;
+                self.in_frame(frame, |this| {
+                    for &var in &this.hir[built.template].members {
+                        match (this.hir[var].role, built.scope.var(var)) {
+                            (_, Some(Binding::Inner(shape))) => {
+                                this.construct_member(var, &ObjectValue { shape: shape.clone(), at })?
+                            }
+                            (Role::Derived, None | Some(Binding::Stored(_))) => {
+                                let value = this.initial_value(var)?;
+                                this.store(var, &built.scope, &value, at);
+                                this.frame.scope.vars.insert(var, this.binding(value));
+                            }
+                            _ => {}
+                        }
+                    }
+                    this.run_time_arguments(of, &built.spec.scope, at).map(drop)
+                })
+            }
+            Shape::Array(..) => Ok(()),
+        }
+    }
+
+    /// A frame for an implementation's initializers, in which all of its parameters are bound.
+    fn making_frame(&mut self, instance: &Instance, scope: &Rc<Scope>, at: Position) -> Result<Frame> {
+        let mut params = Scope::inside(scope);
+        for (param, value) in self.run_time_arguments(instance, scope, at)? {
+            params.vars.insert(param, self.binding(value));
+        }
+        Ok(Frame::of_object(&Rc::new(params), at))
+    }
+
+    /// Evaluates the arguments that are not constants in `scope`, and stores those that it has room for.
+    fn run_time_arguments(
+        &mut self,
+        instance: &Instance,
+        scope: &Rc<Scope>,
+        at: Position,
+    ) -> Result<Vec<(VarId, Value)>> {
+        let mut values = Vec::new();
+        for (&param, arg) in self.hir[instance.template].params.iter().zip(&instance.args) {
+            if let None | Some(Binding::Stored(_)) = scope.var(param) {
+                let ty = self.in_frame(Frame::of_object(scope, at), |this| this.ty(&this.hir[param].ty))?;
+                let value = self.value_as(arg, &ty)?;
+                self.store(param, scope, &value, at);
+                values.push((param, value));
+            }
+        }
+        Ok(values)
+    }
+
+    fn store(&mut self, var: VarId, scope: &Scope, value: &Value, at: Position) {
+        if let Some(Binding::Stored(column)) = scope.var(var) {
+            let place = self.stored(column, at);
+            self.write(&place, value.words.clone());
+        }
+    }
+
+    fn declare_implemented(
+        &mut self,
+        var: VarId,
+        (declaration, first): (usize, usize),
+        path: &Path,
+        built: &Built,
+    ) -> Result<()> {
+        let spec = self.class(built.spec.template, &built.spec.scope)?;
+        let is_built = |binding: &Binding| matches!(binding, Binding::Inner(shape) if matches!(shape.dimensions().1, Shape::Built(_)));
+        let (marked, layered) = (self.hir[built.template].marked, built.scope.vars.values().any(is_built));
+        let span = self.hir[var].name.span;
+        let ops = self.offered_ops(built.template, built.spec.template);
+        let object = |index| ir::Implemented {
+            ops: ops.clone(),
+            name: path.name(index),
+            number: first + index,
+            span,
+            declaration,
+            spec,
+            initial: Vec::new(),
+            marked,
+            layered,
+        };
+        self.ir.implemented.extend((0..path.count()).map(object));
+        Ok(())
+    }
+
+    /// Makes the initial state of the type of each object of a declaration, from the arguments stored with it.
+    fn initialize_specs(&mut self, var: VarId) -> Result<()> {
+        let shape = self.tables.shared[&var].clone();
+        let (lengths, Shape::Built(Built { spec, number: Some(first), .. })) = shape.dimensions() else {
+            return Ok(());
+        };
+        for index in 0..lengths.iter().product() {
+            let mut args = Vec::new();
+            for &param in &self.hir[spec.template].params {
+                if let Some(Binding::Stored(column)) = spec.scope.var(param) {
+                    args.extend(
+                        &self.ir.heap[NodeRef::ROOT].fields[column.start + index * column.ty.words()..]
+                            [..column.ty.words()],
+                    );
+                }
+            }
+            let state = initial_state(&self.ir, self.ir.implemented[first + index].spec, &args, &mut self.fuel);
+            self.ir.implemented[first + index].initial =
+                state.map_err(|stop| self.stopped(stop, self.hir[var].name.span, "the type's initial state"))?;
+        }
+        Ok(())
+    }
+}
+
+fn has_locals(shape: &Shape) -> bool {
+    let Shape::Built(built) = shape.dimensions().1 else { return false };
+    built.scope.vars.values().any(|binding| {
+        matches!(binding, Binding::Local(_)) || matches!(binding, Binding::Inner(inner) if has_locals(inner))
+    })
+}

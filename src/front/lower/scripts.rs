@@ -1,0 +1,33 @@
+//! Scripted adversaries.
+
+use std::sync::Arc;
+
+use super::builder::Builder;
+use super::scope::Frame;
+use super::{Lowerer, Result, Value};
+use crate::front::check::hir::{Expr, Type};
+use crate::ir::{self, Command, Instr, Ty};
+
+impl Lowerer<'_> {
+    pub fn scripts(&mut self) -> Result<()> {
+        for script in &self.hir.scripts {
+            let body = |this: &mut Self| this.nested(script.name.span, |this| this.outermost(&script.body, Ty::unit()));
+            let (code, ()) = self.in_frame(Frame::default(), |this| this.function(Builder::default(), body))?;
+            self.ir.scripts.push(ir::Script { name: script.name.text.clone(), class: script.class, code });
+        }
+        let procs = self.ir.procs;
+        self.ir.classes.iter_mut().for_each(|class| class.mark_changes(procs));
+        Ok(())
+    }
+
+    pub fn command(&mut self, command: Command, args: &[Expr], op: &Option<Arc<str>>, ty: &Type) -> Result<Value> {
+        let args = args.iter().map(|arg| self.word(arg)).collect::<Result<Vec<_>>>()?;
+        if command != Command::Changer {
+            self.code.bounds(args[0], self.ir.procs);
+        }
+        let ty = self.ty(ty)?;
+        let dst = self.code.allocate(&ty.kinds());
+        self.code.emit(Instr::Command { dst, command, args, op: op.clone() });
+        Ok(Value::held_in(ty, dst))
+    }
+}

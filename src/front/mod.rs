@@ -1,0 +1,7 @@
+//! The front end: `.sl` text in, IR out. `compile` joins its stages, which are `syntax`, `check` and `lower`.
+
+pub mod check;
+pub mod claim;
+pub mod compile;
+pub mod lower;
+pub mod syntax;

@@ -1,0 +1,107 @@
+//! Puts the parser's errors into words.
+
+use super::ParseError;
+use super::token::{Lexeme, Token};
+use crate::base::diagnostic::{Diagnostic, list};
+use crate::base::limits;
+use crate::base::source::{File, FileId, Span};
+
+const DECLARATIONS: [&str; 13] = [
+    "const",
+    "use",
+    "struct",
+    "enum",
+    "fn",
+    "type",
+    "impl",
+    "node",
+    "shared",
+    "process",
+    "query",
+    "expect",
+    "adversary",
+];
+
+/// One error a line: a second is nearly always an effect of the first.
+pub fn describe(errors: &[ParseError], tokens: &[Lexeme], id: FileId, file: &File) -> Vec<Diagnostic> {
+    let mut described = Vec::new();
+    let mut last_line = 0;
+    for error in errors {
+        let (index, expected) = match error {
+            ParseError::UnrecognizedToken { token: (start, ..), expected } => {
+                (tokens.partition_point(|lexeme| (lexeme.span.start as usize) < *start), &expected[..])
+            }
+            ParseError::UnrecognizedEof { expected, .. } => (tokens.len(), &expected[..]),
+            _ => (tokens.len(), &[][..]),
+        };
+        let previous = index.checked_sub(1).map_or(Span::new(id, 0, 0), |index| tokens[index].span);
+        let line = file.line_of(tokens.get(index).map_or(previous, |found| found.span).start);
+        if line > last_line && described.len() < limits::ERRORS {
+            let expected: Vec<&str> = expected.iter().map(|terminal| terminal.trim_matches('"')).collect();
+            described.push(unexpected(previous, tokens.get(index), &expected, file));
+        }
+        last_line = line;
+    }
+    described
+}
+
+fn unexpected(previous: Span, found: Option<&Lexeme>, expected: &[&str], file: &File) -> Diagnostic {
+    let wanted = summarize(expected);
+    let Some(found) = found else {
+        return Diagnostic::new(previous, format!("expected {wanted}, found the end of the file"))
+            .label("the file ends after this");
+    };
+    let text = &file.text[found.span.range()];
+    let title = format!("expected {wanted}, found `{text}`");
+    if expected.contains(&";")
+        && !expected.contains(&"let")
+        && file.line_of(previous.end) < file.line_of(found.span.start)
+    {
+        return Diagnostic::new(previous, title).label("add `;` after this").related(found.span, "unexpected here");
+    }
+    let error = Diagnostic::new(found.span, title).label(format!("expected {wanted}"));
+    let after_operand = expected.contains(&"&&");
+    match found.token {
+        Token::Identifier if text == "and" => error.help("write `&&`"),
+        Token::Identifier if text == "or" => error.help("write `||`"),
+        Token::Identifier if wanted == "a declaration" => error.suggest(text, DECLARATIONS),
+        Token::Identifier if &file.text[previous.range()] == "mut" => error.help("a variable that changes is a `var`"),
+        Token::Assign if after_operand => error.help("to compare, write `==`"),
+        Token::Let | Token::Var if wanted == "a declaration" => {
+            error.help("outside a process, a value is a `const` and an object is `shared`")
+        }
+        Token::Less | Token::LessEqual | Token::Greater | Token::GreaterBeforeAssign | Token::Equal
+            if after_operand =>
+        {
+            error.help("comparisons do not chain, and a call's generic arguments are inferred, never written")
+        }
+        _ => error,
+    }
+}
+
+/// Names the kind of thing that was expected, where the tokens that may start it are many.
+fn summarize(expected: &[&str]) -> String {
+    let has = |terminal| expected.contains(&terminal);
+    let kind = match () {
+        () if has("integer") && has("while") => "a statement",
+        () if has("integer") && has("true") => "an expression",
+        () if has("identifier") && has("(") && has("[") => "a type",
+        () if has("identifier") && has("[") => "an object, such as `Register(0)`",
+        () if has("identifier") && !has("string") => "a name",
+        () if has("process") && !has("identifier") => "a declaration",
+        () if has("op") && !has("identifier") => "a member, such as `op` or `shared`",
+        () => "",
+    };
+    if !kind.is_empty() {
+        return kind.to_owned();
+    }
+    let after_operand = has("&&");
+    let closers = [";", ",", ")", "]", "{"];
+    let shown = expected.iter().filter(|terminal| !after_operand || closers.contains(terminal));
+    let shown = shown.filter(|terminal| !terminal.contains(" before ")).map(|&terminal| match terminal {
+        "identifier" => "a name".to_owned(),
+        "string" => "a string".to_owned(),
+        _ => format!("`{terminal}`"),
+    });
+    list(&shown.collect::<Vec<_>>(), "or")
+}

@@ -1,0 +1,136 @@
+//! Text to tree. Knows nothing of names or types.
+
+pub mod ast;
+mod brackets;
+mod errors;
+pub mod token;
+
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
+
+use crate::base::diagnostic::Diagnostic;
+use crate::base::limits;
+use crate::base::source::{File, FileId, Span};
+use token::{Lexeme, Token};
+
+lalrpop_util::lalrpop_mod!(
+    #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
+    grammar,
+    "/slc.rs"
+);
+
+/// A file's tree. Where there are errors, it holds what could be made out around them.
+pub struct Parsed {
+    pub items: Vec<ast::Item>,
+    pub errors: Vec<Diagnostic>,
+    /// Every token, comments included.
+    pub lexemes: Vec<Lexeme>,
+    /// What the tokens that have two uses turned out to be, by their offset.
+    pub roles: FxHashMap<usize, Role>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// `-` or `!` before its operand.
+    Prefix,
+    /// `<` or `>` around generic arguments.
+    Angle,
+    /// A word such as `node`, used as a name.
+    Name,
+}
+
+pub fn parse(id: FileId, file: &File) -> Parsed {
+    parse_between(&[], id, file, &[])
+}
+
+/// Parses a file that holds just one object, such as `Treiber<int>()`, as the declaration of `name`.
+pub fn parse_object(id: FileId, file: &File, name: &str) -> Result<ast::Shared, Vec<Diagnostic>> {
+    let span = Span::new(id, 0, file.text.len());
+    let mut parsed = parse_between(&[Token::Shared, Token::Identifier, Token::Assign], id, file, &[Token::Semicolon]);
+    match parsed.items.pop() {
+        Some(ast::Item::Shared(shared)) if parsed.items.is_empty() && parsed.errors.is_empty() => {
+            Ok(ast::Shared { name: ast::Name { text: name.into(), span }, ..shared })
+        }
+        _ => {
+            let place = parsed.errors.first().and_then(|error| error.span).filter(|span| span.start < span.end);
+            let error = Diagnostic::new(place.unwrap_or(span), format!("`{}` takes one object", file.name));
+            Err(vec![
+                error.label("this does not read as one").help("write it as after `shared x =`, as in `Queue<int>()`"),
+            ])
+        }
+    }
+}
+
+/// Parses as if the tokens `before` and `after`, which take no room, stood around the file's own.
+fn parse_between(before: &[Token], id: FileId, file: &File, after: &[Token]) -> Parsed {
+    let (lexemes, mut errors) = token::lex(id, &file.text);
+    let mut tokens: Vec<Lexeme> = lexemes.iter().filter(|lexeme| lexeme.token != Token::Comment).copied().collect();
+    let unbalanced = brackets::balance(&mut tokens, &file.text);
+    if errors.is_empty() {
+        errors.extend(unbalanced);
+    }
+
+    let at = |offset| move |&token| Lexeme { token, span: Span::new(id, offset, offset) };
+    tokens.splice(..0, before.iter().map(at(0)));
+    tokens.extend(after.iter().map(at(file.text.len())));
+
+    let recovered = Recovered::default();
+    let mut context = Context { file: id, text: &file.text, recovered: &recovered, roles: FxHashMap::default() };
+    let stream = tokens
+        .iter()
+        .take_while(|_| !recovered.is_hopeless())
+        .map(|lexeme| Ok((lexeme.span.start as usize, lexeme.token, lexeme.span.end as usize)));
+    let items = grammar::FileParser::new().parse(&mut context, stream).unwrap_or_else(|error| {
+        context.recovered.push(error);
+        Vec::new()
+    });
+    // After a bad character or bracket, the parser's complaints would only be echoes.
+    if errors.is_empty() {
+        errors = errors::describe(&recovered.0.borrow(), &tokens, id, file);
+    }
+    Parsed { items, errors, lexemes, roles: context.roles }
+}
+
+type ParseError = lalrpop_util::ParseError<usize, Token, std::convert::Infallible>;
+
+/// The errors that the parser has got past.
+#[derive(Default)]
+struct Recovered(RefCell<Vec<ParseError>>);
+
+impl Recovered {
+    fn push(&self, error: ParseError) {
+        self.0.borrow_mut().push(error);
+    }
+
+    /// Each error holds a list of what was expected, so those of a whole file could exhaust memory.
+    fn is_hopeless(&self) -> bool {
+        self.0.borrow().len() > 100 * limits::ERRORS
+    }
+}
+
+/// What the grammar's actions share.
+pub struct Context<'a> {
+    file: FileId,
+    text: &'a str,
+    recovered: &'a Recovered,
+    roles: FxHashMap<usize, Role>,
+}
+
+impl Context<'_> {
+    fn span(&self, start: usize, end: usize) -> Span {
+        Span::new(self.file, start, end)
+    }
+
+    fn name(&self, start: usize, end: usize) -> ast::Name {
+        ast::Name { text: self.text[start..end].into(), span: self.span(start, end) }
+    }
+
+    fn expr(&self, start: usize, kind: ast::ExprKind, end: usize) -> ast::Expr {
+        ast::Expr { kind, span: self.span(start, end) }
+    }
+
+    fn string(&self, start: usize, end: usize) -> String {
+        token::unescape(&self.text[start + 1..end - 1])
+    }
+}

@@ -1,0 +1,445 @@
+//! The one interpreter. It serves constants, specifications, the machines and simulation.
+//!
+//! A thread may have had its dead registers zeroed. A pure instruction whose result is dead can then meet an offset
+//! out of range, so loads and stores skip what they cannot reach.
+
+mod endless;
+mod frozen;
+mod lists;
+mod thread;
+
+use endless::LoopWatch;
+pub use frozen::Frozen;
+pub use lists::Lists;
+pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
+
+use crate::base::budget::{Budget, Limit};
+use crate::base::limits;
+use crate::base::source::Span;
+use crate::ir::{
+    ClassId, Exit, Failure, Fault, Function, Heap, Instr, ListOp, NodeRef, Picker, Piece, Point, ProcessId, Program,
+    Value,
+};
+
+/// Work between two looks at the budget, and before a loop is watched for a cycle.
+const PATIENCE: u64 = 1 << 21;
+const WORDS_PER_WORK: usize = 8;
+/// What allocating a record, or one object of it, costs besides its words.
+const ALLOCATION_WORK: u64 = 16;
+
+/// Runs step-free code. Only the classes, groups, layouts and lists of `program` need be there.
+pub fn evaluate(
+    program: &Program,
+    code: &Function,
+    args: &[i64],
+    heap: &mut Heap,
+    fuel: &mut u64,
+) -> Result<Vec<i64>, Stop> {
+    let mut interpreter = Interpreter { fuel: *fuel, ..Interpreter::new(program, None) };
+    let result = interpreter.evaluate(code, args, heap);
+    *fuel = fuel.saturating_sub(interpreter.work);
+    result.map(Words::into_vec)
+}
+
+/// The state that a class's `init` makes of `args`, as `Lists::store` writes it.
+pub fn initial_state(program: &Program, id: ClassId, args: &[i64], fuel: &mut u64) -> Result<Vec<i64>, Stop> {
+    let mut interpreter = Interpreter { fuel: *fuel, ..Interpreter::new(program, None) };
+    let (class, mut heap) = (program.class(id), Heap::default());
+    let mut state = vec![0; class.state.len()];
+    interpreter.in_place(id, &class.init, ProcessId(0), &mut state, args, &mut heap)?;
+    *fuel = fuel.saturating_sub(interpreter.work);
+    Ok(state)
+}
+
+/// Holds nothing of a run between steps, so one can serve any number of threads and heaps.
+#[derive(Clone, Debug)]
+pub struct Interpreter<'a> {
+    pub program: &'a Program,
+    /// Whether `print` makes events.
+    pub prints: bool,
+    budget: Option<&'a Budget>,
+    lists: Lists,
+    events: Vec<Event>,
+    /// Whether this step has run a block that `changes` an object.
+    changed: bool,
+    /// Done in this step, and the most allowed.
+    work: u64,
+    fuel: u64,
+}
+
+impl<'a> Interpreter<'a> {
+    pub fn new(program: &'a Program, budget: Option<&'a Budget>) -> Interpreter<'a> {
+        Interpreter {
+            program,
+            prints: false,
+            budget,
+            lists: Lists::default(),
+            events: Vec::new(),
+            changed: false,
+            work: 0,
+            fuel: limits::LOCAL_WORK,
+        }
+    }
+
+    /// Runs a process up to its first step.
+    pub fn start(&mut self, process: ProcessId, heap: &mut Heap) -> Result<(Thread, Vec<Event>), Stop> {
+        let code = &self.program.family(process).code;
+        let mut thread = Thread { process, registers: vec![0; code.registers.len()], ..Thread::default() };
+        self.begin();
+        self.run(code, &mut thread, heap, false)?;
+        Ok((thread, std::mem::take(&mut self.events)))
+    }
+
+    /// If the thread stands at an `Invoke`, runs the call up to its first step, or else to its `Return`. That is the
+    /// first half of a step. It changes no record that the heap already has.
+    pub fn enter(&mut self, thread: &mut Thread, heap: &mut Heap) -> Result<Vec<Event>, Stop> {
+        self.begin();
+        self.invoke(&self.program.family(thread.process).code, thread, heap)?;
+        Ok(std::mem::take(&mut self.events))
+    }
+
+    /// Takes one step of an unfinished thread, and runs the local code after it. If the step is a flip or a choice,
+    /// `pick` must give an outcome that can happen.
+    pub fn step(&mut self, thread: &mut Thread, heap: &mut Heap, pick: impl FnOnce(Picker, &Odds) -> u64) -> Step {
+        let code = &self.program.family(thread.process).code;
+        let (span, point) = (code.span(thread.point), thread.point);
+        let mut step =
+            Step { span, point, call: None, action: Action::Empty, changed: false, events: Vec::new(), stop: None };
+        self.begin();
+        let entered = self.invoke(code, thread, heap);
+        step.call = thread.call;
+        step.stop = entered.and_then(|()| self.act(code, thread, heap, pick, &mut step)).err();
+        (step.changed, step.events) = (self.changed, std::mem::take(&mut self.events));
+        step
+    }
+
+    /// Runs a script up to its next command or flip, or to its end.
+    pub fn resume(&mut self, script: &'a Function, thread: &mut Thread) -> Result<(), Stop> {
+        self.begin();
+        self.run(script, thread, &mut Heap::default(), false)
+    }
+
+    /// Runs an operation on `state`, which is as `Lists::store` writes it. Gives the response, or `None` if blocked.
+    pub fn operate(
+        &mut self,
+        (class, op): (ClassId, u32),
+        process: ProcessId,
+        state: &mut Vec<i64>,
+        args: &[i64],
+        heap: &mut Heap,
+    ) -> Result<Option<Words>, Stop> {
+        self.work = 0;
+        self.in_place(class, &self.program.class(class).ops[op as usize].code, process, state, args, heap)
+    }
+
+    /// Runs step-free code that belongs to no process.
+    pub fn evaluate(&mut self, code: &'a Function, args: &[i64], heap: &mut Heap) -> Result<Words, Stop> {
+        self.begin();
+        Ok(self.call(code, &mut Thread::default(), args, heap)?.unwrap_or_default())
+    }
+
+    fn begin(&mut self) {
+        self.work = 0;
+        self.changed = false;
+        self.events.clear();
+    }
+
+    fn invoke(&mut self, code: &'a Function, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
+        let Some(Instr::Invoke { object, op, args }) = code.instr(thread.point) else { return Ok(()) };
+        let call = Call { object: thread.word(*object) as u32, op: *op };
+        self.events.push(Event::Invoke { call, args: thread.words(args), span: code.span(thread.point) });
+        thread.call = Some(call);
+        thread.point.index += 1;
+        self.run(code, thread, heap, true)
+    }
+
+    fn act(
+        &mut self,
+        code: &'a Function,
+        thread: &mut Thread,
+        heap: &mut Heap,
+        pick: impl FnOnce(Picker, &Odds) -> u64,
+        step: &mut Step,
+    ) -> Result<(), Stop> {
+        step.point = thread.point;
+        match code.instr(thread.point) {
+            Some(Instr::Access { dst, object, op, args }) => {
+                step.span = code.span(thread.point);
+                let (place, op, args) = (thread.place(object), *op, thread.words(args));
+                let (class, slot) = (self.program.group(place.group).class, place.slot(self.program));
+                let mut state = std::mem::take(&mut heap[place.record].objects[slot]);
+                let response = self.operate((class, op), thread.process, &mut state, &args, heap);
+                heap[place.record].objects[slot] = state;
+                match response {
+                    Ok(Some(response)) => {
+                        thread.registers[dst.range()].copy_from_slice(&response);
+                        step.action = Action::Access { place, op, args, response: Some(response) };
+                    }
+                    Ok(None) => {
+                        step.action = Action::Blocked { place, op, args };
+                        return Ok(());
+                    }
+                    Err(stop) => {
+                        step.action = Action::Access { place, op, args, response: None };
+                        return Err(called_from(stop, step.span));
+                    }
+                }
+                thread.point.index += 1;
+            }
+            Some(&Instr::Pick { by, ref outcomes, .. }) => {
+                step.span = code.span(thread.point);
+                let odds = thread.odds(outcomes);
+                let outcome = pick(by, &odds);
+                let value = thread.pick(code, outcome);
+                step.action = Action::Pick { by, outcome, value, weight: odds.weight(outcome), total: odds.total() };
+            }
+            _ => {}
+        }
+        self.run(code, thread, heap, false)
+    }
+
+    /// Runs a class's code with the object's own words as the start of its frame, so a large state is never copied.
+    fn in_place(
+        &mut self,
+        class: ClassId,
+        code: &'a Function,
+        process: ProcessId,
+        state: &mut Vec<i64>,
+        args: &[i64],
+        heap: &mut Heap,
+    ) -> Result<Option<Words>, Stop> {
+        let kinds = &self.program.class(class).state;
+        if self.program.class(class).holds_lists {
+            self.lists.load(&self.program.lists, kinds, state);
+        }
+        let mut thread = Thread { process, registers: std::mem::take(state), ..Thread::default() };
+        let response = self.call(code, &mut thread, args, heap);
+        *state = thread.registers;
+        state.truncate(kinds.len());
+        if self.lists.count() > 0 {
+            self.lists.store(&self.program.lists, kinds, state);
+        }
+        response
+    }
+
+    /// Runs step-free code to its result, or to `None` if it is blocked.
+    fn call(
+        &mut self,
+        code: &'a Function,
+        thread: &mut Thread,
+        args: &[i64],
+        heap: &mut Heap,
+    ) -> Result<Option<Words>, Stop> {
+        self.charge_words(code.registers.len().saturating_sub(thread.registers.len()))?;
+        thread.registers.resize(code.registers.len(), 0);
+        thread.registers[code.params.range()].copy_from_slice(args);
+        self.run(code, thread, heap, false)?;
+        match &code.block(thread.point.block).exit {
+            Exit::Finish(result) => Ok(Some(thread.words(result))),
+            _ => Ok(None),
+        }
+    }
+
+    /// Runs local code up to a step, an `Invoke` or the function's end; if `entering` a call, also up to a `Return`.
+    fn run(&mut self, code: &'a Function, thread: &mut Thread, heap: &mut Heap, entering: bool) -> Result<(), Stop> {
+        let mut next_look = self.work + PATIENCE;
+        let mut watch: Option<LoopWatch> = None;
+        loop {
+            let block = code.block(thread.point.block);
+            for (instr, &span) in block.instrs.iter().zip(&block.spans).skip(thread.point.index as usize) {
+                match instr {
+                    Instr::Access { .. } | Instr::Pick { .. } | Instr::Invoke { .. } | Instr::Command { .. } => {
+                        return Ok(());
+                    }
+                    Instr::Return { .. } if entering => return Ok(()),
+                    _ => self.execute(instr, span, thread, heap)?,
+                }
+                thread.point.index += 1;
+            }
+            self.changed |= block.changes;
+            self.charge(block.instrs.len() as u64 + 1)?;
+            let next = match block.exit {
+                Exit::Jump(next) => next,
+                Exit::Branch { condition, then, .. } if thread.word(condition) != 0 => then,
+                Exit::Branch { otherwise, .. } => otherwise,
+                Exit::Finish(_) | Exit::Blocked => return Ok(()),
+                Exit::Unreachable => unreachable!("lowering proved that no run gets here"),
+            };
+            thread.point = Point { block: next, index: 0 };
+            if self.work >= next_look {
+                next_look = self.work + PATIENCE;
+                self.budget.map_or(Ok(()), Budget::check)?;
+                watch.get_or_insert_with(|| LoopWatch::new(code));
+            }
+            if let Some(span) = watch.as_mut().and_then(|watch| watch.jump(next, &thread.registers, &thread.private)) {
+                return Err(failure(Fault::EndlessLoop, span));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn execute(&mut self, instr: &Instr, span: Span, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
+        match *instr {
+            Instr::Move { dst, src } => thread.registers[dst.index()] = thread.word(src),
+            Instr::Binary { dst, op, left, right } => {
+                let result = op.apply(thread.word(left), thread.word(right));
+                thread.registers[dst.index()] = result.map_err(|fault| failure(fault, span))?;
+            }
+            Instr::Copy { dst, src } => {
+                thread.registers.copy_within(src.range(), dst.start as usize);
+                self.charge_words(dst.len as usize)?;
+            }
+            Instr::Fill { dst, value } => {
+                let value = thread.word(value);
+                thread.registers[dst.range()].fill(value);
+                self.charge_words(dst.len as usize)?;
+            }
+            Instr::Equal { dst, left, right } => {
+                let equal = thread.registers[left.range()] == thread.registers[right.range()];
+                thread.registers[dst.index()] = equal.into();
+                self.charge_words(left.len as usize)?;
+            }
+            Instr::Load { dst, array, offset } => {
+                if let Some(part) = part(array.len as usize, thread.word(offset), dst.len) {
+                    thread.registers.copy_within(array.slice(part.start, part.len()).range(), dst.start as usize);
+                }
+                self.charge_words(dst.len as usize)?;
+            }
+            Instr::Store { array, offset, src } => {
+                if let Some(part) = part(array.len as usize, thread.word(offset), src.len) {
+                    thread.registers.copy_within(src.range(), array.start as usize + part.start);
+                }
+                self.charge_words(src.len as usize)?;
+            }
+            Instr::Bounds { index, len } => {
+                let (index, len) = (thread.word(index), thread.word(len));
+                if !(0..len).contains(&index) {
+                    return Err(failure(Fault::Index { index, len }, span));
+                }
+            }
+            Instr::Check { condition, ref fault } => {
+                if thread.word(condition) == 0 {
+                    return Err(failure(fault.clone(), span));
+                }
+            }
+            _ => self.execute_beyond_frame(instr, span, thread, heap)?,
+        }
+        Ok(())
+    }
+
+    /// The instructions that reach the heap, private words, lists or events.
+    fn execute_beyond_frame(
+        &mut self,
+        instr: &Instr,
+        span: Span,
+        thread: &mut Thread,
+        heap: &mut Heap,
+    ) -> Result<(), Stop> {
+        let program = self.program;
+        let node = |word: i64| NodeRef(word as u32);
+        let mut moved = instr.writes().len as usize;
+        instr.operands(|_| moved += 1);
+        self.charge_words(moved)?;
+        match instr {
+            Instr::New { dst, layout } => {
+                let shape = program.layout(*layout);
+                self.charge(shape.fields.len() as u64 + ALLOCATION_WORK * (1 + shape.slots as u64))?;
+                thread.registers[dst.index()] = heap.allocate(program, *layout).0.into();
+            }
+            Instr::InitFields { at, src } => {
+                let fields = &mut heap[node(thread.word(at.record))].fields[thread.word(at.offset) as usize..];
+                fields.iter_mut().zip(src).for_each(|(field, &word)| *field = thread.word(word));
+            }
+            Instr::InitObject { object, args } => {
+                let (place, id) = (thread.place(object), program.group(object.group).class);
+                let class = program.class(id);
+                self.charge(class.state.len() as u64)?;
+                let mut state = vec![0; class.state.len()];
+                self.in_place(id, &class.init, thread.process, &mut state, &thread.words(args), heap)
+                    .map_err(|stop| called_from(stop, span))?;
+                state.shrink_to_fit();
+                heap[place.record].objects[place.slot(program)] = state;
+            }
+            Instr::LoadFields { dst, at } => {
+                let fields = heap.records.get(thread.word(at.record) as usize).map_or(&[][..], |it| &it.fields);
+                if let Some(part) = part(fields.len(), thread.word(at.offset), dst.len) {
+                    thread.registers[dst.range()].copy_from_slice(&fields[part]);
+                }
+            }
+            Instr::LoadPrivate { dst, at } => {
+                let (record, offset) = (node(thread.word(at.record)), thread.word(at.offset) as u32);
+                for (word, index) in thread.registers[dst.range()].iter_mut().zip(0..) {
+                    *word = thread.private.get(record, offset.wrapping_add(index));
+                }
+            }
+            Instr::StorePrivate { at, src } => {
+                let (record, offset) = (node(thread.word(at.record)), thread.word(at.offset) as u32);
+                for (&word, offset) in src.iter().zip(offset..) {
+                    thread.private.set(record, offset, thread.word(word));
+                }
+            }
+            Instr::List { op, dst, args } => {
+                let args = thread.words(args);
+                if matches!(op, ListOp::New(_) | ListOp::Clone) {
+                    let mut len = [0];
+                    args.iter().for_each(|&list| self.lists.apply(&program.lists, ListOp::Len, &[list], &mut len));
+                    self.charge(ALLOCATION_WORK + len[0] as u64)?;
+                }
+                self.lists.apply(&program.lists, *op, &args, &mut thread.registers[dst.range()]);
+            }
+            Instr::Return { response } => {
+                let call = thread.call.take();
+                self.events.extend(call.map(|call| Event::Return { call, response: thread.words(response), span }));
+            }
+            Instr::Lin { process } => {
+                let process = process.map_or(thread.process.0.into(), |process| thread.word(process));
+                let mark = thread.call.map(|call| Event::Lin { object: call.object, process, span });
+                // A mark that is repeated within a step does nothing, and a loop must not pile them up.
+                self.events.extend(mark.filter(|mark| !self.events.contains(mark)));
+            }
+            Instr::Print { pieces } if self.prints => {
+                let text = pieces.iter().map(|piece| match piece {
+                    Piece::Text(text) => text.clone(),
+                    Piece::Value(ty, words) => Value::in_heap(program, ty, &thread.words(words), heap).to_string(),
+                });
+                self.events.push(Event::Print(text.collect::<Vec<_>>().join(" ")));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn charge_words(&mut self, words: usize) -> Result<(), Stop> {
+        self.charge((words / WORDS_PER_WORK) as u64)
+    }
+
+    #[inline]
+    fn charge(&mut self, work: u64) -> Result<(), Stop> {
+        self.work += work;
+        if self.work > self.fuel { Err(self.out_of_fuel()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn out_of_fuel(&self) -> Stop {
+        Stop::Limit(Limit::Capacity(format!("a computation of over {} instructions without a step", self.fuel)))
+    }
+}
+
+/// The `count` words from `offset`, if they lie within `len`.
+fn part(len: usize, offset: i64, count: u32) -> Option<std::ops::Range<usize>> {
+    let start = usize::try_from(offset).ok()?;
+    Some(start..start + count as usize).filter(|part| part.end <= len)
+}
+
+#[cold]
+fn failure(fault: Fault, span: Span) -> Stop {
+    Stop::Failure(Failure { fault, span, caller: None })
+}
+
+fn called_from(stop: Stop, span: Span) -> Stop {
+    match stop {
+        Stop::Failure(failure) => Stop::Failure(Failure { caller: Some(span), ..failure }),
+        limit => limit,
+    }
+}

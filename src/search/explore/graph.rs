@@ -1,0 +1,119 @@
+//! The result of a search, and the schedules that lead through it.
+
+use std::collections::VecDeque;
+
+use super::edges::{Edges, StateId};
+use crate::base::budget::{Budget, Limit};
+use crate::ir::interpreter::{Frozen, Stop};
+use crate::ir::{ProcessId, Program};
+use crate::search::machine::{Label, Move, Renaming, Schedule, World};
+
+/// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
+/// order of process and outcome. A state has none exactly when every process has finished.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Graph {
+    pub edges: Edges,
+    pub labels: Vec<Label>,
+    pub finals: Finals,
+    /// The nodes in the events of labels.
+    pub frozen: Frozen,
+    /// From the numbers of the initial heap to the names of state 0, if they differ.
+    pub initial_renaming: Option<Renaming>,
+}
+
+/// The states in which every process has finished.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Finals {
+    /// In increasing order.
+    pub states: Vec<StateId>,
+    /// For each query that the search was given, its payoff in each of `states`. That of a count of steps is 0.
+    pub payoffs: Vec<Vec<i64>>,
+}
+
+impl Graph {
+    pub fn state_count(&self) -> usize {
+        self.edges.state_count()
+    }
+
+    #[inline]
+    pub fn label(&self, edge: usize) -> &Label {
+        &self.labels[self.edges.label(edge) as usize]
+    }
+
+    /// The edges of a shortest path from the initial state.
+    pub fn path_to(&self, state: StateId) -> Vec<usize> {
+        // A state got its number from the first edge that leads to it, so these edges come in the order of the states.
+        let mut discoveries: Vec<u32> = Vec::with_capacity(state.index());
+        let mut targets = (0..).zip(&self.edges.targets);
+        while discoveries.len() < state.index() {
+            let next = discoveries.len() as u32 + 1;
+            discoveries.push(targets.find(|&(_, &target)| target == next).expect("every state was reached").0);
+        }
+        let arrival = |state: StateId| state.index().checked_sub(1).map(|index| discoveries[index] as usize);
+        let mut path: Vec<_> =
+            std::iter::successors(arrival(state), |&edge| arrival(self.edges.source(edge))).collect();
+        path.reverse();
+        path
+    }
+
+    /// The path must start from the initial state.
+    pub fn schedule(&self, path: &[usize]) -> Schedule {
+        self.schedule_then(path, None)
+    }
+
+    /// With one more move, by the process at that position in the path's last state.
+    pub fn schedule_then(&self, path: &[usize], last: Option<Move>) -> Schedule {
+        // Which process is at each position, once sorting has moved any.
+        let mut seated: Option<Vec<ProcessId>> = None;
+        let steps = path.iter().map(|&edge| (self.label(edge).as_move(), self.label(edge).order.as_deref()));
+        let unsort = |(next, order): (Move, Option<&[ProcessId]>)| {
+            let real = |position: &ProcessId| seated.as_ref().map_or(*position, |seated| seated[position.index()]);
+            let process = real(&next.process);
+            if let Some(order) = order {
+                seated = Some(order.iter().map(real).collect());
+            }
+            Move { process, ..next }
+        };
+        steps.chain(last.map(|last| (last, None))).map(unsort).collect()
+    }
+
+    /// The tree of some runs that do not fail, made by replaying them. No process moves to another position in it, a
+    /// node's name is its address, and its leaves have no edges.
+    pub fn of_runs(program: &Program, schedules: &[Schedule], budget: &Budget) -> Result<Graph, Limit> {
+        let limit = |stop| match stop {
+            Stop::Limit(limit) => limit,
+            Stop::Failure(failure) => unreachable!("a run that the search completed fails with {failure:?}"),
+        };
+        let mut tree = Graph { frozen: Frozen::new(program), ..Graph::default() };
+        let mut sorted: Vec<&[Move]> = schedules.iter().map(Vec::as_slice).collect();
+        sorted.sort();
+        // Each state that waits has its world, its depth, and the runs through it.
+        let mut waiting =
+            VecDeque::from([(World::new(program, budget).map_err(|error| limit(error.stop))?, 0, &sorted[..])]);
+        while let Some((world, depth, runs)) = waiting.pop_front() {
+            let longer = &runs[runs.partition_point(|run| run.len() == depth)..];
+            let branches: Vec<_> = longer.chunk_by(|one, other| one[depth] == other[depth]).collect();
+            for (mut world, runs) in std::iter::repeat_n(world, branches.len()).zip(branches) {
+                let step = world.step(runs[0][depth]);
+                let mut label =
+                    Label { events: step.events.clone(), ..Label::new(runs[0][depth].process, &step, true) };
+                step.stop.map_or(Ok(()), |stop| Err(limit(stop)))?;
+                for event in &mut label.events {
+                    tree.frozen.freeze(program, world.heap(), event, |address| address);
+                }
+                tree.edges.push(StateId::new(tree.labels.len() + 1), tree.labels.len() as u32);
+                tree.labels.push(label);
+                waiting.push_back((world, depth + 1, runs));
+            }
+            tree.edges.finish_state();
+        }
+        Ok(tree)
+    }
+}
+
+impl Finals {
+    /// `query` is a position among those that the search was given.
+    pub fn payoff(&self, query: usize, state: StateId) -> Option<i64> {
+        self.states.binary_search(&state).ok().map(|index| self.payoffs[query][index])
+    }
+}

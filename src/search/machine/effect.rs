@@ -1,0 +1,255 @@
+//! Finds out what a step does, by running the interpreter on a small heap pasted together from its input fragments.
+
+use indexmap::IndexSet;
+
+use super::fragment::{Control, Fragment, Fragments};
+use super::label::{Label, LabelId, LocalTransition};
+use super::shape::{Shape, SortId};
+use super::space::{Halt, Space};
+use super::trace::{Pending, TraceStep};
+use super::wiring::{Inputs, Rewiring, Site, Write};
+use super::world::{World, continues_turn};
+use crate::base::budget::Limit;
+use crate::base::limits;
+use crate::ir::interpreter::{Action, Interpreter, Next, Odds, Stop, Thread};
+use crate::ir::{Heap, NodeRef, Payoff, ProcessId};
+
+/// Steps interpreted between two looks at the budget.
+const POLL_INTERVAL: u32 = 64;
+
+/// One outcome of a step.
+#[derive(Clone, Debug)]
+pub(super) struct Effect {
+    pub label: LabelId,
+    /// Its writes begin with the sites of the inputs, in order.
+    pub rewiring: Rewiring,
+    /// The nodes in the label's events, numbered as in the rewiring. The events name each by its position here.
+    pub mentions: Vec<u32>,
+}
+
+/// The nodes of a heap that are new to a `Rewiring`, in its order.
+pub(super) type Made = IndexSet<NodeRef>;
+
+/// One thread's means of running the interpreter.
+pub(super) struct Workbench<'a> {
+    space: &'a Space<'a>,
+    pub fragments: Fragments<'a>,
+    interpreter: Interpreter<'a>,
+    /// The initial heap, for its immutable fields, and then the nodes of the inputs. Only objects among the inputs have
+    /// their true state.
+    heap: Heap,
+    steps: u32,
+}
+
+impl<'a> Workbench<'a> {
+    pub fn new(space: &'a Space<'a>) -> Workbench<'a> {
+        let program = space.shape.program;
+        let (fragments, interpreter) =
+            (Fragments::new(&space.fragments), Interpreter::new(program, Some(space.budget)));
+        Workbench { space, fragments, interpreter, heap: program.heap.clone(), steps: 0 }
+    }
+
+    /// Writes every column, as it is in a world that has taken no step.
+    pub fn initial(&self, world: &World) -> (Rewiring, Made) {
+        let shape = &self.space.shape;
+        let threads: Vec<&Thread> = shape.program.processes().map(|process| world.thread(process)).collect();
+        let slots = |record: NodeRef| {
+            (0..shape.slots(world.heap()[record].layout).len()).map(move |slot| Site::Slot(record, slot))
+        };
+        let sites = shape.program.processes().map(Site::Local).chain(shape.pinned().flat_map(slots));
+        let cutter = Cutter { shape, fragments: &self.fragments, heap: world.heap(), threads: &threads };
+        cutter.cut(sites.collect(), Control::default(), 0)
+    }
+
+    /// The object that the process will access, unless it accesses none or one in a node that it has yet to make.
+    pub fn target(&mut self, inputs: &Inputs) -> Result<Option<Site>, Limit> {
+        let program = self.space.shape.program;
+        let (mut thread, _) = self.paste(inputs);
+        let records = self.heap.records.len();
+        // A failure is left for `effects` to meet again.
+        Ok(match self.interpreter.enter(&mut thread, &mut self.heap).map(|_| thread.next(program)) {
+            Ok(Some(Next::Access { place, .. })) if place.record.index() < records => {
+                Some(Site::Slot(place.record, place.slot(program)))
+            }
+            Err(Stop::Limit(limit)) => return Err(limit),
+            _ => None,
+        })
+    }
+
+    /// One for each outcome that can happen. The inputs must include the `target`.
+    pub fn effects(&mut self, inputs: &Inputs) -> Result<Vec<Effect>, Halt> {
+        let mut outcomes = Vec::new();
+        let first = self.effect(inputs, true, |odds| {
+            outcomes.extend(odds.outcomes().take(limits::OUTCOMES as usize + 1));
+            outcomes[0]
+        })?;
+        if outcomes.len() as u64 > limits::OUTCOMES {
+            return Err(Limit::Capacity(format!("a flip or choice with over {} outcomes", limits::OUTCOMES)).into());
+        }
+        let rest = outcomes.iter().skip(1).map(|&outcome| self.effect(inputs, false, |_| outcome));
+        std::iter::once(Ok(first)).chain(rest).collect()
+    }
+
+    /// The inputs must be every process in order, all finished.
+    pub fn payoff(&mut self, inputs: &Inputs, contention: u32, payoff: &'a Payoff) -> Result<i64, Stop> {
+        let mut args = vec![contention.into()];
+        self.paste_each(inputs, |_, _, words, _| args.extend(words));
+        Ok(self.interpreter.evaluate(&payoff.code, &args, &mut self.heap)?[0])
+    }
+
+    fn effect(&mut self, inputs: &Inputs, is_first: bool, pick: impl FnOnce(&Odds) -> u64) -> Result<Effect, Halt> {
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(POLL_INTERVAL) {
+            self.space.budget.check()?;
+        }
+        let shape = &self.space.shape;
+        let (mut thread, before) = self.paste(inputs);
+        let known = self.heap.records.len() - shape.first_loose();
+        let step = self.interpreter.step(&mut thread, &mut self.heap, |_, odds| pick(odds));
+        let mut label = Label::new(thread.process, &step, is_first);
+        match step.stop {
+            Some(Stop::Failure(failure)) => return Err(Halt::Failure(label.as_move(), failure)),
+            Some(Stop::Limit(limit)) => return Err(limit.into()),
+            None => {}
+        }
+
+        let is_put_off = shape.options.lazy_picks && step.call.is_none() && matches!(step.action, Action::Pick { .. });
+        let in_turn = is_put_off || (shape.options.turns && continues_turn(&step.action, before.in_turn));
+        let flags = Control { active: shape.options.contention, in_turn, ..before };
+        let cutter = Cutter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };
+        let (rewiring, mut made) = cutter.cut(inputs.sites.clone(), flags, known);
+
+        if shape.options.transitions {
+            label.transition = Some(Box::new(LocalTransition {
+                from: inputs.key[1],
+                to: rewiring.writes[0].fragment,
+                step: TraceStep::new(shape.program, &step, &thread, &self.heap),
+                span: thread.span(shape.program),
+                pending: Pending::new(shape.program, &thread, &self.heap),
+            }));
+        }
+        let mut mentions = IndexSet::new();
+        if shape.options.events {
+            label.events = step.events;
+            let mut name = |node: i64| {
+                let (node, index) = (NodeRef(node as u32), node as usize - shape.first_loose());
+                // A node that the step makes, passes and drops is numbered after those that it keeps.
+                let index = if index < known { index } else { known + made.insert_full(node).0 };
+                mentions.insert_full(index as u32).0 as i64
+            };
+            for event in &mut label.events {
+                self.space.frozen().freeze(shape.program, &self.heap, event, &mut name);
+            }
+        }
+        Ok(Effect { label: LabelId(self.space.labels.intern(label)), rewiring, mentions: Vec::from_iter(mentions) })
+    }
+
+    /// Sets up the heap and the thread for one step.
+    fn paste(&mut self, inputs: &Inputs) -> (Thread, Control) {
+        let (shape, process) = (&self.space.shape, ProcessId(inputs.key[0]));
+        let registers = vec![0; shape.program.family(process).code.registers.len()];
+        let mut thread = Thread { process, registers, ..Thread::default() };
+        let mut own = Control::default();
+        self.paste_each(inputs, |site, control, words, heap| match site {
+            Site::Local(_) => {
+                own = control.expect("a finished process takes no step");
+                (thread.point, thread.call) = (own.point, own.call);
+                let live = shape.live(process, own.point).iter();
+                live.zip(words).for_each(|(reg, word)| thread.registers[reg.index()] = word);
+            }
+            Site::Slot(record, slot) => match heap[record].objects.get_mut(slot) {
+                Some(state) => *state = words,
+                None => (0..).zip(words).for_each(|(offset, word)| thread.private.set(record, offset, word)),
+            },
+        });
+        (thread, own)
+    }
+
+    fn paste_each(&mut self, inputs: &Inputs, mut place: impl FnMut(Site, Option<Control>, Vec<i64>, &mut Heap)) {
+        let shape = &self.space.shape;
+        self.heap.records.truncate(shape.first_loose());
+        let mut key = &inputs.key[1..];
+        for &site in &inputs.sites {
+            let sort = sort_at(shape, &self.heap, site);
+            let fragment = self.fragments.get(sort, key[0]);
+            let (links, rest) = key[1..].split_at(fragment.nodes.len());
+            place(site, fragment.control, fragment.paste(shape, sort, links, &mut self.heap), &mut self.heap);
+            key = rest;
+        }
+    }
+}
+
+/// Cuts a concrete state into fragments.
+struct Cutter<'a> {
+    shape: &'a Shape<'a>,
+    fragments: &'a Fragments<'a>,
+    heap: &'a Heap,
+    /// In order. Any other process has not touched the nodes that are new.
+    threads: &'a [&'a Thread],
+}
+
+impl Cutter<'_> {
+    /// Writes these sites, and every slot of each node that they lead to beyond the `known` ones of the inputs.
+    /// Processes take `active` and `in_turn` from `flags`.
+    fn cut(&self, sites: Vec<Site>, flags: Control, known: usize) -> (Rewiring, Made) {
+        let first = self.shape.first_loose();
+        let mut rewiring = Rewiring::default();
+        let mut made = Made::default();
+        // Each site as the heap numbers it, and as the rewiring does.
+        let mut pending: Vec<(Site, Site)> = sites.into_iter().map(|site| (site, site)).collect();
+        while let Some(&(source, site)) = pending.get(rewiring.writes.len()) {
+            let (sort, (control, words)) = (sort_at(self.shape, self.heap, source), self.contents(source, flags));
+            let (fragment, nodes) = Fragment::cut(self.shape, sort, control, words, self.heap);
+            let link = |node: NodeRef| match node.index().checked_sub(first) {
+                Some(index) if index < known => index,
+                _ => {
+                    let (position, is_new) = made.insert_full(node);
+                    let (layout, index) = (self.heap[node].layout, known + position);
+                    if is_new {
+                        let sites = |slot| (Site::Slot(node, slot), Site::Slot(NodeRef::new(first + index), slot));
+                        pending.extend((0..self.shape.slots(layout).len()).map(sites));
+                        rewiring.made.push(layout);
+                    }
+                    index
+                }
+            };
+            let links = nodes.into_iter().map(link).map(|link| link as u32).collect();
+            rewiring.writes.push(Write { site, fragment: self.fragments.intern(sort, fragment), links });
+        }
+        (rewiring, made)
+    }
+
+    fn contents(&self, site: Site, flags: Control) -> (Option<Control>, Vec<i64>) {
+        let program = self.shape.program;
+        match site {
+            Site::Local(process) => {
+                let thread = self.thread(process).expect("only a process that ran is written");
+                if let Some(result) = thread.result(program) {
+                    return (None, result.into_vec());
+                }
+                let live = self.shape.live(process, thread.point).iter().map(|reg| thread.registers[reg.index()]);
+                (Some(Control { point: thread.point, call: thread.call, ..flags }), live.collect())
+            }
+            Site::Slot(record, slot) => {
+                let layout = program.layout(self.heap[record].layout);
+                let Some(process) = slot.checked_sub(layout.slots) else {
+                    return (None, self.heap[record].objects[slot].clone());
+                };
+                let thread = self.thread(ProcessId::new(process));
+                let word = |offset| thread.map_or(0, |thread| thread.private.get(record, offset));
+                (None, (0..layout.private.len() as u32).map(word).collect())
+            }
+        }
+    }
+
+    fn thread(&self, process: ProcessId) -> Option<&Thread> {
+        self.threads.binary_search_by_key(&process, |thread| thread.process).ok().map(|index| self.threads[index])
+    }
+}
+
+fn sort_at(shape: &Shape, heap: &Heap, site: Site) -> SortId {
+    match site {
+        Site::Local(process) => shape.columns[process.index()],
+        Site::Slot(record, slot) => shape.slots(heap[record].layout)[slot],
+    }
+}

@@ -1,0 +1,78 @@
+use super::{Move, Pending, ReplayError, Trace, TraceAction, World};
+use crate::base::budget::Budget;
+use crate::front::lower::{Objects, for_test};
+use crate::ir::{ProcessId, Program, Value};
+
+const CALLS: &str = "
+    node Item(key: int) { shared next = Register(0); }
+    impl Lazy() of Register<int>(0) {
+        shared lock = Lock();
+        op read() -> int { @lin; return 5; }
+        op write(v: int) { lock.acquire(); let item = new Item(v); item.next.write(flip(3: 1, 4: 0, 5: 2)); @lin; }
+    }
+    shared r = Lazy();
+    process idle {}
+    process p[i in 0..2] { r.write(i); return r.read(); }";
+
+fn program() -> Program {
+    for_test(CALLS, Objects::Implemented)
+}
+
+fn schedule(moves: &[(u32, u64)]) -> Vec<Move> {
+    moves.iter().map(|&(process, outcome)| Move { process: ProcessId(process), outcome }).collect()
+}
+
+#[test]
+fn a_trace_tells_each_step_in_source_names() {
+    let moves = schedule(&[(1, 0), (2, 0), (1, 2), (1, 0), (1, 0)]);
+    let trace = Trace::replay(&program(), &moves, &Budget::default()).unwrap();
+    let lines = trace.steps.iter().map(|step| {
+        let action = match &step.action {
+            TraceAction::Access { operation, .. } => operation.to_string(),
+            TraceAction::Blocked { operation } => format!("blocked {operation}"),
+            TraceAction::Flip { value, weight, total } => format!("{value} at {weight}/{total}"),
+            other => format!("{other:?}"),
+        };
+        let parts = [
+            step.invoked.as_ref().map(|call| format!("call {}", call.operation)),
+            Some(action),
+            step.marks.first().map(|mark| format!("lin {}", mark.process)),
+            step.returned.as_ref().map(|response| format!("return {}", response.value)),
+            step.result.as_ref().map(|result| format!("end {result}")),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join("; ")
+    });
+    let expected = [
+        "call r.write(0); r.lock.acquire()",
+        "call r.write(1); blocked r.lock.acquire()",
+        "5 at 2/3",
+        "Item#1.next.write(5); lin 1; return ()",
+        "call r.read(); Empty; lin 1; return 5; end 5",
+    ];
+    assert_eq!(lines.collect::<Vec<_>>(), expected);
+    let [waiter] = &trace.standings[..] else { panic!("{:?}", trace.standings) };
+    assert!(waiter.blocked && matches!(waiter.pending, Pending::Access(_)));
+    assert_eq!(waiter.inside.as_ref().unwrap().operation.args, [Value::Int(1)]);
+}
+
+#[test]
+fn a_replay_refuses_moves_that_cannot_happen() {
+    for moves in [&[(0, 0)][..], &[(9, 0)], &[(1, 1)], &[(1, 0), (1, 1)], &[(1, 0), (1, 3)]] {
+        let replayed = Trace::replay(&program(), &schedule(moves), &Budget::default());
+        assert_eq!(replayed, Err(ReplayError::Impossible(moves.len() - 1)));
+    }
+}
+
+#[test]
+fn a_blocked_step_makes_a_process_active_but_is_no_access() {
+    let (program, budget) = (program(), Budget::default());
+    let mut world = World::new(&program, &budget).unwrap();
+    let mut after = |process, outcome| {
+        world.step(Move { process: ProcessId(process), outcome });
+        (world.contention(), world.accesses(ProcessId(process)), world.in_turn().is_some())
+    };
+    assert_eq!(
+        [after(1, 0), after(2, 0), after(1, 0), after(1, 0)],
+        [(1, 1, false), (2, 0, false), (2, 1, true), (2, 2, false)]
+    );
+}
