@@ -25,6 +25,9 @@ mod base;
 mod cli;
 mod editor;
 mod front;
+#[cfg(feature = "fuzzing")]
+#[doc(hidden)]
+pub mod fuzzing;
 mod history;
 mod ir;
 mod native;

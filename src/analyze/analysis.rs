@@ -20,7 +20,7 @@ use crate::ir::{Goal, Instr, Measure, Picker, Program, Query};
 use crate::search::explore::Problem;
 use crate::search::explore::edges::StateId;
 use crate::search::reduce::{self, Symmetry};
-use crate::simulate;
+use crate::search::strategy::ScriptedStrategy;
 
 /// The work that one oblivious or offline value gets when it is asked for, and when it only comes with the rest.
 pub const FULL_EFFORT: u64 = 10_000_000;
@@ -198,7 +198,7 @@ impl Analysis {
         explains: bool,
         budget: &Budget,
     ) -> Result<(), Problem> {
-        let Some(scheduler) = simulate::Scheduler::named(program, name, budget) else { return Ok(()) };
+        let Some(scheduler) = ScriptedStrategy::named(program, name, budget) else { return Ok(()) };
         let queries: Vec<&Query> = wanted.iter().map(|&(_, query)| query).collect();
         let (values, states) = follow(program, scheduler.clone(), &queries, budget)?;
         for (&(key, query), value) in wanted.iter().zip(values) {
@@ -239,7 +239,7 @@ fn row(
     let (value, explanation) = match adversary {
         Adversary::Oblivious => {
             let found = oblivious::search(game, position, request.effort, budget).map_err(limit)?;
-            let explain = |plan: oblivious::Plan| {
+            let explain = |plan: oblivious::ConformantPlan| {
                 let mut explanation = explain::strategy(
                     program,
                     query,

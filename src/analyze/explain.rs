@@ -4,25 +4,26 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::analysis::reads_contention;
-use super::follow::{Run, follow};
+use super::follow::follow;
 use super::game::Game;
 use super::offline::Case;
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::Number;
-use crate::ir::interpreter::{Action, Next};
+use crate::ir::interpreter::{Action, Next, Step};
 use crate::ir::{Picker, ProcessId, Program, Query};
 use crate::search::explore::edges::StateId;
 use crate::search::explore::{Problem, SearchError, replay};
-use crate::search::machine::{self, Shape, StepKind, Strategy, TraceStep, World};
+use crate::search::machine::{self, Move, Shape, StepKind, TraceStep, World};
+use crate::search::strategy::{Run, Strategy};
 
-/// Branches of a tree that are spelled out, and how many it may have before equal ones are shown only once.
+/// The most branches of a tree that are spelled out, and the most before equal ones are shown only once.
 const BRANCHES_SHOWN: usize = 200;
 const BRANCHES_REPEATED: usize = 32;
 
 pub enum Explanation {
-    /// With its confirmed value, and for an oblivious adversary the turns that it fixed.
+    /// A strategy as a tree, with its confirmed value, and for an oblivious adversary the turns that it fixed.
     Strategy { turns: Option<Vec<ProcessId>>, tree: Tree, value: Number },
-    /// What an offline adversary does with each row of numbers.
+    /// What an offline adversary does for each sequence of random numbers.
     Cases(Vec<(Case, Vec<TraceStep>)>),
     /// After the first `start` steps, the adversary can return to the next one, which is counted, as often as it likes.
     /// If `is_cycle`, the remaining steps are how.
@@ -30,13 +31,13 @@ pub enum Explanation {
 }
 
 pub struct Tree {
-    /// Of the outcome with which it begins, given what came before.
+    /// The probability of the outcome with which this subtree begins, given what came before.
     pub odds: RBig,
     pub steps: Vec<TraceStep>,
     pub ending: Ending,
 }
 
-/// A `probability` is that of the path from the root.
+/// What follows the steps of a tree. A `probability` is that of the whole path from the root.
 pub enum Ending {
     Leaf {
         probability: RBig,
@@ -74,9 +75,10 @@ pub fn strategy(
     let shape =
         Shape::new(program, machine::Options { contention: reads_contention(query), ..machine::Options::default() });
     let grow = |merges, branches_left| {
-        let mut grower = Grower { shape: &shape, query, merges, branches_left, flips: 0, shown: FxHashMap::default() };
-        let tree = grower.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
-        Ok((tree, grower.branches_left > 0))
+        let mut builder =
+            TreeBuilder { shape: &shape, query, merges, branches_left, flips: 0, shown: FxHashMap::default() };
+        let tree = builder.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
+        Ok((tree, builder.branches_left > 0))
     };
     let tree = grow(false, BRANCHES_REPEATED)
         .and_then(|(tree, is_whole)| if is_whole { Ok(tree) } else { Ok(grow(true, BRANCHES_SHOWN)?.0) });
@@ -97,8 +99,8 @@ pub fn cases(
 ) -> Result<Explanation, Limit> {
     for case in &cases {
         let mut world = World::new(program, budget).map_err(|error| match error.into() {
-            crate::search::explore::SearchError::Limit(limit) => limit,
-            crate::search::explore::SearchError::Failure { .. } => {
+            SearchError::Limit(limit) => limit,
+            SearchError::Failure { .. } => {
                 unreachable!("the search has been through this start")
             }
         })?;
@@ -134,7 +136,7 @@ pub fn cases(
     cases.into_iter().map(with_steps).collect::<Result<_, _>>().map(Explanation::Cases)
 }
 
-/// `edge` is a counted step that leaves `state`, and that can be taken again and again.
+/// Explains an infinite value by a lasso through `edge`, a counted step from `state` that can be taken again and again.
 pub fn unbounded(
     program: &Program,
     game: &Game,
@@ -156,7 +158,7 @@ pub fn unbounded(
     Ok(Explanation::Unbounded { steps: replay(program, &schedule, budget)?.steps, start, is_cycle })
 }
 
-struct Grower<'a> {
+struct TreeBuilder<'a> {
     shape: &'a Shape<'a>,
     query: &'a Query,
     /// Whether a flip that was shown in another branch is pointed to, as one earlier in this branch always is.
@@ -166,7 +168,7 @@ struct Grower<'a> {
     shown: FxHashMap<Vec<i64>, usize>,
 }
 
-impl<'a> Grower<'a> {
+impl<'a> TreeBuilder<'a> {
     fn grow(
         &mut self,
         mut run: Run<'a, impl Strategy>,
@@ -180,14 +182,14 @@ impl<'a> Grower<'a> {
                 break Ending::Leaf { probability, payoff: run.payoff(self.query)? };
             }
             let Some(chance) = run.chance()?.filter(|_| outcome.is_none()) else {
-                if let Some((next, step)) = run.advance(outcome.take())? {
+                let drawn = outcome.take().unwrap_or(0);
+                let show = |made: Move, step: &Step, world: &World| {
                     let is_idle = matches!(step.action, Action::Blocked { .. }) && step.events.is_empty();
-                    let world = &run.world;
-                    steps.extend(
-                        (!is_idle)
-                            .then(|| TraceStep::new(world.program(), &step, world.thread(next.process), world.heap())),
-                    );
-                }
+                    if !is_idle {
+                        steps.push(TraceStep::new(world.program(), step, world.thread(made.process), world.heap()));
+                    }
+                };
+                run.advance(|_| drawn, show)?;
                 continue;
             };
             let key = run.key(self.shape);

@@ -10,87 +10,18 @@ use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::number::Number;
 use crate::base::numbering::Numbering;
-use crate::ir::interpreter::{Next, Odds, Step, Stop};
-use crate::ir::{Goal, Measure, Picker, Program, Query};
+use crate::ir::interpreter::Odds;
+use crate::ir::{Goal, Measure, Program, Query};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 use crate::search::explore::{Cause, Problem, SearchError};
-use crate::search::machine::{self, Decision, Move, Schedule, Shape, Strategy, World};
+use crate::search::machine::{self, Schedule, Shape, World};
+use crate::search::strategy::{Run, Strategy};
 
 /// A run without flips is cut into pieces this long, so that an endless one comes round to a piece seen before.
 const LONGEST_PIECE: usize = 256;
 
-/// A run under way.
-#[derive(Clone)]
-pub struct Run<'a, S> {
-    pub world: World<'a>,
-    strategy: S,
-    pub schedule: Schedule,
-    /// What the strategy has decided and is not yet done.
-    decision: Option<Decision>,
-}
-
-impl<'a, S: Strategy> Run<'a, S> {
-    pub fn new(program: &'a Program, strategy: S, budget: &'a Budget) -> Result<Run<'a, S>, SearchError> {
-        Ok(Run { world: World::new(program, budget)?, strategy, schedule: Schedule::new(), decision: None })
-    }
-
-    /// The odds of what happens next, if chance has a say in it. The run must not have ended.
-    pub fn chance(&mut self) -> Result<Option<Odds>, SearchError> {
-        let decision = match self.decision.take() {
-            Some(decision) => decision,
-            None => self.strategy.decide(&mut self.world).map_err(|stop| self.stopped(stop))?,
-        };
-        Ok(match *self.decision.insert(decision) {
-            Decision::Toss(ref odds) => Some(odds.clone()),
-            Decision::Step { process, choice } => match self.world.next(process) {
-                Next::Pick { by, odds } if by == Picker::Flip || choice.is_none() => Some(odds),
-                _ => None,
-            },
-        })
-    }
-
-    /// Does what `chance` looked at. `outcome` is ignored unless that gave odds.
-    pub fn advance(&mut self, outcome: Option<u64>) -> Result<Option<(Move, Step)>, SearchError> {
-        let Some(Decision::Step { process, choice }) = self.decision.take() else {
-            self.strategy.tossed(outcome.unwrap_or(0));
-            return Ok(None);
-        };
-        let mut next = Move { process, outcome: 0 };
-        let step = self.world.step_with(process, |_, _| {
-            next.outcome = outcome.or(choice).unwrap_or(0);
-            next.outcome
-        });
-        self.schedule.push(next);
-        step.stop.clone().map_or(Ok(()), |stop| Err(self.stopped(stop)))?;
-        self.strategy.stepped(process, &step, &self.world);
-        Ok(Some((next, step)))
-    }
-
-    pub fn payoff(&mut self, query: &'a Query) -> Result<i64, SearchError> {
-        self.world.payoff(query).map_err(|stop| self.stopped(stop))
-    }
-
-    /// Equal for two runs that will go on alike.
-    pub fn key(&self, shape: &Shape) -> Vec<i64> {
-        let mut key = self.world.key(shape);
-        key.push(match self.decision {
-            Some(Decision::Step { process, .. }) => process.0.into(),
-            _ => -1,
-        });
-        self.strategy.extend_key(&mut key);
-        key
-    }
-
-    fn stopped(&self, stop: Stop) -> SearchError {
-        match stop {
-            Stop::Failure(failure) => SearchError::Failure { failure, schedule: self.schedule.clone() },
-            Stop::Limit(limit) => SearchError::Limit(limit),
-        }
-    }
-}
-
-/// The value of each query, and the size of the chain.
+/// Computes the value of each query under a strategy, and gives the number of states of its Markov chain too.
 pub fn follow<'a>(
     program: &'a Program,
     strategy: impl Strategy,
@@ -98,7 +29,7 @@ pub fn follow<'a>(
     budget: &'a Budget,
 ) -> Result<(Vec<Number>, usize), Problem> {
     let limit = |limit| Problem::limit(limit, budget);
-    let chain = Chain::new(program, strategy, queries, budget)
+    let chain = StrategyChain::new(program, strategy, queries, budget)
         .map_err(|error| Problem::from_search(error, program, budget).of_one_run())?;
     let components = Components::new(&chain.edges, budget).map_err(limit)?;
     if let Some(state) = components.stuck(&chain.edges) {
@@ -114,27 +45,28 @@ pub fn follow<'a>(
     Ok(((0..queries.len()).map(value).collect::<Result<_, _>>().map_err(limit)?, chain.edges.state_count()))
 }
 
+/// The Markov chain of a program under one strategy. Its states are the points at which chance has a say.
 #[derive(Default)]
-struct Chain {
+struct StrategyChain {
     edges: Edges,
-    /// A branch, and its cost for each query.
+    /// The distinct labels of the edges: each is a branch, with its cost for each query.
     labels: Numbering<(Branch, Vec<u64>)>,
-    /// For each state at which the run has ended.
+    /// For each state, the payoff of each query. The list is empty unless the run has ended there.
     payoffs: Vec<Vec<i64>>,
     /// For each state but the first, the state before it and the steps between.
     arrivals: Vec<(StateId, Schedule)>,
 }
 
-impl Chain {
+impl StrategyChain {
     fn new<'a>(
         program: &'a Program,
         strategy: impl Strategy,
         queries: &[&'a Query],
         budget: &'a Budget,
-    ) -> Result<Chain, SearchError> {
+    ) -> Result<StrategyChain, SearchError> {
         let contention = queries.iter().any(|query| reads_contention(query));
         let shape = Shape::new(program, machine::Options { turns: true, contention, ..machine::Options::default() });
-        let (mut chain, mut keys) = (Chain::default(), Numbering::default());
+        let (mut chain, mut keys) = (StrategyChain::default(), Numbering::default());
         let mut waiting = VecDeque::from([Run::new(program, strategy, budget)?]);
         keys.number(waiting[0].key(&shape));
         while let Some(run) = waiting.pop_front() {
@@ -153,7 +85,8 @@ impl Chain {
         Ok(chain)
     }
 
-    /// A waiting run's `schedule` is empty, and grows from there.
+    /// Adds the edges of the state at which `run` stands. Its schedule starts empty, so it comes to hold just one
+    /// edge's steps.
     fn expand<'a, S: Strategy>(
         &mut self,
         mut run: Run<'a, S>,
@@ -168,16 +101,15 @@ impl Chain {
                 payoffs.push(if let Measure::Payoff(_) = query.measure { run.payoff(query)? } else { 0 });
             }
         } else {
-            let chance = run.chance()?;
-            let odds = chance.clone().unwrap_or(Odds::Uniform(1));
+            let odds = run.chance()?.unwrap_or(Odds::Uniform(1));
             if odds.count() > limits::OUTCOMES {
                 return Err(Limit::Capacity(format!("a flip with {} outcomes", odds.count())).into());
             }
             for (position, outcome) in odds.outcomes().enumerate() {
                 let mut next = run.clone();
-                next.advance(chance.as_ref().map(|_| outcome))?;
+                next.advance(|_| outcome, |_, _, _| {})?;
                 while !next.world.all_finished() && next.schedule.len() < LONGEST_PIECE && next.chance()?.is_none() {
-                    next.advance(None)?;
+                    next.advance(|_| 0, |_, _, _| {})?;
                 }
                 let costs =
                     queries.iter().map(|query| accesses(&next.world, query) - accesses(&run.world, query)).collect();

@@ -14,7 +14,7 @@ use crate::search::explore::{Cause, Graph, Problem, explore};
 use crate::search::machine::{self, Label, StepKind};
 use crate::search::reduce::{self, Purpose, Symmetry};
 
-/// No run-time error is reachable in it, and every state can reach the end.
+/// The state graph of a program, in which no run-time error is reachable and every state can reach the end.
 pub struct Game<'a> {
     pub graph: Graph,
     pub components: Components,
@@ -22,7 +22,8 @@ pub struct Game<'a> {
 }
 
 impl<'a> Game<'a> {
-    /// With every state of the program. The oblivious and offline adversaries play on those of the weak and the strong.
+    /// Builds the game with every state of the program. The oblivious adversary plays on the game of the weak one, and
+    /// the offline adversary on that of the strong one.
     pub fn new(
         program: &Program,
         adversary: Adversary,
@@ -32,7 +33,11 @@ impl<'a> Game<'a> {
         Game::search(program, program, options(adversary, queries), queries, budget)
     }
 
-    /// With fewer states, if the budget allows reductions, and the same weak or strong values.
+    /// Builds a game with the same weak or strong values, and with fewer states if the budget allows reductions.
+    ///
+    /// `search::reduce` says why its reductions are sound. Against the strong adversary flips are also taken as early
+    /// as they can be: a flip touches nothing shared, and that adversary loses nothing by learning an outcome sooner.
+    /// The test `values_and_failures_are_the_same` compares the values with those of `Game::new`.
     pub fn reduced(
         program: &Program,
         adversary: Adversary,
@@ -79,7 +84,7 @@ impl<'a> Game<'a> {
         self.graph.state_count()
     }
 
-    /// `query` is a position in `queries`.
+    /// The optimal value at the start of the query at position `query` in `queries`.
     pub fn value(&self, query: usize, goal: Goal, budget: &Budget) -> Result<Number, Limit> {
         Ok(match self.solve(query, goal, budget)? {
             Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),

@@ -11,7 +11,7 @@ use crate::ir::ProcessId;
 use crate::search::explore::Graph;
 use crate::search::machine::StepKind;
 
-/// `groups` are the interchangeable processes of the game's graph.
+/// Whether a fair scheduler can keep the game from ending. `groups` are the interchangeable processes of its graph.
 pub fn is_possible(game: &Game, procs: usize, groups: &[&[ProcessId]], budget: &Budget) -> Result<bool, Limit> {
     let mdp = Mdp { edges: &game.graph.edges, branches: &game.branches(0) };
     mdp.any_end_component(&game.components, budget, |component| is_fair(&game.graph, component, procs, groups))

@@ -11,7 +11,8 @@ use crate::ir::interpreter::{Action, Step, Stop};
 use crate::ir::{Goal, ProcessId};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
-use crate::search::machine::{Decision, Move, Strategy, World};
+use crate::search::machine::{Move, World};
+use crate::search::strategy::{Decision, Strategy};
 
 const STEP_COST: u64 = 1;
 const SWITCH_COST: u64 = 16;
@@ -20,14 +21,15 @@ const INTERRUPTION_COST: u64 = 8;
 /// A strategy as an automaton that follows the run.
 pub struct Policy {
     edges: Edges,
-    /// For each edge.
+    /// The move that each edge stands for.
     moves: Vec<Move>,
     /// For each state, the first edge of the move to make.
     chosen: Vec<Option<u32>>,
 }
 
+/// A policy together with the state that the run has brought it to.
 #[derive(Clone)]
-pub struct Following<'a> {
+pub struct PolicyStrategy<'a> {
     policy: &'a Policy,
     state: StateId,
 }
@@ -68,18 +70,18 @@ impl Policy {
         Ok(Policy { edges, moves, chosen })
     }
 
-    pub fn start(&self) -> Following<'_> {
-        Following { policy: self, state: StateId(0) }
+    pub fn start(&self) -> PolicyStrategy<'_> {
+        PolicyStrategy { policy: self, state: StateId(0) }
     }
 }
 
-impl Following<'_> {
+impl PolicyStrategy<'_> {
     fn first_edge(&self) -> usize {
         self.policy.chosen[self.state.index()].expect("the policy ends when the run does") as usize
     }
 }
 
-impl Strategy for Following<'_> {
+impl Strategy for PolicyStrategy<'_> {
     fn decide(&mut self, _: &mut World) -> Result<Decision, Stop> {
         let Move { process, outcome } = self.policy.moves[self.first_edge()];
         Ok(Decision::Step { process, choice: Some(outcome) })

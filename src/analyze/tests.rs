@@ -28,7 +28,9 @@ fn a_stronger_adversary_does_no_worse() {
             .iter()
             .map(|row| row.value.exact().unwrap().clone())
             .collect();
-        strict.iter_mut().zip(values.windows(2)).for_each(|(count, pair)| *count += usize::from(pair[0] != pair[1]));
+        for (count, pair) in strict.iter_mut().zip(values.windows(2)) {
+            *count += usize::from(pair[0] != pair[1]);
+        }
         if compiled.atomic.queries[0].goal == Goal::Min {
             values.reverse();
         }

@@ -18,7 +18,7 @@ use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::report::story::Setting;
 use crate::report::sweep::Size;
 use crate::report::{self, problem};
-use crate::simulate;
+use crate::search::strategy;
 
 /// Strategies take a search with no reduction. A page that does not ask for them has them only if it is small.
 const STATES_TO_DRAW: u64 = 300_000;
@@ -141,9 +141,9 @@ impl Arguments {
         if let Some(unknown) = self.query.iter().find(|wanted| !names().any(|name| name == *wanted)) {
             return Err(Diagnostic::unplaced(format!("there is no query `{unknown}`")).offer(unknown, names()));
         }
-        let class_of = |name: &str| simulate::class_of(&compiled.atomic, name);
+        let class_of = |name: &str| strategy::class_of(&compiled.atomic, name);
         let named = |name: &String| {
-            let all = Adversary::ALL.iter().map(|adversary| adversary.word()).chain(simulate::names(&compiled.atomic));
+            let all = Adversary::ALL.iter().map(|adversary| adversary.word()).chain(strategy::names(&compiled.atomic));
             let script = class_of(name).map(|_| Scheduler::Script(name[..].into()));
             let found = Adversary::parse(name).map(Scheduler::Optimal).or(script);
             found.ok_or_else(|| Diagnostic::unplaced(format!("there is no adversary `{name}`")).offer(name, all))

@@ -21,7 +21,8 @@ use crate::report::story::Setting;
 use crate::report::sweep::Size;
 use crate::search::explore::Problem;
 use crate::search::machine::{Schedule, notation};
-use crate::simulate::{self, Options, Scheduler};
+use crate::search::strategy::{self, ScriptedStrategy};
+use crate::simulate::{self, Options};
 
 /// A run with more steps is shown again by its number, since its schedule might not fit on a command line.
 const LONGEST_SCHEDULE: usize = 2000;
@@ -141,16 +142,17 @@ impl Arguments {
         compiled: &'a Compiled,
         written: &'n str,
         budget: &'a Budget,
-    ) -> Result<(Objects, &'n str, Scheduler<'a>), Diagnostic> {
+    ) -> Result<(Objects, &'n str, ScriptedStrategy<'a>), Diagnostic> {
         let prefixed = written.split_once('.').and_then(|(objects, name)| Some((Objects::parse(objects)?, name)));
         let (objects, name) = prefixed.unwrap_or((self.objects, written));
-        let scheduler =
-            Scheduler::named(compiled.program(objects), name, budget).ok_or_else(|| match Adversary::parse(name) {
+        let scheduler = ScriptedStrategy::named(compiled.program(objects), name, budget).ok_or_else(|| {
+            match Adversary::parse(name) {
                 Some(_) => Diagnostic::unplaced(format!("`{name}` is a class of adversaries, and not one to simulate"))
                     .help("`slc analyze` finds the best of a class; simulate `random`, `round_robin` or a script"),
                 None => Diagnostic::unplaced(format!("there is no adversary `{name}`"))
-                    .offer(name, simulate::names(&compiled.atomic)),
-            })?;
+                    .offer(name, strategy::names(&compiled.atomic)),
+            }
+        })?;
         Ok((compiled.version(objects), name, scheduler))
     }
 

@@ -13,7 +13,7 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(modules: Modules) -> Analysis {
-        let check::Checked { program, index, .. } = check::check(&modules);
+        let check::CheckResult { program, index, .. } = check::check(&modules);
         Analysis { modules, program, index }
     }
 

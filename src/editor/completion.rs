@@ -44,7 +44,7 @@ pub fn complete(workspace: &Workspace, file: &File, offset: usize) -> Vec<Comple
     items
 }
 
-/// `None` if the cursor is in a comment or a string.
+/// The tokens of the text before the cursor, or `None` if the cursor is in a comment or a string.
 fn tokens_before_cursor(before: &str) -> Option<Vec<Token>> {
     let text = format!("{before}{PLACEHOLDER}");
     let (lexemes, _) = token::lex(Sources::MAIN, &text);
@@ -61,7 +61,9 @@ fn closers(tokens: &[Token]) -> String {
             Token::OpenParen => open.push(')'),
             Token::OpenBracket => open.push(']'),
             Token::OpenBrace => open.push('}'),
-            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => drop(open.pop()),
+            Token::CloseParen | Token::CloseBracket | Token::CloseBrace => {
+                open.pop();
+            }
             _ => {}
         }
     }

@@ -38,7 +38,8 @@ pub fn diagnose(workspace: &Workspace, uri: &Uri, file: &File) -> Vec<lsp_types:
     errors.chain(warnings.iter().map(|warning| convert(warning, DiagnosticSeverity::WARNING))).collect()
 }
 
-/// The place in the main file that has most to do with a diagnostic: at worst, the `use` that leads to it.
+/// The span in the main file that has most to do with a diagnostic. At worst, it is the `use` that leads to the
+/// diagnostic's file.
 fn anchor(diagnostic: &Diagnostic, imports: &FxHashMap<Span, FileId>) -> Span {
     let mut places = diagnostic.span.into_iter().chain(diagnostic.related.iter().map(|&(span, _)| span));
     let first_use = |span: &Span| imports.iter().filter(|&(_, &file)| file == span.file).map(|(&at, _)| at).min();

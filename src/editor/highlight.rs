@@ -70,7 +70,7 @@ fn class_of(symbol: Symbol, program: &Program) -> Class {
     }
 }
 
-/// The protocol places each token relative to the one before.
+/// Encodes tokens as the protocol wants them, each placed relative to the one before.
 #[derive(Default)]
 struct Encoder {
     tokens: Vec<SemanticToken>,

@@ -13,7 +13,7 @@ pub fn range(file: &File, span: Span) -> Range {
     Range::new(position(file, span.start as usize), position(file, span.end as usize))
 }
 
-/// A position past the end of its line, or of the file, means that end.
+/// The byte offset of a position. One that is past the end of its line, or of the file, means that end.
 pub fn offset(file: &File, position: Position) -> usize {
     let number = position.line as usize + 1;
     let (line, mut column) = (file.line(number), 0);

@@ -120,7 +120,7 @@ impl Server {
         Ok(())
     }
 
-    /// For every document, since any may import the one that changed.
+    /// Publishes the diagnostics of every open document, since any may import the one that changed.
     fn publish_diagnostics(&mut self) -> io::Result<()> {
         self.is_stale = false;
         for (uri, document) in &self.workspace.documents {
@@ -163,7 +163,8 @@ impl Server {
         Some(lsp::SemanticTokens { result_id: None, data: highlight::highlight(&analysis) }.into())
     }
 
-    /// One edit, from the first line that changes to the last. None around a syntax error.
+    /// Formats a document as one edit, from the first line that changes to the last. A document with a syntax error
+    /// gets no edit.
     fn formatting(&self, params: lsp::DocumentFormattingParams) -> Option<Vec<lsp::TextEdit>> {
         let Document { file, line_end, .. } = self.workspace.documents.get(&params.text_document.uri)?;
         let formatted = format::format(file).ok()?;
@@ -204,7 +205,10 @@ fn listen() -> Receiver<Message> {
         let mut input = io::stdin().lock();
         loop {
             match Message::read(&mut input) {
-                Ok(Some(message)) => drop(sender.send(message)),
+                Ok(Some(message)) => {
+                    // Sending fails only once the server has stopped listening.
+                    let _ = sender.send(message);
+                }
                 Err(error) if error.kind() == ErrorKind::InvalidData => log(&error),
                 Ok(None) | Err(_) => return,
             }
@@ -226,7 +230,7 @@ fn send(message: impl Into<Message>) -> io::Result<()> {
     message.into().write(&mut io::stdout().lock())
 }
 
-/// Editors keep a server's standard error in their log.
+/// Writes an error to standard error, which editors keep in their log.
 fn log(error: &dyn std::error::Error) {
     let _ = writeln!(io::stderr(), "slc lsp: ignored a message: {error}");
 }

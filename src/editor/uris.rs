@@ -1,10 +1,17 @@
-//! `file:` URIs.
+//! Converts between paths and `file:` URIs.
+//!
+//! The `url` crate does this too, but would add its Unicode tables for host names to every build.
 
 use std::path::{Path, PathBuf};
 
 use lsp_types::Uri;
+use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
 
-/// `None` for what is not a file, such as a buffer that was never saved.
+/// The characters of a path that are escaped: all but the unreserved ones, the separator and a drive's colon.
+const ESCAPED: &AsciiSet =
+    &NON_ALPHANUMERIC.remove(b'/').remove(b':').remove(b'-').remove(b'.').remove(b'_').remove(b'~');
+
+/// The path that a URI names, or `None` for what is not a file, such as a buffer that was never saved.
 pub fn to_path(uri: &Uri) -> Option<PathBuf> {
     uri.scheme().filter(|scheme| scheme.eq_lowercase("file"))?;
     let path = uri.path().as_estr().decode().into_string_lossy();
@@ -19,13 +26,5 @@ pub fn to_path(uri: &Uri) -> Option<PathBuf> {
 pub fn from_path(path: &Path) -> Option<Uri> {
     let path = std::path::absolute(path).ok()?;
     let path = path.to_str()?.trim_start_matches(r"\\?\").replace(std::path::MAIN_SEPARATOR, "/");
-    let mut uri = String::from("file:///");
-    for byte in path.trim_start_matches('/').bytes() {
-        if byte.is_ascii_alphanumeric() || b"/:-._~".contains(&byte) {
-            uri.push(byte.into());
-        } else {
-            uri += &format!("%{byte:02X}");
-        }
-    }
-    uri.parse().ok()
+    format!("file:///{}", utf8_percent_encode(path.trim_start_matches('/'), ESCAPED)).parse().ok()
 }

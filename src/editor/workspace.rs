@@ -60,13 +60,14 @@ impl Workspace {
     }
 }
 
-/// The same for every path to one file, even a file that is not saved yet.
+/// A canonical path, which is the same for every path to one file, even a file that is not saved yet.
 fn identity(path: &Path) -> PathBuf {
     let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
     path.canonicalize().ok().or_else(unsaved).unwrap_or_else(|| path.into())
 }
 
-/// A copy of a module is that module. Otherwise the prelude's copy would import the prelude.
+/// The origin of the file at `path`. A copy of a library module counts as that module, or else the prelude's copy would
+/// import the prelude.
 fn origin_of(path: PathBuf) -> Origin {
     let opened = identity(&path);
     let copied = LIBRARY.iter().find(|(module, _)| library_path(module).is_some_and(|copy| identity(&copy) == opened));

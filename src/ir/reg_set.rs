@@ -1,10 +1,14 @@
-//! Sets of registers. Frames are large and little of them matters at once, so a set is a list of ranges.
+//! Sets of registers, as sorted lists of ranges.
+//!
+//! A frame may have millions of registers, which are read and written in whole ranges, and liveness keeps a set for
+//! every block. A bit set would take time and memory in proportion to the frame, and this takes them in proportion to
+//! the ranges. The test `a_set_of_ranges_is_a_set` compares it with a `BTreeSet`.
 
 use super::{Reg, Regs};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RegSet {
-    /// In order. None is empty, and no two touch.
+    /// The members, in increasing order. No range is empty, and no two touch.
     ranges: Vec<Regs>,
 }
 
@@ -61,7 +65,9 @@ impl RegSet {
         if self.is_empty() {
             self.ranges.clone_from(&other.ranges);
         } else {
-            other.ranges.iter().for_each(|&range| self.insert(range));
+            for &range in &other.ranges {
+                self.insert(range);
+            }
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::frame::WORD_BYTES;
-use super::plan::{NODE_BITS, is_packable};
+use super::memory_layout::{NODE_BITS, is_packable};
 use crate::base::budget::{Budget, Limit};
 
 /// Chunks double between these sizes, in words.
@@ -11,14 +11,14 @@ const FIRST_CHUNK: usize = 1 << 9;
 const LARGEST_CHUNK: usize = 1 << 18;
 
 #[derive(Default)]
-pub struct Arena {
-    /// Only their spare capacity is used.
+pub struct NodeArena {
+    /// The memory of the nodes. The vectors stay empty, and only their spare capacity is used.
     chunks: Vec<Vec<i64>>,
-    /// How many were handed out in this run.
+    /// How many chunks were handed out in this run.
     used: usize,
 }
 
-impl Arena {
+impl NodeArena {
     /// Forgets every node, and keeps the memory.
     pub fn reset(&mut self) {
         self.used = 0;

@@ -15,8 +15,8 @@ use cranelift_module::{FuncId, Linkage, Module, ModuleError};
 use super::WATCH_INTERVAL;
 use super::frame::{self, WORD_BYTES};
 use super::helpers::Helper;
-use super::plan::Plan;
-use super::translate::{self, Tables, Target};
+use super::memory_layout::MemoryLayout;
+use super::translate::{self, SideTables, Target};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::{Family, Function, Measure, Program, Query};
 
@@ -25,32 +25,38 @@ const OPTIMIZED_SIZE: usize = 30_000;
 const COMPILER_STACK_BYTES: usize = 16 << 20;
 
 /// A program's machine code, which is freed with it.
-pub struct Machine {
+pub struct MachineCode {
     pub families: Vec<Routine>,
-    /// For each query that is a payoff which a run can measure.
+    /// The routine of each query that is a payoff which a run can measure.
     pub payoffs: Vec<Option<Routine>>,
-    /// No routine needs more stack.
+    /// The most stack that any of the routines needs.
     pub stack_bytes: usize,
     _compiler: Compiler,
 }
 
 pub struct Routine {
     pub entry: Entry,
-    pub tables: Tables,
+    pub tables: SideTables,
 }
 
-/// Takes the frame, the root and `self`. Gives 0 if it finished, and otherwise one more than the number of a site.
+/// The signature of a routine. It takes the frame, the root and `self`, and gives 0 if it finished, and otherwise one
+/// more than the number of the site at which it stopped.
 type Entry = unsafe extern "C" fn(*mut i64, usize, usize) -> usize;
 
-impl Machine {
-    pub fn compile(program: &Program, plan: &Plan, crowded: bool, budget: &Budget) -> Result<Machine, Limit> {
+impl MachineCode {
+    pub fn compile(
+        program: &Program,
+        memory_layout: &MemoryLayout,
+        crowded: bool,
+        budget: &Budget,
+    ) -> Result<MachineCode, Limit> {
         let mut compiler = Compiler::new(program)?;
         let families = program.families.iter().map(|family| (&family.code, counts_steps(program, family)));
         let payoffs = program.queries.iter().filter_map(payoff).map(|code| (code, false));
         let translated = families.chain(payoffs).map(|(code, counts_steps)| {
-            budget.check().map(|()| compiler.translate(program, plan, code, counts_steps, crowded))
+            budget.check().map(|()| compiler.translate(program, memory_layout, code, counts_steps, crowded))
         });
-        let (functions, tables): (Vec<clif::Function>, Vec<Tables>) = translated.collect::<Result<_, _>>()?;
+        let (functions, tables): (Vec<clif::Function>, Vec<SideTables>) = translated.collect::<Result<_, _>>()?;
         // At worst every value is spilled, and so is one that the optimizer made from it.
         let stack_bytes = functions.iter().map(|it| it.dfg.num_values() * 2 * WORD_BYTES).max().unwrap_or(0);
 
@@ -66,11 +72,11 @@ impl Machine {
         });
         let families = routines.by_ref().take(program.families.len()).collect();
         let payoffs = program.queries.iter().map(|query| payoff(query).and_then(|_| routines.next())).collect();
-        Ok(Machine { families, payoffs, stack_bytes, _compiler: compiler })
+        Ok(MachineCode { families, payoffs, stack_bytes, _compiler: compiler })
     }
 }
 
-pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
+pub fn text(program: &Program, memory_layout: &MemoryLayout) -> Result<String, Limit> {
     let mut compiler = Compiler::new(program)?;
     let mut text =
         String::from("; Each function takes its thread's frame, the root and `self`, and gives 0 if it ends well.\n");
@@ -80,7 +86,7 @@ pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
     let families = program.families.iter().map(|it| ("process", &it.name, &it.code, counts_steps(program, it)));
     let payoffs = program.queries.iter().filter_map(|query| Some(("query", &query.name, payoff(query)?, false)));
     for (kind, name, code, counts_steps) in families.chain(payoffs) {
-        let (mut function, _) = compiler.translate(program, plan, code, counts_steps, false);
+        let (mut function, _) = compiler.translate(program, memory_layout, code, counts_steps, false);
         function.name = UserFuncName::testcase(format!("{kind}_{name}"));
         _ = write!(text, "\n{}", function.display());
     }
@@ -91,20 +97,25 @@ pub fn text(program: &Program, plan: &Plan) -> Result<String, Limit> {
 #[cfg(test)]
 pub fn around_optimizer(program: &Program) -> [clif::Function; 2] {
     let mut compiler = Compiler::new(program).unwrap();
-    let (function, _) = compiler.translate(program, &Plan::new(program), &program.families[0].code, false, false);
+    let (function, _) =
+        compiler.translate(program, &MemoryLayout::new(program), &program.families[0].code, false, false);
     let mut context = Context::for_function(function.clone());
     context.optimize(compiler.module.isa(), &mut Default::default()).unwrap();
     [function, context.func]
 }
 
-/// Cranelift cannot be interrupted, so it works on a thread that is left to itself if the budget runs out.
+/// Runs a compilation within the budget. Cranelift cannot be interrupted, so it works on a thread that is left to
+/// itself if the budget runs out.
 fn within<T: Send + 'static>(
     budget: &Budget,
     work: impl FnOnce() -> Result<T, Limit> + Send + 'static,
 ) -> Result<T, Limit> {
     let (sender, receiver) = mpsc::channel();
     let builder = std::thread::Builder::new().stack_size(COMPILER_STACK_BYTES);
-    let compiler = builder.spawn(move || drop(sender.send(work())));
+    let compiler = builder.spawn(move || {
+        // Sending fails only if the budget has run out, and then nobody wants the result.
+        let _ = sender.send(work());
+    });
     let compiler = compiler.map_err(|error| Limit::Capacity(format!("another thread ({error})")))?;
     loop {
         match receiver.recv_timeout(WATCH_INTERVAL) {
@@ -133,7 +144,7 @@ fn payoff(query: &Query) -> Option<&Function> {
 
 struct Compiler {
     module: std::mem::ManuallyDrop<JITModule>,
-    /// In the order of `Helper::ALL`. A cold helper's is that of its trampoline.
+    /// The function of each helper, in the order of `Helper::ALL`. For a cold helper, it is the trampoline.
     helpers: Vec<FuncId>,
 }
 
@@ -195,13 +206,13 @@ impl Compiler {
     fn translate(
         &mut self,
         program: &Program,
-        plan: &Plan,
+        memory_layout: &MemoryLayout,
         code: &Function,
         counts_steps: bool,
         crowded: bool,
-    ) -> (clif::Function, Tables) {
+    ) -> (clif::Function, SideTables) {
         let target = Target { module: &mut self.module, helpers: &self.helpers, crowded };
-        translate::function(program, plan, target, code, counts_steps)
+        translate::function(program, memory_layout, target, code, counts_steps)
     }
 
     fn define(&mut self, function: clif::Function) -> Result<FuncId, Limit> {
@@ -218,7 +229,8 @@ impl Drop for Compiler {
     }
 }
 
-/// Only size and memory are limits. Any other error is a fault of slc or of Cranelift, and so it is a panic.
+/// Turns an error of size or memory into a limit. Any other error is a fault of slc or of Cranelift, and so it is a
+/// panic.
 pub fn capacity(error: ModuleError) -> Limit {
     match error {
         ModuleError::Compilation(CodegenError::ImplLimitExceeded | CodegenError::CodeTooLarge) => {

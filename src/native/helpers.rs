@@ -5,11 +5,11 @@ use std::slice::from_raw_parts_mut;
 
 use super::frame;
 use super::list_store::ListStore;
-use super::plan::Storage;
+use super::memory_layout::Storage;
 use super::worker::Worker;
 use crate::ir::{ClassId, ListOp};
 
-/// Those that answer `stop` give 1 if the process must stop, and otherwise 0.
+/// A service that machine code can call. Those that answer `stop` give 1 if the process must stop, and otherwise 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Helper {
     /// `() -> stop`
@@ -46,7 +46,7 @@ impl Helper {
         [Poll, Yield, Relax, Refill, Random, Print, NewLists, List, Compact, Invoke, Return, Pause]
     };
 
-    /// Whether it is called so seldom that it had better save every register than make hot loops spill theirs.
+    /// Whether the helper is called so seldom that it had better save every register than make hot loops spill theirs.
     pub fn is_cold(self) -> bool {
         matches!(self, Helper::Poll | Helper::Yield | Helper::Relax | Helper::Refill)
     }

@@ -18,37 +18,38 @@ pub enum Home {
 /// The home of each register of `code`, whose first `state` registers are an object's state.
 pub fn of(code: &Function, state: usize) -> Vec<Home> {
     let count = code.registers.len();
-    let mut census = Census { blocks: vec![None; count], homes: vec![Home::Block; count], frame_ends: vec![0; count] };
-    census.read(Regs { start: 0, len: state as u32 }, usize::MAX);
-    census.read(code.params, usize::MAX);
+    let mut uses =
+        RegisterUses { blocks: vec![None; count], homes: vec![Home::Block; count], frame_ends: vec![0; count] };
+    uses.read(Regs { start: 0, len: state as u32 }, usize::MAX);
+    uses.read(code.params, usize::MAX);
     for (index, block) in code.blocks.iter().enumerate() {
         for instr in &block.instrs {
             match *instr {
                 Instr::Load { dst, array, offset } => {
-                    census.index(array, offset, dst.len, |census, part| census.read(part, index));
-                    offset.register().inspect(|&regs| census.read(regs, index));
-                    census.write(dst, index);
+                    uses.index(array, offset, dst.len, |uses, part| uses.read(part, index));
+                    offset.register().inspect(|&regs| uses.read(regs, index));
+                    uses.write(dst, index);
                 }
                 Instr::Store { array, offset, src } => {
-                    instr.reads(|regs| census.read(regs, index));
-                    census.index(array, offset, src.len, |census, part| census.write(part, index));
+                    instr.reads(|regs| uses.read(regs, index));
+                    uses.index(array, offset, src.len, |uses, part| uses.write(part, index));
                 }
                 _ => {
-                    instr.reads(|regs| census.read(regs, index));
-                    census.write(instr.writes(), index);
+                    instr.reads(|regs| uses.read(regs, index));
+                    uses.write(instr.writes(), index);
                 }
             }
         }
-        block.exit.reads(|regs| census.read(regs, index));
+        block.exit.reads(|regs| uses.read(regs, index));
     }
     let mut frame_end = 0;
-    for (reg, home) in census.homes.iter_mut().enumerate() {
-        frame_end = frame_end.max(census.frame_ends[reg]);
+    for (reg, home) in uses.homes.iter_mut().enumerate() {
+        frame_end = frame_end.max(uses.frame_ends[reg]);
         if reg < frame_end {
             *home = Home::Frame;
         }
     }
-    census.homes
+    uses.homes
 }
 
 /// The `len` registers at `offset` in `array`, if that is known before the run.
@@ -62,7 +63,7 @@ pub fn writes_state(code: &Function, state: usize) -> bool {
     code.instrs().map(Instr::writes).any(|regs| regs.len > 0 && (regs.start as usize) < state)
 }
 
-struct Census {
+struct RegisterUses {
     /// The block that last wrote each register.
     blocks: Vec<Option<usize>>,
     homes: Vec<Home>,
@@ -70,7 +71,7 @@ struct Census {
     frame_ends: Vec<usize>,
 }
 
-impl Census {
+impl RegisterUses {
     fn read(&mut self, regs: Regs, block: usize) {
         for reg in self.if_short(regs).range() {
             if self.blocks[reg] != Some(block) {
@@ -84,14 +85,14 @@ impl Census {
         self.blocks[regs.range()].fill(Some(block));
     }
 
-    fn index(&mut self, array: Regs, offset: Operand, len: u32, fixed: impl FnOnce(&mut Census, Regs)) {
+    fn index(&mut self, array: Regs, offset: Operand, len: u32, fixed: impl FnOnce(&mut RegisterUses, Regs)) {
         match fixed_part(array, offset, len) {
             Some(part) => fixed(self, part),
             None => self.keep_in_frame(array),
         }
     }
 
-    /// A long range goes to the frame, and leaves nothing to look at.
+    /// Gives `regs` back if the range is short. A long range is assigned to the frame, and the result is empty.
     fn if_short(&mut self, regs: Regs) -> Regs {
         if regs.len as usize <= UNROLLED {
             return regs;

@@ -3,13 +3,13 @@
 use super::arena::allocate;
 use super::frame::{CACHE_LINE_WORDS, WORD_BYTES};
 use super::list_store::ListStore;
-use super::plan::{Plan, Storage};
+use super::memory_layout::{MemoryLayout, Storage};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::interpreter::Lists;
 use crate::ir::{ClassId, Kind, Program};
 
 pub struct Image {
-    /// What runs work on. It never moves.
+    /// The memory that runs work on. It never moves, since machine code holds addresses into it.
     live: Vec<i64>,
     initial: Vec<i64>,
     /// The position of the root, which starts a cache line.
@@ -20,16 +20,16 @@ pub struct Image {
 }
 
 impl Image {
-    pub fn new(program: &Program, plan: &Plan, budget: &Budget) -> Result<Image, Limit> {
+    pub fn new(program: &Program, memory_layout: &MemoryLayout, budget: &Budget) -> Result<Image, Limit> {
         let records = &program.heap.records;
-        let words = CACHE_LINE_WORDS + records.iter().map(|record| plan.size(record.layout)).sum::<usize>();
+        let words = CACHE_LINE_WORDS + records.iter().map(|record| memory_layout.size(record.layout)).sum::<usize>();
         budget.reserve(words.saturating_mul(2 * WORD_BYTES))?;
         let mut live = allocate(words, budget)?;
         let base = live.as_mut_ptr().expose_provenance();
         let root = (base.next_multiple_of(CACHE_LINE_WORDS * WORD_BYTES) - base) / WORD_BYTES;
         let starts: Vec<usize> = records
             .iter()
-            .scan(root, |next, record| Some(std::mem::replace(next, *next + plan.size(record.layout))))
+            .scan(root, |next, record| Some(std::mem::replace(next, *next + memory_layout.size(record.layout))))
             .collect();
         let relocate = |word: &mut i64, kind: Kind| {
             if kind == Kind::Node && *word != 0 {
@@ -42,20 +42,22 @@ impl Image {
             let layout = program.layout(record.layout);
             let fields = &mut image.initial[start..][..record.fields.len()];
             fields.copy_from_slice(&record.fields);
-            fields.iter_mut().zip(&layout.fields).for_each(|(word, &kind)| relocate(word, kind));
+            for (word, &kind) in fields.iter_mut().zip(&layout.fields) {
+                relocate(word, kind);
+            }
             for &id in &layout.groups {
-                let (group, row) = (program.group(id), plan.row(id));
+                let (group, row) = (program.group(id), memory_layout.row(id));
                 for (index, state) in record.objects[group.first_slot..][..group.path.count()].iter().enumerate() {
                     let mut state = state.clone();
                     Lists::walk(&program.lists, &program.class(group.class).state, &mut state, relocate);
-                    image.place(program, plan, group.class, start + row.start + index * row.stride, state);
+                    image.place(program, memory_layout, group.class, start + row.start + index * row.stride, state);
                 }
             }
         }
         Ok(image)
     }
 
-    /// Makes ready for a run, and gives the address of the root.
+    /// Resets the memory to its initial contents, and gives the address of the root.
     pub fn restore(&mut self) -> usize {
         self.live.clear();
         self.live.extend_from_slice(&self.initial);
@@ -67,8 +69,15 @@ impl Image {
         self.live.as_mut_ptr().expose_provenance() + self.root * WORD_BYTES
     }
 
-    fn place(&mut self, program: &Program, plan: &Plan, class: ClassId, at: usize, mut state: Vec<i64>) {
-        match plan.storage(class) {
+    fn place(
+        &mut self,
+        program: &Program,
+        memory_layout: &MemoryLayout,
+        class: ClassId,
+        at: usize,
+        mut state: Vec<i64>,
+    ) {
+        match memory_layout.storage(class) {
             Storage::Packed(fields) => {
                 self.initial[at] =
                     fields.iter().zip(state).fold(0, |packed, (field, word)| packed | word << field.shift);

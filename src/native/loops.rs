@@ -13,7 +13,7 @@ pub struct Loops {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Loop {
     Local,
-    /// It has an access, so it may be waiting for another process.
+    /// The loop has an access, so it may be waiting for another process.
     Waiting,
 }
 
@@ -24,7 +24,9 @@ impl Loops {
         let mut predecessors = vec![Vec::new(); code.blocks.len()];
         for (rank, &block) in order.iter().enumerate() {
             ranks[block.index()] = rank;
-            code.block(block).exit.successors().for_each(|next| predecessors[next.index()].push(block));
+            for next in code.block(block).exit.successors() {
+                predecessors[next.index()].push(block);
+            }
         }
         let is_access = |instr: &Instr| matches!(instr, Instr::Access { .. });
         let accesses: Vec<bool> = code.blocks.iter().map(|block| block.instrs.iter().any(is_access)).collect();

@@ -1,21 +1,22 @@
 //! Runs a program as machine code: each process on its own thread, and each atomic object in real atomics.
 //!
-//! `plan` lays out memory and `shape` finds the instruction that does each operation. `translate` writes Cranelift IR,
-//! and `compile` makes it machine code, which calls back into `worker`. `runner` drives the threads from run to run.
+//! `memory_layout` lays out memory and `primitive` finds the instruction that does each operation. `translate` writes
+//! Cranelift IR, and `compile` makes it machine code, which calls back into `worker`. `runner` drives the threads from
+//! run to run. The test `generated_programs_agree` compares the machine code with the interpreter.
 
 mod arena;
+mod barrier;
 mod compile;
 mod frame;
-mod gate;
 mod helpers;
 mod homes;
 mod image;
 mod list_store;
 mod loops;
-mod plan;
+mod memory_layout;
+mod primitive;
 mod probes;
 mod runner;
-mod shape;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -53,26 +54,26 @@ impl<'a> Options<'a> {
     }
 }
 
-/// All but `ending` speak only of the runs that were completed.
+/// The results of the runs. Every field but `ending` speaks only of the runs that were completed.
 #[derive(Clone, Debug)]
 pub struct Report {
     pub runs: u64,
     /// Each process's result in the last run. Empty if there was none.
     pub results: Vec<Value>,
-    /// The most frequent first.
+    /// The outcomes that came up, the most frequent first.
     pub outcomes: Vec<Outcome>,
-    /// Runs whose outcomes came up only once there was no room to list more.
+    /// The number of runs whose outcomes first came up when there was no room to list more.
     pub unlisted: u64,
-    /// For each query. `None` if it reads `contention`, or if there was no run.
+    /// The mean of each query, or `None` if it reads `contention` or there was no run.
     pub means: Vec<Option<f64>>,
-    /// From the start of each run to the end of its last process, in total.
+    /// The total time from the start of each run to the end of its last process.
     pub seconds: f64,
     pub ending: Ending,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Outcome {
-    /// One for each process.
+    /// The result of each process.
     pub results: Vec<Value>,
     pub runs: u64,
 }
@@ -82,13 +83,14 @@ pub enum Ending {
     Done,
     /// The inspector turned down the run after those completed.
     Refused,
-    /// With no process, a query failed. Runs are numbered from 1.
+    /// A process failed, or a query did if there is no process. Runs are numbered from 1.
     Failed {
         failure: Failure,
         process: Option<ProcessId>,
         run: u64,
     },
-    /// `standing` has the processes that had not finished, each with the loop or access at which it stood.
+    /// A limit was reached. `standing` has the processes that had not finished, each with the loop or access at which
+    /// it stood.
     Stopped {
         limit: Limit,
         standing: Vec<(ProcessId, Span)>,
@@ -97,7 +99,7 @@ pub enum Ending {
 
 /// The Cranelift IR of each family and query, before optimization.
 pub fn emit(program: &Program) -> Result<String, Limit> {
-    compile::text(program, &plan::Plan::new(program))
+    compile::text(program, &memory_layout::MemoryLayout::new(program))
 }
 
 pub fn run(program: &Program, options: &Options, budget: &Budget) -> Report {

@@ -9,7 +9,7 @@ use crate::ir::interpreter::Words;
 /// The longest pause, as a power of two of spins.
 const LONGEST_PAUSE: u64 = 8;
 
-/// Without one, machine code has no trace of it.
+/// The probes that are switched on. One that is off leaves no trace in the machine code.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Probes {
     pub records: bool,
@@ -33,7 +33,7 @@ pub struct RecordedCall {
 /// One thread's probes in one run.
 pub struct Prober {
     process: ProcessId,
-    /// Apart from the flips', so that jitter does not change those.
+    /// The generator for pauses. It is separate from that of the flips, so that jitter does not change them.
     random: Random,
     pub calls: Vec<RecordedCall>,
 }
@@ -57,16 +57,20 @@ impl Prober {
 
     pub fn finish_call(&mut self, response: &[i64], tickets: &AtomicU64) {
         let ticket = tickets.fetch_add(1, Ordering::SeqCst);
-        self.calls.last_mut().into_iter().for_each(|call| call.returned = Some((ticket, response.into())));
+        if let Some(call) = self.calls.last_mut() {
+            call.returned = Some((ticket, response.into()));
+        }
     }
 
-    /// Short pauses are as likely as long ones, on a logarithmic scale, and some give the core away.
+    /// Pauses the thread. Short pauses are as likely as long ones, on a logarithmic scale, and some give the core away.
     pub fn pause(&mut self) {
         match self.random.below(8) {
             0 => std::thread::yield_now(),
             1..4 => {
                 let most = 2 << self.random.below(LONGEST_PAUSE);
-                (0..self.random.below(most)).for_each(|_| std::hint::spin_loop());
+                for _ in 0..self.random.below(most) {
+                    std::hint::spin_loop();
+                }
             }
             _ => {}
         }

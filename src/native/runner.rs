@@ -5,14 +5,14 @@ use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, Thread};
 use std::time::{Duration, Instant};
 
-use super::compile::{Machine, Routine};
+use super::barrier::Barrier;
+use super::compile::{MachineCode, Routine};
 use super::frame::WORD_BYTES;
-use super::gate::Gate;
 use super::image::Image;
-use super::plan::Plan;
+use super::memory_layout::MemoryLayout;
 use super::probes::Probes;
 use super::tally::Tally;
-use super::worker::{Halt, Shared, Worker, read_value};
+use super::worker::{EarlyExit, Shared, Worker, read_value};
 use super::{Ending, Options, Report, WATCH_INTERVAL};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::{Measure, ProcessId, Program};
@@ -24,11 +24,11 @@ pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Repo
     if most_threads().is_some_and(|most| program.procs > most) {
         return Err(too_many_threads(program));
     }
-    let mut plan = Plan::new(program);
-    plan.probes = Probes { records: options.inspect.is_some(), jitter: options.jitter };
-    let image = Image::new(program, &plan, budget)?;
+    let mut memory_layout = MemoryLayout::new(program);
+    memory_layout.probes = Probes { records: options.inspect.is_some(), jitter: options.jitter };
+    let image = Image::new(program, &memory_layout, budget)?;
     let crowded = program.procs > thread::available_parallelism().map_or(1, usize::from);
-    let machine = Machine::compile(program, &plan, crowded, budget)?;
+    let machine = MachineCode::compile(program, &memory_layout, crowded, budget)?;
     let families = program.families.iter().zip(&machine.families);
     let routines: Vec<&Routine> =
         families.flat_map(|(family, routine)| family.members.clone().map(move |_| routine)).collect();
@@ -36,36 +36,38 @@ pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Repo
 
     let shared = Shared { program, options, budget, crowded, stop: OnceLock::new(), tickets: AtomicU64::new(0) };
     let payoffs = machine.payoffs.iter().map(|routine| routine.as_ref().map(|routine| Worker::new(&shared, routine)));
-    let books = Books { image, payoffs: payoffs.collect(), tally: Tally::new(program), started: None, ending: None };
+    let bookkeeping =
+        Bookkeeping { image, payoffs: payoffs.collect(), tally: Tally::new(program), started: None, ending: None };
     let runner = Runner {
         shared: &shared,
         workers: routines.iter().map(|routine| Mutex::new(Worker::new(&shared, routine))).collect(),
-        gate: Gate::new(program.procs.max(1), crowded),
+        barrier: Barrier::new(program.procs.max(1), crowded),
         root: AtomicUsize::new(0),
         completed: AtomicU64::new(0),
-        books: Mutex::new(books),
+        bookkeeping: Mutex::new(bookkeeping),
         watcher: thread::current(),
     };
     runner.watch(STACK_BYTES + machine.stack_bytes)?;
-    let books = runner.books.into_inner().unwrap_or_else(PoisonError::into_inner);
-    Ok(books.tally.into_report(books.ending.unwrap_or(Ending::Done)))
+    let bookkeeping = runner.bookkeeping.into_inner().unwrap_or_else(PoisonError::into_inner);
+    Ok(bookkeeping.tally.into_report(bookkeeping.ending.unwrap_or(Ending::Done)))
 }
 
 struct Runner<'a> {
     shared: &'a Shared<'a>,
-    /// Each is held by its own thread during a run, and by the keeper of the books between runs.
+    /// The worker of each process. Its own thread locks it during a run, and the last thread to finish does between
+    /// runs.
     workers: Vec<Mutex<Worker<'a>>>,
-    gate: Gate,
+    barrier: Barrier,
     root: AtomicUsize,
     completed: AtomicU64,
-    books: Mutex<Books<'a>>,
+    bookkeeping: Mutex<Bookkeeping<'a>>,
     watcher: Thread,
 }
 
 /// What the last thread to end a run works on, while the others wait.
-struct Books<'a> {
+struct Bookkeeping<'a> {
     image: Image,
-    /// For each query that is a measurable payoff.
+    /// The worker of each query that is a payoff which a run can measure.
     payoffs: Vec<Option<Worker<'a>>>,
     tally: Tally,
     /// When the run under way began.
@@ -82,11 +84,11 @@ impl Runner<'_> {
             for process in (0..program.procs.max(1)).map(ProcessId::new) {
                 let builder = thread::Builder::new().stack_size(stack_bytes);
                 let spawn = || builder.spawn_scoped(scope, move || self.work(process));
-                // No run begins before the last thread exists, so the others are all still at the gate.
+                // No run begins before the last thread exists, so the others are all still at the barrier.
                 let spawned = budget.check_clock().and_then(|()| spawn().map_err(|_| too_many_threads(program)));
-                spawned.inspect_err(|_| self.gate.close())?;
+                spawned.inspect_err(|_| self.barrier.close())?;
             }
-            while !self.gate.is_closed() {
+            while !self.barrier.is_closed() {
                 budget.report("running", self.completed.load(Ordering::Relaxed), "run");
                 budget.check().unwrap_or_else(|limit| self.shared.stop_at(limit));
                 thread::park_timeout(WATCH_INTERVAL);
@@ -96,8 +98,8 @@ impl Runner<'_> {
     }
 
     fn work(&self, process: ProcessId) {
-        let _leaving = Leaving(self);
-        while self.gate.pass(|| self.between_runs()) {
+        let _guard = ExitGuard(self);
+        while self.barrier.pass(|| self.between_runs()) {
             if let Some(worker) = self.workers.get(process.index()) {
                 let mut worker = lock(worker);
                 worker.prepare(self.completed.load(Ordering::Relaxed), process);
@@ -110,25 +112,25 @@ impl Runner<'_> {
 
     /// Records the run that has just ended, and sets up the next if there is to be one.
     fn between_runs(&self) -> bool {
-        let books = &mut *lock(&self.books);
-        if let Some(started) = books.started {
-            books.ending = self.record(books, started.elapsed()).err();
-            self.completed.store(books.tally.runs, Ordering::Relaxed);
+        let bookkeeping = &mut *lock(&self.bookkeeping);
+        if let Some(started) = bookkeeping.started {
+            bookkeeping.ending = self.record(bookkeeping, started.elapsed()).err();
+            self.completed.store(bookkeeping.tally.runs, Ordering::Relaxed);
         }
-        if books.ending.is_some() || books.tally.runs == self.shared.options.runs {
+        if bookkeeping.ending.is_some() || bookkeeping.tally.runs == self.shared.options.runs {
             return false;
         }
         if let Some(Some(limit)) = self.shared.stop.get() {
-            books.ending = Some(Ending::Stopped { limit: limit.clone(), standing: Vec::new() });
+            bookkeeping.ending = Some(Ending::Stopped { limit: limit.clone(), standing: Vec::new() });
             return false;
         }
-        self.root.store(books.image.restore(), Ordering::Relaxed);
-        books.started = Some(Instant::now());
+        self.root.store(bookkeeping.image.restore(), Ordering::Relaxed);
+        bookkeeping.started = Some(Instant::now());
         true
     }
 
-    fn record(&self, books: &mut Books, time: Duration) -> Result<(), Ending> {
-        let (program, run) = (self.shared.program, books.tally.runs + 1);
+    fn record(&self, bookkeeping: &mut Bookkeeping, time: Duration) -> Result<(), Ending> {
+        let (program, run) = (self.shared.program, bookkeeping.tally.runs + 1);
         let mut workers: Vec<_> = self.workers.iter().map(lock).collect();
         self.judge(program.processes().map(Some).zip(workers.iter().map(|worker| worker.halt())), run)?;
 
@@ -151,14 +153,14 @@ impl Runner<'_> {
                 results.push(unsafe { read_value(program, &family.result, worker.exchange()) });
             }
         }
-        let measures = program.queries.iter().zip(&mut books.payoffs).map(|(query, payoff)| {
+        let measures = program.queries.iter().zip(&mut bookkeeping.payoffs).map(|(query, payoff)| {
             Ok(match (&query.measure, payoff) {
                 (Measure::Steps(whose), _) => Some(workers[whose.clone()].iter().map(|worker| worker.steps()).sum()),
                 (Measure::Payoff(_), None) => None,
                 (Measure::Payoff(_), Some(worker)) => {
                     worker.prepare(run, ProcessId(0));
                     worker.exchange()[..words.len()].copy_from_slice(&words);
-                    // SAFETY: Every other thread waits at the gate, with its nodes in place.
+                    // SAFETY: Every other thread waits at the barrier, with its nodes in place.
                     unsafe { worker.execute(self.root.load(Ordering::Relaxed), ProcessId(0)) };
                     self.judge([(None, worker.halt())].into_iter(), run)?;
                     Some(worker.exchange()[0])
@@ -166,20 +168,27 @@ impl Runner<'_> {
             })
         });
         let measures = measures.collect::<Result<Vec<_>, Ending>>()?;
-        books.tally.add(results, &measures, time);
+        bookkeeping.tally.add(results, &measures, time);
         Ok(())
     }
 
-    /// Succeeds if all finished. A failure counts for more than a limit, and most if it may have caused the others.
-    fn judge(&self, halts: impl Iterator<Item = (Option<ProcessId>, Option<Halt>)>, run: u64) -> Result<(), Ending> {
+    /// Decides how a run ended, and succeeds if all finished. A failure takes precedence over a limit, and most of all
+    /// one that may have caused the others.
+    fn judge(
+        &self,
+        halts: impl Iterator<Item = (Option<ProcessId>, Option<EarlyExit>)>,
+        run: u64,
+    ) -> Result<(), Ending> {
         let (mut failed, mut standing) = (None, None);
         for (process, halt) in halts {
             match halt {
-                Some(Halt::Failed { failure, exposed: true }) => return Err(Ending::Failed { failure, process, run }),
-                Some(Halt::Failed { failure, .. }) => {
+                Some(EarlyExit::Failed { failure, exposed: true }) => {
+                    return Err(Ending::Failed { failure, process, run });
+                }
+                Some(EarlyExit::Failed { failure, .. }) => {
                     failed = failed.or(Some(Ending::Failed { failure, process, run }))
                 }
-                Some(Halt::Stopped(span)) => standing.get_or_insert_with(Vec::new).extend(process.zip(Some(span))),
+                Some(EarlyExit::Stopped(span)) => standing.get_or_insert_with(Vec::new).extend(process.zip(Some(span))),
                 None => {}
             }
         }
@@ -188,13 +197,13 @@ impl Runner<'_> {
     }
 }
 
-/// Ends the work when a thread leaves, so that not even a panic keeps the others waiting.
-struct Leaving<'r, 'a>(&'r Runner<'a>);
+/// A guard that ends the work when its thread exits, so that not even a panic keeps the others waiting.
+struct ExitGuard<'r, 'a>(&'r Runner<'a>);
 
-impl Drop for Leaving<'_, '_> {
+impl Drop for ExitGuard<'_, '_> {
     fn drop(&mut self) {
         self.0.shared.stop_all();
-        self.0.gate.close();
+        self.0.barrier.close();
         self.0.watcher.unpark();
     }
 }
@@ -203,7 +212,8 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// A thread takes four memory maps, and Rust aborts if it is the last two that cannot be had.
+/// The most threads that the system's limit on memory maps allows. A thread takes four maps, and Rust aborts if it is
+/// the last two that cannot be had.
 fn most_threads() -> Option<usize> {
     const MAPS_FOR_THE_REST: usize = 2000;
     let maps: usize = std::fs::read_to_string("/proc/sys/vm/max_map_count").ok()?.trim().parse().ok()?;

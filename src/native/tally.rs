@@ -19,7 +19,7 @@ pub struct Tally {
     outcomes: FxHashMap<Vec<Value>, u64>,
     parts: usize,
     unlisted: u64,
-    /// For each query, once it has been measured.
+    /// The sum of each query over the runs, once it has been measured.
     sums: Vec<Option<i128>>,
     time: Duration,
 }

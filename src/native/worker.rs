@@ -4,12 +4,12 @@ use std::sync::OnceLock;
 use std::sync::atomic::AtomicU64;
 
 use super::Options;
-use super::arena::Arena;
+use super::arena::NodeArena;
 use super::compile::Routine;
 use super::frame::{self, CACHE_LINE_WORDS, WORD_BYTES};
 use super::list_store::ListStore;
 use super::probes::Prober;
-use super::translate::Cause;
+use super::translate::ExitCause;
 use crate::base::budget::{Budget, Limit};
 use crate::base::random::Random;
 use crate::base::source::Span;
@@ -29,7 +29,7 @@ pub struct Shared<'a> {
     pub crowded: bool,
     /// Once set, every process stops at its next poll. It is `None` inside if the reason is a failure.
     pub stop: OnceLock<Option<Limit>>,
-    /// Orders the ends of recorded calls.
+    /// The counter that orders the invocations and returns of recorded calls.
     pub tickets: AtomicU64,
 }
 
@@ -42,7 +42,7 @@ pub struct Worker<'a> {
     status: usize,
     random: Random,
     pub prober: Prober,
-    arena: Arena,
+    arena: NodeArena,
     #[expect(clippy::vec_box, reason = "objects hold their addresses")]
     stores: Vec<Box<ListStore>>,
     retries: u32,
@@ -50,8 +50,9 @@ pub struct Worker<'a> {
 }
 
 /// Why a routine did not finish.
-pub enum Halt {
-    /// `exposed` if other processes could see the bad value, and so may have failed because of it.
+pub enum EarlyExit {
+    /// The routine failed. `exposed` says whether other processes could see the bad value, and so may have failed
+    /// because of it.
     Failed {
         failure: Failure,
         exposed: bool,
@@ -83,7 +84,7 @@ impl<'a> Worker<'a> {
             status: 0,
             random: Random::new(&[]),
             prober: Prober::new(0, 0, ProcessId(0)),
-            arena: Arena::default(),
+            arena: NodeArena::default(),
             stores: Vec::new(),
             retries: 0,
             uncharged: 0,
@@ -116,17 +117,20 @@ impl<'a> Worker<'a> {
         }
     }
 
-    pub fn halt(&self) -> Option<Halt> {
+    pub fn halt(&self) -> Option<EarlyExit> {
         let site = &self.routine.tables.sites[self.status.checked_sub(1)?];
         let fault = match &site.cause {
-            Cause::Stop => return Some(Halt::Stopped(site.caller.unwrap_or(site.span))),
-            Cause::Fault(fault) => fault.clone(),
-            Cause::Index => Fault::Index { index: self.frame[frame::INDEX], len: self.frame[frame::LEN] },
+            ExitCause::Stop => return Some(EarlyExit::Stopped(site.caller.unwrap_or(site.span))),
+            ExitCause::Fault(fault) => fault.clone(),
+            ExitCause::Index => Fault::Index { index: self.frame[frame::INDEX], len: self.frame[frame::LEN] },
         };
-        Some(Halt::Failed { failure: Failure { fault, span: site.span, caller: site.caller }, exposed: site.exposed })
+        Some(EarlyExit::Failed {
+            failure: Failure { fault, span: site.span, caller: site.caller },
+            exposed: site.exposed,
+        })
     }
 
-    /// Begins with the routine's parameters before it runs, and with its result afterwards.
+    /// The part of the frame that holds the routine's parameters before it runs, and its result afterwards.
     pub fn exchange(&mut self) -> &mut [i64] {
         &mut self.frame[frame::EXCHANGE..]
     }

@@ -3,3 +3,4 @@
 pub mod explore;
 pub mod machine;
 pub mod reduce;
+pub mod strategy;

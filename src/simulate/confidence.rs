@@ -41,7 +41,11 @@ fn least_probability(successes: u64, runs: u64) -> f64 {
     while high - low > high * f64::EPSILON {
         let middle = f64::midpoint(low, high);
         let chance = beta_reg(successes as f64, (runs - successes + 1) as f64, middle);
-        *(if chance < TAIL { &mut low } else { &mut high }) = middle;
+        if chance < TAIL {
+            low = middle;
+        } else {
+            high = middle;
+        }
     }
     low
 }
@@ -62,7 +66,8 @@ pub fn student(Moments { runs, mean, variance, third }: Moments) -> Result<(f64,
     Ok((mean - (quantile - shift.min(0.0)) * error, mean + (quantile + shift.max(0.0)) * error))
 }
 
-/// The 97.5th percentile of Student's distribution. The expansion is good to four digits from 28 degrees of freedom on.
+/// The 97.5th percentile of Student's distribution, by its Cornish-Fisher expansion. That is good to four digits from
+/// 28 degrees of freedom on, and needs no numerical inversion.
 fn student_quantile(freedom: f64) -> f64 {
     Z + (Z.powi(3) + Z) / (4.0 * freedom) + (5.0 * Z.powi(5) + 16.0 * Z.powi(3) + 3.0 * Z) / (96.0 * freedom * freedom)
 }

@@ -1,4 +1,7 @@
-//! The mean, spread and histogram of a query over many runs, in bounded memory and exactly, so that order cannot matter.
+//! The mean, spread and histogram of a query over many runs, in bounded memory.
+//!
+//! The sums are exact integers, so the order of the runs cannot matter. The online moments of a statistics crate are
+//! floating point, and would depend on it.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +11,7 @@ use dashu_ratio::RBig;
 use super::confidence::{self, Moments, Unsupported};
 use crate::ir::{Measure, Query};
 
-/// Past this many, neighbouring bins are merged.
+/// The most bins in a histogram. Past this many, neighbouring bins are merged.
 const MOST_BINS: usize = 32;
 
 #[derive(Clone, Debug, Default)]
@@ -46,9 +49,9 @@ impl Statistics {
         *self.bins.entry(value >> self.shift).or_default() += 1;
         while self.bins.len() > MOST_BINS {
             self.shift += 1;
-            std::mem::take(&mut self.bins)
-                .into_iter()
-                .for_each(|(bin, runs)| *self.bins.entry(bin >> 1).or_default() += runs);
+            for (bin, runs) in std::mem::take(&mut self.bins) {
+                *self.bins.entry(bin >> 1).or_default() += runs;
+            }
         }
     }
 

@@ -62,7 +62,8 @@ fn no_script_beats_the_optimum_of_its_class() {
 
         let program = compiled.program(Objects::Implemented);
         let options = Options { runs: 100, seed, max_steps: 1000 };
-        let simulation = simulate(program, &Scheduler::named(program, "Mine", &budget).unwrap(), options, &budget);
+        let simulation =
+            simulate(program, &ScriptedStrategy::named(program, "Mine", &budget).unwrap(), options, &budget);
         let (exact, statistics) = (mine.nearest(), &simulation.statistics[0]);
         match statistics.confidence() {
             Ok((low, high)) => assert!(
@@ -78,7 +79,9 @@ fn no_script_beats_the_optimum_of_its_class() {
 #[test]
 fn a_histogram_keeps_every_run_in_few_bins() {
     let mut statistics = Statistics::default();
-    (-500..500).chain([i64::MIN, i64::MAX]).for_each(|value| statistics.add(value));
+    for value in (-500..500).chain([i64::MIN, i64::MAX]) {
+        statistics.add(value);
+    }
     let bins = statistics.histogram();
     assert!(bins.len() <= 32 && bins.iter().map(|bin| bin.runs).sum::<u64>() == 1002);
     assert_eq!((bins[0].lowest, bins[bins.len() - 1].highest, statistics.mean()), (i64::MIN, i64::MAX, Some(-0.5)));
@@ -88,7 +91,7 @@ fn a_histogram_keeps_every_run_in_few_bins() {
 fn intervals_and_misses(body: &str, query: &str, runs: u64, truth: f64) -> (usize, usize) {
     let checked = checked(&format!("process p {{ {body} }} query q = max {query};"));
     let (program, budget) = (checked.compile(&[]).unwrap().atomic, Budget::default());
-    let scheduler = Scheduler::named(&program, "round_robin", &budget).unwrap();
+    let scheduler = ScriptedStrategy::named(&program, "round_robin", &budget).unwrap();
     let interval = |seed| {
         simulate(&program, &scheduler, Options { runs, seed, max_steps: 1000 }, &budget).statistics[0].confidence().ok()
     };

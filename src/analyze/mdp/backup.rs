@@ -1,5 +1,8 @@
-//! The best of some moves whose targets are solved. Ids settle most comparisons and floating point nearly all the
-//! rest, and a sum of fractions is worked out only the first time that it is needed.
+//! The Bellman backup: the value of a state whose successors are solved is that of its best move.
+//!
+//! Three shortcuts avoid arithmetic on fractions, and none changes a result. Values with equal ids are equal. Floating
+//! point discards a move only if it is worse by more than the error bound. Exact sums are cached by all that they
+//! depend on. The test `agrees_with_trying_every_policy` compares the solver with plain enumeration.
 
 use std::hint::select_unpredictable;
 
@@ -19,9 +22,9 @@ pub struct Backup<'a> {
     pub values: Values,
     mdp: Mdp<'a>,
     goal: Goal,
-    /// A cost added to a value.
+    /// The cached sum of a cost and a value.
     steps: FxHashMap<(u64, ValueId), ValueId>,
-    /// The worth of a move, by the label and the value of the target of each edge.
+    /// The cached worth of a move, keyed by the label of each edge and the value of its target.
     sums: FxHashMap<Box<[u64]>, ValueId>,
     key: Vec<u64>,
 }
@@ -58,7 +61,7 @@ impl<'a> Backup<'a> {
         self.best(moves().filter(|(_, edges)| leaves(edges)))
     }
 
-    /// The usual case: no move is random, and all that leave cost the same.
+    /// Finds a state's best move in the usual case, where no move is random and all that leave it cost the same.
     #[inline]
     pub fn best_plain_step(&self, state: StateId) -> PlainStep {
         let Mdp { edges, branches } = self.mdp;
@@ -157,6 +160,6 @@ impl<'a> Backup<'a> {
     }
 }
 
-/// Stands in a key for the value of the state that is being solved.
+/// In a key of the cache, this id stands for the value of the state that is being solved.
 const ITSELF: ValueId = ValueId(u32::MAX);
 const MOST_SUMS: usize = 1 << 19;

@@ -14,12 +14,12 @@ use crate::base::budget::Limit;
 use crate::ir::Goal;
 use crate::search::explore::edges::StateId;
 
-/// States are positions in the component. Their values here are the true ones times `scale`.
+/// A strongly connected component, whose states are numbered from 0. Their values here are the true ones times `scale`.
 pub struct Component {
-    /// Negative for a minimum.
+    /// The factor that makes all rewards whole. It is negative if the goal is a minimum.
     pub scale: IBig,
     pub choices: Vec<Choice>,
-    /// For each choice.
+    /// The reward of each choice.
     pub rewards: Vec<IBig>,
     pub terms: Vec<Term>,
     /// The choices of state `s` are `offsets[s]..offsets[s + 1]`.
@@ -41,10 +41,11 @@ pub struct Term {
 }
 
 /// The choice made at each state.
-pub type Policy = Vec<u32>;
+pub type ComponentPolicy = Vec<u32>;
 
 impl Component {
-    /// `states` are sorted, and every state beyond them has its value.
+    /// Extracts the component of `states`, which must be sorted. Every state that they lead to outside it must be
+    /// solved.
     pub fn new(
         mdp: Mdp,
         states: &[StateId],

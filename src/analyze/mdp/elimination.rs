@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::chain::Chain;
+use super::induced_chain::InducedChain;
 use super::meter::Meter;
 use crate::base::budget::Limit;
 
@@ -32,8 +32,8 @@ pub struct Factors<F: Field> {
 }
 
 impl<F: Field> Factors<F> {
-    /// It is `None` if a pivot has no inverse.
-    pub fn new(field: F, chain: &Chain, meter: &mut Meter) -> Result<Option<Factors<F>>, Limit> {
+    /// Factors the equations of `chain`. The result is `None` if a pivot has no inverse.
+    pub fn new(field: F, chain: &InducedChain, meter: &mut Meter) -> Result<Option<Factors<F>>, Limit> {
         let count = chain.unknown_count();
         let mut factors = Factors { field, pivots: Vec::with_capacity(count), lower: Vec::new(), upper: Vec::new() };
         let mut matrix = Matrix::new(field, chain);
@@ -154,7 +154,7 @@ struct Matrix<F: Field> {
 }
 
 impl<F: Field> Matrix<F> {
-    fn new(field: F, chain: &Chain) -> Matrix<F> {
+    fn new(field: F, chain: &InducedChain) -> Matrix<F> {
         let count = chain.unknown_count();
         let mut matrix = Matrix {
             field,

@@ -40,9 +40,9 @@ pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Re
 /// A maximal end component.
 #[derive(Default)]
 pub struct EndComponent {
-    /// In increasing order.
+    /// The component's states, in increasing order.
     pub states: Vec<StateId>,
-    /// Those of the moves that stay inside.
+    /// The edges of the moves that stay inside the component.
     pub edges: Vec<usize>,
 }
 
@@ -77,7 +77,7 @@ impl Mdp<'_> {
 
 /// The moves of one component that may yet lie in an end component, idle ones aside.
 struct Candidates {
-    /// Its states are positions in the component, and its labels index `moves`.
+    /// The graph of those moves. Its states are positions in the component, and its labels index `moves`.
     graph: Edges,
     /// Each move with its state, until it is dropped.
     moves: Vec<Option<(StateId, Move)>>,
@@ -107,7 +107,7 @@ impl Candidates {
         self.moves.iter().flatten().flat_map(|(_, edges)| edges.clone())
     }
 
-    /// Once `narrow` drops no more, the moves that are left make up the end components.
+    /// The end components that the remaining moves make up, once `narrow` drops no more.
     fn end_components(&self, states: &[StateId], budget: &Budget) -> Result<Vec<EndComponent>, Limit> {
         if self.edges().next().is_none() {
             return Ok(Vec::new());

@@ -1,4 +1,5 @@
-//! Looks for a good policy in floating point. Nothing is trusted of the result but that it is proper.
+//! Looks for a good policy in floating point. The result is only a proposal that `iteration` checks exactly, so nothing
+//! is assumed of it but that it is proper.
 //!
 //! A direct solve gives the values of a policy, however slowly it ends. A few Gauss-Seidel sweeps then carry each
 //! improvement further than one step, which saves most of the solves.
@@ -6,15 +7,15 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use super::chain::Chain;
-use super::component::{Component, Policy};
+use super::component::{Component, ComponentPolicy};
 use super::elimination::{Factors, Field};
+use super::induced_chain::InducedChain;
 use super::meter::Meter;
 use crate::base::budget::Limit;
 use crate::search::explore::edges::{Edges, StateId};
 
 /// A policy whose every choice may lead nearer to a way out of the component.
-pub fn proper_policy(component: &Component) -> Policy {
+pub fn proper_policy(component: &Component) -> ComponentPolicy {
     let ways = ways_out(component, |state| component.choices_of(state));
     ways.into_iter().map(|way| way.expect("every state can reach a terminal")).collect()
 }
@@ -22,11 +23,11 @@ pub fn proper_policy(component: &Component) -> Policy {
 /// Improves the proper `policy`, for the given reward of each choice. Those that matter have up to `bits` bits.
 pub fn improve(
     component: &Component,
-    mut policy: Policy,
+    mut policy: ComponentPolicy,
     rewards: &[IBig],
     bits: usize,
     meter: &mut Meter,
-) -> Result<Policy, Limit> {
+) -> Result<ComponentPolicy, Limit> {
     if component.choices.len() == component.state_count() {
         return Ok(policy);
     }
@@ -59,7 +60,7 @@ pub fn improve(
     Ok(policy)
 }
 
-/// Rounding can make policies take turns for ever.
+/// The most rounds of improvement. A bound is needed because rounding can make two policies alternate for ever.
 const MOST_ROUNDS: usize = 100;
 const MOST_SWEEPS: usize = 8;
 /// A smaller gain than this, relative to the numbers that it comes from, is taken for rounding.
@@ -108,14 +109,14 @@ fn rescale(number: &IBig, bits: usize) -> f64 {
     (number >> dropped).to_f64().value() * power_of_two
 }
 
-/// It is `None` if the policy ends too slowly for floating point.
+/// The values of a policy in floating point, or `None` if it ends too slowly for that precision.
 fn evaluate(
     component: &Component,
     policy: &[u32],
     rewards: &[f64],
     meter: &mut Meter,
 ) -> Result<Option<Vec<f64>>, Limit> {
-    let chain = Chain::new(component, policy);
+    let chain = InducedChain::new(component, policy);
     Ok(Factors::new(Floats, &chain, meter)?.map(|factors| {
         let mut unknowns = chain.constants(rewards, |reward, weight| reward * weight as f64);
         factors.solve(&mut unknowns);

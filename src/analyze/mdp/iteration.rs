@@ -12,16 +12,16 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::chain::Chain;
-use super::component::{Component, Policy, words};
+use super::component::{Component, ComponentPolicy, words};
 use super::guess;
+use super::induced_chain::InducedChain;
 use super::lifting::{self, Fractions};
 use super::meter::Meter;
 use crate::base::budget::Limit;
 
 pub struct ComponentValues {
     pub distinct: Vec<RBig>,
-    /// Indices into `distinct`.
+    /// The value of each state, as an index into `distinct`.
     pub of_state: Vec<u32>,
 }
 
@@ -48,7 +48,7 @@ pub fn solve(component: &Component, meter: &mut Meter) -> Result<ComponentValues
 }
 
 fn evaluate(component: &Component, policy: &[u32], meter: &mut Meter) -> Result<Fractions, Limit> {
-    let chain = Chain::new(component, policy);
+    let chain = InducedChain::new(component, policy);
     let constants = chain.constants(&component.rewards, |reward, weight| reward * weight);
     let Fractions { numerators, denominator } = lifting::solve(&chain, &constants, meter)?;
     let numerators =
@@ -78,7 +78,7 @@ fn gains(component: &Component, policy: &[u32], values: &Fractions, meter: &mut 
 }
 
 /// Moves each state to the choice that gains most, if any gains.
-fn switch(component: &Component, policy: &[u32], gains: &[IBig]) -> Policy {
+fn switch(component: &Component, policy: &[u32], gains: &[IBig]) -> ComponentPolicy {
     let total = |choice: usize| component.choices[choice].total;
     let best = |(state, &held): (usize, &u32)| {
         let gaining = component.choices_of(state).filter(|&choice| gains[choice] > IBig::ZERO);

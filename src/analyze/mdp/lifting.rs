@@ -8,9 +8,9 @@
 use dashu_base::{BitTest, DivRem, DivRemAssign, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use super::chain::Chain;
 use super::component::words;
 use super::elimination::Factors;
+use super::induced_chain::InducedChain;
 use super::meter::Meter;
 use super::modular::Modulus;
 use crate::base::budget::Limit;
@@ -21,7 +21,7 @@ pub struct Fractions {
     pub denominator: IBig,
 }
 
-pub fn solve(chain: &Chain, constants: &[IBig], meter: &mut Meter) -> Result<Fractions, Limit> {
+pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Result<Fractions, Limit> {
     // Every true pivot of a proper policy is positive, so only a few primes can divide one.
     let mut modulus = Modulus::LARGEST;
     let factors = loop {
@@ -55,15 +55,15 @@ pub fn solve(chain: &Chain, constants: &[IBig], meter: &mut Meter) -> Result<Fra
 /// The lowest digits of the solution. The rest solve the same equations with the constants `unread + carries`.
 struct Expansion {
     prime: u64,
-    /// Lowest first, one for each unknown.
+    /// The digits found so far, lowest first. Each entry has one digit for each unknown.
     digits: Vec<Vec<u64>>,
     unread: Vec<IBig>,
-    /// A total is under 2^63 and a digit under 2^62, so no sum that involves these reaches 2^127.
+    /// The carry of each equation. A total is under 2^63 and a digit under 2^62, so no sum of these reaches 2^127.
     carries: Vec<i128>,
 }
 
 impl Expansion {
-    fn extend(&mut self, chain: &Chain, factors: &Factors<Modulus>) {
+    fn extend(&mut self, chain: &InducedChain, factors: &Factors<Modulus>) {
         let prime = i128::from(self.prime);
         for (unread, carry) in self.unread.iter_mut().zip(&mut self.carries).filter(|(unread, _)| !unread.is_zero()) {
             *carry += i128::from(unread.div_rem_assign(self.prime as i64));
@@ -125,7 +125,12 @@ fn reconstruct(residue: UBig, modulus: &UBig, bits: usize, meter: &mut Meter) ->
     Ok((IBig::from_parts(denominator.sign(), numerator), denominator.unsigned_abs()))
 }
 
-fn is_solution(chain: &Chain, constants: &[IBig], fractions: &Fractions, meter: &mut Meter) -> Result<bool, Limit> {
+fn is_solution(
+    chain: &InducedChain,
+    constants: &[IBig],
+    fractions: &Fractions,
+    meter: &mut Meter,
+) -> Result<bool, Limit> {
     let Fractions { numerators, denominator } = fractions;
     for (unknown, constant) in constants.iter().enumerate() {
         meter.spend(16 + (4 + words(constant)) * words(denominator))?;

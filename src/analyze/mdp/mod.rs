@@ -6,11 +6,11 @@
 //! (`iteration`). Floating point only ever guesses, or decides what lies beyond its error bound.
 
 mod backup;
-mod chain;
 mod component;
 mod elimination;
 mod end_components;
 mod guess;
+mod induced_chain;
 mod iteration;
 mod lifting;
 mod meter;
@@ -32,20 +32,21 @@ use crate::ir::Goal;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
-/// A state's edges are grouped into moves, among which a policy chooses. A state with no edges is terminal.
+/// A Markov decision process. A state's edges are grouped into moves, among which a policy chooses. A state with no
+/// edges is terminal.
 #[derive(Clone, Copy, Debug)]
 pub struct Mdp<'a> {
     pub edges: &'a Edges,
-    /// Indexed by the label of an edge.
+    /// The probability and the cost of each edge, indexed by its label.
     pub branches: &'a [Branch],
 }
 
 /// One outcome of a move. It has probability `weight / total`, and the probabilities of a move add up to 1.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Branch {
-    /// At least 1.
+    /// The numerator of the probability, which is at least 1.
     pub weight: u64,
-    /// Under 2^63.
+    /// The denominator of the probability, which is under 2^63.
     pub total: u64,
     /// Whether this is the first edge of a move, as the first edge of a state must be.
     pub starts_move: bool,
@@ -66,8 +67,9 @@ pub enum Optimum {
 }
 
 impl<'a> Mdp<'a> {
-    /// Every state must be reachable from state 0 and able to reach a terminal: see `Components::stuck`.
-    /// `components` are those of all the edges, and `payoff` is asked once about each terminal.
+    /// Computes the optimal value of every state. Every state must be reachable from state 0 and able to reach a
+    /// terminal: see `Components::stuck`. `components` are those of all the edges, and `payoff` is asked once about
+    /// each terminal.
     pub fn solve(
         self,
         components: &Components,

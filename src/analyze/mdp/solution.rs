@@ -10,7 +10,7 @@ use super::{Mdp, Move};
 use crate::base::budget::{Budget, Limit};
 use crate::search::explore::edges::StateId;
 
-/// Methods that take an `Mdp` need the one that was solved.
+/// The optimal values of a decision process. Methods that take an `Mdp` must be given the one that was solved.
 #[derive(Clone, Debug)]
 pub struct Solution {
     values: Values,

@@ -14,7 +14,7 @@ use crate::ir::Goal;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
-/// No maximum may be infinite.
+/// Computes the value of every state. The caller must have ruled out an infinite maximum.
 pub fn solve(
     mdp: Mdp,
     components: &Components,
@@ -44,7 +44,7 @@ pub fn solve(
 /// The size from which a component is worth a thread.
 const HEAVY: usize = 200;
 const REPORT_INTERVAL: usize = 1 << 12;
-/// The states of a layer that all the threads take at once, and that one of them takes.
+/// How many states of a layer all the threads take at once, and how many each thread takes.
 const LAYER_BLOCK: usize = 1 << 16;
 const LAYER_SHARE: usize = 1 << 10;
 
@@ -76,7 +76,8 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
         Ok(())
     }
 
-    /// No state of a layer waits for another. Threads read the graph, and values are then numbered in order.
+    /// Solves states that do not depend on one another. Threads only read the graph, and the values are then numbered
+    /// in order, so the result does not depend on the threads.
     fn layer(&mut self, states: &[StateId]) -> Result<(), Limit> {
         let (edges, backup) = (self.mdp.edges, &self.backup);
         let best = |at: usize| {

@@ -144,7 +144,9 @@ fn models() -> impl Strategy<Value = Model> {
     });
     (table, prop::collection::vec(payoff, 8), any::<bool>()).prop_map(|(mut table, payoffs, is_free)| {
         if is_free {
-            table.iter_mut().flatten().flatten().for_each(|outcome| outcome.2 = 0);
+            for outcome in table.iter_mut().flatten().flatten() {
+                outcome.2 = 0;
+            }
         }
         Model::explore(0, |&state| table.get(state).cloned().unwrap_or_default(), |&state| payoffs[state].clone())
     })

@@ -18,7 +18,7 @@ id!(
 
 #[derive(Clone, Debug)]
 pub struct Values {
-    /// Meaningless for a state that is not yet solved.
+    /// The id of each state's value. It is meaningless until the state is solved.
     pub of_state: Vec<ValueId>,
     exact: Vec<RBig>,
     rounded: Vec<f64>,
@@ -84,7 +84,7 @@ impl Values {
         if leaving.is_one() { sum } else { sum / leaving }
     }
 
-    /// As `worth`, in floating point.
+    /// Estimates `worth` in floating point, with a bound on the error.
     #[inline]
     pub fn estimate(&self, mdp: Mdp, state: StateId, edges: Move) -> Estimate {
         let count = edges.len();
@@ -110,8 +110,8 @@ impl Values {
 }
 
 impl Estimate {
-    /// For a quotient of sums of `terms` terms, which would be `magnitude` if none were negative. Each term meets
-    /// at most `2 * terms + 12` roundings of half an epsilon, and the margin is over twice that.
+    /// Bounds the error of a quotient of sums of `terms` terms, which would be `magnitude` if none were negative. Each
+    /// term meets at most `2 * terms + 12` roundings of half an epsilon, and the margin is over twice that.
     #[inline]
     pub fn new(middle: f64, magnitude: f64, terms: usize) -> Estimate {
         const UNDERFLOW: f64 = 1e-270;

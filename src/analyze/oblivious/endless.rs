@@ -11,7 +11,8 @@ use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 
-/// `false` proves nothing.
+/// Whether an oblivious schedule was found that collects a cost without bound. The test is sufficient but not
+/// necessary, so `false` proves nothing.
 pub fn can_repeat_a_cost(graph: &Graph, branches: &[Branch], processes: usize, budget: &Budget) -> Result<bool, Limit> {
     let branch = |edge| branches[graph.edges.label(edge) as usize];
     let is_certain = |edge| branch(edge).weight == branch(edge).total;

@@ -1,7 +1,8 @@
 //! The queue of an A* search over distributions (Hart, Nilsson and Raphael, 1968).
 //!
 //! A node's outlook is what the weak adversary could score from it. A turn never raises it, so no schedule beats the
-//! outlook of the node on top.
+//! outlook of the node on top. Of two nodes with the same distribution only the better is kept, since the same turns
+//! add the same score to both. The test `the_value_is_the_best_over_all_schedules` compares this with enumeration.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -9,7 +10,7 @@ use std::collections::BinaryHeap;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::arena::{Distribution, Position};
+use super::beliefs::{Belief, Distribution};
 use crate::base::budget::Limit;
 use crate::ir::ProcessId;
 
@@ -25,12 +26,12 @@ pub struct Frontier {
 }
 
 impl Frontier {
-    /// Does nothing if the distribution has been reached with as good a score.
+    /// Queues a node, unless its distribution has already been reached with as good a score.
     pub fn push(
         &mut self,
         arrival: Option<(NodeId, ProcessId)>,
-        position: Position,
-        outlook: impl FnOnce(&Position) -> Result<RBig, Limit>,
+        position: Belief,
+        outlook: impl FnOnce(&Belief) -> Result<RBig, Limit>,
     ) -> Result<(), Limit> {
         if let Some(&NodeId(rival)) = self.best.get(&position.running) {
             if self.nodes[rival].position.score >= position.score {
@@ -53,7 +54,7 @@ impl Frontier {
             .find(|(node, _)| !self.nodes[node.0].is_beaten)
     }
 
-    pub fn position(&self, node: NodeId) -> Position {
+    pub fn position(&self, node: NodeId) -> Belief {
         self.nodes[node.0].position.clone()
     }
 
@@ -70,7 +71,7 @@ impl Frontier {
 }
 
 struct Node {
-    position: Position,
+    position: Belief,
     arrival: Option<(NodeId, ProcessId)>,
     depth: u32,
     is_beaten: bool,

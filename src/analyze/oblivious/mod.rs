@@ -3,11 +3,12 @@
 //! It sees nothing, so all it knows after some turns is a distribution over states: this is an unobservable Markov
 //! decision process. With unbounded flips their values are not computable in general (Madani, Hanks and Condon, "On the
 //! undecidability of probabilistic planning and related stochastic optimization problems", 2003). `frontier` searches
-//! the distributions best first, and bounds the value from the adversary's side. Concrete plans bound it from the other.
+//! the distributions best first, and bounds the value from the adversary's side. Concrete plans bound it from the
+//! other.
 //!
 //! Inside this module a *score* is a value, negated if the goal is `min`, so that more is always better.
 
-mod arena;
+mod beliefs;
 mod endless;
 mod frontier;
 mod round_robin;
@@ -19,7 +20,7 @@ mod work;
 
 use dashu_ratio::RBig;
 
-use self::arena::{Arena, Position};
+use self::beliefs::{Belief, BeliefSpace};
 use self::frontier::Frontier;
 use self::round_robin::RoundRobin;
 use super::game::Game;
@@ -32,19 +33,19 @@ use crate::ir::{Goal, ProcessId};
 pub struct Oblivious {
     pub bounds: Bounds,
     /// The best plan that was found. It need not attain either bound.
-    pub best: Option<Plan>,
+    pub best: Option<ConformantPlan>,
 }
 
-/// A schedule under which every process finishes with probability 1.
+/// A fixed sequence of turns under which every process finishes with probability 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Plan {
-    /// After these, the processes take one turn each for ever, starting from process 0.
+pub struct ConformantPlan {
+    /// The first turns. After these, the processes take one turn each for ever, starting from process 0.
     pub turns: Vec<ProcessId>,
     pub value: RBig,
 }
 
-/// `game` is the weak adversary's, with no choices and no symmetry reduction. `effort` counts operations on small
-/// fractions, and more of it never gives wider bounds.
+/// Bounds the oblivious value of a query. `game` is the weak adversary's, with no choices and no symmetry reduction.
+/// `effort` counts operations on small fractions, and more of it never gives wider bounds.
 pub fn search(game: &Game, query: usize, effort: u64, budget: &Budget) -> Result<Oblivious, Limit> {
     let solve = |goal| {
         game.solve(query, goal, budget).map(|optimum| match optimum {
@@ -53,24 +54,25 @@ pub fn search(game: &Game, query: usize, effort: u64, budget: &Budget) -> Result
         })
     };
     let (least, most) = (solve(Goal::Min)?.expect("only a maximum can be infinite"), solve(Goal::Max)?);
-    let arena = Arena::new(game, query, budget);
+    let beliefs = BeliefSpace::new(game, query, budget);
     let (guide, is_bounded, pessimal) = match (game.queries[query].goal, &most) {
         (Goal::Min, most) => (&least, true, most.as_ref()),
         (Goal::Max, Some(most)) => (most, true, Some(&least)),
-        (Goal::Max, None) if endless::can_repeat_a_cost(&game.graph, &arena.branches, arena.processes, budget)? => {
+        (Goal::Max, None) if endless::can_repeat_a_cost(&game.graph, &beliefs.branches, beliefs.processes, budget)? => {
             return Ok(Oblivious { bounds: Bounds::exactly(Number::Infinity), best: None });
         }
         (Goal::Max, None) => (&least, false, Some(&least)),
     };
     let round_robin = RoundRobin::default();
-    Search { arena, round_robin, guide, is_bounded, pessimal, floor: Number::NegativeInfinity, best: None }.run(effort)
+    PlanSearch { beliefs, round_robin, guide, is_bounded, pessimal, floor: Number::NegativeInfinity, best: None }
+        .run(effort)
 }
 
 /// The work after which plans are first tried. They are tried again each time that it has doubled.
 const FIRST_CHECKPOINT: u64 = 256;
 
-struct Search<'a> {
-    arena: Arena<'a>,
+struct PlanSearch<'a> {
+    beliefs: BeliefSpace<'a>,
     round_robin: RoundRobin,
     /// The weak values that order the search.
     guide: &'a Solution,
@@ -84,12 +86,13 @@ struct Search<'a> {
     best: Option<(Vec<ProcessId>, RBig)>,
 }
 
-impl Search<'_> {
-    /// `effort` decides only when to stop, so a longer search passes through every shorter one.
+impl PlanSearch<'_> {
+    /// Searches until the bounds meet or `effort` is spent. The effort decides only when to stop, so a longer search
+    /// passes through every shorter one.
     fn run(mut self, effort: u64) -> Result<Oblivious, Limit> {
-        let start = self.arena.start();
+        let start = self.beliefs.start();
         let mut frontier = Frontier::default();
-        frontier.push(None, start.clone(), |start| self.arena.outlook(start, self.guide))?;
+        frontier.push(None, start.clone(), |start| self.beliefs.outlook(start, self.guide))?;
         let mut checkpoint = FIRST_CHECKPOINT;
         let mut ceiling = Number::Infinity;
         while let Some((node, outlook)) = frontier.pop() {
@@ -98,13 +101,13 @@ impl Search<'_> {
                 ceiling = Number::Finite(outlook);
             }
             if let Some(pessimal) = self.pessimal {
-                let worst = self.arena.outlook(&position, pessimal)?;
+                let worst = self.beliefs.outlook(&position, pessimal)?;
                 self.floor = self.floor.clone().max(Number::Finite(worst));
             }
             if position.has_ended() {
                 self.offer(frontier.turns(node), position.score.clone());
             }
-            if self.floor < ceiling && self.arena.work.done() >= checkpoint {
+            if self.floor < ceiling && self.beliefs.work.done() >= checkpoint {
                 self.try_plans(&frontier.turns(node), &position, checkpoint / 4)?;
                 checkpoint *= 2;
             }
@@ -112,32 +115,32 @@ impl Search<'_> {
                 self.attain(&frontier.turns(node), &position)?;
                 break;
             }
-            if self.arena.work.done() >= effort {
+            if self.beliefs.work.done() >= effort {
                 break;
             }
-            for process in self.arena.processes_from(frontier.last_turn(node)) {
-                let next = self.arena.after(&position, process)?;
-                frontier.push(Some((node, process)), next, |next| self.arena.outlook(next, self.guide))?;
+            for process in self.beliefs.processes_from(frontier.last_turn(node)) {
+                let next = self.beliefs.after(&position, process)?;
+                frontier.push(Some((node, process)), next, |next| self.beliefs.outlook(next, self.guide))?;
             }
         }
         let bounds = Bounds { lower: self.floor, upper: ceiling };
         Ok(Oblivious {
-            bounds: if self.arena.goal == Goal::Max { bounds } else { bounds.negated() },
-            best: self.best.map(|(turns, score)| Plan { turns, value: self.arena.signed(score) }),
+            bounds: if self.beliefs.goal == Goal::Max { bounds } else { bounds.negated() },
+            best: self.best.map(|(turns, score)| ConformantPlan { turns, value: self.beliefs.signed(score) }),
         })
     }
 
     /// Tries round-robin from the start, from `position`, and from the end of a greedy dive below it.
-    fn try_plans(&mut self, turns: &[ProcessId], position: &Position, allowance: u64) -> Result<(), Limit> {
-        self.try_plan(&[], &self.arena.start(), allowance)?;
+    fn try_plans(&mut self, turns: &[ProcessId], position: &Belief, allowance: u64) -> Result<(), Limit> {
+        self.try_plan(&[], &self.beliefs.start(), allowance)?;
         self.try_plan(turns, position, allowance)?;
         let (mut turns, mut position) = (turns.to_vec(), position.clone());
-        let deadline = self.arena.work.done() + allowance;
+        let deadline = self.beliefs.work.done() + allowance;
         for _ in 0..allowance.isqrt() {
-            let mut best: Option<(RBig, ProcessId, Position)> = None;
-            for process in self.arena.processes_from(turns.last().copied()) {
-                let next = self.arena.after(&position, process)?;
-                let outlook = self.arena.outlook(&next, self.guide)?;
+            let mut best: Option<(RBig, ProcessId, Belief)> = None;
+            for process in self.beliefs.processes_from(turns.last().copied()) {
+                let next = self.beliefs.after(&position, process)?;
+                let outlook = self.beliefs.outlook(&next, self.guide)?;
                 if next != position && best.as_ref().is_none_or(|(most, ..)| outlook > *most) {
                     best = Some((outlook, process, next));
                 }
@@ -145,15 +148,15 @@ impl Search<'_> {
             let Some((_, process, next)) = best else { break };
             turns.push(process);
             position = next;
-            if self.arena.work.done() >= deadline {
+            if self.beliefs.work.done() >= deadline {
                 break;
             }
         }
         self.try_plan(&turns, &position, allowance)
     }
 
-    fn try_plan(&mut self, turns: &[ProcessId], position: &Position, allowance: u64) -> Result<(), Limit> {
-        if let Some(score) = self.round_robin.score(&mut self.arena, position, allowance)? {
+    fn try_plan(&mut self, turns: &[ProcessId], position: &Belief, allowance: u64) -> Result<(), Limit> {
+        if let Some(score) = self.round_robin.score(&mut self.beliefs, position, allowance)? {
             self.offer(turns.to_vec(), score);
         }
         Ok(())
@@ -167,7 +170,7 @@ impl Search<'_> {
     }
 
     /// Once the value is known, looks for a plan that attains it and is easy to read.
-    fn attain(&mut self, turns: &[ProcessId], position: &Position) -> Result<(), Limit> {
+    fn attain(&mut self, turns: &[ProcessId], position: &Belief) -> Result<(), Limit> {
         const ALLOWANCE: u64 = 200_000;
         let is_attained = |search: &Self| {
             search.best.as_ref().is_some_and(|(_, score)| Number::Finite(score.clone()) == search.floor)
@@ -176,7 +179,7 @@ impl Search<'_> {
             self.try_plans(turns, position, ALLOWANCE)?;
         }
         if let Some((turns, score)) = &mut self.best
-            && let Some(tidied) = tidy::tidied(&mut self.arena, turns, score, ALLOWANCE)?
+            && let Some(tidied) = tidy::tidied(&mut self.beliefs, turns, score, ALLOWANCE)?
         {
             *turns = tidied;
         }

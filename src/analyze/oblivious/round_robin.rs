@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::arena::{Arena, Position};
+use super::beliefs::{Belief, BeliefSpace};
 use super::turn::{continues_turn, edges_of};
 use crate::analyze::mdp::{Branch, Mdp, Optimum};
 use crate::base::budget::Limit;
@@ -13,62 +13,74 @@ use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
-/// Keeps the values that it has worked out, since most plans end alike.
+/// Scores round-robin schedules. It keeps the values that it has worked out, since most plans end alike.
 #[derive(Default)]
 pub struct RoundRobin {
-    values: FxHashMap<Place, RBig>,
+    values: FxHashMap<ChainState, RBig>,
 }
 
 impl RoundRobin {
-    /// `None` if some runs never end, or if it would take more work than `allowance` to tell.
-    pub fn score(&mut self, arena: &mut Arena, position: &Position, allowance: u64) -> Result<Option<RBig>, Limit> {
-        let (game, budget) = (arena.game, arena.work.budget);
+    /// The final score if round-robin takes over at `position`. It is `None` if some runs never end, or if it would
+    /// take more work than `allowance` to tell.
+    pub fn score(
+        &mut self,
+        beliefs: &mut BeliefSpace,
+        position: &Belief,
+        allowance: u64,
+    ) -> Result<Option<RBig>, Limit> {
+        let (game, budget) = (beliefs.game, beliefs.work.budget);
         if position.has_ended() {
             return Ok(Some(position.score.clone()));
         }
-        let deadline = arena.work.done() + allowance;
-        let Some((places, edges)) = self.chain(arena, position, deadline)? else { return Ok(None) };
-        let mut branches = arena.branches.clone();
+        let deadline = beliefs.work.done() + allowance;
+        let Some((places, edges)) = self.chain(beliefs, position, deadline)? else { return Ok(None) };
+        let mut branches = beliefs.branches.clone();
         branches.push(Branch { weight: 1, total: 1, starts_move: true, cost: 0 });
         let (chain, components) = (Mdp { edges: &edges, branches: &branches }, Components::new(&edges, budget)?);
         let solving: u64 = components.large().map(|states| (states.len() as u64).pow(2) / 16).sum();
-        if arena.work.done() + solving > deadline || components.stuck(chain.edges).is_some() {
+        if beliefs.work.done() + solving > deadline || components.stuck(chain.edges).is_some() {
             return Ok(None);
         }
-        arena.work.spend(solving)?;
+        beliefs.work.spend(solving)?;
         let payoff = |end: StateId| {
             let place = places[end.index() - 1];
-            self.values.get(&place).cloned().unwrap_or_else(|| game.payoff(arena.query, place.state))
+            self.values.get(&place).cloned().unwrap_or_else(|| game.payoff(beliefs.query, place.state))
         };
         let Optimum::Finite(solution) = chain.solve(&components, Goal::Min, payoff, budget)? else { return Ok(None) };
         for (place, number) in places.into_iter().zip(1..) {
             let value = solution.value(StateId(number));
-            arena.work.spend_on(value)?;
+            beliefs.work.spend_on(value)?;
             self.values.insert(place, value.clone());
         }
-        arena.total(position, |state| &self.values[&Place::first_from(&game.graph, state, 0)]).map(Some)
+        beliefs.total(position, |state| &self.values[&ChainState::first_from(&game.graph, state, 0)]).map(Some)
     }
 
-    /// State 0 of the chain has a move to each state of `position`. The places follow it, and known ones are terminal.
-    fn chain(&self, arena: &mut Arena, position: &Position, deadline: u64) -> Result<Option<(Places, Edges)>, Limit> {
-        let graph = &arena.game.graph;
-        let (mut places, mut edges) = (Places::default(), Edges::default());
-        let number = |places: &mut Places, place| StateId::new(places.insert_full(place).0 + 1);
+    /// Builds the Markov chain. Its state 0 has a move to each state of `position`, and the states whose values are
+    /// already known are terminal.
+    fn chain(
+        &self,
+        beliefs: &mut BeliefSpace,
+        position: &Belief,
+        deadline: u64,
+    ) -> Result<Option<(ChainStates, Edges)>, Limit> {
+        let graph = &beliefs.game.graph;
+        let (mut places, mut edges) = (ChainStates::default(), Edges::default());
+        let number = |places: &mut ChainStates, place| StateId::new(places.insert_full(place).0 + 1);
         for &(state, _) in position.running.iter() {
-            edges.push(number(&mut places, Place::first_from(graph, state, 0)), arena.branches.len() as u32);
+            edges.push(number(&mut places, ChainState::first_from(graph, state, 0)), beliefs.branches.len() as u32);
         }
         edges.finish_state();
         while let Some(&place) = places.get_index(edges.state_count() - 1) {
             if !self.values.contains_key(&place) {
                 for edge in edges_of(graph, place.state, place.process) {
-                    arena.work.spend(1)?;
+                    beliefs.work.spend(1)?;
                     let from = place.process.index() + usize::from(!continues_turn(graph, edge));
-                    let next = Place::first_from(graph, graph.edges.target(edge), from);
+                    let next = ChainState::first_from(graph, graph.edges.target(edge), from);
                     edges.push(number(&mut places, next), graph.edges.label(edge));
                 }
             }
             edges.finish_state();
-            if arena.work.done() > deadline {
+            if beliefs.work.done() > deadline {
                 return Ok(None);
             }
         }
@@ -76,19 +88,19 @@ impl RoundRobin {
     }
 }
 
-type Places = IndexSet<Place, FxBuildHasher>;
+type ChainStates = IndexSet<ChainState, FxBuildHasher>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-struct Place {
+struct ChainState {
     state: StateId,
     process: ProcessId,
 }
 
-impl Place {
-    /// With the first process that can move, going round from the one numbered `from`.
-    fn first_from(graph: &Graph, state: StateId, from: usize) -> Place {
+impl ChainState {
+    /// Pairs `state` with the first process that can move there, going round from the one numbered `from`.
+    fn first_from(graph: &Graph, state: StateId, from: usize) -> ChainState {
         let mut movers = graph.edges.range(state).map(|edge| graph.label(edge).process);
         let process = movers.clone().find(|process| process.index() >= from).or_else(|| movers.next());
-        Place { state, process: process.unwrap_or_default() }
+        ChainState { state, process: process.unwrap_or_default() }
     }
 }

@@ -2,21 +2,22 @@
 
 use dashu_ratio::RBig;
 
-use super::arena::{Arena, Position};
+use super::beliefs::{Belief, BeliefSpace};
 use crate::base::budget::Limit;
 use crate::ir::ProcessId;
 
-/// Turns with the same score that end every run. `None` if none were found within the `allowance` of work.
+/// Finds tidier turns that have the same score and end every run, or gives `None` once the `allowance` of work is
+/// spent.
 pub fn tidied(
-    arena: &mut Arena,
+    beliefs: &mut BeliefSpace,
     turns: &[ProcessId],
     score: &RBig,
     allowance: u64,
 ) -> Result<Option<Vec<ProcessId>>, Limit> {
-    let deadline = arena.work.done() + allowance;
-    let mut tidier = Tidier { arena, score, deadline };
-    let mut best = match tidier.completed(turns, Ending::OneByOne)? {
-        None => tidier.completed(turns, Ending::RoundRobin)?,
+    let deadline = beliefs.work.done() + allowance;
+    let mut tidier = Tidier { beliefs, score, deadline };
+    let mut best = match tidier.completed(turns, Completion::OneByOne)? {
+        None => tidier.completed(turns, Completion::RoundRobin)?,
         found => found,
     };
     while let Some(turns) = &best
@@ -31,14 +32,14 @@ pub fn tidied(
 const LONGEST_ENDING: usize = 256;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Ending {
+enum Completion {
     /// Each process goes on for as long as it gets anywhere.
     OneByOne,
     RoundRobin,
 }
 
 struct Tidier<'t, 'a> {
-    arena: &'t mut Arena<'a>,
+    beliefs: &'t mut BeliefSpace<'a>,
     score: &'t RBig,
     deadline: u64,
 }
@@ -49,13 +50,13 @@ impl Tidier<'_, '_> {
         for later in 0..runs.len() {
             let Some(earlier) = runs[..later].iter().rposition(|run| run[0] == runs[later][0]) else { continue };
             for (from, to) in [(later, earlier + 1), (earlier, later - 1)] {
-                if self.arena.work.done() > self.deadline {
+                if self.beliefs.work.done() > self.deadline {
                     return Ok(None);
                 }
                 let mut moved = runs.clone();
                 let run = moved.remove(from);
                 moved.insert(to, run);
-                if let Some(joined) = self.completed(&moved.concat(), Ending::OneByOne)?
+                if let Some(joined) = self.completed(&moved.concat(), Completion::OneByOne)?
                     && joined.chunk_by(PartialEq::eq).count() < runs.len()
                 {
                     return Ok(Some(joined));
@@ -65,27 +66,28 @@ impl Tidier<'_, '_> {
         Ok(None)
     }
 
-    /// `turns` and then the ending, less the turns that change nothing, if they end every run and keep the score.
-    fn completed(&mut self, turns: &[ProcessId], ending: Ending) -> Result<Option<Vec<ProcessId>>, Limit> {
-        let (mut kept, mut position) = (Vec::new(), self.arena.start());
+    /// Appends the ending to `turns` and drops the turns that change nothing. The result is `None` unless it ends every
+    /// run and keeps the score.
+    fn completed(&mut self, turns: &[ProcessId], ending: Completion) -> Result<Option<Vec<ProcessId>>, Limit> {
+        let (mut kept, mut position) = (Vec::new(), self.beliefs.start());
         for &process in turns {
             self.give_turn(process, &mut position, &mut kept)?;
         }
-        let mut process = kept.last().copied().filter(|_| ending == Ending::OneByOne).unwrap_or_default();
+        let mut process = kept.last().copied().filter(|_| ending == Completion::OneByOne).unwrap_or_default();
         for _ in 0..LONGEST_ENDING {
-            if position.has_ended() || self.arena.work.done() > self.deadline {
+            if position.has_ended() || self.beliefs.work.done() > self.deadline {
                 break;
             }
-            if !self.give_turn(process, &mut position, &mut kept)? || ending == Ending::RoundRobin {
-                process = ProcessId::new((process.index() + 1) % self.arena.processes);
+            if !self.give_turn(process, &mut position, &mut kept)? || ending == Completion::RoundRobin {
+                process = ProcessId::new((process.index() + 1) % self.beliefs.processes);
             }
         }
         Ok((position.has_ended() && position.score == *self.score).then_some(kept))
     }
 
-    /// Says whether the turn changed anything.
-    fn give_turn(&mut self, process: ProcessId, at: &mut Position, kept: &mut Vec<ProcessId>) -> Result<bool, Limit> {
-        let next = self.arena.after(at, process)?;
+    /// Gives `process` a turn, and says whether that changed anything.
+    fn give_turn(&mut self, process: ProcessId, at: &mut Belief, kept: &mut Vec<ProcessId>) -> Result<bool, Limit> {
+        let next = self.beliefs.after(at, process)?;
         let has_changed = next != *at;
         if has_changed {
             kept.push(process);

@@ -15,21 +15,21 @@ use crate::search::explore::edges::StateId;
 use crate::search::machine::StepKind;
 
 #[derive(Default)]
-pub struct Turn {
-    /// With their probabilities.
+pub struct TurnOutcome {
+    /// The states in which the turn can end, with their probabilities.
     pub ends: Vec<(StateId, RBig)>,
     pub expected_cost: RBig,
 }
 
-impl Turn {
-    /// The process must be unfinished in `start`.
+impl TurnOutcome {
+    /// Works out the turn that `process` begins in `start`, where it must be unfinished.
     pub fn new(
         graph: &Graph,
         branches: &[Branch],
         start: StateId,
         process: ProcessId,
         work: &mut Work,
-    ) -> Result<Turn, Limit> {
+    ) -> Result<TurnOutcome, Limit> {
         let mut states = IndexSet::from([start]);
         let mut rows: Vec<Row> = Vec::new();
         while let Some(&state) = states.get_index(rows.len()) {
@@ -47,7 +47,7 @@ impl Turn {
             }
             rows.push(row);
         }
-        let mut turn = Turn::default();
+        let mut turn = TurnOutcome::default();
         for (column, amount) in eliminate(rows, work)? {
             match column {
                 Column::End(state) => turn.ends.push((state, amount)),
@@ -59,7 +59,7 @@ impl Turn {
     }
 }
 
-/// Empty if the process has finished, or another is in its turn.
+/// The edges of `process` that leave `state`. There are none if it has finished, or if another is in its turn.
 pub fn edges_of(graph: &Graph, state: StateId, process: ProcessId) -> Range<usize> {
     let all = graph.edges.range(state);
     let labels = &graph.edges.labels[all.clone()];
@@ -77,7 +77,7 @@ type Row = BTreeMap<Column, RBig>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Column {
-    /// The number of a row.
+    /// A state inside the turn, by the number of its row.
     Inside(usize),
     End(StateId),
     Cost,
@@ -112,10 +112,13 @@ fn eliminate(mut rows: Vec<Row>, work: &mut Work) -> Result<Row, Limit> {
     Ok(rows.swap_remove(0))
 }
 
-/// Every state of a game can reach the end, so no loop has probability 1.
+/// Removes a row's loop to itself, by scaling the rest of the row. Every state of a game can reach the end, so no loop
+/// has probability 1.
 fn leave_loop(row: &mut Row, number: usize) {
     if let Some(stays) = row.remove(&Column::Inside(number)) {
         let leaves = RBig::ONE - stays;
-        row.values_mut().for_each(|amount| *amount /= &leaves);
+        for amount in row.values_mut() {
+            *amount /= &leaves;
+        }
     }
 }

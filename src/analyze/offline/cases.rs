@@ -1,4 +1,4 @@
-//! The offline adversary's strategy, as a run for each of the likeliest ways through the chain.
+//! The offline adversary's strategy, as a run for each of the likeliest paths through the chain of subsets.
 
 use std::cmp::Reverse;
 use std::collections::hash_map::Entry;
@@ -8,39 +8,39 @@ use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
 use super::Case;
-use super::chain::Chain;
-use super::subsets::{Prospects, Score, Share};
+use super::subset_chain::SubsetChain;
+use super::subsets::{BestScores, Interval, Score};
 use crate::base::budget::{Budget, Limit};
 use crate::search::explore::edges::StateId;
 use crate::search::machine::StepKind;
 
 const MOST_CASES: usize = 200;
-/// Ways through the chain, before any are merged.
-const MOST_WAYS: usize = 2000;
-/// On one way. A loop in the chain makes ways of every length.
+/// The most paths through the chain that are listed, before any are merged.
+const MOST_PATHS: usize = 2000;
+/// The most flips on one path. A bound is needed because a loop in the chain makes paths of every length.
 const MOST_FLIPS: usize = 32;
-/// Beginnings of ways.
+/// The most prefixes of paths that are looked at while paths are listed.
 const MOST_PREFIXES: usize = 100_000;
-/// Edges visited in looking for runs. No search starts beyond it.
+/// The most edges that are visited in looking for runs. No search starts once this many have been.
 const MOST_WORK: u64 = 10_000_000;
 
-/// Rows of numbers, and a best run that they all allow.
+/// A set of sequences of random numbers, with a best run that they all allow.
 struct Region {
-    numbers: Vec<Share>,
+    numbers: Vec<Interval>,
     score: Score,
     path: Vec<usize>,
 }
 
 struct RunFinder<'a> {
-    prospects: &'a Prospects<'a>,
+    best_scores: &'a BestScores<'a>,
     budget: &'a Budget,
     work: u64,
 }
 
-pub fn likeliest(prospects: &Prospects, chain: &Chain, budget: &Budget) -> Result<Vec<Case>, Limit> {
-    let mut finder = RunFinder { prospects, budget, work: 0 };
+pub fn likeliest(best_scores: &BestScores, chain: &SubsetChain, budget: &Budget) -> Result<Vec<Case>, Limit> {
+    let mut finder = RunFinder { best_scores, budget, work: 0 };
     let mut regions: Vec<Region> = Vec::new();
-    for (numbers, score) in ways(chain) {
+    for (numbers, score) in paths(chain) {
         let Some(path) = finder.find(&numbers, score)? else { break };
         regions.push(Region { numbers, score, path });
     }
@@ -49,28 +49,28 @@ pub fn likeliest(prospects: &Prospects, chain: &Chain, budget: &Budget) -> Resul
         budget.check()?;
         regions = merge(regions, position, &mut finder)?;
     }
-    let mut cases: Vec<Case> = regions.iter().map(|region| region.case(prospects)).collect();
+    let mut cases: Vec<Case> = regions.iter().map(|region| region.case(best_scores)).collect();
     cases.sort_by(|one, other| other.probability.cmp(&one.probability));
     cases.truncate(MOST_CASES);
     cases.sort_by(|one, other| one.numbers.cmp(&other.numbers));
     Ok(cases)
 }
 
-/// The numbers that lead to an empty subset, likeliest first, each with the best score there.
-fn ways(chain: &Chain) -> Vec<(Vec<Share>, Score)> {
+/// Lists the sequences of numbers that lead to an empty subset, likeliest first, each with the best score there.
+fn paths(chain: &SubsetChain) -> Vec<(Vec<Interval>, Score)> {
     // Each prefix but the first extends an earlier one.
-    let mut prefixes: Vec<Option<(usize, Share)>> = vec![None];
+    let mut prefixes: Vec<Option<(usize, Interval)>> = vec![None];
     let mut queue = BinaryHeap::from([(1f64.to_bits(), Reverse(0), 0, 0)]);
-    let mut ways = Vec::new();
-    while ways.len() < MOST_WAYS
+    let mut paths = Vec::new();
+    while paths.len() < MOST_PATHS
         && let Some((probability, Reverse(prefix), number, flips)) = queue.pop()
     {
         let subset = &chain.subsets[number];
         if let ([], Some(score)) = (&*subset.states, subset.best) {
             let links = std::iter::successors(prefixes[prefix], |&(earlier, _)| prefixes[earlier]);
-            let mut numbers: Vec<Share> = links.map(|(_, share)| share).collect();
+            let mut numbers: Vec<Interval> = links.map(|(_, share)| share).collect();
             numbers.reverse();
-            ways.push((numbers, score));
+            paths.push((numbers, score));
         }
         let room = if flips < MOST_FLIPS { MOST_PREFIXES - prefixes.len() } else { 0 };
         for &(share, next) in chain.pieces[number as usize].iter().take(room) {
@@ -79,7 +79,7 @@ fn ways(chain: &Chain) -> Vec<(Vec<Share>, Score)> {
             prefixes.push(Some((prefix, share)));
         }
     }
-    ways
+    paths
 }
 
 /// Joins regions that differ only in the number at `position`, meet there, and can share a run.
@@ -116,24 +116,24 @@ impl Region {
         self.numbers.iter().copied().map(interval).collect()
     }
 
-    fn case(&self, prospects: &Prospects) -> Case {
+    fn case(&self, best_scores: &BestScores) -> Case {
         let numbers = self.intervals();
         Case {
             probability: numbers.iter().fold(RBig::ONE, |product, (start, end)| product * (end - start)),
             numbers,
-            schedule: prospects.graph.schedule(&self.path),
-            payoff: prospects.payoff(self.score),
+            schedule: best_scores.graph.schedule(&self.path),
+            payoff: best_scores.payoff(self.score),
         }
     }
 }
 
 impl RunFinder<'_> {
     /// The edges of a run with this score that all of `numbers` allow, with the fewest switches between processes.
-    fn find(&mut self, numbers: &[Share], score: Score) -> Result<Option<Vec<usize>>, Limit> {
+    fn find(&mut self, numbers: &[Interval], score: Score) -> Result<Option<Vec<usize>>, Limit> {
         if self.work > MOST_WORK {
             return Ok(None);
         }
-        let (prospects, graph) = (self.prospects, self.prospects.graph);
+        let (best_scores, graph) = (self.best_scores, self.best_scores.graph);
         // A place is a state, the flips made, and the process that moved last. Only a switch has a length.
         let mut queue = VecDeque::from([((StateId(0), 0, None), None)]);
         let mut arrivals = FxHashMap::default();
@@ -143,17 +143,17 @@ impl RunFinder<'_> {
             if arrivals.len() % 4096 == 1 {
                 self.budget.check()?;
             }
-            if graph.edges.is_terminal(state) && prospects.of(state) == score {
+            if graph.edges.is_terminal(state) && best_scores.of(state) == score {
                 let steps = std::iter::successors(arrival, |(earlier, _)| arrivals[earlier]);
                 let mut path: Vec<usize> = steps.map(|(_, edge)| edge).collect();
                 path.reverse();
                 return Ok(Some(path));
             }
-            for (edge, share) in prospects.edges(state) {
+            for (edge, share) in best_scores.edges(state) {
                 self.work += 1;
                 let (target, process) = (graph.edges.target(edge), Some(graph.label(edge).process));
                 let is_allowed = share.is_none_or(|share| numbers.get(flips).is_some_and(|&it| holds(share, it)));
-                if is_allowed && prospects.of(target) >= score {
+                if is_allowed && best_scores.of(target) >= score {
                     let step = ((target, flips + usize::from(share.is_some()), process), Some((place, edge)));
                     if process == last { queue.push_front(step) } else { queue.push_back(step) }
                 }
@@ -163,22 +163,22 @@ impl RunFinder<'_> {
     }
 
     fn is_flip(&self, edge: usize) -> bool {
-        matches!(self.prospects.graph.label(edge).kind, StepKind::Flip { .. })
+        matches!(self.best_scores.graph.label(edge).kind, StepKind::Flip { .. })
     }
 }
 
-fn interval(share: Share) -> (RBig, RBig) {
+fn interval(share: Interval) -> (RBig, RBig) {
     let fraction = |part: u64| RBig::from_parts(part.into(), share.total.into());
     (fraction(share.start), fraction(share.end))
 }
 
-fn holds(outer: Share, inner: Share) -> bool {
+fn holds(outer: Interval, inner: Interval) -> bool {
     let times = |one: u64, other: u64| u128::from(one) * u128::from(other);
     times(outer.start, inner.total) <= times(inner.start, outer.total)
         && times(inner.end, outer.total) <= times(outer.end, inner.total)
 }
 
-/// Of two pieces of one split, if the second starts where the first ends.
-fn union(first: Share, second: Share) -> Option<Share> {
-    (first.total == second.total && first.end == second.start).then_some(Share { end: second.end, ..first })
+/// Joins two intervals of one split, if the second starts where the first ends.
+fn union(first: Interval, second: Interval) -> Option<Interval> {
+    (first.total == second.total && first.end == second.start).then_some(Interval { end: second.end, ..first })
 }

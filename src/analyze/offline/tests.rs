@@ -136,7 +136,9 @@ fn unbounded_flips_can_have_an_exact_value() {
     let Offline { bounds, cases } = offline(&compiled.atomic, AMPLE, true);
     assert_eq!(bounds, Bounds::exactly(Number::Finite(RBig::from(3) / RBig::from(5))));
     assert!(cases.iter().map(|case| case.probability.to_f64().value()).sum::<f64>() > 0.999);
-    cases.iter().for_each(|case| replay(&compiled.atomic, case));
+    for case in &cases {
+        replay(&compiled.atomic, case);
+    }
 }
 
 #[test]

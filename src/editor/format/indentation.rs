@@ -19,7 +19,7 @@ struct Level {
     header: usize,
     /// The latest token at this level.
     last: Option<Token>,
-    /// In an `assert`, a comma does not end the item.
+    /// Whether the item is an `assert`, in which a comma does not end it.
     in_assert: bool,
 }
 

@@ -8,9 +8,9 @@ use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
 use crate::front::syntax::ast::{self, TypeKind};
 
-/// A point in the checking of a body.
+/// A point in the checking of a body, from which on the things known only at run time can be listed.
 #[derive(Clone, Copy)]
-pub struct Mark {
+pub struct Checkpoint {
     dynamic: usize,
     vars: usize,
 }
@@ -33,10 +33,10 @@ impl Checker<'_> {
                 let result = result.as_ref().map_or(Type::unit(), |result| self.value_type(result));
                 return Type::Function(params.iter().map(|param| self.value_type(param)).chain([result]).collect());
             }
-            TypeKind::Recipe(ty) if kind == Some(TemplateKind::Impl) && site.function.is_none() => {
-                return Type::Recipe(Arc::new(self.object_type(ty)));
+            TypeKind::Factory(ty) if kind == Some(TemplateKind::Impl) && site.function.is_none() => {
+                return Type::Factory(Arc::new(self.object_type(ty)));
             }
-            TypeKind::Recipe(_) => "only an `impl` can be given an implementation",
+            TypeKind::Factory(_) => "only an `impl` can be given an implementation",
             _ => {
                 let ty = self.value_type(syntax);
                 if !(is_op || site.function.is_none()) || !self.holds_list(&ty) {
@@ -52,7 +52,7 @@ impl Checker<'_> {
         self.written_type(syntax, true)
     }
 
-    /// `Lock`, `Cas<int?>`, or an array of such.
+    /// Checks the type of an object, such as `Lock`, `Cas<int?>`, or an array of such.
     pub fn object_type(&mut self, syntax: &ast::Type) -> Type {
         match &syntax.kind {
             TypeKind::Array(element, len) => Type::Array(Arc::new(self.object_type(element)), self.length(len)),
@@ -86,7 +86,8 @@ impl Checker<'_> {
         }
     }
 
-    /// `inline` says whether the values would lie inside the one being described, and not behind a reference.
+    /// Checks generic arguments. `inline` says whether their values would lie inside the one being described, and not
+    /// behind a reference.
     pub fn type_arguments(
         &mut self,
         template: TemplateId,
@@ -127,7 +128,7 @@ impl Checker<'_> {
         result
     }
 
-    pub fn demand_constant(&mut self, mark: Mark, what: &str) {
+    pub fn demand_constant(&mut self, mark: Checkpoint, what: &str) {
         if let Some((span, var)) = self.first_dynamic(mark) {
             let mut error = Diagnostic::new(span, format!("{what} must be a compile-time constant"));
             error.related.extend(var.map(|var| (self.program[var].name.span, "declared here".into())));
@@ -135,17 +136,17 @@ impl Checker<'_> {
         }
     }
 
-    pub fn mark(&self) -> Mark {
-        Mark { dynamic: self.body.dynamic.len(), vars: self.program.vars.len() }
+    pub fn mark(&self) -> Checkpoint {
+        Checkpoint { dynamic: self.body.dynamic.len(), vars: self.program.vars.len() }
     }
 
     /// The first thing since `mark` that is known only at run time. Variables bound since then do not count.
-    pub fn first_dynamic(&self, mark: Mark) -> Option<(Span, Option<VarId>)> {
+    pub fn first_dynamic(&self, mark: Checkpoint) -> Option<(Span, Option<VarId>)> {
         self.body.dynamic[mark.dynamic..].iter().copied().find(|(_, var)| var.is_none_or(|var| var.index() < mark.vars))
     }
 
     /// Takes back the variables met since `mark`, when only their types were used.
-    pub fn forget_variables(&mut self, mark: Mark) {
+    pub fn forget_variables(&mut self, mark: Checkpoint) {
         let since = self.body.dynamic.split_off(mark.dynamic);
         self.body.dynamic.extend(since.into_iter().filter(|(_, var)| var.is_none()));
     }
@@ -161,7 +162,7 @@ impl Checker<'_> {
                 let ty = self.written_type(value, inline).option();
                 if self.forbid_nested_option(&ty, syntax.span, None) { Type::Error } else { ty }
             }
-            TypeKind::Function(..) | TypeKind::Recipe(_) => Type::Error,
+            TypeKind::Function(..) | TypeKind::Factory(_) => Type::Error,
         }
     }
 

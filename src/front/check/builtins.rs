@@ -1,7 +1,7 @@
 //! The built-in functions.
 
 use super::Checker;
-use super::effects::Effect;
+use super::effects::StaticEffect;
 use super::hir::*;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
@@ -104,7 +104,7 @@ impl Checker<'_> {
     }
 
     fn print(&mut self, args: &[ast::Expr], span: Span) -> Expr {
-        self.effect(Effect::Print, span);
+        self.effect(StaticEffect::Print, span);
         let piece = |arg: &ast::Expr| match &arg.kind {
             ast::ExprKind::String(text) => Piece::Text(text.clone()),
             _ => Piece::Value(self.value(arg, None)),
@@ -113,7 +113,7 @@ impl Checker<'_> {
     }
 
     fn pick(&mut self, picker: Picker, args: &[ast::Expr], span: Span, hint: Option<&Type>) -> Expr {
-        self.effect(if picker == Picker::Flip { Effect::Flip } else { Effect::Choose }, span);
+        self.effect(if picker == Picker::Flip { StaticEffect::Flip } else { StaticEffect::Choose }, span);
         if let [only] = args
             && let (range, reversed) = self.strip_reversals(only)
             && let ast::ExprKind::Range { .. } = range.kind

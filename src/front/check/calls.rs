@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use super::effects::{Context, Effect};
+use super::effects::{EffectContext, StaticEffect};
 use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
 use crate::front::syntax::ast;
 
-/// Anything that takes arguments.
+/// The signature of anything that takes arguments.
 pub struct Callee {
     pub name: Name,
     pub generics: Vec<GenericId>,
-    /// Each with the place that declares it, if there is one.
+    /// The type of each parameter, with the place that declares it if there is one.
     pub params: Vec<(Type, Option<Span>)>,
     pub result: Type,
 }
@@ -169,7 +169,7 @@ impl Checker<'_> {
 
     fn argument(&mut self, syntax: &ast::Expr, param: &Type) -> Expr {
         match (param, &syntax.kind) {
-            (Type::Recipe(made), _) => self.recipe(syntax, made),
+            (Type::Factory(made), _) => self.factory(syntax, made),
             (Type::Function(_), ast::ExprKind::Name(name)) => self.function_argument(name),
             _ => self.value(syntax, Some(param)),
         }
@@ -183,7 +183,7 @@ impl Checker<'_> {
                 self.fail(error.label("declare it outside its object"))
             }
             Some(Symbol::Function(id)) => {
-                let pure = self.graph.add(name, Context::PureFunction, None);
+                let pure = self.graph.add(name, EffectContext::PureFunction, None);
                 self.graph.link(self.body.unit, pure, name.span, false);
                 self.within(self.body.site, pure, |this| this.depend(Symbol::Function(id), name.span, true));
                 let generics = self.program[id].generics.clone();
@@ -265,9 +265,11 @@ impl Checker<'_> {
         };
         self.mention(name.span, Symbol::Function(op));
         self.depend(Symbol::Function(op), name.span, false);
-        self.effect(Effect::Access, span);
+        self.effect(StaticEffect::Access, span);
         let mut callee = self.function_callee(op, span);
-        callee.params.iter_mut().for_each(|(ty, _)| *ty = self.program.seen_through(ty, instance));
+        for (ty, _) in &mut callee.params {
+            *ty = self.program.seen_through(ty, instance);
+        }
         let args = self.apply(&callee, None, args, span, None).1;
         let operation = Operation { object: Arc::new(object), name: name.clone(), args };
         Expr::new(ExprKind::Operation(operation), self.program.seen_through(&callee.result, instance), span)
@@ -290,7 +292,7 @@ impl Checker<'_> {
     }
 }
 
-/// A variable that is no function does not hide one.
+/// Whether a symbol can be called. Calls resolve only to these, so a variable that is no function does not hide one.
 fn is_callable(program: &Program, symbol: Symbol) -> bool {
     match symbol {
         Symbol::Var(var) => matches!(program[var].ty, Type::Function(_) | Type::Error),

@@ -1,8 +1,8 @@
 //! `expect` declarations. They borrow the syntax of expressions, but their arithmetic is exact.
 
-use super::effects::Context;
+use super::effects::EffectContext;
 use super::hir::*;
-use super::{Checker, Site, Symbol};
+use super::{Checker, NameContext, Symbol};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, BuiltInScript, Objects, Scheduler, Verdict};
 use crate::front::claim::{Claim, Fold, Term, ValueKey};
@@ -18,8 +18,8 @@ type Sorted = Option<(Term<Expr>, Sort)>;
 
 impl Checker<'_> {
     pub fn define_claim(&mut self, syntax: &ast::Expr) {
-        let unit = self.graph.add(&Name { text: "expect".into(), span: syntax.span }, Context::Constant, None);
-        let site = Site { file: syntax.span.file, ..Site::default() };
+        let unit = self.graph.add(&Name { text: "expect".into(), span: syntax.span }, EffectContext::Constant, None);
+        let site = NameContext { file: syntax.span.file, ..NameContext::default() };
         if let Some(term) = self.within(site, unit, |this| this.term_of(syntax, Sort::Truth)) {
             self.program.claims.push(Claim { term: *term, span: syntax.span });
         }
@@ -62,7 +62,8 @@ impl Checker<'_> {
         }
     }
 
-    /// `abs`, or `min`, `max` or `sum` of numbers that are written out. `None` for any other call.
+    /// Checks a call of `abs`, or of `min`, `max` or `sum` on numbers that are written out. Any other call gives
+    /// `None`.
     fn exact_builtin(&mut self, callee: &ast::Expr, args: &[ast::Expr]) -> Option<Sorted> {
         let Some(Symbol::Builtin(builtin)) = self.symbol_of(callee) else { return None };
         let fold = match builtin {
@@ -87,7 +88,7 @@ impl Checker<'_> {
         Some(operands.map(|operands| (Term::Fold(fold, operands), Sort::Number)))
     }
 
-    /// `query.objects.adversary`, `object.verdict`, or else a constant.
+    /// Checks a path in a claim, which is `query.objects.adversary`, `object.verdict`, or else a constant.
     fn path(&mut self, syntax: &ast::Expr) -> Sorted {
         let (mut root, mut fields, mut indices) = (syntax, Vec::new(), Vec::new());
         while let ast::ExprKind::Field(receiver, name) = &root.kind {
@@ -143,7 +144,7 @@ impl Checker<'_> {
             Object::Make(instance) => self.program[instance.template].kind == TemplateKind::Type,
             Object::Array { element, .. } => self.is_surely_atomic(element),
             Object::If(_, then, otherwise) => self.is_surely_atomic(then) && self.is_surely_atomic(otherwise),
-            Object::Recipe(_) => false,
+            Object::Factory(_) => false,
         }
     }
 

@@ -1,17 +1,17 @@
 //! The first pass: gives every declaration an identity and a place in its namespace, without looking inside.
 
-use super::effects::{Context, UnitId};
+use super::effects::{EffectContext, UnitId};
 use super::hir::*;
 use super::load::Modules;
 use super::names::Table;
-use super::{Checker, Site, Symbol};
+use super::{Checker, NameContext, Symbol};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{FileId, Sources};
 use crate::front::syntax::ast;
 
 /// What it takes to work out a variable's type.
-pub struct Pending<'a> {
-    pub site: Site,
+pub struct PendingVar<'a> {
+    pub site: NameContext,
     pub unit: UnitId,
     pub ty: Option<&'a ast::Type>,
     pub value: Initializer<'a>,
@@ -45,11 +45,13 @@ impl<'a> Checker<'a> {
                 names[file.0 as usize].push(name);
             }
         }
-        names.into_iter().for_each(|names| self.forbid_duplicates(names));
+        for names in names {
+            self.forbid_duplicates(names);
+        }
         self.forbid_duplicates(declared.queries.iter().map(|query| &query.name));
         self.forbid_duplicates(declared.scripts.iter().map(|script| &script.name));
         // The subject sees the main file's names, and is in no namespace itself, so it can capture none of them.
-        let main = Site { file: Sources::MAIN, ..Site::default() };
+        let main = NameContext { file: Sources::MAIN, ..NameContext::default() };
         self.program.subject = modules.subject.as_ref().map(|subject| self.declare_shared(main, subject, Role::Shared));
         self.program.qualify_rivals(self.sources);
         declared
@@ -61,10 +63,10 @@ impl<'a> Checker<'a> {
         item: &'a ast::Item,
         declared: &mut Declared<'a>,
     ) -> Option<(&'a Name, Symbol)> {
-        let site = Site { file, ..Site::default() };
+        let site = NameContext { file, ..NameContext::default() };
         match item {
             ast::Item::Const(binding) => {
-                let var = self.declare_binding(site, binding, Role::Const, Context::Constant);
+                let var = self.declare_binding(site, binding, Role::Const, EffectContext::Constant);
                 self.program.consts.push(var);
                 return Some((&binding.name, Symbol::Var(var)));
             }
@@ -78,11 +80,13 @@ impl<'a> Checker<'a> {
                 self.forbid_duplicates(cases);
                 let case_numbers = cases.iter().map(|case| case.text.clone()).zip(0..).collect();
                 self.program.enums.push(Enum { name: name.clone(), cases: cases.clone(), case_numbers });
-                cases.iter().enumerate().for_each(|(at, case)| self.mention(case.span, Symbol::Case(id, at)));
+                for (at, case) in cases.iter().enumerate() {
+                    self.mention(case.span, Symbol::Case(id, at));
+                }
                 return Some((name, Symbol::Enum(id)));
             }
             ast::Item::Function(function) => {
-                let id = self.declare_function(site, function, Context::Callee, declared);
+                let id = self.declare_function(site, function, EffectContext::Callee, declared);
                 return Some((&function.name, Symbol::Function(id)));
             }
             ast::Item::Template(template) => {
@@ -110,8 +114,8 @@ impl<'a> Checker<'a> {
 
     fn declare_template(&mut self, file: FileId, syntax: &'a ast::Template, declared: &mut Declared<'a>) -> TemplateId {
         let id = TemplateId::new(self.program.templates.len());
-        let site = Site { file, template: Some(id), ..Site::default() };
-        let unit = self.graph.add(&syntax.name, Context::Constant, Some(Symbol::Template(id)));
+        let site = NameContext { file, template: Some(id), ..NameContext::default() };
+        let unit = self.graph.add(&syntax.name, EffectContext::Constant, Some(Symbol::Template(id)));
         let template = Template {
             kind: syntax.kind,
             name: syntax.name.clone(),
@@ -159,7 +163,7 @@ impl<'a> Checker<'a> {
 
     fn declare_member(
         &mut self,
-        site: Site,
+        site: NameContext,
         id: TemplateId,
         member: &'a ast::Member,
         declared: &mut Declared<'a>,
@@ -168,19 +172,23 @@ impl<'a> Checker<'a> {
         let kind = self.program[id].kind;
         let var = match (member, kind) {
             (ast::Member::Var(binding), Type) => {
-                self.declare_binding(site, binding, Role::State, Context::StateInitializer)
+                self.declare_binding(site, binding, Role::State, EffectContext::StateInitializer)
             }
-            (ast::Member::Let(binding), Type) => self.declare_binding(site, binding, Role::Derived, Context::Constant),
-            (ast::Member::Let(binding), Impl) => self.declare_binding(site, binding, Role::Derived, Context::Making),
+            (ast::Member::Let(binding), Type) => {
+                self.declare_binding(site, binding, Role::Derived, EffectContext::Constant)
+            }
+            (ast::Member::Let(binding), Impl) => {
+                self.declare_binding(site, binding, Role::Derived, EffectContext::Making)
+            }
             (ast::Member::Local(binding), Impl) => {
-                self.declare_binding(site, binding, Role::Local, Context::LocalInitializer)
+                self.declare_binding(site, binding, Role::Local, EffectContext::LocalInitializer)
             }
             (ast::Member::Shared(shared), Impl | Node) => self.declare_shared(site, shared, Role::Inner),
             (ast::Member::Helper(function), Type | Impl) => {
-                return Some(Symbol::Function(self.declare_function(site, function, Context::Callee, declared)));
+                return Some(Symbol::Function(self.declare_function(site, function, EffectContext::Callee, declared)));
             }
             (ast::Member::Op(function), Type | Impl) => {
-                let context = if kind == Type { Context::TypeOp } else { Context::ImplOp };
+                let context = if kind == Type { EffectContext::TypeOp } else { EffectContext::ImplOp };
                 let op = self.declare_function(site, function, context, declared);
                 let Template { ops, op_numbers, .. } = &mut self.program[id];
                 op_numbers.entry(function.name.text.clone()).or_insert(ops.len());
@@ -199,20 +207,20 @@ impl<'a> Checker<'a> {
 
     fn declare_function(
         &mut self,
-        site: Site,
+        site: NameContext,
         syntax: &'a ast::Function,
-        context: Context,
+        context: EffectContext,
         declared: &mut Declared<'a>,
     ) -> FunctionId {
         let id = FunctionId::new(self.program.functions.len());
-        let site = Site { function: Some(id), ..site };
+        let site = NameContext { function: Some(id), ..site };
         self.graph.add(&syntax.name, context, Some(Symbol::Function(id)));
-        let signature = self.graph.add(&syntax.name, Context::Constant, None);
+        let signature = self.graph.add(&syntax.name, EffectContext::Constant, None);
         let result = self.new_var(&syntax.name, Role::Argument, Type::unit());
         if let Some(ty) = &syntax.result {
             self.program[result].name.span = ty.span;
             self.pending
-                .insert(result, Some(Pending { site, unit: signature, ty: Some(ty), value: Initializer::None }));
+                .insert(result, Some(PendingVar { site, unit: signature, ty: Some(ty), value: Initializer::None }));
         }
         let function = Function {
             name: syntax.name.clone(),
@@ -233,30 +241,38 @@ impl<'a> Checker<'a> {
         self.forbid_duplicates(names);
         let ids: Vec<GenericId> = (self.program.generics.len()..).take(names.len()).map(GenericId::new).collect();
         self.program.generics.extend_from_slice(names);
-        names.iter().zip(&ids).for_each(|(name, &id)| self.mention(name.span, Symbol::Generic(id)));
+        for (name, &id) in names.iter().zip(&ids) {
+            self.mention(name.span, Symbol::Generic(id));
+        }
         ids
     }
 
-    fn declare_params(&mut self, site: Site, unit: UnitId, params: &'a [ast::Param], role: Role) -> Vec<VarId> {
+    fn declare_params(&mut self, site: NameContext, unit: UnitId, params: &'a [ast::Param], role: Role) -> Vec<VarId> {
         self.forbid_duplicates(params.iter().map(|param| &param.name));
         let declare = |param: &'a ast::Param| {
             let var = self.new_var(&param.name, role, Type::Error);
-            let site = Site { defining: Some(var), ..site };
-            self.pending.insert(var, Some(Pending { site, unit, ty: Some(&param.ty), value: Initializer::None }));
+            let site = NameContext { defining: Some(var), ..site };
+            self.pending.insert(var, Some(PendingVar { site, unit, ty: Some(&param.ty), value: Initializer::None }));
             var
         };
         params.iter().map(declare).collect()
     }
 
-    fn declare_binding(&mut self, site: Site, binding: &'a ast::Binding, role: Role, context: Context) -> VarId {
+    fn declare_binding(
+        &mut self,
+        site: NameContext,
+        binding: &'a ast::Binding,
+        role: Role,
+        context: EffectContext,
+    ) -> VarId {
         self.declare_var(site, &binding.name, (role, context), binding.ty.as_ref(), Initializer::Value(&binding.value))
     }
 
-    fn declare_shared(&mut self, site: Site, shared: &'a ast::Shared, role: Role) -> VarId {
+    fn declare_shared(&mut self, site: NameContext, shared: &'a ast::Shared, role: Role) -> VarId {
         self.declare_var(
             site,
             &shared.name,
-            (role, Context::Making),
+            (role, EffectContext::Making),
             shared.ty.as_ref(),
             Initializer::Object(&shared.object),
         )
@@ -264,15 +280,16 @@ impl<'a> Checker<'a> {
 
     fn declare_var(
         &mut self,
-        site: Site,
+        site: NameContext,
         name: &Name,
-        (role, context): (Role, Context),
+        (role, context): (Role, EffectContext),
         ty: Option<&'a ast::Type>,
         value: Initializer<'a>,
     ) -> VarId {
         let var = self.new_var(name, role, Type::Error);
         let unit = self.graph.add(name, context, Some(Symbol::Var(var)));
-        self.pending.insert(var, Some(Pending { site: Site { defining: Some(var), ..site }, unit, ty, value }));
+        self.pending
+            .insert(var, Some(PendingVar { site: NameContext { defining: Some(var), ..site }, unit, ty, value }));
         var
     }
 }

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::declare::{Declared, Initializer, Pending};
-use super::effects::{self, Context};
+use super::declare::{Declared, Initializer, PendingVar};
+use super::effects::{self, EffectContext};
 use super::hir::*;
 use super::statements::Returns;
-use super::{Checker, Site, Symbol};
+use super::{Checker, NameContext, Symbol};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::limits;
 use crate::base::source::Span;
@@ -26,9 +26,15 @@ impl Checker<'_> {
         for (index, syntax) in declared.families.iter().enumerate() {
             self.define_family(FamilyId::new(index), syntax);
         }
-        declared.queries.iter().for_each(|query| self.define_query(query));
-        declared.scripts.iter().for_each(|script| self.define_script(script));
-        declared.claims.iter().for_each(|claim| self.define_claim(claim));
+        for query in &declared.queries {
+            self.define_query(query);
+        }
+        for script in &declared.scripts {
+            self.define_script(script);
+        }
+        for claim in &declared.claims {
+            self.define_claim(claim);
+        }
     }
 
     /// The type of a variable that is used at `span`, worked out now if need be.
@@ -57,7 +63,7 @@ impl Checker<'_> {
         if let Some(syntax) = self.pending_specs.remove(&template)
             && let Some(unit) = self.graph.unit_of(Symbol::Template(template))
         {
-            let site = Site { file: syntax.span.file, template: Some(template), ..Site::default() };
+            let site = NameContext { file: syntax.span.file, template: Some(template), ..NameContext::default() };
             let is_type = |kind| kind == TemplateKind::Type;
             self.program[template].of = self.within(site, unit, |this| {
                 this.constant("the argument of the implemented type", |this| {
@@ -68,7 +74,7 @@ impl Checker<'_> {
         self.program[template].of.clone()
     }
 
-    fn define_var(&mut self, var: VarId, pending: &Pending) {
+    fn define_var(&mut self, var: VarId, pending: &PendingVar) {
         let name = self.program[var].name.clone();
         let (errors, mark) = (self.errors.len(), self.mark());
         let (ty, definition) = match (&pending.value, pending.ty) {
@@ -172,7 +178,7 @@ impl Checker<'_> {
 
     fn define_function(&mut self, id: FunctionId, syntax: &ast::Function) {
         let Some(unit) = self.graph.unit_of(Symbol::Function(id)) else { return };
-        let site = Site {
+        let site = NameContext {
             file: syntax.name.span.file,
             template: self.program[id].template,
             function: Some(id),
@@ -180,11 +186,13 @@ impl Checker<'_> {
         };
         let context = self.graph.context(unit);
         let params = self.program[id].params.clone();
-        let clauses = |this: &mut Self, conditions: &[ast::Expr], clause: Context, misplaced: Option<&str>| {
+        let clauses = |this: &mut Self, conditions: &[ast::Expr], clause: EffectContext, misplaced: Option<&str>| {
             let clause = this.graph.add(&syntax.name, clause, None);
             this.graph.link(unit, clause, syntax.name.span, false);
             this.within(site, clause, |this| {
-                params.iter().for_each(|&param| this.bind(param));
+                for &param in params.iter() {
+                    this.bind(param);
+                }
                 let check = |condition: &ast::Expr| match misplaced {
                     Some(title) => this.fail(Diagnostic::new(condition.span, title).label("not allowed here")),
                     None => this.expect(condition, &Type::Bool, None),
@@ -192,23 +200,26 @@ impl Checker<'_> {
                 conditions.iter().map(check).collect()
             })
         };
-        let misplaced = (context != Context::TypeOp).then_some("only an operation of a `type` can block with `when`");
-        self.program[id].when = clauses(self, &syntax.when, Context::Guard, misplaced);
         let misplaced =
-            (context == Context::Callee).then_some("only an operation can have `requires`; a `fn` can `assert`");
-        self.program[id].requires = clauses(self, &syntax.requires, Context::Requires, misplaced);
+            (context != EffectContext::TypeOp).then_some("only an operation of a `type` can block with `when`");
+        self.program[id].when = clauses(self, &syntax.when, EffectContext::Guard, misplaced);
+        let misplaced =
+            (context == EffectContext::Callee).then_some("only an operation can have `requires`; a `fn` can `assert`");
+        self.program[id].requires = clauses(self, &syntax.requires, EffectContext::Requires, misplaced);
 
         let result = self.program[self.program[id].result].ty.clone();
         self.program[id].body = self.within(site, unit, |this| {
-            params.iter().for_each(|&param| this.bind(param));
+            for &param in params.iter() {
+                this.bind(param);
+            }
             this.body.returns = Returns::Declared(result, syntax.result.as_ref().map(|ty| ty.span));
             this.function_body(&syntax.name, &syntax.body).0
         });
     }
 
     fn define_family(&mut self, id: FamilyId, syntax: &ast::Process) {
-        let site = Site { file: syntax.name.span.file, ..Site::default() };
-        let unit = self.graph.add(&syntax.name, Context::Process, None);
+        let site = NameContext { file: syntax.name.span.file, ..NameContext::default() };
+        let unit = self.graph.add(&syntax.name, EffectContext::Process, None);
         self.within(site, unit, |this| {
             this.body.returns = match &syntax.result {
                 Some(ty) => Returns::Declared(this.value_type(ty), Some(ty.span)),

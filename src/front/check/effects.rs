@@ -15,7 +15,7 @@ id!(
 );
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Effect {
+pub enum StaticEffect {
     Access,
     /// Names one of the program's `shared` objects.
     Global,
@@ -35,7 +35,7 @@ pub enum Effect {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Context {
+pub enum EffectContext {
     /// A function, which is held to the rules of whoever calls it.
     Callee,
     Process,
@@ -54,7 +54,7 @@ pub enum Context {
 }
 
 #[derive(Default)]
-pub struct Graph {
+pub struct DependencyGraph {
     units: Vec<Unit>,
     /// The unit of each variable, function and template that has one.
     named: FxHashMap<Symbol, UnitId>,
@@ -62,15 +62,15 @@ pub struct Graph {
 
 struct Unit {
     name: Name,
-    context: Context,
+    context: EffectContext,
     effects: Vec<Occurrence>,
     uses: Vec<Use>,
 }
 
-/// An effect, where it happens, and the call that leads there.
+/// An occurrence of an effect: what it is, where it happens, and the call that leads there.
 #[derive(Clone, Copy)]
 struct Occurrence {
-    effect: Effect,
+    effect: StaticEffect,
     origin: Span,
     call: Option<Span>,
 }
@@ -90,85 +90,87 @@ enum Visit {
     Done,
 }
 
-impl Context {
-    fn allows(self, effect: Effect) -> bool {
-        use Effect::*;
+impl EffectContext {
+    fn allows(self, effect: StaticEffect) -> bool {
+        use StaticEffect::*;
         match self {
-            Context::Callee => true,
-            Context::Script(class) => match effect {
+            EffectContext::Callee => true,
+            EffectContext::Script(class) => match effect {
                 Step => class == Adversary::Strong,
                 Observe => class != Adversary::Oblivious,
                 _ => matches!(effect, Turn | Flip | Print),
             },
             _ if matches!(effect, Step | Turn | Observe) => false,
-            Context::Process => true,
-            Context::Constant | Context::PureFunction | Context::Query => false,
-            Context::Making => effect == New,
-            Context::LocalInitializer => matches!(effect, New | Me | ReadLocal),
-            Context::StateInitializer => effect == ReadState,
-            Context::TypeOp => matches!(effect, Me | ReadState | Change),
-            Context::ImplOp => effect != Global,
-            Context::Guard => matches!(effect, Me | ReadState),
-            Context::Requires => matches!(effect, Me | ReadLocal),
+            EffectContext::Process => true,
+            EffectContext::Constant | EffectContext::PureFunction | EffectContext::Query => false,
+            EffectContext::Making => effect == New,
+            EffectContext::LocalInitializer => matches!(effect, New | Me | ReadLocal),
+            EffectContext::StateInitializer => effect == ReadState,
+            EffectContext::TypeOp => matches!(effect, Me | ReadState | Change),
+            EffectContext::ImplOp => effect != Global,
+            EffectContext::Guard => matches!(effect, Me | ReadState),
+            EffectContext::Requires => matches!(effect, Me | ReadLocal),
         }
     }
 
-    /// Its name, and the reason for its rules.
+    /// The name of the context for an error message, and the reason for its rules.
     fn describe(self) -> (&'static str, &'static str) {
         match self {
-            Context::Callee | Context::Process => ("a process", "only an `adversary` can"),
-            Context::Script(Adversary::Oblivious) => {
+            EffectContext::Callee | EffectContext::Process => ("a process", "only an `adversary` can"),
+            EffectContext::Script(Adversary::Oblivious) => {
                 ("an oblivious adversary", "it gives turns, and knows only its own flips")
             }
-            Context::Script(Adversary::Weak) => ("a weak adversary", "it gives whole turns, and sees what they did"),
-            Context::Script(_) => ("an adversary", "it moves processes, and sees what they did"),
-            Context::Constant => ("a constant", "it is computed when the program is compiled"),
-            Context::PureFunction => ("a function passed as an argument", "it must be pure"),
-            Context::Making | Context::StateInitializer => {
+            EffectContext::Script(Adversary::Weak) => {
+                ("a weak adversary", "it gives whole turns, and sees what they did")
+            }
+            EffectContext::Script(_) => ("an adversary", "it moves processes, and sees what they did"),
+            EffectContext::Constant => ("a constant", "it is computed when the program is compiled"),
+            EffectContext::PureFunction => ("a function passed as an argument", "it must be pure"),
+            EffectContext::Making | EffectContext::StateInitializer => {
                 ("an initial value", "making an object takes no step and belongs to no process")
             }
-            Context::LocalInitializer => ("the initial value of a `local`", "it is computed without a step"),
-            Context::TypeOp => {
+            EffectContext::LocalInitializer => ("the initial value of a `local`", "it is computed without a step"),
+            EffectContext::TypeOp => {
                 ("an operation of a `type`", "it is one deterministic step; anything more belongs in an `impl`")
             }
-            Context::ImplOp => {
+            EffectContext::ImplOp => {
                 ("an implementation", "it is built from its own objects alone: declare one as a `shared` member")
             }
-            Context::Guard => ("a `when` clause", "it only tests the object's state"),
-            Context::Requires => (
+            EffectContext::Guard => ("a `when` clause", "it only tests the object's state"),
+            EffectContext::Requires => (
                 "a `requires` clause",
                 "it says who may call, and with what; to test the state, use `when` or `assert`",
             ),
-            Context::Query => {
+            EffectContext::Query => {
                 ("a query", "it is read when every process has finished: have a process return the value")
             }
         }
     }
 }
 
-impl Effect {
+impl StaticEffect {
     fn describe(self) -> &'static str {
         match self {
-            Effect::Access => "call an object",
-            Effect::Global => "use the program's `shared` objects",
-            Effect::Flip => "flip",
-            Effect::Choose => "choose",
-            Effect::New => "make a node",
-            Effect::Print => "print",
-            Effect::Me => "use `self`",
-            Effect::Mark => "mark a linearization point",
-            Effect::ReadLocal => "read a `local`",
-            Effect::ReadState => "read the object's state",
-            Effect::Change => "change the object",
-            Effect::Step => "give a single step",
-            Effect::Turn => "give a turn",
-            Effect::Observe => "look at the run",
+            StaticEffect::Access => "call an object",
+            StaticEffect::Global => "use the program's `shared` objects",
+            StaticEffect::Flip => "flip",
+            StaticEffect::Choose => "choose",
+            StaticEffect::New => "make a node",
+            StaticEffect::Print => "print",
+            StaticEffect::Me => "use `self`",
+            StaticEffect::Mark => "mark a linearization point",
+            StaticEffect::ReadLocal => "read a `local`",
+            StaticEffect::ReadState => "read the object's state",
+            StaticEffect::Change => "change the object",
+            StaticEffect::Step => "give a single step",
+            StaticEffect::Turn => "give a turn",
+            StaticEffect::Observe => "look at the run",
         }
     }
 }
 
-impl Graph {
-    pub fn add(&mut self, name: &Name, context: Context, symbol: Option<Symbol>) -> UnitId {
+impl DependencyGraph {
+    pub fn add(&mut self, name: &Name, context: EffectContext, symbol: Option<Symbol>) -> UnitId {
         let id = UnitId::new(self.units.len());
         self.units.push(Unit { name: name.clone(), context, effects: Vec::new(), uses: Vec::new() });
         self.named.extend(symbol.map(|symbol| (symbol, id)));
@@ -179,7 +181,7 @@ impl Graph {
         self.named.get(&symbol).copied()
     }
 
-    pub fn context(&self, unit: UnitId) -> Context {
+    pub fn context(&self, unit: UnitId) -> EffectContext {
         self.units[unit.index()].context
     }
 
@@ -189,7 +191,7 @@ impl Graph {
 }
 
 impl Checker<'_> {
-    pub fn effect(&mut self, effect: Effect, span: Span) {
+    pub fn effect(&mut self, effect: StaticEffect, span: Span) {
         self.body.dynamic.push((span, None));
         self.graph.units[self.body.unit.index()].effects.push(Occurrence { effect, origin: span, call: None });
     }
@@ -224,7 +226,7 @@ impl Checker<'_> {
         }
     }
 
-    fn forbid(&mut self, context: Context, occurrences: &[Occurrence]) {
+    fn forbid(&mut self, context: EffectContext, occurrences: &[Occurrence]) {
         let mut reported = Vec::new();
         for occurrence in occurrences.iter().filter(|occurrence| !context.allows(occurrence.effect)) {
             let span = occurrence.call.unwrap_or(occurrence.origin);

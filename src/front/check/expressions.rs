@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effects::{Context, Effect};
+use super::effects::{EffectContext, StaticEffect};
 use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::Diagnostic;
@@ -11,14 +11,14 @@ use crate::base::source::Span;
 use crate::front::syntax::ast;
 
 impl Checker<'_> {
-    /// A value that converts to `expected`. `because` is the place that asks for that type.
+    /// Checks a value that must convert to `expected`. `because` is the place that asks for that type.
     pub fn expect(&mut self, syntax: &ast::Expr, expected: &Type, because: Option<Span>) -> Expr {
         let expr = self.value(syntax, Some(expected));
         self.demand(&expr, expected, because);
         expr
     }
 
-    /// Anything that can be held in a variable.
+    /// Checks an expression that must be a value, which is anything that a variable can hold.
     pub fn value(&mut self, syntax: &ast::Expr, hint: Option<&Type>) -> Expr {
         let expr = self.infer(syntax, hint);
         let error = |title| Diagnostic::new(expr.span, title).label("expected a value");
@@ -31,14 +31,14 @@ impl Checker<'_> {
         }
         match expr.ty {
             Type::Function(_) => self.fail(error("a function is not a value").help("call it")),
-            Type::Recipe(_) => {
+            Type::Factory(_) => {
                 self.fail(error("an implementation is not a value").help("make an object of it with `shared`"))
             }
             _ => expr,
         }
     }
 
-    /// A value, an object or an array of objects.
+    /// Checks an expression that may be a value, an object or an array of objects.
     pub fn infer(&mut self, syntax: &ast::Expr, hint: Option<&Type>) -> Expr {
         self.depth += 1;
         let expr = self.infer_unbounded(syntax, hint);
@@ -55,7 +55,7 @@ impl Checker<'_> {
         expr
     }
 
-    /// As `infer`, where only the length is wanted: naming a member then does not read it.
+    /// Checks an expression of which only the length is wanted, so that naming a member does not read it.
     pub fn infer_shape(&mut self, syntax: &ast::Expr) -> Expr {
         if let ast::ExprKind::Name(name) = &syntax.kind
             && let Some(Symbol::Var(var)) = { self.meanings(&name.text).next() }
@@ -72,13 +72,14 @@ impl Checker<'_> {
         let ty = self.var_type(var, span);
         self.depend(Symbol::Var(var), span, false);
         match self.program[var].role {
-            Role::Shared => self.effect(Effect::Global, span),
-            Role::Local => self.effect(Effect::ReadLocal, span),
-            Role::State => self.effect(Effect::ReadState, span),
+            Role::Shared => self.effect(StaticEffect::Global, span),
+            Role::Local => self.effect(StaticEffect::ReadLocal, span),
+            Role::State => self.effect(StaticEffect::ReadState, span),
             _ if !self.program[var].is_static => self.body.dynamic.push((span, Some(var))),
             _ => {}
         }
-        self.program[var].captured |= self.body.site.function.is_some() || self.context() == Context::LocalInitializer;
+        self.program[var].captured |=
+            self.body.site.function.is_some() || self.context() == EffectContext::LocalInitializer;
         Expr::new(ExprKind::Var(var), ty, span)
     }
 
@@ -132,7 +133,7 @@ impl Checker<'_> {
             ast::ExprKind::Index(sequence, index) => self.index(sequence, index, span),
             ast::ExprKind::Call(callee, args) => self.call(callee, args, span, hint),
             ast::ExprKind::New(construction) => {
-                self.effect(Effect::New, span);
+                self.effect(StaticEffect::New, span);
                 let Some(node) = self.construction(construction, "a node", |kind| kind == TemplateKind::Node, hint)
                 else {
                     return Expr::error(span);
@@ -161,7 +162,7 @@ impl Checker<'_> {
 
     fn name(&mut self, name: &Name) -> Expr {
         let span = name.span;
-        let in_query = self.context() == Context::Query;
+        let in_query = self.context() == EffectContext::Query;
         let is_value = |_: &Program, symbol| match symbol {
             Symbol::Builtin(Builtin::Contention | Builtin::Steps) => in_query,
             Symbol::Var(_) | Symbol::Family(_) | Symbol::Builtin(Builtin::Me | Builtin::Procs) => true,
@@ -182,7 +183,7 @@ impl Checker<'_> {
             Some(Symbol::Family(id)) => ExprKind::Process(id, None),
             Some(Symbol::Builtin(Builtin::Procs)) => ExprKind::Procs,
             Some(Symbol::Builtin(Builtin::Me)) => {
-                self.effect(Effect::Me, span);
+                self.effect(StaticEffect::Me, span);
                 ExprKind::Me
             }
             Some(Symbol::Builtin(Builtin::Contention)) => {

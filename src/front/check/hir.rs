@@ -109,7 +109,7 @@ pub struct Template {
     pub marked: bool,
 }
 
-/// States are numbered from 0, the initial one.
+/// A transition of a protocol, whose states are numbered from 0, the initial one.
 #[derive(Clone, Debug)]
 pub struct Transition {
     pub from: usize,
@@ -122,7 +122,7 @@ pub struct Transition {
 pub struct Instance {
     pub template: TemplateId,
     pub types: Vec<Type>,
-    /// Empty where only the template's signatures matter.
+    /// The arguments of the template. They are left out where only its signatures matter.
     pub args: Vec<Expr>,
     pub span: Span,
 }
@@ -130,9 +130,9 @@ pub struct Instance {
 #[derive(Clone, Debug)]
 pub enum Object {
     Make(Arc<Instance>),
-    /// Made as an `impl` parameter says.
-    Recipe(VarId),
-    /// The condition is a constant. Only the type that both implement is known.
+    /// The object is made by the factory that an `impl` parameter holds.
+    Factory(VarId),
+    /// One of two objects, picked by a constant condition. Only the type that both implement is known.
     If(Arc<Expr>, Arc<Object>, Arc<Object>),
     Array {
         element: Arc<Object>,
@@ -149,7 +149,7 @@ pub struct Function {
     pub template: Option<TemplateId>,
     pub generics: Vec<GenericId>,
     pub params: Vec<VarId>,
-    /// Stands for the result, whose type it has.
+    /// A variable that stands for the function's result, and has its type.
     pub result: VarId,
     pub requires: Vec<Expr>,
     pub when: Vec<Expr>,
@@ -183,7 +183,7 @@ pub struct Script {
 #[derive(Debug)]
 pub enum Measure {
     AllSteps,
-    /// Of a family, or of one member.
+    /// The steps of a family, or of one member of it.
     Steps(FamilyId, Option<Expr>),
     Payoff(Expr),
 }
@@ -208,7 +208,7 @@ pub struct Statement {
 
 #[derive(Clone, Debug)]
 pub enum StatementKind {
-    /// The value is converted to the type.
+    /// A declaration, whose value is converted to the type.
     Let(Pattern, Type, Arc<Expr>),
     Assign {
         target: Expr,
@@ -217,7 +217,7 @@ pub enum StatementKind {
     },
     Expr(Expr),
     If(Expr, Block, Block),
-    /// Without a condition, a `loop`.
+    /// A `while`, or a `loop` if there is no condition.
     While(Option<Expr>, Block),
     For(Pattern, Sequence, Block),
     Break,
@@ -248,7 +248,7 @@ pub enum Source {
     Elements(Arc<Expr>),
 }
 
-/// Promotions are implicit: wherever a value flows, lowering converts it to the type wanted there.
+/// A typed expression. Promotions are implicit: wherever a value flows, lowering converts it to the type wanted there.
 #[derive(Clone, Debug)]
 pub struct Expr {
     pub kind: ExprKind,
@@ -272,10 +272,10 @@ pub enum ExprKind {
     Comprehension(Arc<Expr>, Pattern, Sequence),
     Negate(Arc<Expr>),
     Not(Arc<Expr>),
-    /// Both sides are converted to the type. `min` and `max` of two values are `Builtin`s.
+    /// An operator, with the type to which both sides are converted. `min` and `max` of two values are `Builtin`s.
     Binary(BinaryOp, Type, Arc<Expr>, Arc<Expr>),
     Unwrap(Arc<Expr>),
-    /// Of a tuple or struct.
+    /// A field of a tuple or struct, by its position.
     Part(Arc<Expr>, usize),
     /// A node's parameter or inner object.
     Member(Arc<Expr>, VarId),
@@ -285,7 +285,7 @@ pub enum ExprKind {
     /// A function with its generic arguments. Only ever called, or passed on.
     Function(FunctionId, Vec<Type>),
     /// An argument for an `impl` parameter.
-    Recipe(Object),
+    Factory(Object),
     Call(Arc<Expr>, Vec<Expr>),
     Operation(Operation),
     /// Whether the operation's `requires` holds.
@@ -293,15 +293,15 @@ pub enum ExprKind {
     ListMethod(ListMethod, Arc<Expr>, Vec<Expr>),
     Builtin(Builtin, Vec<Expr>),
     PickInRange(Picker, Range, bool),
-    /// Outcomes, with their weights.
+    /// A flip or a choice among listed outcomes, each with its weight.
     PickAmong(Picker, Vec<(Expr, Option<Expr>)>),
     Print(Vec<Piece>),
-    /// With the name of an operation, if it takes one.
+    /// A script's command, with its arguments and the name of an operation if it takes one.
     Command(Command, Vec<Expr>, Option<Arc<str>>),
     /// In a query: a lone process's result, or a family's array of them.
     Results(FamilyId),
     Contention,
-    /// Stands for something already reported.
+    /// An expression whose error has already been reported.
     Error,
 }
 

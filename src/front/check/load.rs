@@ -51,7 +51,7 @@ pub fn library_file(name: &'static str, text: &str) -> File {
 }
 
 impl Modules {
-    /// `file` holds what was written after the flag, and has the flag's name.
+    /// Adds the object that a flag names. `file` holds what was written after the flag, and has the flag's name.
     pub fn add_subject(&mut self, file: File) {
         let id = self.sources.add(file);
         self.items.push(Vec::new());
@@ -65,7 +65,9 @@ impl Modules {
     pub fn in_order(&self) -> Vec<(FileId, &ast::Item)> {
         let mut order = Vec::new();
         let mut visited = vec![false; self.items.len()];
-        (0..self.items.len()).for_each(|file| self.visit(FileId(file as u32), &mut visited, &mut order));
+        for file in 0..self.items.len() {
+            self.visit(FileId(file as u32), &mut visited, &mut order);
+        }
         order
     }
 
@@ -107,7 +109,9 @@ impl Loader<'_> {
                 break;
             }
             match self.import(import, *span) {
-                Ok(imported) => drop(self.modules.imports.insert(*span, imported)),
+                Ok(imported) => {
+                    self.modules.imports.insert(*span, imported);
+                }
                 Err(error) => self.modules.errors.push(error),
             }
         }
@@ -160,7 +164,7 @@ impl Loader<'_> {
     }
 }
 
-/// The same for every path to one file.
+/// A canonical origin, which is the same for every path to one file.
 fn identity(origin: &Origin) -> Origin {
     match origin {
         Origin::Disk(path) => Origin::Disk(path.canonicalize().unwrap_or_else(|_| path.clone())),

@@ -32,13 +32,13 @@ use rustc_hash::FxHashMap;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::{FileId, Sources, Span};
-use effects::{Context, Graph, UnitId};
+use effects::{DependencyGraph, EffectContext, UnitId};
 use hir::{FunctionId, TemplateId, Type, VarId};
 pub use names::Symbol;
 pub use warnings::warnings;
 
-/// The tree is fit to lower only if there are no errors.
-pub struct Checked {
+/// The typed tree of a program, with its errors. The tree is fit to lower only if there are none.
+pub struct CheckResult {
     pub program: hir::Program,
     pub errors: Vec<Diagnostic>,
     pub index: Index,
@@ -57,7 +57,7 @@ pub struct Index {
     pub shadowed: FxHashMap<VarId, VarId>,
 }
 
-pub fn check(modules: &load::Modules) -> Checked {
+pub fn check(modules: &load::Modules) -> CheckResult {
     let mut checker = Checker {
         sources: &modules.sources,
         program: hir::Program::default(),
@@ -66,7 +66,7 @@ pub fn check(modules: &load::Modules) -> Checked {
         names: names::Names::new(modules),
         pending: FxHashMap::default(),
         pending_specs: FxHashMap::default(),
-        graph: Graph::default(),
+        graph: DependencyGraph::default(),
         body: Body::default(),
         trail: Vec::new(),
         depth: 0,
@@ -76,7 +76,7 @@ pub fn check(modules: &load::Modules) -> Checked {
     checker.check_effects();
     checker.errors.sort_by_key(|error| error.span);
     checker.errors.dedup();
-    Checked { program: checker.program, errors: checker.errors, index: checker.index }
+    CheckResult { program: checker.program, errors: checker.errors, index: checker.index }
 }
 
 struct Checker<'a> {
@@ -86,10 +86,10 @@ struct Checker<'a> {
     index: Index,
     names: names::Names,
     /// Variables whose types are not worked out yet. `None` while one is under way.
-    pending: FxHashMap<VarId, Option<declare::Pending<'a>>>,
+    pending: FxHashMap<VarId, Option<declare::PendingVar<'a>>>,
     /// The `of` clauses that are not checked yet.
     pending_specs: FxHashMap<TemplateId, &'a crate::front::syntax::ast::Construction>,
-    graph: Graph,
+    graph: DependencyGraph,
     body: Body,
     /// The unknown types inferred so far, in order, for `tentatively`.
     trail: Vec<usize>,
@@ -99,7 +99,7 @@ struct Checker<'a> {
 
 /// Where a piece of code stands, which decides the names that it sees.
 #[derive(Clone, Copy, Default)]
-struct Site {
+struct NameContext {
     file: FileId,
     template: Option<TemplateId>,
     function: Option<FunctionId>,
@@ -110,7 +110,7 @@ struct Site {
 /// The state of checking one piece of code.
 #[derive(Default)]
 struct Body {
-    site: Site,
+    site: NameContext,
     unit: UnitId,
     /// For each name, the locals that have it, innermost last.
     locals: FxHashMap<Arc<str>, Vec<VarId>>,
@@ -138,14 +138,14 @@ impl Checker<'_> {
     }
 
     /// Checks a separate piece of code, and then goes back to the one at hand.
-    fn within<T>(&mut self, site: Site, unit: UnitId, check: impl FnOnce(&mut Self) -> T) -> T {
+    fn within<T>(&mut self, site: NameContext, unit: UnitId, check: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.body, Body { site, unit, ..Body::default() });
         let result = check(self);
         self.body = outer;
         result
     }
 
-    fn context(&self) -> Context {
+    fn context(&self) -> EffectContext {
         self.graph.context(self.body.unit)
     }
 }

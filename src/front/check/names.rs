@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checker;
-use super::effects::Context;
+use super::effects::EffectContext;
 use super::hir::*;
 use super::load::Modules;
 use crate::base::diagnostic::Diagnostic;
@@ -83,7 +83,7 @@ impl Symbol {
         }
     }
 
-    /// What sort of thing it is, with its article.
+    /// The kind of thing that the symbol names, with its article, for an error message.
     pub fn sort(self, program: &Program) -> &'static str {
         match self {
             Symbol::Var(id) => match program[id].role {
@@ -135,7 +135,8 @@ impl Checker<'_> {
             .chain(Command::parse(name).map(Symbol::Command))
     }
 
-    /// The best meaning that `fits`. Reports if there is none; `what` names what was wanted.
+    /// The best meaning of `name` that `fits`. If there is none, it reports an error in which `what` names what was
+    /// wanted.
     pub fn resolve(&mut self, name: &Name, what: &str, fits: impl Fn(&Program, Symbol) -> bool) -> Option<Symbol> {
         let found = self.meanings(&name.text).find(|&symbol| fits(&self.program, symbol));
         match found {
@@ -174,7 +175,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The locals that `check` binds go out of scope when it ends.
+    /// Runs `check`, and then takes the locals that it bound out of scope.
     pub fn scoped<T>(&mut self, check: impl FnOnce(&mut Self) -> T) -> T {
         let mark = self.body.bound.len();
         let result = check(self);
@@ -201,7 +202,7 @@ impl Checker<'_> {
         let own = self.body.site.template.map(|id| [&self.names.members[id.index()], &self.names.params[id.index()]]);
         let tables = tables.chain(own.into_iter().flatten());
         let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
-        let commands = if matches!(self.context(), Context::Script(_)) { Command::ALL } else { &[] };
+        let commands = if matches!(self.context(), EffectContext::Script(_)) { Command::ALL } else { &[] };
         let declared = tables.flat_map(Table::values).copied().chain(locals).chain(self.generics_in_scope());
         declared
             .chain(Builtin::ALL.iter().copied().map(Symbol::Builtin))

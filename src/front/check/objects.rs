@@ -14,7 +14,7 @@ fn is_object(kind: TemplateKind) -> bool {
 }
 
 impl Checker<'_> {
-    /// The right side of a `shared`, and its type.
+    /// Checks the right side of a `shared`, and gives its type too.
     pub fn shared_object(&mut self, syntax: &ast::Object, written: Option<&ast::Type>) -> (Option<Object>, Type) {
         let expected = written.map(|ty| self.object_type(ty));
         let Some((object, ty)) = self.object(syntax, expected.as_ref()) else { return (None, Type::Error) };
@@ -28,10 +28,11 @@ impl Checker<'_> {
         (Some(object), ty)
     }
 
-    /// An argument for a parameter such as `lock: impl Lock`, which is written as a call or names another such.
-    pub fn recipe(&mut self, syntax: &ast::Expr, expected: &Type) -> Expr {
+    /// Checks an argument for a parameter such as `lock: impl Lock`. It is written as a call, or names another such
+    /// parameter.
+    pub fn factory(&mut self, syntax: &ast::Expr, expected: &Type) -> Expr {
         let made = self.constant("an implementation's argument", |this| match &syntax.kind {
-            ast::ExprKind::Name(name) => this.recipe_param(name),
+            ast::ExprKind::Name(name) => this.factory_param(name),
             ast::ExprKind::Call(callee, args) if let ast::ExprKind::Name(name) = &callee.kind => {
                 let template = this.template_named(name, "a type or an implementation", is_object)?;
                 let instance = this.instance(template, None, args, syntax.span, Some(expected));
@@ -45,10 +46,10 @@ impl Checker<'_> {
         });
         let Some((object, ty)) = made else { return Expr::error(syntax.span) };
         let spec = self.as_specified(&ty).unwrap_or(Type::Error);
-        Expr::new(ExprKind::Recipe(object), Type::Recipe(Arc::new(spec)), syntax.span)
+        Expr::new(ExprKind::Factory(object), Type::Factory(Arc::new(spec)), syntax.span)
     }
 
-    /// `Name<types>(args)`, for a template of a kind that `fits`.
+    /// Checks `Name<types>(args)`, where the template must be of a kind that `fits`.
     pub fn construction(
         &mut self,
         syntax: &ast::Construction,
@@ -110,7 +111,7 @@ impl Checker<'_> {
                 let instance = self.construction(syntax, "a type or an implementation", is_object, expected)?;
                 Some((Object::Make(instance.clone()), Type::Object(instance)))
             }
-            ast::Object::Param(name) => self.recipe_param(name),
+            ast::Object::Param(name) => self.factory_param(name),
             ast::Object::If(condition, then, otherwise) => {
                 let test = self.constant("the choice of an object", |this| this.expect(condition, &Type::Bool, None));
                 let (then, otherwise) = (self.object(then, expected), self.object(otherwise, expected));
@@ -133,12 +134,12 @@ impl Checker<'_> {
         }
     }
 
-    fn recipe_param(&mut self, name: &Name) -> Option<(Object, Type)> {
+    fn factory_param(&mut self, name: &Name) -> Option<(Object, Type)> {
         let symbol = self.resolve(name, "an object", |_, _| true)?;
         if let Symbol::Var(var) = symbol
-            && let Type::Recipe(made) = self.var_type(var, name.span)
+            && let Type::Factory(made) = self.var_type(var, name.span)
         {
-            return Some((Object::Recipe(var), (*made).clone()));
+            return Some((Object::Factory(var), (*made).clone()));
         }
         let help = match symbol {
             Symbol::Template(_) => format!("give it its arguments: `{name}(…)`"),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effects::Context;
+use super::effects::EffectContext;
 use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::Diagnostic;
@@ -87,7 +87,7 @@ impl Checker<'_> {
         Expr::new(ExprKind::Unwrap(Arc::new(option)), value, span)
     }
 
-    /// Of an array or a list.
+    /// The type of the elements of an array or a list.
     pub fn element_type(&mut self, sequence: &Expr) -> Type {
         let ty = self.head(&sequence.ty);
         let error = Diagnostic::new(sequence.span, "expected an array").label(format!("this is `{}`", self.show(&ty)));
@@ -163,7 +163,7 @@ impl Checker<'_> {
         }
     }
 
-    /// `p`, `w` or `w[k]`.
+    /// Checks an expression that names processes: a lone process `p`, a family `w`, or a member `w[k]`.
     pub fn process_path(&mut self, syntax: &ast::Expr) -> Option<(FamilyId, Option<Expr>)> {
         let (name, index) = match &syntax.kind {
             ast::ExprKind::Index(name, index) => (&**name, Some(index)),
@@ -179,7 +179,7 @@ impl Checker<'_> {
 
     fn process_field(&mut self, id: FamilyId, index: Option<Expr>, name: &Name, span: Span) -> Expr {
         let error = match &*name.text {
-            "result" | "steps" if self.context() != Context::Query => {
+            "result" | "steps" if self.context() != EffectContext::Query => {
                 Diagnostic::new(span, format!("only a query can read a process's `{name}`")).label("not allowed here")
             }
             "result" => {

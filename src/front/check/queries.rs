@@ -1,8 +1,8 @@
 //! `query` declarations.
 
-use super::effects::Context;
+use super::effects::EffectContext;
 use super::hir::*;
-use super::{Checker, Site, Symbol};
+use super::{Checker, NameContext, Symbol};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::syntax::ast;
@@ -15,8 +15,8 @@ impl Checker<'_> {
         if !["min", "max"].contains(&&*syntax.goal.text) {
             self.report(expected(&syntax.goal, "`min` or `max`").label("what the adversary is after"));
         }
-        let unit = self.graph.add(&syntax.name, Context::Query, None);
-        let site = Site { file: syntax.name.span.file, ..Site::default() };
+        let unit = self.graph.add(&syntax.name, EffectContext::Query, None);
+        let site = NameContext { file: syntax.name.span.file, ..NameContext::default() };
         let measure = self.within(site, unit, |this| match &*syntax.measure.text {
             "E" => this.steps(&syntax.value).unwrap_or_else(|| this.payoff(syntax, Type::Int)),
             "P" => this.payoff(syntax, Type::Bool),

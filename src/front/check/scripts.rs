@@ -1,9 +1,9 @@
 //! `adversary` declarations, and the commands that only they can give.
 
-use super::effects::{Context, Effect};
+use super::effects::{EffectContext, StaticEffect};
 use super::hir::*;
 use super::statements::Returns;
-use super::{Checker, Site};
+use super::{Checker, NameContext};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, BuiltInScript};
 use crate::base::source::Span;
@@ -22,8 +22,8 @@ impl Checker<'_> {
             self.report(error.label("expected `oblivious`, `weak` or `strong`"));
             Adversary::Strong
         });
-        let unit = self.graph.add(name, Context::Script(class), None);
-        let body = self.within(Site { file: name.span.file, ..Site::default() }, unit, |this| {
+        let unit = self.graph.add(name, EffectContext::Script(class), None);
+        let body = self.within(NameContext { file: name.span.file, ..NameContext::default() }, unit, |this| {
             this.body.returns = Returns::Declared(Type::unit(), None);
             this.function_body(name, body).0
         });
@@ -32,9 +32,9 @@ impl Checker<'_> {
 
     pub fn command(&mut self, command: Command, args: &[ast::Expr], span: Span) -> Expr {
         let effect = match command {
-            Command::Step => Effect::Step,
-            Command::Turn => Effect::Turn,
-            _ => Effect::Observe,
+            Command::Step => StaticEffect::Step,
+            Command::Turn => StaticEffect::Turn,
+            _ => StaticEffect::Observe,
         };
         self.effect(effect, span);
         let (numbers, op) = match (command, args) {

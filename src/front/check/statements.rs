@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::effects::Effect;
+use super::effects::StaticEffect;
 use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::{Diagnostic, count};
@@ -43,7 +43,7 @@ impl Checker<'_> {
         (block, result)
     }
 
-    /// A branch of an `if` that is used as a value. It has none only if it never ends.
+    /// Checks a branch of an `if` that is used as a value. The branch may lack a value only if it never ends.
     pub fn value_block(&mut self, syntax: &ast::Block, hint: Option<&Type>) -> Block {
         let (statements, tail) = match (syntax.statements.split_last(), &syntax.tail) {
             (Some((ast::Statement { kind: ast::StatementKind::Expr(last), .. }, rest)), None) if gives_value(last) => {
@@ -94,7 +94,7 @@ impl Checker<'_> {
                 let Var { name, role, .. } = &self.program[*id];
                 let (what, help) = match role {
                     Role::Var => return,
-                    Role::Local | Role::State => return self.effect(Effect::Change, target.span),
+                    Role::Local | Role::State => return self.effect(StaticEffect::Change, target.span),
                     Role::Let => ("declared with `let`", format!("declare it with `var {name}`")),
                     Role::Shared | Role::Inner => {
                         ("an object", format!("call one of its operations, such as `{name}.write(…)`"))
@@ -260,7 +260,7 @@ impl Checker<'_> {
         StatementKind::Assign { target, op, value }
     }
 
-    /// Also tells whether a `break` leaves it.
+    /// Checks the body of a loop, and tells whether a `break` leaves it.
     fn loop_body(&mut self, syntax: &ast::Block) -> (Block, bool) {
         self.body.loops.push(false);
         let (body, _) = self.block(syntax);
@@ -304,7 +304,7 @@ impl Checker<'_> {
         match self.body.site.template.filter(|&template| self.program[template].kind == TemplateKind::Impl) {
             Some(template) => {
                 self.program[template].marked = true;
-                self.effect(Effect::Mark, span);
+                self.effect(StaticEffect::Mark, span);
             }
             None => self.report(
                 Diagnostic::new(span, "`@lin` outside an implementation")

@@ -10,7 +10,7 @@ pub enum Type {
     Int,
     Bool,
     Tuple(Arc<[Type]>),
-    /// Of values, or of objects.
+    /// An array of values, or of objects.
     Array(Arc<Type>, Len),
     Option(Arc<Type>),
     List(Arc<Type>),
@@ -18,18 +18,19 @@ pub enum Type {
     /// A struct or a node.
     Data(TemplateId, Arc<[Type]>),
     Object(Arc<Instance>),
-    /// `impl Lock`, around the type of the object made.
-    Recipe(Arc<Type>),
-    /// The parameters, and last the result.
+    /// A factory such as `impl Lock`, with the type of the object that it makes.
+    Factory(Arc<Type>),
+    /// A function, with the types of its parameters and last that of its result.
     Function(Arc<[Type]>),
     Generic(GenericId),
-    /// To be inferred: an index into `Program::inferred`.
+    /// A type that is still to be inferred, as an index into `Program::inferred`.
     Unknown(usize),
-    /// Agrees with everything, so that one mistake gives one error.
+    /// The type of a wrong expression. It agrees with every type, so that one mistake gives one error.
     Error,
 }
 
-/// The checker compares only lengths that are written as numbers. Lowering evaluates and compares the rest.
+/// The length of an array. The checker compares only lengths that are written as numbers, and lowering evaluates and
+/// compares the rest.
 #[derive(Clone, Debug)]
 pub enum Len {
     Known(usize),
@@ -51,7 +52,7 @@ impl Type {
     pub fn children(&self) -> &[Type] {
         match self {
             Type::Tuple(parts) | Type::Data(_, parts) | Type::Function(parts) => parts,
-            Type::Array(inner, _) | Type::Option(inner) | Type::List(inner) | Type::Recipe(inner) => {
+            Type::Array(inner, _) | Type::Option(inner) | Type::List(inner) | Type::Factory(inner) => {
                 std::slice::from_ref(inner)
             }
             Type::Object(instance) => &instance.types,
@@ -82,7 +83,7 @@ impl Type {
             Type::Array(_, len) => Type::Array(only(), len.clone()),
             Type::Option(_) => Type::Option(only()),
             Type::List(_) => Type::List(only()),
-            Type::Recipe(_) => Type::Recipe(only()),
+            Type::Factory(_) => Type::Factory(only()),
             Type::Object(instance) => {
                 Type::Object(Arc::new(Instance { types: children, args: instance.args.clone(), ..**instance }))
             }
@@ -108,7 +109,7 @@ impl Program {
         test(ty) || ty.children().iter().any(|child| self.any_part(child, test))
     }
 
-    /// The object, for an object or an array of them.
+    /// The instance that a type describes, if it is that of an object or of an array of objects.
     pub fn object_in<'a>(&'a self, ty: &'a Type) -> Option<&'a Arc<Instance>> {
         match self.head(ty) {
             Type::Object(instance) => Some(instance),
@@ -143,7 +144,7 @@ impl Program {
         self.substitute(ty, &self[instance.template].generics, &instance.types, Some(instance))
     }
 
-    /// As it would be written.
+    /// Spells a type as it would be written in the source.
     pub fn show(&self, ty: &Type, sources: &Sources) -> String {
         let ty = self.head(ty);
         let parts: Vec<String> = ty.children().iter().map(|child| self.show(child, sources)).collect();
@@ -162,7 +163,7 @@ impl Program {
             Type::Enum(id) => self[*id].name.to_string(),
             Type::Data(id, _) => applied(*id),
             Type::Object(instance) => applied(instance.template),
-            Type::Recipe(_) => format!("impl {}", parts[0]),
+            Type::Factory(_) => format!("impl {}", parts[0]),
             Type::Function(_) => format!("fn({}) -> {}", parts[..parts.len() - 1].join(", "), parts[parts.len() - 1]),
             Type::Generic(id) => self.generics[id.index()].to_string(),
             Type::Unknown(_) | Type::Error => "_".into(),

@@ -28,7 +28,9 @@ impl Checker<'_> {
         let mark = self.trail.len();
         let outcome = attempt(self);
         if outcome.is_none() {
-            self.trail.drain(mark..).for_each(|id| self.program.inferred[id] = None);
+            for id in self.trail.drain(mark..) {
+                self.program.inferred[id] = None;
+            }
         }
         outcome
     }
@@ -141,7 +143,11 @@ impl Checker<'_> {
                     self.gather(param, arg, generics, bounds);
                 }
             }
-            (param, Type::Error) => param.children().iter().for_each(|part| self.gather(part, arg, generics, bounds)),
+            (param, Type::Error) => {
+                for part in param.children().iter() {
+                    self.gather(part, arg, generics, bounds);
+                }
+            }
             (Type::Option(value), _) => self.gather(&value, arg, generics, bounds),
             _ => {}
         }

@@ -125,7 +125,7 @@ fn expr_children(expr: &Expr) -> Vec<Node<'_>> {
         | ExprKind::Me
         | ExprKind::Procs
         | ExprKind::Function(..)
-        | ExprKind::Recipe(_)
+        | ExprKind::Factory(_)
         | ExprKind::Results(_)
         | ExprKind::Contention
         | ExprKind::Error => Vec::new(),

@@ -1,4 +1,8 @@
 //! Writes one IR function, folding constants as it goes.
+//!
+//! An operator is folded by `Operator::apply`, which the interpreter uses too, and one that would fail is left to fail
+//! at run time. The test `lowering_agrees_with_a_plain_evaluator` compares the code with an evaluator that folds
+//! nothing.
 
 use rustc_hash::FxHashMap;
 
@@ -11,13 +15,13 @@ const ENTRY: BlockId = BlockId(0);
 const WORDS_PER_INSTRUCTION: usize = 8;
 
 pub struct Builder {
-    /// Tells this function's registers from those of the one it interrupts.
+    /// A number that tells this function's registers from those of the function whose lowering it interrupts.
     pub id: usize,
     /// Whether this is a constant being evaluated, where anything known only at run time is an error.
     pub is_constant: bool,
     /// The source of whatever is written next.
     pub span: Span,
-    /// How much was written since this was last taken.
+    /// How much code was written since `Lowerer::grow` last took this count.
     pub growth: usize,
     /// Within this text, a division that leaves a remainder fails.
     pub exact_division: Option<Span>,
@@ -29,10 +33,10 @@ pub struct Builder {
 }
 
 /// A position between two instructions: a block, and how many of its instructions come before.
-pub struct Point(BlockId, usize);
+pub struct InsertionPoint(BlockId, usize);
 
 /// What `rewind` set aside: the rest of a block, and the block where writing was going on.
-pub struct Rest {
+pub struct SetAside {
     instrs: Vec<Instr>,
     spans: Vec<Span>,
     current: BlockId,
@@ -132,7 +136,7 @@ impl Builder {
         self.end(Exit::Jump(next), next);
     }
 
-    /// Goes on writing in `then`.
+    /// Ends the current block with a branch, and goes on writing in `then`.
     pub fn branch(&mut self, condition: Operand, then: BlockId, otherwise: BlockId) {
         let exit = match condition {
             Operand::Const(0) => Exit::Jump(otherwise),
@@ -147,18 +151,18 @@ impl Builder {
         self.current = block;
     }
 
-    pub fn here(&self) -> Point {
-        Point(self.current, self.function.blocks[self.current.index()].instrs.len())
+    pub fn here(&self) -> InsertionPoint {
+        InsertionPoint(self.current, self.function.blocks[self.current.index()].instrs.len())
     }
 
     /// Goes back to write at an earlier point, until `restore`. What is written there must not branch.
-    pub fn rewind(&mut self, Point(id, at): Point) -> Rest {
+    pub fn rewind(&mut self, InsertionPoint(id, at): InsertionPoint) -> SetAside {
         let block = &mut self.function.blocks[id.index()];
         let current = std::mem::replace(&mut self.current, id);
-        Rest { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), current }
+        SetAside { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), current }
     }
 
-    pub fn restore(&mut self, rest: Rest) {
+    pub fn restore(&mut self, rest: SetAside) {
         let block = &mut self.function.blocks[self.current.index()];
         block.instrs.extend(rest.instrs);
         block.spans.extend(rest.spans);
@@ -215,13 +219,13 @@ impl Builder {
         }
     }
 
-    /// `base + index * stride`, which is known to fit.
+    /// Computes `base + index * stride`, which the caller knows not to overflow.
     pub fn offset(&mut self, base: Operand, index: Operand, stride: usize) -> Operand {
         let scaled = self.binary(Operator::WrappingMultiply, index, Operand::Const(stride as i64));
         self.binary(Operator::WrappingAdd, base, scaled)
     }
 
-    /// None of `words` may be among `dst`.
+    /// Writes `words` to `dst`. None of them may be a register of `dst`.
     pub fn assign(&mut self, dst: Regs, words: &[Operand]) {
         let mut at = 0;
         while let Some(&first) = words.get(at) {

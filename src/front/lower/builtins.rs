@@ -1,7 +1,9 @@
 //! Built-in functions and the methods of lists.
 
+use super::error::{Error, Result};
+use super::lowerer::Lowerer;
 use super::places::Place;
-use super::{Error, Lowerer, Result, Value};
+use super::value::Value;
 use crate::front::check::hir::{self, Builtin, Expr, ExprKind, ListMethod, Range, Type};
 use crate::ir::{Fault, Instr, Kind, ListOp, Operand, Operator, Outcomes, Picker, Piece, Reg, Ty};
 

@@ -3,9 +3,11 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::scope::{Binding, Frame, Position, Scope};
-use super::shapes::{Built, ObjectValue, Shape};
-use super::{Error, Lowerer, Result, Value};
+use super::error::{Error, Result};
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::scope::{Binding, Implemented, ObjectAddress, ObjectValue, Placement, Scope};
+use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::check::hir::{Expr, FunctionId, Operation, TemplateId};
@@ -39,8 +41,8 @@ impl Lowerer<'_> {
         self.at_run_time()?;
         let object = self.object(&operation.object)?.resolved();
         let args = self.arguments(&operation.args)?;
-        match &*object.shape {
-            Shape::Atomic(atomic) => {
+        match &*object.placement {
+            Placement::Atomic(atomic) => {
                 let op = self.op_index(atomic.template, operation)?;
                 let signature = &self.ir.class(atomic.class).ops[op];
                 let (params, result) = (signature.params.clone(), signature.result.clone());
@@ -55,20 +57,22 @@ impl Lowerer<'_> {
                 self.code.emit(Instr::Access { dst, object, op: op as u32, args: words });
                 Ok(Value::held_in(result, dst))
             }
-            Shape::Built(built) => self.implemented_operation(built, object.at, operation, &args),
-            Shape::Array(..) | Shape::Replaced(..) => Ok(Value::unit()),
+            Placement::Implemented(implemented) => self.implemented_operation(implemented, object.at, operation, &args),
+            Placement::Array(..) | Placement::Replaced(..) => Ok(Value::unit()),
         }
     }
 
     /// Whether every `requires` of an operation holds.
     pub fn allowed(&mut self, operation: &Operation) -> Result<Operand> {
         self.at_run_time()?;
-        let ObjectValue { shape, at } = self.object(&operation.object)?.resolved();
+        let ObjectValue { placement, at } = self.object(&operation.object)?.resolved();
         let args = self.arguments(&operation.args)?;
-        let owners = match &*shape {
-            Shape::Atomic(atomic) => vec![(atomic.template, &atomic.scope)],
-            Shape::Built(built) => vec![(built.spec.template, &built.spec.scope), (built.template, &built.scope)],
-            Shape::Array(..) | Shape::Replaced(..) => Vec::new(),
+        let owners = match &*placement {
+            Placement::Atomic(atomic) => vec![(atomic.template, &atomic.scope)],
+            Placement::Implemented(implemented) => {
+                vec![(implemented.spec.template, &implemented.spec.scope), (implemented.template, &implemented.scope)]
+            }
+            Placement::Array(..) | Placement::Replaced(..) => Vec::new(),
         };
         let result = self.code.copy(&[Operand::Const(0)], &Ty::Bool.kinds());
         let end = self.code.new_block();
@@ -133,39 +137,43 @@ impl Lowerer<'_> {
 
     fn implemented_operation(
         &mut self,
-        built: &Built,
-        at: Position,
+        implemented: &Implemented,
+        at: ObjectAddress,
         operation: &Operation,
         args: &[Argument],
     ) -> Result<Value> {
-        let op = self.hir[built.template].ops[self.op_index(built.template, operation)?];
-        let specified = self.op_index(built.spec.template, operation)?;
+        let op = self.hir[implemented.template].ops[self.op_index(implemented.template, operation)?];
+        let specified = self.op_index(implemented.spec.template, operation)?;
         let call = self.code.span;
-        self.in_frame(Frame { marks: built.number.is_some(), ..Frame::of_object(&built.scope, at) }, |this| {
-            let words = this.bind_params(op, args)?;
-            if let Some(first) = built.number {
-                let object = this.code.binary(Operator::WrappingAdd, Operand::Const(first as i64), at.index);
-                this.code.growth += words.len();
-                this.code.emit(Instr::Invoke { object, op: specified as u32, args: words });
-            }
-            let model = this.hir[built.spec.template].ops[specified];
-            let result = this.in_frame(Frame::new(Scope::inside(&built.spec.scope)), |this| {
-                this.frame.this = at;
-                this.bind_params(model, args)?;
-                this.check_requires(model, Some(call))?;
-                this.ty(&this.hir[this.hir[model].result].ty)
-            })?;
-            this.check_requires(op, Some(call))?;
-            let response = this.body_of(op)?;
-            let response = this.convert(response, &result, this.hir[this.hir[op].result].name.span)?;
-            if built.number.is_some() {
-                this.code.emit(Instr::Return { response: response.words.clone() });
-            }
-            Ok(response)
-        })
+        self.in_frame(
+            Frame { marks: implemented.number.is_some(), ..Frame::of_object(&implemented.scope, at) },
+            |this| {
+                let words = this.bind_params(op, args)?;
+                if let Some(first) = implemented.number {
+                    let object = this.code.binary(Operator::WrappingAdd, Operand::Const(first as i64), at.index);
+                    this.code.growth += words.len();
+                    this.code.emit(Instr::Invoke { object, op: specified as u32, args: words });
+                }
+                let model = this.hir[implemented.spec.template].ops[specified];
+                let result = this.in_frame(Frame::new(Scope::inside(&implemented.spec.scope)), |this| {
+                    this.frame.this = at;
+                    this.bind_params(model, args)?;
+                    this.check_requires(model, Some(call))?;
+                    this.ty(&this.hir[this.hir[model].result].ty)
+                })?;
+                this.check_requires(op, Some(call))?;
+                let response = this.body_of(op)?;
+                let response = this.convert(response, &result, this.hir[this.hir[op].result].name.span)?;
+                if implemented.number.is_some() {
+                    this.code.emit(Instr::Return { response: response.words.clone() });
+                }
+                Ok(response)
+            },
+        )
     }
 
-    /// The checker found the operation, unless the object came through an `impl` parameter.
+    /// The position of an operation in its template. The checker has found it already, unless the object came through
+    /// an `impl` parameter.
     fn op_index(&self, template: TemplateId, operation: &Operation) -> Result<usize> {
         let (owner, name) = (&self.hir[template], &operation.name);
         owner.op_numbers.get(&name.text).copied().ok_or_else(|| {

@@ -3,35 +3,29 @@
 use std::rc::Rc;
 
 use super::builder::Builder;
-use super::scope::{Binding, Frame, STATE, Scope};
-use super::{Lowerer, Result, Value};
+use super::error::Result;
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::scope::{Binding, STATE, Scope};
+use super::tables::{ClassArgument, ClassKey};
+use super::value::Value;
 use crate::front::check::hir::{FunctionId, Pattern, Role, TemplateId, VarId};
-use crate::ir::{self, ClassId, Exit, Kind, Operand, Regs, Ty};
-
-/// A type with its generic arguments and its constant arguments.
-#[derive(PartialEq, Eq, Hash)]
-pub struct Key(TemplateId, Vec<Ty>, Vec<Argument>);
-
-#[derive(PartialEq, Eq, Hash)]
-enum Argument {
-    Constant(Vec<Operand>),
-    Function(FunctionId, Vec<Ty>),
-    AtRunTime,
-}
+use crate::ir::{self, ClassId, Exit, Kind, Regs, Ty};
 
 impl Lowerer<'_> {
-    /// The parameters that `scope` does not make constants are the parameters of the class's `init`.
+    /// The class of a type with the arguments in `scope`. The parameters that are not constants there become those of
+    /// the class's `init`.
     pub fn class(&mut self, template: TemplateId, scope: &Scope) -> Result<ClassId> {
         let declared = &self.hir[template];
         let types: Vec<Ty> = declared.generics.iter().filter_map(|&generic| scope.ty(generic).cloned()).collect();
         let mut scope = scope.clone();
         scope.vars.retain(|_, binding| !matches!(binding, Binding::Stored(_)));
         let argument = |&param: &VarId| match scope.var(param) {
-            Some(Binding::Value(value, _)) => Argument::Constant(value.words.clone()),
-            Some(Binding::Function(id, types)) => Argument::Function(*id, types.clone()),
-            _ => Argument::AtRunTime,
+            Some(Binding::Value(value, _)) => ClassArgument::Constant(value.words.clone()),
+            Some(Binding::Function(id, types)) => ClassArgument::Function(*id, types.clone()),
+            _ => ClassArgument::AtRunTime,
         };
-        let key = Key(template, types, declared.params.iter().map(argument).collect());
+        let key = ClassKey(template, types, declared.params.iter().map(argument).collect());
         if let Some(&class) = self.tables.classes.get(&key) {
             return Ok(class);
         }
@@ -54,7 +48,7 @@ impl Lowerer<'_> {
         Ok(class)
     }
 
-    /// The state holds each `var`, and whatever else an operation needs that is not a constant.
+    /// Lays out a class's state, which holds each `var` and whatever else an operation needs that is not a constant.
     fn lay_out_state(&mut self, vars: impl Iterator<Item = VarId>) -> Result<Vec<Kind>> {
         let mut state = Vec::new();
         for var in vars {
@@ -110,7 +104,9 @@ impl Lowerer<'_> {
         let (code, (params, result)) = self.class_function(state, scope, |this| {
             this.code.span = op.name.span;
             let params = this.parameters(&op.params)?;
-            op.params.iter().zip(&params).for_each(|(&param, value)| this.bind(&Pattern::Var(param), value.clone()));
+            for (&param, value) in op.params.iter().zip(&params) {
+                this.bind(&Pattern::Var(param), value.clone());
+            }
             this.check_requires(id, None)?;
             let (blocked, body) = (this.code.new_block(), this.code.new_block());
             op.when.iter().try_for_each(|guard| this.unless(guard, blocked))?;

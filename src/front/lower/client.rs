@@ -9,24 +9,18 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::scope::Frame;
-use super::shapes::Shape;
-use super::{Lowerer, Result, Value};
+use super::error::Result;
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::options::Client;
+use super::scope::Placement;
+use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
 use crate::front::check::hir::{self, Definition, Expr, ExprKind, FunctionId, Object, TemplateId, Transition, VarId};
 use crate::ir::{self, BlockId, Exit, Instr, Kind, Operand, Operator, Outcomes, Picker, Reg, Ty};
 
 /// Distinct argument lists of one operation.
 const MOST_ARGUMENTS: usize = 4096;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Client {
-    pub procs: usize,
-    /// The most that each process makes.
-    pub calls: usize,
-    /// The integers that arguments are made of.
-    pub values: Vec<i64>,
-}
 
 /// One call that a process can pick.
 struct MenuItem<'a> {
@@ -134,8 +128,8 @@ impl<'a> Lowerer<'a> {
             return Err(not_implemented().into());
         };
         let spec = self.hir[instance.template].of.as_ref().ok_or_else(not_implemented)?.template;
-        let class = match &*self.object(&self.mention(subject))?.resolved().shape {
-            Shape::Atomic(atomic) => atomic.class,
+        let class = match &*self.object(&self.mention(subject))?.resolved().placement {
+            Placement::Atomic(atomic) => atomic.class,
             _ => self.ir.implemented[0].spec,
         };
         let protocol = self.protocol(instance.template, spec);

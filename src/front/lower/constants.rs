@@ -3,8 +3,11 @@
 use std::rc::Rc;
 
 use super::builder::Builder;
-use super::scope::{Binding, Frame, Scope};
-use super::{Error, Lowerer, Result, Value};
+use super::error::{Error, Result};
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::scope::{Binding, Scope};
+use super::value::Value;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::{Sources, Span};
@@ -71,7 +74,7 @@ impl Lowerer<'_> {
         Ok(Value { ty: value.ty, words: words.into_iter().map(Operand::Const).collect() })
     }
 
-    /// `None` if it is known only at run time.
+    /// Evaluates code at compile time, or gives `None` if its value is known only at run time.
     pub fn try_constant(
         &mut self,
         span: Span,
@@ -97,7 +100,7 @@ impl Lowerer<'_> {
         Ok((low, len.clamp(0, i64::MAX.into()) as usize))
     }
 
-    /// Refuses what a constant cannot do.
+    /// Fails if a constant is being evaluated. Code that can work only at run time calls this first.
     pub fn at_run_time(&self) -> Result<()> {
         if self.code.is_constant { Err(Error::NotConstant(self.code.span)) } else { Ok(()) }
     }
@@ -152,7 +155,7 @@ impl Lowerer<'_> {
     pub fn non_value(&mut self, arg: &Expr) -> Result<Option<Binding>> {
         Ok(match (&arg.kind, &arg.ty) {
             (ExprKind::Function(id, types), _) => Some(Binding::Function(*id, self.tys(types)?)),
-            (ExprKind::Recipe(object), _) => Some(Binding::Recipe(object.clone(), Rc::new(self.frame.scope.clone()))),
+            (ExprKind::Factory(object), _) => Some(Binding::Factory(object.clone(), Rc::new(self.frame.scope.clone()))),
             (ExprKind::Var(var), Type::Function(_)) => self.frame.scope.var(*var).cloned(),
             _ => None,
         })

@@ -3,9 +3,12 @@
 use std::rc::Rc;
 
 use super::builder::Builder;
-use super::scope::{Binding, Frame, Position, Scope};
-use super::shapes::{Built, ObjectValue, Shape, Spot, too_many_objects};
-use super::{Lowerer, Result, Value};
+use super::error::Result;
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::objects::{Destination, too_many_objects};
+use super::scope::{Binding, Implemented, ObjectAddress, ObjectValue, Placement, Scope};
+use super::value::Value;
 use crate::base::limits;
 use crate::front::check::hir::{Definition, Instance, Object, Role, VarId};
 use crate::ir::interpreter::initial_state;
@@ -16,29 +19,32 @@ impl Lowerer<'_> {
         let shared = self.hir.objects();
         let mut objects = 0;
         for (declaration, &var) in shared.iter().enumerate() {
-            let spot =
-                Spot { layout: LayoutId::ROOT, path: Path::default(), declaration: Some((declaration, objects)) };
-            let shape = self.member_shape(var, &spot)?;
-            let (lengths, element) = shape.dimensions();
+            let destination = Destination {
+                layout: LayoutId::ROOT,
+                path: Path::default(),
+                declaration: Some((declaration, objects)),
+            };
+            let placement = self.member_placement(var, &destination)?;
+            let (lengths, element) = placement.dimensions();
             let name = self.hir.reported_name(&self.hir[var].name);
             self.tables.dimensions.insert(name.clone(), lengths.clone());
             let path = Path(vec![(name, lengths)]);
             if objects + path.count() > limits::OBJECTS {
                 return Err(too_many_objects(self.hir[var].name.span));
             }
-            if let Shape::Built(built) = element {
-                self.declare_implemented(var, (declaration, objects), &path, built)?;
+            if let Placement::Implemented(implemented) = element {
+                self.declare_implemented(var, (declaration, objects), &path, implemented)?;
             }
             objects += path.count();
-            self.tables.with_locals.extend(has_locals(&shape).then(|| shape.clone()));
-            self.tables.shared.insert(var, shape);
+            self.tables.with_locals.extend(has_locals(&placement).then(|| placement.clone()));
+            self.tables.shared.insert(var, placement);
         }
 
         let (code, ()) = self.function(Builder::default(), |this| {
             for &var in shared {
                 this.construct_member(
                     var,
-                    &ObjectValue { shape: this.tables.shared[&var].clone(), at: Position::default() },
+                    &ObjectValue { placement: this.tables.shared[&var].clone(), at: ObjectAddress::default() },
                 )?;
             }
             this.code.leave(Exit::Finish(Vec::new()));
@@ -59,38 +65,40 @@ impl Lowerer<'_> {
 
     /// Gives the running process's `local`s in an object their initial values.
     pub fn initialize_locals(&mut self, object: &ObjectValue) -> Result<()> {
-        match &*object.shape {
-            Shape::Array(element, len) if has_locals(element) => self.repeat(*len, |this, index| {
+        match &*object.placement {
+            Placement::Array(element, len) if has_locals(element) => self.repeat(*len, |this, index| {
                 let element = this.object_element(object, index);
                 this.initialize_locals(&element)
             }),
-            Shape::Built(built) => self.in_frame(Frame::of_object(&built.scope, object.at), |this| {
-                for &var in &this.hir[built.template].members {
-                    match built.scope.var(var) {
-                        Some(Binding::Inner(shape)) => {
-                            this.initialize_locals(&ObjectValue { shape: shape.clone(), at: object.at })?
+            Placement::Implemented(implemented) => {
+                self.in_frame(Frame::of_object(&implemented.scope, object.at), |this| {
+                    for &var in &this.hir[implemented.template].members {
+                        match implemented.scope.var(var) {
+                            Some(Binding::Inner(placement)) => {
+                                this.initialize_locals(&ObjectValue { placement: placement.clone(), at: object.at })?
+                            }
+                            Some(Binding::Local(column)) => {
+                                let (words, place) = (this.initial_value(var)?.words, this.local(column, object.at));
+                                this.write(&place, words);
+                            }
+                            _ => {}
                         }
-                        Some(Binding::Local(column)) => {
-                            let (words, place) = (this.initial_value(var)?.words, this.local(column, object.at));
-                            this.write(&place, words);
-                        }
-                        _ => {}
                     }
-                }
-                Ok(())
-            }),
+                    Ok(())
+                })
+            }
             _ => Ok(()),
         }
     }
 
     fn construct(&mut self, object: &Object, target: &ObjectValue) -> Result<()> {
-        match (object, &*target.shape) {
-            (Object::Recipe(var), _) => self.with_recipe(*var, |this, object| this.construct(object, target)),
+        match (object, &*target.placement) {
+            (Object::Factory(var), _) => self.with_factory(*var, |this, object| this.construct(object, target)),
             (Object::If(condition, then, otherwise), _) => {
                 let chosen = if self.constant_word(condition)? != 0 { then } else { otherwise };
                 self.construct(chosen, target)
             }
-            (Object::Array { element, each, .. }, &Shape::Array(_, len)) => {
+            (Object::Array { element, each, .. }, &Placement::Array(_, len)) => {
                 let one = |this: &mut Self, index| {
                     let target = this.object_element(target, index);
                     this.construct(element, &target)
@@ -108,8 +116,8 @@ impl Lowerer<'_> {
     fn construct_instance(&mut self, instance: &Instance, target: &ObjectValue) -> Result<()> {
         let at = target.at;
         let of = self.hir[instance.template].of.as_deref().unwrap_or(instance);
-        match &*target.shape {
-            Shape::Atomic(atomic) => {
+        match &*target.placement {
+            Placement::Atomic(atomic) => {
                 let args = self
                     .run_time_arguments(instance, &atomic.scope, at)?
                     .into_iter()
@@ -121,35 +129,35 @@ impl Lowerer<'_> {
                 });
                 Ok(())
             }
-            Shape::Replaced(scope, atomic) => {
+            Placement::Replaced(scope, atomic) => {
                 let frame = self.making_frame(instance, scope, at)?;
-                self.in_frame(frame, |this| this.construct_instance(of, &ObjectValue { shape: atomic.clone(), at }))
+                self.in_frame(frame, |this| this.construct_instance(of, &ObjectValue { placement: atomic.clone(), at }))
             }
-            Shape::Built(built) => {
-                let frame = self.making_frame(instance, &built.scope, at)?;
+            Placement::Implemented(implemented) => {
+                let frame = self.making_frame(instance, &implemented.scope, at)?;
                 self.in_frame(frame, |this| {
-                    for &var in &this.hir[built.template].members {
-                        match (this.hir[var].role, built.scope.var(var)) {
-                            (_, Some(Binding::Inner(shape))) => {
-                                this.construct_member(var, &ObjectValue { shape: shape.clone(), at })?
+                    for &var in &this.hir[implemented.template].members {
+                        match (this.hir[var].role, implemented.scope.var(var)) {
+                            (_, Some(Binding::Inner(placement))) => {
+                                this.construct_member(var, &ObjectValue { placement: placement.clone(), at })?
                             }
                             (Role::Derived, None | Some(Binding::Stored(_))) => {
                                 let value = this.initial_value(var)?;
-                                this.store(var, &built.scope, &value, at);
+                                this.store(var, &implemented.scope, &value, at);
                                 this.frame.scope.vars.insert(var, this.binding(value));
                             }
                             _ => {}
                         }
                     }
-                    this.run_time_arguments(of, &built.spec.scope, at).map(drop)
+                    this.run_time_arguments(of, &implemented.spec.scope, at).map(drop)
                 })
             }
-            Shape::Array(..) => Ok(()),
+            Placement::Array(..) => Ok(()),
         }
     }
 
     /// A frame for an implementation's initializers, in which all of its parameters are bound.
-    fn making_frame(&mut self, instance: &Instance, scope: &Rc<Scope>, at: Position) -> Result<Frame> {
+    fn making_frame(&mut self, instance: &Instance, scope: &Rc<Scope>, at: ObjectAddress) -> Result<Frame> {
         let mut params = Scope::inside(scope);
         for (param, value) in self.run_time_arguments(instance, scope, at)? {
             params.vars.insert(param, self.binding(value));
@@ -162,7 +170,7 @@ impl Lowerer<'_> {
         &mut self,
         instance: &Instance,
         scope: &Rc<Scope>,
-        at: Position,
+        at: ObjectAddress,
     ) -> Result<Vec<(VarId, Value)>> {
         let mut values = Vec::new();
         for (&param, arg) in self.hir[instance.template].params.iter().zip(&instance.args) {
@@ -176,7 +184,7 @@ impl Lowerer<'_> {
         Ok(values)
     }
 
-    fn store(&mut self, var: VarId, scope: &Scope, value: &Value, at: Position) {
+    fn store(&mut self, var: VarId, scope: &Scope, value: &Value, at: ObjectAddress) {
         if let Some(Binding::Stored(column)) = scope.var(var) {
             let place = self.stored(column, at);
             self.write(&place, value.words.clone());
@@ -188,13 +196,13 @@ impl Lowerer<'_> {
         var: VarId,
         (declaration, first): (usize, usize),
         path: &Path,
-        built: &Built,
+        implemented: &Implemented,
     ) -> Result<()> {
-        let spec = self.class(built.spec.template, &built.spec.scope)?;
-        let is_built = |binding: &Binding| matches!(binding, Binding::Inner(shape) if matches!(shape.dimensions().1, Shape::Built(_)));
-        let (marked, layered) = (self.hir[built.template].marked, built.scope.vars.values().any(is_built));
+        let spec = self.class(implemented.spec.template, &implemented.spec.scope)?;
+        let is_built = |binding: &Binding| matches!(binding, Binding::Inner(placement) if matches!(placement.dimensions().1, Placement::Implemented(_)));
+        let (marked, layered) = (self.hir[implemented.template].marked, implemented.scope.vars.values().any(is_built));
         let span = self.hir[var].name.span;
-        let ops = self.offered_ops(built.template, built.spec.template);
+        let ops = self.offered_ops(implemented.template, implemented.spec.template);
         let object = |index| ir::Implemented {
             ops: ops.clone(),
             name: path.name(index),
@@ -212,8 +220,9 @@ impl Lowerer<'_> {
 
     /// Makes the initial state of the type of each object of a declaration, from the arguments stored with it.
     fn initialize_specs(&mut self, var: VarId) -> Result<()> {
-        let shape = self.tables.shared[&var].clone();
-        let (lengths, Shape::Built(Built { spec, number: Some(first), .. })) = shape.dimensions() else {
+        let placement = self.tables.shared[&var].clone();
+        let (lengths, Placement::Implemented(Implemented { spec, number: Some(first), .. })) = placement.dimensions()
+        else {
             return Ok(());
         };
         for index in 0..lengths.iter().product() {
@@ -234,9 +243,9 @@ impl Lowerer<'_> {
     }
 }
 
-fn has_locals(shape: &Shape) -> bool {
-    let Shape::Built(built) = shape.dimensions().1 else { return false };
-    built.scope.vars.values().any(|binding| {
+fn has_locals(placement: &Placement) -> bool {
+    let Placement::Implemented(implemented) = placement.dimensions().1 else { return false };
+    implemented.scope.vars.values().any(|binding| {
         matches!(binding, Binding::Local(_)) || matches!(binding, Binding::Inner(inner) if has_locals(inner))
     })
 }

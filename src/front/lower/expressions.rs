@@ -1,7 +1,9 @@
 //! Expressions and conditions.
 
+use super::error::{Error, Result};
+use super::lowerer::Lowerer;
 use super::places::Place;
-use super::{Error, Lowerer, Result, Value};
+use super::value::Value;
 use crate::front::check::hir::{BinaryOp, Block, Expr, ExprKind, Pattern, Sequence};
 use crate::ir::{BlockId, Exit, Instr, Kind, ListOp, Operand, Operator, Ty};
 
@@ -24,7 +26,7 @@ impl Lowerer<'_> {
         Ok(self.value(expr)?.words[0])
     }
 
-    /// Goes to `otherwise` if the condition is false, and on writing where it is true.
+    /// Jumps to `otherwise` if the condition is false, and goes on writing the code for when it is true.
     pub fn unless(&mut self, condition: &Expr, otherwise: BlockId) -> Result<()> {
         let then = self.code.new_block();
         self.branch(condition, then, otherwise)?;
@@ -143,7 +145,7 @@ impl Lowerer<'_> {
             ExprKind::PickAmong(picker, outcomes) => self.pick_among(*picker, outcomes, &expr.ty)?,
             ExprKind::Command(command, args, op) => self.command(*command, args, op, &expr.ty)?,
             ExprKind::Print(pieces) => self.print(pieces)?,
-            ExprKind::Function(..) | ExprKind::Recipe(_) | ExprKind::Error => {
+            ExprKind::Function(..) | ExprKind::Factory(_) | ExprKind::Error => {
                 return Err(Error::NotConstant(expr.span));
             }
         })
@@ -191,7 +193,7 @@ impl Lowerer<'_> {
         block.value.as_ref().map_or(Ok(Value::zero(ty.clone())), |value| self.value_as(value, ty))
     }
 
-    /// A value that is used at once, and so need not be copied out of its variable.
+    /// Lowers a value that is used at once, and so need not be copied out of its variable.
     pub fn glance(&mut self, expr: &Expr) -> Result<Value> {
         let place = self.place(expr)?;
         self.nested(expr.span, |this| Ok(this.peek(&place)))

@@ -2,22 +2,18 @@
 
 use std::rc::Rc;
 
+use super::error::{Error, Result};
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::objects::Destination;
 use super::places::Place;
-use super::scope::{Binding, Column, Frame, Position, Scope};
-use super::shapes::{ObjectValue, Spot};
-use super::{Error, Lowerer, Result, Value};
+use super::scope::{Binding, Column, ObjectAddress, ObjectValue, Scope};
+use super::tables::NodeInstance;
+use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::front::check::hir::{Instance, Pattern, TemplateId, VarId};
 use crate::ir::{self, Instr, Kind, LayoutId, Operand, Path, Ty};
-
-pub struct Node {
-    template: TemplateId,
-    types: Vec<Ty>,
-    has_params: bool,
-    /// Its generic arguments and its objects, once those are laid out.
-    members: Option<Rc<Scope>>,
-}
 
 impl Lowerer<'_> {
     pub fn node_layout(&mut self, template: TemplateId, types: Vec<Ty>) -> Result<LayoutId> {
@@ -26,7 +22,7 @@ impl Lowerer<'_> {
         let name = &self.hir[template].name;
         if id == fresh {
             self.ir.layouts.push(ir::Layout { name: name.text.clone(), ..ir::Layout::default() });
-            self.tables.nodes.insert(id, Node { template, types, has_params: false, members: None });
+            self.tables.nodes.insert(id, NodeInstance { template, types, has_params: false, members: None });
         }
         if id.index() > limits::NESTING {
             let error = Diagnostic::new(name.span, format!("there are more than {} kinds of node", limits::NESTING));
@@ -63,7 +59,7 @@ impl Lowerer<'_> {
         self.at_run_time()?;
         let layout = self.layout_of(node)?;
         let members = self.node_members(layout)?;
-        let at = Position { record: node.words[0], layout, index: Operand::Const(0) };
+        let at = ObjectAddress { record: node.words[0], layout, index: Operand::Const(0) };
         if !self.ir.layout(layout).private.is_empty() {
             self.on_first_visit(at, |this| {
                 this.node_objects(&members, at).iter().try_for_each(|(_, object)| this.initialize_locals(object))
@@ -90,14 +86,12 @@ impl Lowerer<'_> {
         let dst = self.code.register(Kind::Node);
         self.code.growth += words.len();
         self.code.emit(Instr::New { dst, layout });
-        let at = Position { record: Operand::Reg(dst), layout, index: Operand::Const(0) };
+        let at = ObjectAddress { record: Operand::Reg(dst), layout, index: Operand::Const(0) };
         self.write(&Place::fields(Ty::unit(), at.record, layout, Operand::Const(0)), words);
         self.in_frame(Frame::of_object(&members, at), |this| {
-            this.hir[instance.template]
-                .params
-                .iter()
-                .zip(values)
-                .for_each(|(&param, value)| this.bind(&Pattern::Var(param), value));
+            for (&param, value) in this.hir[instance.template].params.iter().zip(values) {
+                this.bind(&Pattern::Var(param), value);
+            }
             this.node_objects(&members, at).iter().try_for_each(|(var, object)| this.construct_member(*var, object))
         })?;
         Ok(Value::word(Ty::Node(layout, self.hir[instance.template].name.text.clone()), at.record))
@@ -108,7 +102,7 @@ impl Lowerer<'_> {
     }
 
     fn node_params(&mut self, id: LayoutId) -> Result<()> {
-        let Node { template, ref types, has_params: false, .. } = self.tables.nodes[&id] else { return Ok(()) };
+        let NodeInstance { template, ref types, has_params: false, .. } = self.tables.nodes[&id] else { return Ok(()) };
         let types = types.clone();
         let params = self.nested(self.hir[template].name.span, |this| this.field_tys(template, &types))?;
         let layout = &mut self.ir.layouts[id.index()];
@@ -120,15 +114,15 @@ impl Lowerer<'_> {
 
     fn node_members(&mut self, layout: LayoutId) -> Result<Rc<Scope>> {
         self.node_params(layout)?;
-        let Node { template, ref types, ref members, .. } = self.tables.nodes[&layout];
+        let NodeInstance { template, ref types, ref members, .. } = self.tables.nodes[&layout];
         if let Some(members) = members {
             return Ok(members.clone());
         }
-        let spot = Spot { layout, path: Path::default(), declaration: None };
+        let destination = Destination { layout, path: Path::default(), declaration: None };
         let members = self.in_frame(Frame::new(self.generic_scope(template, types)), |this| {
             for &var in &this.hir[template].members {
-                let shape = this.member_shape(var, &spot)?;
-                this.frame.scope.vars.insert(var, Binding::Inner(shape));
+                let placement = this.member_placement(var, &destination)?;
+                this.frame.scope.vars.insert(var, Binding::Inner(placement));
             }
             Ok(Rc::new(std::mem::take(&mut this.frame.scope)))
         })?;
@@ -136,16 +130,16 @@ impl Lowerer<'_> {
         Ok(members)
     }
 
-    fn node_objects(&self, members: &Scope, at: Position) -> Vec<(VarId, ObjectValue)> {
+    fn node_objects(&self, members: &Scope, at: ObjectAddress) -> Vec<(VarId, ObjectValue)> {
         let object = |&var: &VarId| match members.var(var) {
-            Some(Binding::Inner(shape)) => Some((var, ObjectValue { shape: shape.clone(), at })),
+            Some(Binding::Inner(placement)) => Some((var, ObjectValue { placement: placement.clone(), at })),
             _ => None,
         };
         self.hir[self.tables.nodes[&at.layout].template].members.iter().filter_map(object).collect()
     }
 
     /// Runs `body` the first time that each process uses an object of the node.
-    fn on_first_visit(&mut self, at: Position, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
+    fn on_first_visit(&mut self, at: ObjectAddress, body: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         let flag = self.local(&Column { ty: Ty::Bool, start: 0, count: 1 }, at);
         let visited = self.peek(&flag).words[0];
         let (first, end) = (self.code.new_block(), self.code.new_block());

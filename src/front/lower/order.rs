@@ -3,8 +3,9 @@
 //! A read comes before the operands to its right, and a target is found after all of them. Either way, no place is
 //! used across a change of its variable.
 
+use super::error::Result;
+use super::lowerer::Lowerer;
 use super::places::Place;
-use super::{Lowerer, Result};
 use crate::front::check::hir::{Expr, ExprKind};
 use crate::ir::Operand;
 

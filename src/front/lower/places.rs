@@ -4,8 +4,10 @@
 
 use std::rc::Rc;
 
-use super::scope::{Binding, Column, Position};
-use super::{Error, Lowerer, Result, Value};
+use super::error::{Error, Result};
+use super::lowerer::Lowerer;
+use super::scope::{Binding, Column, ObjectAddress};
+use super::value::Value;
 use crate::front::check::hir::{Expr, ExprKind, Role, VarId};
 use crate::ir::{Address, Fault, Instr, Kind, LayoutId, ListOp, Operand, Operator, Regs, Ty};
 
@@ -24,7 +26,7 @@ enum Storage {
     Registers(Regs),
     Fields(Operand, LayoutId),
     Private(Operand, LayoutId),
-    /// Of a list, at an index, with this type.
+    /// An element of a list: the list, the index, and the element's type.
     Element(Operand, Operand, Ty),
 }
 
@@ -69,7 +71,7 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Of a tuple or struct.
+    /// The place of a field of a tuple or struct.
     pub fn part(&mut self, whole: Place, at: usize) -> Place {
         let parts = whole.ty.parts();
         let (ty, offset) = (parts[at].clone(), parts[..at].iter().map(|part| part.words()).sum::<usize>());
@@ -212,13 +214,13 @@ impl Lowerer<'_> {
     }
 
     /// The entry of the object at `this` in a column of its record's fields.
-    pub fn stored(&mut self, column: &Column, this: Position) -> Place {
+    pub fn stored(&mut self, column: &Column, this: ObjectAddress) -> Place {
         let offset = self.code.offset(Operand::Const(column.start as i64), this.index, column.ty.words());
         Place::fields(column.ty.clone(), this.record, this.layout, offset)
     }
 
     /// The running process's entry for the object at `this` in a column of `local`s.
-    pub fn local(&mut self, column: &Column, this: Position) -> Place {
+    pub fn local(&mut self, column: &Column, this: ObjectAddress) -> Place {
         if this.layout != LayoutId::ROOT {
             return Place { storage: Storage::Private(this.record, this.layout), ..self.stored(column, this) };
         }
@@ -243,7 +245,8 @@ impl Lowerer<'_> {
         }
     }
 
-    /// Narrows the storage where the offset is known, so that the rest of a variable is not kept alive.
+    /// The place of a `ty` at `offset` within `whole`. Where the offset is known the storage is narrowed, so that the
+    /// rest of a variable is not kept alive.
     fn inside(&mut self, whole: Place, ty: Ty, offset: Operand) -> Place {
         let offset = self.code.binary(Operator::WrappingAdd, whole.offset, offset);
         let storage = match (whole.storage, offset) {

@@ -1,9 +1,11 @@
 //! Numbers the processes, and lowers each family's code.
 
 use super::builder::Builder;
-use super::scope::{Frame, Position};
-use super::shapes::ObjectValue;
-use super::{Lowerer, Result, Value};
+use super::error::Result;
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::scope::{ObjectAddress, ObjectValue};
+use super::value::Value;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::Span;
@@ -91,8 +93,8 @@ impl Lowerer<'_> {
         let locals = Regs { start: 0, len: self.tables.locals.len() as u32 };
         if locals.len > 0 {
             self.code.emit(ir::Instr::Fill { dst: locals, value: Operand::Const(0) });
-            for shape in self.tables.with_locals.clone() {
-                self.initialize_locals(&ObjectValue { shape, at: Position::default() })?;
+            for placement in self.tables.with_locals.clone() {
+                self.initialize_locals(&ObjectValue { placement, at: ObjectAddress::default() })?;
             }
         }
         Ok(())

@@ -3,25 +3,16 @@
 use rustc_hash::FxHashMap;
 
 use super::builder::Builder;
+use super::error::{Error, Result};
+use super::frame::{Frame, QueryInputs};
+use super::lowerer::Lowerer;
 use super::places::Place;
-use super::scope::Frame;
-use super::{Error, Lowerer, Objects, Result, Value};
+use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::model::Objects;
 use crate::front::check::hir::{self, Expr, ExprKind, FamilyId, Sequence, Source};
 use crate::front::claim::{Claim, Term, object_name};
 use crate::ir::{self, Exit, Kind, Measure, Operand, Reading, Regs, Ty};
-
-/// What a payoff may read, and what it has read so far.
-pub struct QueryInputs {
-    contention: Operand,
-    results: FxHashMap<FamilyId, (Ty, Regs)>,
-    reads_contention: bool,
-    reads: Vec<Reading>,
-    /// Whether the next whole family that is read is one whose order does not matter.
-    pooling: bool,
-    /// A statement could make the order matter after all.
-    pub has_statements: bool,
-}
 
 impl Lowerer<'_> {
     pub fn queries(&mut self) -> Result<()> {
@@ -57,7 +48,7 @@ impl Lowerer<'_> {
         Ok(Place::of(Value::held_in(ty, regs)))
     }
 
-    /// An array that is about to be reduced in a way that ignores its order.
+    /// Lowers an array that is about to be reduced in a way that ignores its order.
     pub fn pooled(&mut self, array: &Expr) -> Result<Value> {
         let mut source = array;
         while let ExprKind::Comprehension(_, _, Sequence { source: Source::Elements(elements), .. }) = &source.kind {
@@ -79,7 +70,8 @@ impl Lowerer<'_> {
         Ok(claims)
     }
 
-    /// A part of a claim that has to be an integer. A reader takes its `/` to be exact like the rest, so it should be.
+    /// Evaluates a part of a claim that has to be an integer. It warns of a `/` that rounds, since a reader takes that
+    /// to be exact like the rest of the claim.
     fn claimed_constant(&mut self, constant: &Expr) -> Result<i64> {
         let word = self.constant_word(constant)?;
         let exactly = self.constant(constant.span, |this| {

@@ -1,29 +1,29 @@
 //! What variables and generic parameters stand for in the code being lowered.
+//!
+//! A variable may stand for an object, and an object has a scope of its own members, so the two are defined together.
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::queries::QueryInputs;
-use super::shapes::{ObjectValue, Shape};
-use super::{Lowerer, Value};
-use crate::front::check::hir::{FunctionId, GenericId, Object, Pattern, VarId};
-use crate::ir::{BlockId, LayoutId, Operand, Regs, Ty};
+use super::value::Value;
+use crate::front::check::hir::{FunctionId, GenericId, Object, TemplateId, VarId};
+use crate::ir::{ClassId, GroupId, LayoutId, Operand, Regs, Ty};
 
 #[derive(Clone)]
 pub enum Binding {
-    /// With the `Builder::id` of the function that its registers belong to.
+    /// A value, with the `Builder::id` of the function that its registers belong to.
     Value(Rc<Value>, usize),
     Variable(Ty, Regs, usize),
-    /// In the fields of the object's record.
+    /// A parameter or `let` that is stored in the fields of the object's record.
     Stored(Column),
     /// An implementation's `local`.
     Local(Column),
     /// An object inside the one at hand.
-    Inner(Rc<Shape>),
+    Inner(Rc<Placement>),
     Object(ObjectValue),
     Function(FunctionId, Vec<Ty>),
-    Recipe(Object, Rc<Scope>),
+    Factory(Object, Rc<Scope>),
 }
 
 /// The `Builder::id` of a class's state, which is in the same registers in all of its functions.
@@ -44,38 +44,55 @@ pub struct Scope {
     pub parent: Option<Rc<Scope>>,
 }
 
-/// Which one of the like objects in a record is meant.
+/// The address of an object: its record, and its index among the like objects there.
 #[derive(Clone, Copy)]
-pub struct Position {
+pub struct ObjectAddress {
     pub record: Operand,
     pub layout: LayoutId,
     pub index: Operand,
 }
 
-#[derive(Default)]
-pub struct Frame {
-    pub scope: Scope,
-    /// The object whose code this is.
-    pub this: Position,
-    /// Whether that object is one that the program declares, whose marks count.
-    pub marks: bool,
-    pub result: Option<ResultSlot>,
-    /// For each enclosing loop, where `continue` and `break` go.
-    pub loops: Vec<(BlockId, BlockId)>,
-    pub query: Option<QueryInputs>,
+/// Where the parts of an object, or of an array of like objects, lie in their record.
+pub enum Placement {
+    Array(Rc<Placement>, usize),
+    Atomic(Atomic),
+    Implemented(Implemented),
+    /// An implementation that its type stands in for, with the implementation's constants.
+    Replaced(Rc<Scope>, Rc<Placement>),
 }
 
-/// Where `return` puts its value.
-pub enum ResultSlot {
-    /// The IR function ends.
-    Finish(Ty),
-    /// An inlined function ends: its result goes to these registers, made on first use, and control to the block.
-    Inlined(Ty, Option<(Regs, BlockId)>),
+pub struct Atomic {
+    pub template: TemplateId,
+    /// The constant arguments of the object's type.
+    pub scope: Rc<Scope>,
+    pub class: ClassId,
+    pub group: GroupId,
 }
 
-impl Default for Position {
-    fn default() -> Position {
-        Position { record: Operand::Const(0), layout: LayoutId::ROOT, index: Operand::Const(0) }
+/// An implemented object.
+pub struct Implemented {
+    pub template: TemplateId,
+    pub scope: Rc<Scope>,
+    pub spec: ImplementedType,
+    /// If the program declares the object, the position of the first of its kind in `Program::implemented`.
+    pub number: Option<usize>,
+}
+
+/// The type that an object implements. Its arguments are constants, or stored with the object.
+pub struct ImplementedType {
+    pub template: TemplateId,
+    pub scope: Rc<Scope>,
+}
+
+#[derive(Clone)]
+pub struct ObjectValue {
+    pub placement: Rc<Placement>,
+    pub at: ObjectAddress,
+}
+
+impl Default for ObjectAddress {
+    fn default() -> ObjectAddress {
+        ObjectAddress { record: Operand::Const(0), layout: LayoutId::ROOT, index: Operand::Const(0) }
     }
 }
 
@@ -93,38 +110,23 @@ impl Scope {
     }
 }
 
-impl Frame {
-    pub fn new(scope: Scope) -> Frame {
-        Frame { scope, ..Frame::default() }
-    }
-
-    /// For code of the object at `this`, whose members are in `scope`.
-    pub fn of_object(scope: &Rc<Scope>, this: Position) -> Frame {
-        Frame { this, ..Frame::new(Scope::inside(scope)) }
+impl ObjectValue {
+    pub fn resolved(self) -> ObjectValue {
+        match &*self.placement {
+            Placement::Replaced(_, atomic) => ObjectValue { placement: atomic.clone(), at: self.at },
+            _ => self,
+        }
     }
 }
 
-impl Lowerer<'_> {
-    pub fn binding(&self, value: Value) -> Binding {
-        Binding::Value(Rc::new(value), self.code.id)
-    }
-
-    pub fn bind(&mut self, pattern: &Pattern, value: Value) {
-        match pattern {
-            Pattern::Var(var) => {
-                let binding = if self.hir[*var].role == crate::front::check::hir::Role::Var {
-                    let regs = self.code.copy(&value.words, &value.ty.kinds());
-                    Binding::Variable(value.ty, regs, self.code.id)
-                } else {
-                    self.binding(value)
-                };
-                self.frame.scope.vars.insert(*var, binding);
-            }
-            Pattern::Tuple(patterns) => {
-                for (pattern, part) in patterns.iter().zip(super::types::split(&value)) {
-                    self.bind(pattern, part);
-                }
-            }
+impl Placement {
+    /// The lengths of the arrays around the objects, and the objects' own shape.
+    pub fn dimensions(&self) -> (Vec<usize>, &Placement) {
+        let (mut lengths, mut placement) = (Vec::new(), self);
+        while let Placement::Array(element, len) = placement {
+            lengths.push(*len);
+            placement = element;
         }
+        (lengths, placement)
     }
 }

@@ -3,8 +3,10 @@
 use std::sync::Arc;
 
 use super::builder::Builder;
-use super::scope::Frame;
-use super::{Lowerer, Result, Value};
+use super::error::Result;
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::value::Value;
 use crate::front::check::hir::{Expr, Type};
 use crate::ir::{self, Command, Instr, Ty};
 
@@ -16,7 +18,9 @@ impl Lowerer<'_> {
             self.ir.scripts.push(ir::Script { name: script.name.text.clone(), class: script.class, code });
         }
         let procs = self.ir.procs;
-        self.ir.classes.iter_mut().for_each(|class| class.mark_changes(procs));
+        for class in &mut self.ir.classes {
+            class.mark_changes(procs);
+        }
         Ok(())
     }
 

@@ -1,9 +1,11 @@
 //! Statements and loops.
 
+use super::error::Result;
+use super::frame::ResultSlot;
+use super::lowerer::Lowerer;
 use super::places::Place;
-use super::scope::{Binding, ResultSlot};
-use super::shapes::Shape;
-use super::{Lowerer, Result, Value};
+use super::scope::{Binding, Placement};
+use super::value::Value;
 use crate::front::check::hir::{BinaryOp, Block, Expr, Pattern, Sequence, Source, Statement, StatementKind};
 use crate::ir::{BlockId, Exit, Fault, Instr, Kind, Operand, Operator, Ty};
 
@@ -58,7 +60,7 @@ impl Lowerer<'_> {
             }
             Source::Elements(objects) if self.hir.object_in(&objects.ty).is_some() => {
                 let objects = self.object(objects)?;
-                let len = if let Shape::Array(_, len) = *objects.shape { len } else { 0 };
+                let len = if let Placement::Array(_, len) = *objects.placement { len } else { 0 };
                 self.count(
                     zero,
                     Operand::Const(len as i64),
@@ -104,7 +106,7 @@ impl Lowerer<'_> {
         Place::of(Value::held_in(value.ty, regs))
     }
 
-    /// The test is at the bottom, so that a range may end at the largest integer.
+    /// Writes a counting loop. Its test is at the bottom, so that a range may end at the largest integer.
     fn count(
         &mut self,
         low: Operand,
@@ -156,7 +158,9 @@ impl Lowerer<'_> {
                 self.bind(pattern, value);
             }
             StatementKind::Assign { target, op, value } => self.assignment(target, *op, value)?,
-            StatementKind::Expr(expr) => drop(self.value(expr)?),
+            StatementKind::Expr(expr) => {
+                self.value(expr)?;
+            }
             StatementKind::If(condition, then, otherwise) => {
                 let (second, end) = (self.code.new_block(), self.code.new_block());
                 self.unless(condition, second)?;

@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
-use super::scope::{Frame, Scope};
-use super::{Error, Lowerer, Result, Value};
+use super::error::{Error, Result};
+use super::frame::Frame;
+use super::lowerer::Lowerer;
+use super::scope::Scope;
+use super::value::Value;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::Span;
@@ -153,7 +156,7 @@ fn promote(from: &Ty, mut words: &[Operand], to: &Ty, out: &mut Vec<Operand>) ->
 
 /// How many parts a type has, unless it is too large.
 fn parts_within_limits(ty: &Ty, span: Span) -> Result<usize> {
-    /// Its words, with an empty part counted as one. `None` if it has too many parts to go through.
+    /// The words of a type, with an empty part counted as one, or `None` if it has too many parts to go through.
     fn weight(ty: &Ty, parts_left: &mut usize) -> Option<usize> {
         *parts_left = parts_left.checked_sub(1)?;
         Some(match ty {

@@ -164,7 +164,7 @@ pub enum TypeKind {
     Option(Box<Type>),
     Function(Vec<Type>, Option<Box<Type>>),
     /// `impl Lock`: any way to make a `Lock`.
-    Recipe(Box<Type>),
+    Factory(Box<Type>),
 }
 
 #[derive(Debug)]

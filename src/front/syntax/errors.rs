@@ -22,7 +22,7 @@ const DECLARATIONS: [&str; 13] = [
     "adversary",
 ];
 
-/// One error a line: a second is nearly always an effect of the first.
+/// Describes the parser's errors, at most one a line, since a second is nearly always an effect of the first.
 pub fn describe(errors: &[ParseError], tokens: &[Lexeme], id: FileId, file: &File) -> Vec<Diagnostic> {
     let mut described = Vec::new();
     let mut last_line = 0;

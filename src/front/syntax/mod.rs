@@ -103,7 +103,8 @@ impl Recovered {
         self.0.borrow_mut().push(error);
     }
 
-    /// Each error holds a list of what was expected, so those of a whole file could exhaust memory.
+    /// Whether there are so many errors that parsing should stop. Each holds a list of what was expected, so those of a
+    /// whole file could exhaust memory.
     fn is_hopeless(&self) -> bool {
         self.0.borrow().len() > 100 * limits::ERRORS
     }

@@ -1,5 +1,5 @@
 mod agreement;
-mod shapes;
+mod primitives;
 mod steps;
 mod threads;
 

@@ -55,7 +55,8 @@ impl Translator<'_> {
         self.builder.ins().uextend(I64, holds)
     }
 
-    /// Cranelift turns the division into a multiplication.
+    /// Divides by a positive constant, which Cranelift turns into a multiplication. The test
+    /// `operators_agree_at_the_edges` compares the operators with the interpreter's.
     fn divide_by_positive(&mut self, op: Operator, left: Value, divisor: i64) -> Value {
         if divisor.count_ones() == 1 {
             return match op {

@@ -8,16 +8,17 @@ use cranelift_codegen::ir::{Block, InstBuilder, Value};
 use cranelift_frontend::{FunctionBuilder, Variable};
 
 use super::words::Words;
-use super::{Cause, Site, Translator, result_words};
+use super::{ExitCause, ExitSite, Translator, result_words};
 use crate::ir::{Exit, Fault, Function};
 use crate::native::helpers::Helper;
 use crate::native::loops::{Loop, Loops};
 
 const FULL_TANK: i64 = 1 << 13;
-/// For waiting loops, when there are more processes than cores.
+/// The fuel of a waiting loop when there are more processes than cores.
 const SMALL_TANK: i64 = 1 << 8;
 
-/// Two tanks, so that a local loop inside a waiting one cannot use up the turns on which it would yield.
+/// The fuel of local loops and that of waiting loops. They are separate, so that a local loop inside a waiting one
+/// cannot use up the turns on which that would yield.
 pub struct Fuel {
     local: Tank,
     waiting: Tank,
@@ -74,14 +75,16 @@ impl Translator<'_> {
                     let result = self.read_operands(result);
                     self.arrive(&finish, &result);
                 }
-                _ => self.leave(Cause::Fault(Fault::Assertion(Some("this code cannot be reached".into())))),
+                _ => self.leave(ExitCause::Fault(Fault::Assertion(Some("this code cannot be reached".into())))),
             }
             for (edge, kind, head) in back_edges {
                 self.enter(edge);
                 self.turn(kind, head);
             }
         }
-        loops.order.iter().for_each(|id| self.builder.seal_block(blocks[id.index()]));
+        for id in &loops.order {
+            self.builder.seal_block(blocks[id.index()]);
+        }
         self.meet(finish)
     }
 
@@ -112,12 +115,17 @@ impl Translator<'_> {
     }
 
     pub(super) fn fail_if(&mut self, condition: Value, fault: Fault) {
-        self.rarely(condition, true, |this| this.leave(Cause::Fault(fault)));
+        self.rarely(condition, true, |this| this.leave(ExitCause::Fault(fault)));
     }
 
     /// Ends the current block, and the function.
-    pub(super) fn leave(&mut self, cause: Cause) {
-        self.tables.sites.push(Site { cause, span: self.span, caller: self.scope.caller, exposed: self.scope.exposed });
+    pub(super) fn leave(&mut self, cause: ExitCause) {
+        self.tables.sites.push(ExitSite {
+            cause,
+            span: self.span,
+            caller: self.scope.caller,
+            exposed: self.scope.exposed,
+        });
         let status = self.constant(self.tables.sites.len() as i64);
         self.builder.ins().return_(&[status]);
     }
@@ -128,7 +136,7 @@ impl Translator<'_> {
         let stopping = self.new_cold_block();
         self.builder.ins().brif(stop, stopping, &[], next, &[]);
         self.enter(stopping);
-        self.leave(Cause::Stop);
+        self.leave(ExitCause::Stop);
     }
 
     /// Ends the current block with a back edge.

@@ -3,8 +3,8 @@
 use cranelift_codegen::ir::InstBuilder;
 use cranelift_codegen::ir::condcodes::IntCC;
 
-use super::words::{Run, Words};
-use super::{Cause, Line, ListCall, Translator};
+use super::words::{Segment, Words};
+use super::{ExitCause, Line, ListCall, Translator};
 use crate::ir::{Instr, ListOp, Operand, Outcomes, Piece, Regs};
 use crate::native::frame;
 use crate::native::helpers::Helper;
@@ -12,24 +12,24 @@ use crate::native::homes::fixed_part;
 
 impl Translator<'_> {
     pub(super) fn instr(&mut self, instr: &Instr) {
-        let probes = self.plan.probes;
+        let probes = self.memory_layout.probes;
         if probes.jitter && matches!(instr, Instr::Access { .. }) {
             self.call(Helper::Pause, &[]);
         }
         let (dst, words) = match *instr {
-            Instr::Move { dst, src } => (dst.into(), vec![Run::Value(self.operand(src))]),
+            Instr::Move { dst, src } => (dst.into(), vec![Segment::Value(self.operand(src))]),
             Instr::Copy { dst, src } => (dst, self.read(src)),
-            Instr::Fill { dst, value } => (dst, vec![Run::Repeat(self.operand(value), dst.len as usize)]),
-            Instr::Binary { dst, op, left, right } => (dst.into(), vec![Run::Value(self.binary(op, left, right))]),
-            Instr::Equal { dst, left, right } => (dst.into(), vec![Run::Value(self.equal(left, right))]),
+            Instr::Fill { dst, value } => (dst, vec![Segment::Repeat(self.operand(value), dst.len as usize)]),
+            Instr::Binary { dst, op, left, right } => (dst.into(), vec![Segment::Value(self.binary(op, left, right))]),
+            Instr::Equal { dst, left, right } => (dst.into(), vec![Segment::Value(self.equal(left, right))]),
             Instr::Load { dst, array, offset } => (dst, self.read_part(array, offset, dst.len)),
             Instr::Store { array, offset, src } => return self.write_part(array, offset, src),
             Instr::Bounds { index, len } => return self.bounds(index, len),
             Instr::Check { condition, ref fault } => {
                 let condition = self.operand(condition);
-                return self.rarely(condition, false, |this| this.leave(Cause::Fault(fault.clone())));
+                return self.rarely(condition, false, |this| this.leave(ExitCause::Fault(fault.clone())));
             }
-            Instr::New { dst, layout } => (dst.into(), vec![Run::Value(self.allocate(layout))]),
+            Instr::New { dst, layout } => (dst.into(), vec![Segment::Value(self.allocate(layout))]),
             Instr::InitFields { at, ref src } => {
                 let (place, words) = (self.fields(at), self.read_operands(src));
                 return self.write_memory(place, &words);
@@ -76,7 +76,7 @@ impl Translator<'_> {
                 self.read_memory(place, len as usize)
             }
             // The array is empty, so its bounds check has failed.
-            (None, None) => vec![Run::Repeat(self.constant(0), len as usize)],
+            (None, None) => vec![Segment::Repeat(self.constant(0), len as usize)],
         }
     }
 
@@ -96,7 +96,7 @@ impl Translator<'_> {
         self.rarely(within, false, |this| {
             this.store(this.in_frame(frame::INDEX), index);
             this.store(this.in_frame(frame::LEN), len);
-            this.leave(Cause::Index);
+            this.leave(ExitCause::Index);
         });
     }
 
@@ -106,7 +106,7 @@ impl Translator<'_> {
                 let (first, count) = (self.operand(first), self.operand(count));
                 let drawn = self.call(Helper::Random, &[count]);
                 let distance = self.builder.ins().imul_imm_s(drawn, stride);
-                vec![Run::Value(self.builder.ins().iadd(first, distance))]
+                vec![Segment::Value(self.builder.ins().iadd(first, distance))]
             }
             Outcomes::Listed(outcomes) => self.pick_listed(outcomes, len),
         }
@@ -121,18 +121,18 @@ impl Translator<'_> {
             ends.push(total);
         }
         let drawn = self.call(Helper::Random, &[total]);
-        let meeting = self.new_meeting(len);
+        let join_point = self.new_meeting(len);
         for ((value, _), end) in outcomes.iter().zip(ends) {
             let [chosen, later] = [(); 2].map(|()| self.builder.create_block());
             let within = self.builder.ins().icmp(IntCC::UnsignedLessThan, drawn, end);
             self.builder.ins().brif(within, chosen, &[], later, &[]);
             self.enter(chosen);
             let value = self.read_operands(value);
-            self.arrive(&meeting, &value);
+            self.arrive(&join_point, &value);
             self.enter(later);
         }
-        self.leave(Cause::Fault(crate::ir::Fault::NothingToPick));
-        self.meet(meeting)
+        self.leave(ExitCause::Fault(crate::ir::Fault::NothingToPick));
+        self.meet(join_point)
     }
 
     fn list(&mut self, op: ListOp, args: &[Operand], results: usize) -> Words {

@@ -20,32 +20,32 @@ use rustc_hash::FxHashMap;
 use self::control::Fuel;
 pub use self::scope::inlined_size;
 use self::scope::{Scope, VARIABLE_TABLE};
-use self::words::Place;
+use self::words::MemoryAddress;
 use super::frame;
 use super::helpers::Helper;
-use super::plan::Plan;
+use super::memory_layout::MemoryLayout;
 use crate::base::source::Span;
 use crate::ir::{Exit, Fault, Function, ListOp, Piece, Program};
 
 /// What the numbers in a function's machine code stand for.
 #[derive(Default)]
-pub struct Tables {
-    pub sites: Vec<Site>,
+pub struct SideTables {
+    pub sites: Vec<ExitSite>,
     pub lines: Vec<Line>,
     pub list_calls: Vec<ListCall>,
     pub frame_words: usize,
 }
 
 /// A place at which a function may end early.
-pub struct Site {
-    pub cause: Cause,
+pub struct ExitSite {
+    pub cause: ExitCause,
     pub span: Span,
     pub caller: Option<Span>,
     /// Whether the operation has already changed its object, where other processes can see it.
     pub exposed: bool,
 }
 
-pub enum Cause {
+pub enum ExitCause {
     Fault(Fault),
     /// `Fault::Index`, with its details in the frame.
     Index,
@@ -67,7 +67,7 @@ pub struct ListCall {
 
 pub struct Target<'a> {
     pub module: &'a mut JITModule,
-    /// In the order of `Helper::ALL`.
+    /// The function of each helper, in the order of `Helper::ALL`.
     pub helpers: &'a [FuncId],
     /// Whether there are more processes than cores.
     pub crowded: bool,
@@ -75,11 +75,11 @@ pub struct Target<'a> {
 
 pub fn function(
     program: &Program,
-    plan: &Plan,
+    memory_layout: &MemoryLayout,
     target: Target,
     code: &Function,
     counts_steps: bool,
-) -> (clif::Function, Tables) {
+) -> (clif::Function, SideTables) {
     let mut signature = target.module.make_signature();
     signature.params = vec![AbiParam::new(I64); 3];
     signature.returns = vec![AbiParam::new(I64)];
@@ -95,7 +95,7 @@ pub fn function(
         steps: counts_steps.then(|| builder.declare_var(I64)),
         variable_limit: VARIABLE_TABLE / inlined_size(program, code),
         program,
-        plan,
+        memory_layout,
         target,
         builder,
         frame,
@@ -106,7 +106,7 @@ pub fn function(
         frame_top: frame::EXCHANGE,
         span: Span::default(),
         callees: FxHashMap::default(),
-        tables: Tables::default(),
+        tables: SideTables::default(),
     };
     let tables = translator.translate(code);
     (function, tables)
@@ -114,7 +114,7 @@ pub fn function(
 
 struct Translator<'a> {
     program: &'a Program,
-    plan: &'a Plan,
+    memory_layout: &'a MemoryLayout,
     target: Target<'a>,
     builder: FunctionBuilder<'a>,
     frame: Value,
@@ -124,19 +124,19 @@ struct Translator<'a> {
     steps: Option<Variable>,
     /// The registers of the function, or of the operation being inlined.
     scope: Scope,
-    /// The function's own come first. Each inlined operation uses the rest anew.
+    /// Cranelift's variables. The function's own come first, and each inlined operation uses the rest anew.
     variables: Vec<Variable>,
     variable_limit: usize,
     /// The first word of the frame that is not in use.
     frame_top: usize,
-    /// Of the instruction being translated.
+    /// The source of the instruction being translated.
     span: Span,
     callees: FxHashMap<Helper, FuncRef>,
-    tables: Tables,
+    tables: SideTables,
 }
 
 impl Translator<'_> {
-    fn translate(mut self, code: &Function) -> Tables {
+    fn translate(mut self, code: &Function) -> SideTables {
         let zero = self.constant(0);
         self.steps.inspect(|&steps| self.builder.def_var(steps, zero));
         let exchange = self.reserve(result_words(code).max(code.params.len as usize));
@@ -161,12 +161,12 @@ impl Translator<'_> {
         self.builder.ins().iconst(I64, number)
     }
 
-    fn in_frame(&self, word: usize) -> Place {
-        Place { base: self.frame, offset: word }
+    fn in_frame(&self, word: usize) -> MemoryAddress {
+        MemoryAddress { base: self.frame, offset: word }
     }
 
-    /// Room in the frame, until the end of the instruction being translated.
-    fn reserve(&mut self, words: usize) -> Place {
+    /// Reserves room in the frame, until the end of the instruction being translated.
+    fn reserve(&mut self, words: usize) -> MemoryAddress {
         self.frame_top += words;
         self.tables.frame_words = self.tables.frame_words.max(self.frame_top);
         self.in_frame(self.frame_top - words)

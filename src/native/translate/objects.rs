@@ -10,12 +10,12 @@ use cranelift_codegen::ir::{AtomicRmwOp, Block, InstBuilder, Value};
 use cranelift_module::Module;
 
 use super::Translator;
-use super::words::{Place, Run, TRUSTED, Words};
+use super::words::{MemoryAddress, Segment, TRUSTED, Words};
 use crate::ir::{ClassId, Exit, Function, Instr, ListOp, ObjectRef, Operand, Regs};
 use crate::native::helpers::Helper;
 use crate::native::homes::{UNROLLED, writes_state};
-use crate::native::plan::{BitField, Storage};
-use crate::native::shape::{Known, Shape};
+use crate::native::memory_layout::{BitField, Storage};
+use crate::native::primitive::{Known, Primitive};
 
 /// An operation or an `init`, about to run on one object.
 #[derive(Clone, Copy)]
@@ -24,9 +24,9 @@ struct Call<'c> {
     object: Value,
     code: &'c Function,
     args: &'c [Operand],
-    /// Where it goes if it is blocked.
+    /// The block to jump to if the operation is blocked.
     blocked: Option<Block>,
-    /// As in `Site`.
+    /// Whether the operation has already changed its object, where other processes can see it.
     exposed: bool,
 }
 
@@ -42,16 +42,16 @@ impl Translator<'_> {
         let (object, code) = (self.object(object), &self.program.class(class).init);
         let call = Call { class, object, code, args, blocked: None, exposed: false };
         // No other thread can see the node until an atomic write publishes it, so plain stores will do.
-        match self.plan.storage(class) {
+        match self.memory_layout.storage(class) {
             Storage::Packed(fields) => {
                 let zero = self.constant(0);
                 let (_, state) = self.inline_packed(call, fields, zero);
-                self.store(Place::at(object), state);
+                self.store(MemoryAddress::at(object), state);
             }
             Storage::Locked { lists } => {
                 if *lists {
                     let store = self.call(Helper::NewLists, &[]);
-                    self.store(Place::at(object).plus(Storage::LISTS), store);
+                    self.store(MemoryAddress::at(object).plus(Storage::LISTS), store);
                 }
                 self.inline(call, State::InPlace);
             }
@@ -65,7 +65,7 @@ impl Translator<'_> {
             self.builder.def_var(steps, after);
         }
         let id = self.program.group(object.group).class;
-        let (class, storage) = (self.program.class(id), self.plan.storage(id));
+        let (class, storage) = (self.program.class(id), self.memory_layout.storage(id));
         let (object, code) = (self.object(object), &class.ops[op as usize].code);
         let can_block = code.blocks.iter().any(|block| block.exit == Exit::Blocked);
         let waits = can_block || matches!(storage, Storage::Locked { .. });
@@ -94,37 +94,38 @@ impl Translator<'_> {
 
     fn access_packed(&mut self, mut call: Call, fields: &[BitField]) -> Words {
         let object = call.object;
-        let shape = Shape::of(&self.program.class(call.class).state, call.code);
-        call.exposed = matches!(shape, Shape::Add(_) | Shape::Subtract(_));
-        let found = match shape {
-            Shape::Load => self.atomic_load(object),
-            Shape::Exchange(new) => self.modify(call, fields, AtomicRmwOp::Xchg, &new),
-            Shape::Add(amount) => self.modify(call, fields, AtomicRmwOp::Add, &[amount]),
-            Shape::Subtract(amount) => self.modify(call, fields, AtomicRmwOp::Sub, &[amount]),
-            Shape::CompareAndSwap { expected, new } => {
+        let primitive = Primitive::of(&self.program.class(call.class).state, call.code);
+        call.exposed = matches!(primitive, Primitive::Add(_) | Primitive::Subtract(_));
+        let found = match primitive {
+            Primitive::Load => self.atomic_load(object),
+            Primitive::Exchange(new) => self.modify(call, fields, AtomicRmwOp::Xchg, &new),
+            Primitive::Add(amount) => self.modify(call, fields, AtomicRmwOp::Add, &[amount]),
+            Primitive::Subtract(amount) => self.modify(call, fields, AtomicRmwOp::Sub, &[amount]),
+            Primitive::CompareAndSwap { expected, new } => {
                 let (expected, new) = (self.pack_known(call, fields, &expected), self.pack_known(call, fields, &new));
                 self.builder.ins().atomic_cas(TRUSTED, object, expected, new)
             }
-            Shape::Store => {
+            Primitive::Store => {
                 let unseen = self.constant(0);
                 let (result, new) = self.inline_packed(call, fields, unseen);
                 self.atomic_store(object, new);
                 return result;
             }
-            Shape::General => return self.access_by_retrying(call, fields),
+            Primitive::General => return self.access_by_retrying(call, fields),
         };
         // The instruction has changed the state as the code would. The code still gives the result, or fails or blocks.
         self.inline_packed(call, fields, found).0
     }
 
-    /// Cranelift's alias analysis treats atomic loads and stores like plain ones, and may reuse or drop one that it
-    /// takes for a repeat. It remembers nothing across a sequence point, which costs no instruction.
+    /// Loads a word atomically. Cranelift's alias analysis treats atomic loads and stores like plain ones, and may
+    /// reuse or drop one that it takes for a repeat. It remembers nothing across a sequence point, which costs no
+    /// instruction.
     fn atomic_load(&mut self, address: Value) -> Value {
         self.builder.ins().sequence_point();
         self.builder.ins().atomic_load(I64, TRUSTED, address)
     }
 
-    /// The sequence point is there for the same reason as a load's.
+    /// Stores a word atomically, with a sequence point for the same reason as in `atomic_load`.
     fn atomic_store(&mut self, address: Value, value: Value) {
         self.builder.ins().sequence_point();
         self.builder.ins().atomic_store(TRUSTED, value, address);
@@ -169,7 +170,8 @@ impl Translator<'_> {
         self.inline(call, State::Copy(copy)).0
     }
 
-    /// A process that fails keeps the lock, so that no other sees the state that it left half changed.
+    /// Runs an operation in place, under the object's lock. A process that fails keeps the lock, so that no other sees
+    /// the state that it left half changed.
     fn access_locked(&mut self, call: Call, wait: Block) -> Words {
         let before = self.unlocked_sequence(call.object, wait);
         let held = self.builder.ins().iadd_imm_s(before, 1);
@@ -192,7 +194,7 @@ impl Translator<'_> {
         self.unlock(call.object, after);
         if let Some(blocked) = blocked {
             self.aside(blocked, |this| {
-                if matches!(this.plan.storage(call.class), Storage::Locked { lists: true }) {
+                if matches!(this.memory_layout.storage(call.class), Storage::Locked { lists: true }) {
                     let class = this.constant(call.class.0.into());
                     this.call(Helper::Compact, &[class, call.object]);
                 }
@@ -211,7 +213,8 @@ impl Translator<'_> {
         sequence
     }
 
-    /// An exchange orders as much as a sequentially consistent store, and spares the fence after it.
+    /// Releases the lock by an exchange, which orders as much as a sequentially consistent store and needs no fence
+    /// after it.
     fn unlock(&mut self, object: Value, sequence: Value) {
         self.builder.ins().atomic_rmw(I64, TRUSTED, AtomicRmwOp::Xchg, object, sequence);
     }
@@ -231,11 +234,11 @@ impl Translator<'_> {
         self.enter(next);
     }
 
-    fn state_of(&self, call: Call) -> Place {
-        Place::at(call.object).plus(self.plan.storage(call.class).state_offset())
+    fn state_of(&self, call: Call) -> MemoryAddress {
+        MemoryAddress::at(call.object).plus(self.memory_layout.storage(call.class).state_offset())
     }
 
-    /// Gives the result, and what has become of a copied state.
+    /// Inlines an operation, and gives its result and what has become of a copied state.
     fn inline(&mut self, call: Call, state: State) -> (Words, Vec<Value>) {
         let regs = Regs { start: 0, len: self.program.class(call.class).state.len() as u32 };
         let (args, span) = (self.read_operands(call.args), self.span);
@@ -245,7 +248,7 @@ impl Translator<'_> {
         let outer = std::mem::replace(&mut self.scope, scope);
         self.write(call.code.params, &args);
         if let State::Copy(values) = state {
-            self.write(regs, &values.into_iter().map(Run::Value).collect::<Words>());
+            self.write(regs, &values.into_iter().map(Segment::Value).collect::<Words>());
         }
         let result = self.body(call.code, call.blocked);
         let left = if in_place.is_some() { Words::new() } else { self.read(regs) };
@@ -253,7 +256,7 @@ impl Translator<'_> {
         (result, self.values(&left))
     }
 
-    /// Gives the result and the new state.
+    /// Inlines an operation on a packed state, and gives its result and the new state.
     fn inline_packed(&mut self, call: Call, fields: &[BitField], packed: Value) -> (Words, Value) {
         let words = fields.iter().enumerate().map(|(index, field)| {
             let shifted = self.builder.ins().ushr_imm_s(packed, i64::from(field.shift));

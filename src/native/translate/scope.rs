@@ -5,7 +5,7 @@ use cranelift_codegen::ir::types::I64;
 use cranelift_frontend::Variable;
 
 use super::Translator;
-use super::words::{Place, Run, Words};
+use super::words::{MemoryAddress, Segment, Words};
 use crate::base::source::Span;
 use crate::ir::{Function, Instr, Operand, Program, Reg, Regs};
 use crate::native::homes::{self, Home, UNROLLED};
@@ -22,7 +22,7 @@ pub struct Scope {
     pub caller: Option<Span>,
     /// The address of the object whose code this is, if it runs in place.
     pub object: Option<Value>,
-    /// As in `Site`.
+    /// Whether the operation has already changed its object, where other processes can see it.
     pub exposed: bool,
 }
 
@@ -31,7 +31,7 @@ enum Slot {
     /// The last value assigned, earlier in the same block.
     Value(Option<Value>),
     Variable(Variable),
-    Memory(Place),
+    Memory(MemoryAddress),
 }
 
 /// About how many blocks and instructions `code` has once its operations are inlined.
@@ -49,7 +49,7 @@ pub fn inlined_size(program: &Program, code: &Function) -> usize {
 
 impl Translator<'_> {
     /// Homes for the registers of `code`, of which the first `state` are a state that may stay `in_place`.
-    pub(super) fn new_scope(&mut self, code: &Function, state: usize, in_place: Option<Place>) -> Scope {
+    pub(super) fn new_scope(&mut self, code: &Function, state: usize, in_place: Option<MemoryAddress>) -> Scope {
         let mut variables = self.scope.variables;
         let slots = homes::of(code, state).into_iter().enumerate().map(|(reg, home)| match (home, in_place) {
             (_, Some(place)) if reg < state => Slot::Memory(place.plus(reg)),
@@ -87,7 +87,7 @@ impl Translator<'_> {
     }
 
     /// Where `regs` are, if they lie side by side in memory.
-    pub(super) fn place_of(&self, regs: Regs) -> Option<Place> {
+    pub(super) fn place_of(&self, regs: Regs) -> Option<MemoryAddress> {
         match self.scope.slots[regs.range()] {
             [Slot::Memory(only)] => Some(only),
             [Slot::Memory(first), .., Slot::Memory(last)] if first.plus(regs.len as usize - 1) == last => Some(first),
@@ -98,7 +98,7 @@ impl Translator<'_> {
     pub(super) fn read(&mut self, regs: Regs) -> Words {
         match self.place_of(regs) {
             Some(place) => self.read_memory(place, regs.len as usize),
-            None => regs.iter().map(|reg| Run::Value(self.operand(Operand::Reg(reg)))).collect(),
+            None => regs.iter().map(|reg| Segment::Value(self.operand(Operand::Reg(reg)))).collect(),
         }
     }
 
@@ -109,7 +109,7 @@ impl Translator<'_> {
             let repeats = operands.iter().take_while(|&&operand| operand == first).count();
             let len = match first {
                 _ if repeats > UNROLLED => {
-                    words.push(Run::Repeat(self.operand(first), repeats));
+                    words.push(Segment::Repeat(self.operand(first), repeats));
                     repeats
                 }
                 Operand::Reg(Reg(start)) => {
@@ -119,7 +119,7 @@ impl Translator<'_> {
                     regs.len as usize
                 }
                 _ => {
-                    words.push(Run::Value(self.operand(first)));
+                    words.push(Segment::Value(self.operand(first)));
                     1
                 }
             };
@@ -128,10 +128,14 @@ impl Translator<'_> {
         words
     }
 
-    pub(super) fn write(&mut self, regs: Regs, words: &[Run]) {
+    pub(super) fn write(&mut self, regs: Regs, words: &[Segment]) {
         match self.place_of(regs) {
             Some(place) => self.write_memory(place, words),
-            None => regs.iter().zip(self.values(words)).for_each(|(reg, value)| self.set(reg, value)),
+            None => {
+                for (reg, value) in regs.iter().zip(self.values(words)) {
+                    self.set(reg, value);
+                }
+            }
         }
     }
 }

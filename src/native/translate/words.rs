@@ -10,46 +10,46 @@ use crate::ir::{Operand, Regs};
 use crate::native::frame::WORD_BYTES;
 use crate::native::homes::UNROLLED;
 
-/// Every address is aligned and in bounds, since the IR checks its indices.
+/// The flags of a plain load or store. Every address is aligned and in bounds, since the IR checks its indices.
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
-/// So many words past an address.
+/// An address, as a base and an offset in words.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Place {
+pub struct MemoryAddress {
     pub base: Value,
     pub offset: usize,
 }
 
-pub type Words = Vec<Run>;
+pub type Words = Vec<Segment>;
 
 #[derive(Clone, Copy)]
-pub enum Run {
+pub enum Segment {
     Value(Value),
     Repeat(Value, usize),
-    /// Not yet read.
-    Memory(Place, usize),
+    /// This many words in memory, which have not been loaded yet.
+    Memory(MemoryAddress, usize),
 }
 
 /// A block at which paths meet, each with a value of the same length.
-pub struct Meeting {
+pub struct JoinPoint {
     block: Block,
     len: usize,
     /// Where the value is left, if it is too long for the block's parameters.
-    spill: Option<Place>,
+    spill: Option<MemoryAddress>,
 }
 
-impl Place {
-    pub fn at(base: Value) -> Place {
-        Place { base, offset: 0 }
+impl MemoryAddress {
+    pub fn at(base: Value) -> MemoryAddress {
+        MemoryAddress { base, offset: 0 }
     }
 
-    pub fn plus(self, words: usize) -> Place {
-        Place { offset: self.offset + words, ..self }
+    pub fn plus(self, words: usize) -> MemoryAddress {
+        MemoryAddress { offset: self.offset + words, ..self }
     }
 }
 
 impl Translator<'_> {
-    pub(super) fn address(&mut self, place: Place) -> Value {
+    pub(super) fn address(&mut self, place: MemoryAddress) -> Value {
         match place.offset {
             0 => place.base,
             offset => self.builder.ins().iadd_imm_s(place.base, (offset * WORD_BYTES) as i64),
@@ -57,47 +57,47 @@ impl Translator<'_> {
     }
 
     /// The place `index * stride` words after `place`.
-    pub(super) fn indexed(&mut self, place: Place, index: Operand, stride: usize) -> Place {
+    pub(super) fn indexed(&mut self, place: MemoryAddress, index: Operand, stride: usize) -> MemoryAddress {
         match index {
             // One that is out of range follows a check that always fails, and only has to compile.
             Operand::Const(index) if u32::try_from(index).is_ok() => place.plus(index as usize * stride),
             _ => {
                 let index = self.operand(index);
                 let bytes = self.builder.ins().imul_imm_s(index, (stride * WORD_BYTES) as i64);
-                Place { base: self.builder.ins().iadd(place.base, bytes), ..place }
+                MemoryAddress { base: self.builder.ins().iadd(place.base, bytes), ..place }
             }
         }
     }
 
-    pub(super) fn load(&mut self, place: Place) -> Value {
+    pub(super) fn load(&mut self, place: MemoryAddress) -> Value {
         let (base, offset) = self.addressing(place);
         self.builder.ins().load(I64, TRUSTED, base, offset)
     }
 
-    pub(super) fn store(&mut self, place: Place, value: Value) {
+    pub(super) fn store(&mut self, place: MemoryAddress, value: Value) {
         let (base, offset) = self.addressing(place);
         self.builder.ins().store(TRUSTED, value, base, offset);
     }
 
-    pub(super) fn read_memory(&mut self, place: Place, len: usize) -> Words {
+    pub(super) fn read_memory(&mut self, place: MemoryAddress, len: usize) -> Words {
         if len > UNROLLED {
-            return vec![Run::Memory(place, len)];
+            return vec![Segment::Memory(place, len)];
         }
-        (0..len).map(|word| Run::Value(self.load(place.plus(word)))).collect()
+        (0..len).map(|word| Segment::Value(self.load(place.plus(word)))).collect()
     }
 
-    pub(super) fn write_memory(&mut self, mut place: Place, words: &[Run]) {
+    pub(super) fn write_memory(&mut self, mut place: MemoryAddress, words: &[Segment]) {
         for &run in words {
             let len = match run {
-                Run::Value(value) => {
+                Segment::Value(value) => {
                     self.store(place, value);
                     1
                 }
-                Run::Repeat(value, len) => {
+                Segment::Repeat(value, len) => {
                     self.fill(place, value, len);
                     len
                 }
-                Run::Memory(source, len) => {
+                Segment::Memory(source, len) => {
                     let (to, from) = (self.address(place), self.address(source));
                     let bytes = self.constant((len * WORD_BYTES) as i64);
                     self.builder.call_memmove(self.target.module.target_config(), to, from, bytes);
@@ -108,19 +108,19 @@ impl Translator<'_> {
         }
     }
 
-    pub(super) fn values(&mut self, words: &[Run]) -> Vec<Value> {
+    pub(super) fn values(&mut self, words: &[Segment]) -> Vec<Value> {
         let mut values = Vec::new();
         for &run in words {
             match run {
-                Run::Value(value) => values.push(value),
-                Run::Repeat(value, len) => values.extend(std::iter::repeat_n(value, len)),
-                Run::Memory(place, len) => values.extend((0..len).map(|word| self.load(place.plus(word)))),
+                Segment::Value(value) => values.push(value),
+                Segment::Repeat(value, len) => values.extend(std::iter::repeat_n(value, len)),
+                Segment::Memory(place, len) => values.extend((0..len).map(|word| self.load(place.plus(word)))),
             }
         }
         values
     }
 
-    /// 1 or 0.
+    /// Compares two ranges of registers, and gives 1 if they are equal and 0 if not.
     pub(super) fn equal(&mut self, left: Regs, right: Regs) -> Value {
         let same = match (self.place_of(left), self.place_of(right)) {
             (Some(a), Some(b)) if left.len as usize > UNROLLED => {
@@ -138,49 +138,54 @@ impl Translator<'_> {
         self.builder.ins().uextend(I64, same)
     }
 
-    pub(super) fn new_meeting(&mut self, len: usize) -> Meeting {
+    pub(super) fn new_meeting(&mut self, len: usize) -> JoinPoint {
         let block = self.builder.create_block();
         let spill = (len > UNROLLED).then(|| self.reserve(len));
         if spill.is_none() {
-            (0..len).for_each(|_| _ = self.builder.append_block_param(block, I64));
+            for _ in 0..len {
+                self.builder.append_block_param(block, I64);
+            }
         }
-        Meeting { block, len, spill }
+        JoinPoint { block, len, spill }
     }
 
-    /// Ends the current block.
-    pub(super) fn arrive(&mut self, meeting: &Meeting, words: &[Run]) {
+    /// Ends the current block by jumping to the join point with a value.
+    pub(super) fn arrive(&mut self, join_point: &JoinPoint, words: &[Segment]) {
         let mut args = Vec::new();
-        match meeting.spill {
+        match join_point.spill {
             Some(place) => self.write_memory(place, words),
             None => args.extend(self.values(words).into_iter().map(BlockArg::Value)),
         }
-        self.builder.ins().jump(meeting.block, &args);
+        self.builder.ins().jump(join_point.block, &args);
     }
 
-    /// Goes on from a meeting at which all have arrived, with the value that they brought.
-    pub(super) fn meet(&mut self, meeting: Meeting) -> Words {
-        self.enter(meeting.block);
-        match meeting.spill {
-            Some(place) => vec![Run::Memory(place, meeting.len)],
-            None => self.builder.block_params(meeting.block).iter().copied().map(Run::Value).collect(),
+    /// Goes on from a join point whose predecessors have all been written, and gives the value that they brought.
+    pub(super) fn meet(&mut self, join_point: JoinPoint) -> Words {
+        self.enter(join_point.block);
+        match join_point.spill {
+            Some(place) => vec![Segment::Memory(place, join_point.len)],
+            None => self.builder.block_params(join_point.block).iter().copied().map(Segment::Value).collect(),
         }
     }
 
-    fn addressing(&mut self, place: Place) -> (Value, i32) {
+    fn addressing(&mut self, place: MemoryAddress) -> (Value, i32) {
         i32::try_from(place.offset * WORD_BYTES).map_or_else(|_| (self.address(place), 0), |bytes| (place.base, bytes))
     }
 
-    fn fill(&mut self, place: Place, value: Value, len: usize) {
+    fn fill(&mut self, place: MemoryAddress, value: Value, len: usize) {
         if len <= UNROLLED {
-            return (0..len).for_each(|word| self.store(place.plus(word), value));
+            for word in 0..len {
+                self.store(place.plus(word), value);
+            }
+            return;
         }
         let (start, end) = (self.address(place), self.address(place.plus(len)));
         let [body, done] = [(); 2].map(|()| self.builder.create_block());
         let at = self.builder.append_block_param(body, I64);
         self.builder.ins().jump(body, &[start.into()]);
         self.builder.switch_to_block(body);
-        self.store(Place::at(at), value);
-        let next = self.address(Place::at(at).plus(1));
+        self.store(MemoryAddress::at(at), value);
+        let next = self.address(MemoryAddress::at(at).plus(1));
         let more = self.builder.ins().icmp(IntCC::NotEqual, next, end);
         self.builder.ins().brif(more, body, &[next.into()], done, &[]);
         self.builder.seal_block(body);

@@ -15,7 +15,6 @@ pub mod notation;
 mod shape;
 mod sorter;
 mod space;
-mod strategy;
 mod trace;
 mod wiring;
 mod world;
@@ -25,7 +24,6 @@ pub use label::{Label, LabelId, StepKind};
 pub use naming::Renaming;
 pub use shape::{Options, Shape};
 pub use space::{Expander, Halt, Space};
-pub use strategy::{Decision, Strategy};
 pub use trace::{Operation, Pending, ReplayError, Standing, Trace, TraceAction, TraceStep};
 pub use world::{Move, Schedule, StartError, World};
 

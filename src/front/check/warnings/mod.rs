@@ -1,4 +1,5 @@
-//! Warnings: code that is legal, and almost surely not what was meant. What correct programs often do gets none.
+//! Warnings: code that is legal, and almost surely not what was meant. There is no warning for what correct programs
+//! often do.
 
 mod flow;
 mod no_effect;
@@ -8,7 +9,7 @@ mod slips;
 mod tests;
 mod unread;
 
-use super::Checked;
+use super::CheckResult;
 use super::hir::{Definition, Expr, ExprKind, Measure, Program, Role, StatementKind};
 use super::walk::Node;
 use crate::base::diagnostic::Diagnostic;
@@ -17,12 +18,14 @@ use crate::base::source::{Origin, Sources, Span};
 use purity::Purity;
 
 /// The first warnings about the user's own files, in the order of their places. The program must have no errors.
-pub fn warnings(checked: &Checked, sources: &Sources) -> Vec<Diagnostic> {
+pub fn warnings(checked: &CheckResult, sources: &Sources) -> Vec<Diagnostic> {
     let program = &checked.program;
     let mut linter = Linter { program, sources, purity: Purity::new(program), warnings: Vec::new() };
     let is_users = |span: Span| matches!(sources.file(span.file).origin, Origin::Disk(_));
     let code: Vec<Node> = code(program).into_iter().filter(|&(span, _)| is_users(span)).map(|(_, node)| node).collect();
-    code.iter().flat_map(|node| node.descendants()).for_each(|node| linter.inspect(node));
+    for node in code.iter().flat_map(|node| node.descendants()) {
+        linter.inspect(node);
+    }
     linter.unread_variables(&code);
     linter.unread_shadows(&code, &checked.index);
 

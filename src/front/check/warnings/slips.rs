@@ -16,7 +16,7 @@ impl Linter<'_> {
         }
     }
 
-    /// `x =- 1`, but not `x=-1` or `x = -1`.
+    /// Warns of `x =- 1`, but not of `x=-1` or `x = -1`.
     pub(super) fn reversed_operator(&mut self, target: &Expr, value: &Expr) {
         let is_detached = self.between(target, value).strip_suffix('=').is_some_and(|before| !before.is_empty());
         if is_detached && self.sources.text(value.span).starts_with('-') {
@@ -60,7 +60,7 @@ impl Linter<'_> {
         self.warn(warning.label("it holds no number").help(help));
     }
 
-    /// `flip(0..1)`, which looks like a coin.
+    /// Warns of `flip(0..1)`, which looks like a coin and has one outcome.
     pub(super) fn single_outcome(&mut self, range: &Range) {
         let Some((low, high)) = literal_bounds(range) else { return };
         if !range.inclusive && low.checked_add(1) == Some(high) {

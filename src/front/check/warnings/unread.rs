@@ -19,7 +19,9 @@ impl Linter<'_> {
     /// Warns of each `var` that is changed and never read.
     pub(super) fn unread_variables(&mut self, code: &[Node]) {
         let mut uses = Uses::default();
-        code.iter().for_each(|&node| self.gather_uses(node, None, &mut uses));
+        for &node in code {
+            self.gather_uses(node, None, &mut uses);
+        }
         for (var, change) in uses.first_change {
             let name = &self.program[var].name;
             if self.program[var].role == Role::Var && !uses.read.contains(&var) && !name.text.starts_with('_') {
@@ -63,7 +65,8 @@ impl Linter<'_> {
         self.warn(warning.related(hidden.name.span, "this one keeps its value").help(help));
     }
 
-    /// A read does not count if its value flows only into `sink`, the same variable, as in `n = n + 1`.
+    /// Collects the reads and changes of variables. A read does not count if its value flows only into `sink`, the same
+    /// variable, as in `n = n + 1`.
     fn gather_uses(&self, node: Node, sink: Option<VarId>, uses: &mut Uses) {
         uses.read.extend(node.variable().filter(|&var| Some(var) != sink));
         let changed = node.target().and_then(|target| Some((target.root()?, target.span)));

@@ -7,7 +7,7 @@ use std::collections::BinaryHeap;
 
 use dashu_ratio::RBig;
 
-use super::subsets::{Prospects, Share, Stepper, Subset};
+use super::subsets::{BestScores, Interval, Subset, SubsetBuilder};
 use crate::analyze::mdp::{Branch, Mdp, Optimum};
 use crate::base::budget::{Budget, Limit};
 use crate::base::numbering::Numbering;
@@ -15,28 +15,29 @@ use crate::ir::Goal;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
-pub struct Chain {
-    /// The first is the start.
+pub struct SubsetChain {
+    /// The states of the chain, of which the first is the start.
     pub subsets: Numbering<Subset>,
-    /// For each subset, where the next number leads. Empty if the subset is, or if it was not split.
-    pub pieces: Vec<Vec<(Share, u32)>>,
+    /// For each subset, where the next number leads. The list is empty if the subset is empty or was not split.
+    pub pieces: Vec<Vec<(Interval, u32)>>,
 }
 
-impl Chain {
-    /// The order of splitting does not depend on `effort`, so more of it only extends the chain.
-    pub fn new(prospects: &Prospects, effort: u64, budget: &Budget) -> Result<Chain, Limit> {
-        let mut stepper = Stepper::new(prospects, budget);
-        let mut chain = Chain { subsets: Numbering::default(), pieces: vec![Vec::new()] };
-        chain.subsets.number(stepper.close(&[StateId(0)], None)?);
+impl SubsetChain {
+    /// Builds as much of the chain as `effort` allows. The order of splitting does not depend on the effort, so more of
+    /// it only extends the chain.
+    pub fn new(best_scores: &BestScores, effort: u64, budget: &Budget) -> Result<SubsetChain, Limit> {
+        let mut builder = SubsetBuilder::new(best_scores, budget);
+        let mut chain = SubsetChain { subsets: Numbering::default(), pieces: vec![Vec::new()] };
+        chain.subsets.number(builder.close(&[StateId(0)], None)?);
         // The probability seen to flow into each subset, until its turn comes. The bits of such floats sort as they do.
         let mut inflows = vec![Some(1.0f64)];
         let mut queue = BinaryHeap::from([(0, Reverse(0))]);
-        while stepper.work <= effort
+        while builder.work <= effort
             && let Some((_, Reverse(number))) = queue.pop()
         {
             let subset = &chain.subsets[number];
             let Some(inflow) = inflows[number as usize].take().filter(|_| !subset.states.is_empty()) else { continue };
-            for (share, next) in stepper.split(subset, effort)?.unwrap_or_default() {
+            for (share, next) in builder.split(subset, effort)?.unwrap_or_default() {
                 let next = chain.subsets.number(next);
                 inflows.resize(chain.subsets.len(), Some(0.0));
                 chain.pieces.resize(chain.subsets.len(), Vec::new());
@@ -58,7 +59,7 @@ impl Chain {
     pub fn expectation(&self, worth: impl Fn(&Subset) -> RBig, budget: &Budget) -> Result<RBig, Limit> {
         let (mut edges, mut branches) = (Edges::default(), Numbering::default());
         for pieces in &self.pieces {
-            for &(Share { start, end, total }, next) in pieces {
+            for &(Interval { start, end, total }, next) in pieces {
                 let branch = Branch { weight: end - start, total, starts_move: start == 0, cost: 0 };
                 edges.push(StateId(next), branches.number(branch));
             }

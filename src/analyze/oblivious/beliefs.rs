@@ -1,4 +1,5 @@
-//! The game as the oblivious adversary sees it: each turn takes one distribution to the next.
+//! The belief space of the oblivious adversary. It sees nothing, so all it knows is a distribution over states, and
+//! each turn takes one distribution to the next.
 
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
@@ -6,7 +7,7 @@ use std::rc::Rc;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::turn::{Turn, edges_of};
+use super::turn::{TurnOutcome, edges_of};
 use super::work::Work;
 use crate::analyze::game::Game;
 use crate::analyze::mdp::{Branch, Solution};
@@ -17,34 +18,34 @@ use crate::search::explore::edges::StateId;
 /// The probability of each state in which the run goes on, in the order of the states. No process is in a turn.
 pub type Distribution = Rc<[(StateId, RBig)]>;
 
-/// Where some turns lead.
+/// What the adversary knows after a sequence of turns: a distribution over states, and the score so far.
 #[derive(Clone, PartialEq, Eq)]
-pub struct Position {
+pub struct Belief {
     pub running: Distribution,
     /// The expected score of the steps taken and of the runs that have ended.
     pub score: RBig,
 }
 
-impl Position {
+impl Belief {
     pub fn has_ended(&self) -> bool {
         self.running.is_empty()
     }
 }
 
-pub struct Arena<'a> {
+pub struct BeliefSpace<'a> {
     pub game: &'a Game<'a>,
     pub query: usize,
     pub goal: Goal,
     pub branches: Vec<Branch>,
-    /// Any process from this number on takes no step.
+    /// The number of processes that matter. Those from this number on take no step.
     pub processes: usize,
     pub work: Work<'a>,
-    turns: FxHashMap<(StateId, ProcessId), Turn>,
+    turns: FxHashMap<(StateId, ProcessId), TurnOutcome>,
 }
 
-impl<'a> Arena<'a> {
-    pub fn new(game: &'a Game<'a>, query: usize, budget: &'a Budget) -> Arena<'a> {
-        Arena {
+impl<'a> BeliefSpace<'a> {
+    pub fn new(game: &'a Game<'a>, query: usize, budget: &'a Budget) -> BeliefSpace<'a> {
+        BeliefSpace {
             game,
             query,
             goal: game.queries[query].goal,
@@ -55,12 +56,12 @@ impl<'a> Arena<'a> {
         }
     }
 
-    pub fn start(&self) -> Position {
+    pub fn start(&self) -> Belief {
         let state = StateId(0);
         if self.game.graph.edges.is_terminal(state) {
-            Position { running: Rc::new([]), score: self.signed(self.game.payoff(self.query, state)) }
+            Belief { running: Rc::new([]), score: self.signed(self.game.payoff(self.query, state)) }
         } else {
-            Position { running: Rc::new([(state, RBig::ONE)]), score: RBig::ZERO }
+            Belief { running: Rc::new([(state, RBig::ONE)]), score: RBig::ZERO }
         }
     }
 
@@ -70,7 +71,7 @@ impl<'a> Arena<'a> {
         (first..self.processes).chain(0..first).map(ProcessId::new)
     }
 
-    pub fn after(&mut self, position: &Position, process: ProcessId) -> Result<Position, Limit> {
+    pub fn after(&mut self, position: &Belief, process: ProcessId) -> Result<Belief, Limit> {
         let graph = &self.game.graph;
         let (mut running, mut gain) = (Vec::with_capacity(position.running.len()), RBig::ZERO);
         self.work.spend(1)?;
@@ -82,7 +83,9 @@ impl<'a> Arena<'a> {
                     running.push((*state, probability.clone()));
                     continue;
                 }
-                Entry::Vacant(slot) => slot.insert(Turn::new(graph, &self.branches, *state, process, &mut self.work)?),
+                Entry::Vacant(slot) => {
+                    slot.insert(TurnOutcome::new(graph, &self.branches, *state, process, &mut self.work)?)
+                }
             };
             if !turn.expected_cost.is_zero() {
                 gain += probability * &turn.expected_cost;
@@ -105,15 +108,15 @@ impl<'a> Arena<'a> {
             }
             is_repeat
         });
-        Ok(Position { running: running.into(), score: &position.score + self.signed(gain) })
+        Ok(Belief { running: running.into(), score: &position.score + self.signed(gain) })
     }
 
     /// The final score if each state that is still running is worth its value in `solution`.
-    pub fn outlook(&mut self, position: &Position, solution: &Solution) -> Result<RBig, Limit> {
+    pub fn outlook(&mut self, position: &Belief, solution: &Solution) -> Result<RBig, Limit> {
         self.total(position, |state| solution.value(state))
     }
 
-    pub fn total<'v>(&mut self, position: &Position, value: impl Fn(StateId) -> &'v RBig) -> Result<RBig, Limit> {
+    pub fn total<'v>(&mut self, position: &Belief, value: impl Fn(StateId) -> &'v RBig) -> Result<RBig, Limit> {
         let mut sum = RBig::ZERO;
         for (state, probability) in position.running.iter() {
             sum += probability * value(*state);

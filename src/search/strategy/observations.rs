@@ -1,4 +1,4 @@
-//! What a script has seen of the run so far.
+//! What a script has observed of the run so far, from which its commands are answered.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
@@ -10,39 +10,41 @@ use crate::ir::{Class, Command, Function, Instr, NodeRef, Op, Picker, ProcessId,
 use crate::search::machine::World;
 
 #[derive(Clone)]
-pub struct Notebook<'a> {
+pub struct Observations<'a> {
     program: &'a Program,
-    facts: Arc<Facts>,
-    pages: Vec<Page>,
+    info: Arc<ScriptInfo>,
+    processes: Vec<ProcessObservations>,
     /// For each cell that has been changed, who changed it last.
     changers: FxHashMap<i64, ProcessId>,
     has_seen_nodes: bool,
 }
 
-/// What never changes.
-struct Facts {
-    /// The commands that the script has. Only their answers are part of its state.
+/// What the observations need to know about the program and the script. It is the same in every run.
+struct ScriptInfo {
+    /// The commands that occur in the script. Only their answers are part of its state, since it cannot tell apart two
+    /// runs that differ only in the others.
     asked: Vec<Command>,
     /// For each operation of each class, whether it reads the state.
     reads: Vec<Vec<bool>>,
     /// For each implemented object, its place among the program's `shared` objects.
     owners: Vec<i64>,
+    /// A counter that makes a key unlike every other.
     distinct: AtomicI64,
 }
 
-/// About one process.
+/// What has been observed of one process.
 #[derive(Clone, Default)]
-struct Page {
+struct ProcessObservations {
     calls_begun: i64,
     calls_returned: i64,
     accesses: i64,
     flips: i64,
     last_flip: Option<i64>,
-    last_access: Option<Access>,
+    last_access: Option<LastAccess>,
 }
 
 #[derive(Clone, Copy)]
-struct Access {
+struct LastAccess {
     place: Place,
     op: u32,
     object: Option<i64>,
@@ -50,12 +52,12 @@ struct Access {
     followed: Option<ProcessId>,
 }
 
-impl<'a> Notebook<'a> {
-    pub fn new(program: &'a Program, script: &Function) -> Notebook<'a> {
+impl<'a> Observations<'a> {
+    pub fn new(program: &'a Program, script: &Function) -> Observations<'a> {
         let asks = |&&wanted: &&Command| {
             script.instrs().any(|instr| matches!(instr, Instr::Command { command, .. } if *command == wanted))
         };
-        let facts = Facts {
+        let info = ScriptInfo {
             asked: Command::ALL.iter().filter(asks).copied().collect(),
             reads: program
                 .classes
@@ -65,36 +67,36 @@ impl<'a> Notebook<'a> {
             owners: program.implemented.iter().map(|object| object.number as i64).collect(),
             distinct: AtomicI64::new(0),
         };
-        Notebook {
+        Observations {
             program,
-            facts: Arc::new(facts),
-            pages: vec![Page::default(); program.procs],
+            info: Arc::new(info),
+            processes: vec![ProcessObservations::default(); program.procs],
             changers: FxHashMap::default(),
             has_seen_nodes: false,
         }
     }
 
-    pub fn note(&mut self, process: ProcessId, step: &Step) {
-        let page = &mut self.pages[process.index()];
-        page.calls_begun += i64::from(matches!(step.events.first(), Some(Event::Invoke { .. })));
-        page.calls_returned += i64::from(step.events.iter().any(|event| matches!(event, Event::Return { .. })));
+    pub fn record(&mut self, process: ProcessId, step: &Step) {
+        let observed = &mut self.processes[process.index()];
+        observed.calls_begun += i64::from(matches!(step.events.first(), Some(Event::Invoke { .. })));
+        observed.calls_returned += i64::from(step.events.iter().any(|event| matches!(event, Event::Return { .. })));
         match step.action {
             Action::Pick { by: Picker::Flip, outcome, ref value, .. } => {
-                page.flips += 1;
-                page.last_flip = Some(if let [only] = value[..] { only } else { outcome as i64 });
+                observed.flips += 1;
+                observed.last_flip = Some(if let [only] = value[..] { only } else { outcome as i64 });
             }
             Action::Access { place, op, .. } => {
                 let (first, each) = self.program.group(place.group).owners;
                 let owner = (place.record == NodeRef::ROOT).then(|| (first + place.index as usize / each) as i64);
-                let object = step.call.map(|call| self.facts.owners[call.object as usize]).or(owner);
+                let object = step.call.map(|call| self.info.owners[call.object as usize]).or(owner);
                 // An access to one of the program's atomic objects is a whole call.
-                page.calls_begun += i64::from(step.call.is_none());
-                page.calls_returned += i64::from(step.call.is_none());
-                page.accesses += 1;
+                observed.calls_begun += i64::from(step.call.is_none());
+                observed.calls_returned += i64::from(step.call.is_none());
+                observed.accesses += 1;
                 let cell = cell(self.program, place);
                 let followed =
                     if step.changed { self.changers.insert(cell, process) } else { self.changers.get(&cell).copied() };
-                page.last_access = Some(Access { place, op, object, changed: step.changed, followed });
+                observed.last_access = Some(LastAccess { place, op, object, changed: step.changed, followed });
                 self.has_seen_nodes |= place.record != NodeRef::ROOT;
             }
             _ => {}
@@ -106,10 +108,10 @@ impl<'a> Notebook<'a> {
         let answer = match command {
             Command::Finished => Some(world.is_finished(process).into()),
             Command::Changer => self.changers.get(&subject).map(|changer| changer.0.into()),
-            Command::LastOpIs => self.pages[process.index()]
+            Command::LastOpIs => self.processes[process.index()]
                 .last_access
                 .map(|access| (Some(&*access.place.op(self.program, access.op).name) == op).into()),
-            _ => self.entry(command, &self.pages[process.index()]),
+            _ => self.entry(command, &self.processes[process.index()]),
         };
         match words {
             [tag, value] => (*tag, *value) = (answer.is_some().into(), answer.unwrap_or(0)),
@@ -118,11 +120,11 @@ impl<'a> Notebook<'a> {
     }
 
     pub fn extend_key(&self, key: &mut Vec<i64>) {
-        let asks = |commands: &[Command]| self.facts.asked.iter().any(|command| commands.contains(command));
-        for (&command, page) in
-            self.facts.asked.iter().flat_map(|command| self.pages.iter().map(move |page| (command, page)))
+        let asks = |commands: &[Command]| self.info.asked.iter().any(|command| commands.contains(command));
+        for (&command, observed) in
+            self.info.asked.iter().flat_map(|command| self.processes.iter().map(move |observed| (command, observed)))
         {
-            let entry = self.entry(command, page);
+            let entry = self.entry(command, observed);
             key.extend([entry.is_some().into(), entry.unwrap_or(0)]);
         }
         if asks(&[Command::Changer, Command::LastFollowed]) {
@@ -132,23 +134,23 @@ impl<'a> Notebook<'a> {
         }
         // A world's key renumbers its nodes, and a cell's number does not, so such states are never taken for one.
         if self.has_seen_nodes && asks(&[Command::LastCell, Command::Changer, Command::LastFollowed]) {
-            key.push(self.facts.distinct.fetch_add(1, Ordering::Relaxed));
+            key.push(self.info.distinct.fetch_add(1, Ordering::Relaxed));
         }
     }
 
-    fn entry(&self, command: Command, page: &Page) -> Option<i64> {
-        let access = page.last_access;
-        let class = |access: Access| self.program.group(access.place.group).class;
+    fn entry(&self, command: Command, observed: &ProcessObservations) -> Option<i64> {
+        let access = observed.last_access;
+        let class = |access: LastAccess| self.program.group(access.place.group).class;
         match command {
-            Command::CallsBegun => Some(page.calls_begun),
-            Command::CallsReturned => Some(page.calls_returned),
-            Command::Accesses => Some(page.accesses),
-            Command::Flips => Some(page.flips),
-            Command::LastFlip => page.last_flip,
+            Command::CallsBegun => Some(observed.calls_begun),
+            Command::CallsReturned => Some(observed.calls_returned),
+            Command::Accesses => Some(observed.accesses),
+            Command::Flips => Some(observed.flips),
+            Command::LastFlip => observed.last_flip,
             Command::LastObject => access?.object,
             Command::LastCell => Some(cell(self.program, access?.place)),
             Command::LastOpIs => Some(i64::from(class(access?).0) << 32 | i64::from(access?.op)),
-            Command::LastRead => Some(self.facts.reads[class(access?).index()][access?.op as usize].into()),
+            Command::LastRead => Some(self.info.reads[class(access?).index()][access?.op as usize].into()),
             Command::LastChanged => Some(access?.changed.into()),
             Command::LastFollowed => access?.followed.map(|changer| changer.0.into()),
             Command::Step | Command::Turn | Command::Finished | Command::Changer => None,
@@ -164,7 +166,11 @@ fn cell(program: &Program, place: Place) -> i64 {
 fn reads_state(class: &Class, op: &Op) -> bool {
     let state = Regs { start: 0, len: class.state.len() as u32 };
     let mut reads = false;
-    op.code.instrs().for_each(|instr| instr.reads(|regs| reads |= regs.overlaps(state)));
-    op.code.blocks.iter().for_each(|block| block.exit.reads(|regs| reads |= regs.overlaps(state)));
+    for instr in op.code.instrs() {
+        instr.reads(|regs| reads |= regs.overlaps(state));
+    }
+    for block in &op.code.blocks {
+        block.exit.reads(|regs| reads |= regs.overlaps(state));
+    }
     reads
 }

@@ -9,16 +9,17 @@ pub const NODE_BITS: u32 = 48;
 /// Up to this many objects of the root get a cache line each. More would make the reset between runs slow.
 const PADDED_OBJECTS: usize = 256;
 
-/// Sizes and offsets are in words. A record is its fields, each process's private words, and then its objects.
-pub struct Plan {
+/// The layout of a program's records in memory, with sizes and offsets in words. A record holds its fields, each
+/// process's private words, and then its objects.
+pub struct MemoryLayout {
     pub probes: Probes,
     storages: Vec<Storage>,
     sizes: Vec<usize>,
-    rows: Vec<Row>,
+    rows: Vec<GroupLayout>,
 }
 
 pub enum Storage {
-    /// One atomic word, with each word of the state in one of these.
+    /// The state is one atomic word, and each of its own words is one of these bit fields.
     Packed(Vec<BitField>),
     /// A sequence lock, which is odd while it is held, then the address of a `ListStore` if `lists`, then the state.
     Locked { lists: bool },
@@ -30,17 +31,17 @@ pub struct BitField {
     pub bits: u32,
 }
 
-/// The objects of a group within their record.
+/// Where the objects of a group lie within their record.
 #[derive(Clone, Copy, Default)]
-pub struct Row {
+pub struct GroupLayout {
     pub start: usize,
     pub stride: usize,
 }
 
-impl Plan {
-    pub fn new(program: &Program) -> Plan {
+impl MemoryLayout {
+    pub fn new(program: &Program) -> MemoryLayout {
         let storages: Vec<Storage> = program.classes.iter().map(Storage::of).collect();
-        let mut rows = vec![Row::default(); program.groups.len()];
+        let mut rows = vec![GroupLayout::default(); program.groups.len()];
         let sizes = program.layouts.iter().enumerate().map(|(index, layout)| {
             let padded = LayoutId::new(index) == LayoutId::ROOT && layout.slots <= PADDED_OBJECTS;
             let pad = |words: usize| if padded { words.next_multiple_of(CACHE_LINE_WORDS) } else { words };
@@ -48,13 +49,13 @@ impl Plan {
             for &id in &layout.groups {
                 let group = program.group(id);
                 let stride = pad(storages[group.class.index()].words(program.class(group.class)));
-                rows[id.index()] = Row { start: size, stride };
+                rows[id.index()] = GroupLayout { start: size, stride };
                 size += stride * group.path.count();
             }
             // Even an empty node needs an address of its own.
             size.max(1)
         });
-        Plan { probes: Probes::default(), sizes: sizes.collect(), storages, rows }
+        MemoryLayout { probes: Probes::default(), sizes: sizes.collect(), storages, rows }
     }
 
     pub fn storage(&self, class: ClassId) -> &Storage {
@@ -65,7 +66,7 @@ impl Plan {
         self.sizes[layout.index()]
     }
 
-    pub fn row(&self, group: GroupId) -> Row {
+    pub fn row(&self, group: GroupId) -> GroupLayout {
         self.rows[group.index()]
     }
 }

@@ -2,52 +2,55 @@
 
 use std::sync::Arc;
 
-use super::notebook::Notebook;
-use super::rota::Rota;
+use super::decision::{Decision, Strategy};
+use super::observations::Observations;
+use super::run_queue::RunQueue;
 use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::model::{Adversary, BuiltInScript};
 use crate::base::source::Span;
 use crate::ir::interpreter::{Interpreter, Next, Odds, Step, Stop, Thread};
 use crate::ir::{Command, Failure, Fault, Function, Instr, Liveness, Observed, Picker, ProcessId, Program};
-use crate::search::machine::{Decision, Strategy, World};
+use crate::search::machine::World;
 
-/// Commands without a step after which a script is watched for a cycle.
+/// The number of commands without a step after which a script is watched for a cycle.
 const PATIENCE: u64 = 1 << 16;
 
+/// An adversary that has a name: one of the program's scripts, `round_robin` or `random`.
 #[derive(Clone)]
-pub struct Scheduler<'a> {
-    plan: Plan<'a>,
-    rota: Rota,
+pub struct ScriptedStrategy<'a> {
+    mode: Mode<'a>,
+    run_queue: RunQueue,
     /// The process whose turn is under way.
-    turn: Option<Turn>,
+    turn: Option<CurrentTurn>,
 }
 
+/// How the next process is picked. A script that has ended gives way to round-robin.
 #[derive(Clone)]
-enum Plan<'a> {
-    Script(Box<Running<'a>>),
+enum Mode<'a> {
+    Script(Box<RunningScript<'a>>),
     RoundRobin,
     Random,
 }
 
 #[derive(Clone, Copy)]
-struct Turn {
+struct CurrentTurn {
     process: ProcessId,
     /// The outcome for its choices, and the command that gave it.
     choice: Option<(i64, Span)>,
 }
 
 #[derive(Clone)]
-struct Running<'a> {
+struct RunningScript<'a> {
     code: &'a Function,
     liveness: Arc<Liveness<'a>>,
     interpreter: Interpreter<'a>,
     thread: Thread,
-    notebook: Notebook<'a>,
+    observations: Observations<'a>,
     budget: &'a Budget,
 }
 
-/// Every adversary that can be simulated.
+/// The names of the program's scripts and of the built-in ones.
 pub fn names(program: &Program) -> impl Iterator<Item = &str> {
     program.scripts.iter().map(|script| &*script.name).chain(BuiltInScript::ALL.iter().map(|script| script.word()))
 }
@@ -58,55 +61,57 @@ pub fn class_of(program: &Program, name: &str) -> Option<Adversary> {
     declared.or(BuiltInScript::parse(name).map(|_| Adversary::Oblivious))
 }
 
-impl<'a> Scheduler<'a> {
-    pub fn named(program: &'a Program, name: &str, budget: &'a Budget) -> Option<Scheduler<'a>> {
-        let plan = match BuiltInScript::parse(name) {
-            Some(BuiltInScript::Random) => Plan::Random,
-            Some(BuiltInScript::RoundRobin) => Plan::RoundRobin,
+impl<'a> ScriptedStrategy<'a> {
+    pub fn named(program: &'a Program, name: &str, budget: &'a Budget) -> Option<ScriptedStrategy<'a>> {
+        let mode = match BuiltInScript::parse(name) {
+            Some(BuiltInScript::Random) => Mode::Random,
+            Some(BuiltInScript::RoundRobin) => Mode::RoundRobin,
             None => {
                 let code = &program.scripts.iter().find(|script| &*script.name == name)?.code;
-                Plan::Script(Box::new(Running {
+                Mode::Script(Box::new(RunningScript {
                     code,
                     liveness: Arc::new(Liveness::new(code, Observed::default())),
                     interpreter: Interpreter::new(program, Some(budget)),
                     thread: Thread { registers: vec![0; code.registers.len()], ..Thread::default() },
-                    notebook: Notebook::new(program, code),
+                    observations: Observations::new(program, code),
                     budget,
                 }))
             }
         };
-        Some(Scheduler { plan, rota: Rota::default(), turn: None })
+        Some(ScriptedStrategy { mode, run_queue: RunQueue::default(), turn: None })
     }
 }
 
-impl Strategy for Scheduler<'_> {
+impl Strategy for ScriptedStrategy<'_> {
     fn decide(&mut self, world: &mut World) -> Result<Decision, Stop> {
         if let Some(turn) = self.turn {
             return turn.decision(world);
         }
-        if let Plan::Script(script) = &mut self.plan {
+        if let Mode::Script(script) = &mut self.mode {
             match script.resume(world, &mut self.turn)? {
                 Some(decision) => return Ok(decision),
-                None => self.plan = Plan::RoundRobin,
+                None => self.mode = Mode::RoundRobin,
             }
         }
-        if let Plan::Random = self.plan {
-            return Ok(Decision::Toss(Odds::Uniform(self.rota.count(world) as u64)));
+        if let Mode::Random = self.mode {
+            return Ok(Decision::Toss(Odds::Uniform(self.run_queue.count(world) as u64)));
         }
-        self.turn.insert(Turn { process: self.rota.next(world), choice: None }).decision(world)
+        self.turn.insert(CurrentTurn { process: self.run_queue.next(world), choice: None }).decision(world)
     }
 
     fn tossed(&mut self, outcome: u64) {
-        match &mut self.plan {
-            Plan::Script(script) => drop(script.thread.pick(script.code, outcome)),
-            _ => self.turn = Some(Turn { process: self.rota.pick(outcome as usize), choice: None }),
+        match &mut self.mode {
+            Mode::Script(script) => {
+                script.thread.pick(script.code, outcome);
+            }
+            _ => self.turn = Some(CurrentTurn { process: self.run_queue.pick(outcome as usize), choice: None }),
         }
     }
 
     fn stepped(&mut self, process: ProcessId, step: &Step, world: &World) {
         self.turn = self.turn.filter(|_| world.in_turn().is_some());
-        if let Plan::Script(script) = &mut self.plan {
-            script.notebook.note(process, step);
+        if let Mode::Script(script) = &mut self.mode {
+            script.observations.record(process, step);
         }
     }
 
@@ -114,20 +119,20 @@ impl Strategy for Scheduler<'_> {
         key.extend(
             self.turn.map_or([-1; 2], |turn| [turn.process.0.into(), turn.choice.map_or(-1, |(outcome, _)| outcome)]),
         );
-        match &self.plan {
-            Plan::Script(script) => {
+        match &self.mode {
+            Mode::Script(script) => {
                 let Thread { point, registers, .. } = &script.thread;
                 key.extend([point.block.0, point.index].map(i64::from));
                 key.extend(script.liveness.at(*point).iter().map(|register| registers[register.index()]));
-                script.notebook.extend_key(key);
+                script.observations.extend_key(key);
             }
-            Plan::RoundRobin => key.extend([-1, self.rota.last().map_or(-1, |process| process.0.into())]),
-            Plan::Random => {}
+            Mode::RoundRobin => key.extend([-1, self.run_queue.last().map_or(-1, |process| process.0.into())]),
+            Mode::Random => {}
         }
     }
 }
 
-impl Turn {
+impl CurrentTurn {
     fn decision(self, world: &mut World) -> Result<Decision, Stop> {
         let mut choice = None;
         if let Some((index, span)) = self.choice
@@ -144,9 +149,9 @@ impl Turn {
     }
 }
 
-impl Running<'_> {
+impl RunningScript<'_> {
     /// Runs the script until it moves a process or flips. `None` if it ends first.
-    fn resume(&mut self, world: &mut World, turn: &mut Option<Turn>) -> Result<Option<Decision>, Stop> {
+    fn resume(&mut self, world: &mut World, turn: &mut Option<CurrentTurn>) -> Result<Option<Decision>, Stop> {
         let mut snapshot: Option<Thread> = None;
         for commands in 1..=limits::LOCAL_WORK / 8 {
             self.interpreter.resume(self.code, &mut self.thread)?;
@@ -159,9 +164,16 @@ impl Running<'_> {
             self.thread.point.index += 1;
             let process = ProcessId(args[0] as u32);
             if !matches!(command, Command::Step | Command::Turn) {
-                self.notebook.reply(command, args[0], op.as_deref(), world, &mut self.thread.registers[dst.range()]);
+                self.observations.reply(
+                    command,
+                    args[0],
+                    op.as_deref(),
+                    world,
+                    &mut self.thread.registers[dst.range()],
+                );
             } else if !world.is_finished(process) {
-                let given = Turn { process, choice: args.get(1).map(|&outcome| (outcome, self.code.span(point))) };
+                let given =
+                    CurrentTurn { process, choice: args.get(1).map(|&outcome| (outcome, self.code.span(point))) };
                 *turn = (command == Command::Turn).then_some(given);
                 return given.decision(world).map(Some);
             }

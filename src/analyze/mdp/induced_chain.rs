@@ -1,11 +1,16 @@
-//! The linear equations of a proper policy. Most states move to one other for sure, and need no unknown of their own.
+//! The Markov chain that a proper policy induces, as linear equations.
+//!
+//! A state that moves to one other for sure needs no unknown of its own: its equation is substituted into the rest,
+//! which leaves the solution as it is. The test `agrees_with_trying_every_policy` compares the values with those of
+//! plain Gauss-Jordan elimination.
 
 use std::ops::Add;
 
 use super::component::{Component, Term};
 
-/// The value of a state is the unknown of its root, plus the rewards on the way there.
-pub struct Chain<'a> {
+/// The equations of a policy. Sure moves lead each state to a *root*, which has an unknown, and the state's value is
+/// that unknown plus the rewards on the way.
+pub struct InducedChain<'a> {
     component: &'a Component,
     policy: &'a [u32],
     /// The choice that gives each unknown its equation.
@@ -16,8 +21,8 @@ pub struct Chain<'a> {
     aliases: Vec<(u32, u32)>,
 }
 
-impl<'a> Chain<'a> {
-    pub fn new(component: &'a Component, policy: &'a [u32]) -> Chain<'a> {
+impl<'a> InducedChain<'a> {
+    pub fn new(component: &'a Component, policy: &'a [u32]) -> InducedChain<'a> {
         const UNKNOWN: u32 = u32::MAX;
         let (mut equations, mut roots, mut aliases) = (Vec::new(), vec![UNKNOWN; policy.len()], Vec::new());
         for start in 0..policy.len() {
@@ -37,7 +42,7 @@ impl<'a> Chain<'a> {
                 roots[alias as usize] = roots[state];
             }
         }
-        Chain { component, policy, equations, roots, aliases }
+        InducedChain { component, policy, equations, roots, aliases }
     }
 
     pub fn unknown_count(&self) -> usize {

@@ -1,50 +1,13 @@
-//! What the fuzz targets run.
-//!
-//! It compiles just the modules of slc that they need, since those are private, and Cranelift takes long to instrument.
-#![allow(dead_code, unused_imports)]
-
-#[path = "../../../src/budget.rs"]
-mod budget;
-#[path = "../../../src/check/mod.rs"]
-mod check;
-#[path = "../../../src/claim/mod.rs"]
-mod claim;
-#[path = "../../../src/compile.rs"]
-mod compile;
-#[path = "../../../src/diagnostic.rs"]
-mod diagnostic;
-#[path = "../../../src/encoding.rs"]
-mod encoding;
-#[path = "../../../src/history/mod.rs"]
-mod history;
-#[path = "../../../src/host.rs"]
-mod host;
-#[path = "../../../src/ir/mod.rs"]
-mod ir;
-#[path = "../../../src/limits.rs"]
-mod limits;
-#[path = "../../../src/lower/mod.rs"]
-mod lower;
-#[path = "../../../src/model.rs"]
-mod model;
-#[path = "../../../src/native/probes.rs"]
-mod native;
-#[path = "../../../src/number.rs"]
-mod number;
-#[path = "../../../src/numbering.rs"]
-mod numbering;
-#[path = "../../../src/random.rs"]
-mod random;
-#[path = "../../../src/source.rs"]
-mod source;
-#[path = "../../../src/syntax/mod.rs"]
-mod syntax;
+//! What the fuzz targets in `.fuzz` run. It is no part of the library's interface.
 
 use std::time::Duration;
 
-use budget::Budget;
-use compile::{Checked, Rejection};
-use source::{File, Origin};
+use crate::base::budget::Budget;
+use crate::base::encoding;
+use crate::base::source::{File, Origin};
+use crate::front::check;
+use crate::front::compile::{Checked, Rejection};
+use crate::history;
 
 /// Checks a program, even around syntax errors as an editor does, and lowers it. Lowering verifies its own output.
 pub fn front_end(bytes: &[u8]) {

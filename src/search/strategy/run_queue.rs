@@ -4,14 +4,14 @@ use crate::ir::ProcessId;
 use crate::search::machine::World;
 
 #[derive(Clone, Default)]
-pub struct Rota {
-    /// Some may have finished since they were listed.
+pub struct RunQueue {
+    /// The processes that were unfinished when they were listed. Some may have finished since.
     waiting: Vec<ProcessId>,
     position: usize,
 }
 
-impl Rota {
-    /// Round-robin, from process 0. Some process must be unfinished.
+impl RunQueue {
+    /// The next process in round-robin order, which starts from process 0. Some process must be unfinished.
     pub fn next(&mut self, world: &World) -> ProcessId {
         loop {
             self.fill(world);
@@ -35,7 +35,7 @@ impl Rota {
         self.position.checked_sub(1).map(|position| self.waiting[position])
     }
 
-    /// How many are unfinished, given that only the one that was `picked` last has moved since.
+    /// How many processes are unfinished, given that only the one that `pick` last gave has moved since.
     pub fn count(&mut self, world: &World) -> usize {
         self.fill(world);
         if self.waiting.get(self.position).is_some_and(|&process| world.is_finished(process)) {

@@ -1,4 +1,5 @@
-//! Where the threads meet between runs. The last to arrive does the bookkeeping, and then lets all go at once.
+//! The barrier at which the threads meet between runs. The last to arrive does the bookkeeping, and then lets all go at
+//! once. Unlike `std::sync::Barrier` it spins before it sleeps, so that short runs overlap, and it can be closed.
 
 use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -7,34 +8,34 @@ use std::sync::{Condvar, Mutex, PoisonError};
 /// The least and the most times that a thread with a core of its own looks before it yields.
 const FEWEST_SPINS: usize = 16;
 const MOST_SPINS: usize = 1024;
-/// How often it yields before it sleeps.
+/// How many times a waiting thread yields before it sleeps.
 const YIELDS: usize = 16;
 
-pub struct Gate {
+pub struct Barrier {
     threads: usize,
     /// Whether there are more threads than cores.
     crowded: bool,
     arrived: AtomicUsize,
-    /// How many times the gate has opened.
+    /// How many times the barrier has opened.
     round: AtomicUsize,
-    /// How many threads have seen it open this time.
+    /// How many threads have seen the barrier open in this round.
     awake: AtomicUsize,
-    /// It falls while spinning is in vain, as when other programs have taken the cores.
+    /// How many times to spin. The number falls while spinning is in vain, as when other programs have taken the cores.
     spins: AtomicUsize,
     closed: AtomicBool,
     sleepers: AtomicUsize,
-    bed: Mutex<()>,
-    bell: Condvar,
+    mutex: Mutex<()>,
+    condvar: Condvar,
 }
 
-impl Gate {
-    pub fn new(threads: usize, crowded: bool) -> Gate {
+impl Barrier {
+    pub fn new(threads: usize, crowded: bool) -> Barrier {
         let [arrived, round, awake, sleepers, spins] = [0, 0, 0, 0, MOST_SPINS].map(AtomicUsize::new);
-        let (closed, bed, bell) = Default::default();
-        Gate { threads, crowded, arrived, round, awake, spins, closed, sleepers, bed, bell }
+        let (closed, mutex, condvar) = Default::default();
+        Barrier { threads, crowded, arrived, round, awake, spins, closed, sleepers, mutex, condvar }
     }
 
-    /// Waits for every thread. The last one calls `between`, which says whether to go on; so does the result.
+    /// Waits for every thread, and says whether to go on. The last to arrive decides that, by calling `between`.
     pub fn pass(&self, between: impl FnOnce() -> bool) -> bool {
         let round = self.round.load(SeqCst);
         if self.arrived.fetch_add(1, SeqCst) + 1 < self.threads {
@@ -43,7 +44,7 @@ impl Gate {
             self.arrived.store(0, SeqCst);
             self.awake.store(0, SeqCst);
             self.round.store(round.wrapping_add(1), SeqCst);
-            self.ring();
+            self.wake_sleepers();
         } else {
             self.close();
         }
@@ -51,7 +52,7 @@ impl Gate {
             return false;
         }
         if !self.crowded {
-            // Or the thread that opened the gate would always be first, and a short run would overlap with nothing.
+            // Or the thread that opened the barrier would always be first, and a short run would overlap with nothing.
             self.awake.fetch_add(1, SeqCst);
             self.spin_until(|| self.awake.load(SeqCst) == self.threads);
         }
@@ -61,7 +62,7 @@ impl Gate {
     /// Turns away every thread, for good.
     pub fn close(&self) {
         self.closed.store(true, SeqCst);
-        self.ring();
+        self.wake_sleepers();
     }
 
     pub fn is_closed(&self) -> bool {
@@ -79,7 +80,7 @@ impl Gate {
             }
         }
         self.sleepers.fetch_add(1, SeqCst);
-        drop(self.bell.wait_while(self.bed.lock().unwrap_or_else(PoisonError::into_inner), |()| !open()));
+        drop(self.condvar.wait_while(self.mutex.lock().unwrap_or_else(PoisonError::into_inner), |()| !open()));
         self.sleepers.fetch_sub(1, SeqCst);
     }
 
@@ -89,7 +90,10 @@ impl Gate {
             return true;
         }
         let spins = self.spins.load(Relaxed);
-        let came = (0..spins).inspect(|_| std::hint::spin_loop()).any(|_| done());
+        let came = (0..spins).any(|_| {
+            std::hint::spin_loop();
+            done()
+        });
         let next = if came { MOST_SPINS } else { (spins / 2).max(FEWEST_SPINS) };
         if next != spins {
             self.spins.store(next, Relaxed);
@@ -97,11 +101,11 @@ impl Gate {
         came
     }
 
-    fn ring(&self) {
+    fn wake_sleepers(&self) {
         if self.sleepers.load(SeqCst) > 0 {
             // A sleeper holds this from its last look until it is asleep.
-            drop(self.bed.lock());
-            self.bell.notify_all();
+            drop(self.mutex.lock());
+            self.condvar.notify_all();
         }
     }
 }

@@ -1,0 +1,103 @@
+//! Carries out a strategy's decisions on a world.
+
+use super::decision::{Decision, Strategy};
+use crate::base::budget::Budget;
+use crate::ir::interpreter::{Next, Odds, Step, Stop};
+use crate::ir::{Picker, Program, Query};
+use crate::search::explore::SearchError;
+use crate::search::machine::{Move, Schedule, Shape, World};
+
+/// A run of a program under a strategy. A clone goes on independently.
+#[derive(Clone)]
+pub struct Run<'a, S> {
+    pub world: World<'a>,
+    /// The steps taken while `keeps_schedule` was set. A failure carries a copy of them.
+    pub schedule: Schedule,
+    /// Whether steps are added to `schedule`. They are at first, but a long run may have no memory for them.
+    pub keeps_schedule: bool,
+    strategy: S,
+    /// The decision that `chance` asked the strategy for, until `advance` carries it out.
+    pending: Option<Decision>,
+}
+
+impl<'a, S: Strategy> Run<'a, S> {
+    pub fn new(program: &'a Program, strategy: S, budget: &'a Budget) -> Result<Run<'a, S>, SearchError> {
+        let world = World::new(program, budget)?;
+        Ok(Run { world, schedule: Schedule::new(), keeps_schedule: true, strategy, pending: None })
+    }
+
+    /// The odds that the next `advance` will draw from, if chance has a say in it. The run must not have ended.
+    pub fn chance(&mut self) -> Result<Option<Odds>, SearchError> {
+        let decision = self.take_decision()?;
+        Ok(match *self.pending.insert(decision) {
+            Decision::Toss(ref odds) => Some(odds.clone()),
+            Decision::Step { process, choice } => match self.world.next(process) {
+                Next::Pick { by, odds } if by == Picker::Flip || choice.is_none() => Some(odds),
+                _ => None,
+            },
+        })
+    }
+
+    /// Carries out the strategy's next decision. The run must not have ended.
+    ///
+    /// `draw` gives the outcome if chance has a say. `observe` is shown the step, if a process takes one and does not
+    /// fail, with the world after it.
+    #[inline]
+    pub fn advance(
+        &mut self,
+        draw: impl FnOnce(&Odds) -> u64,
+        observe: impl FnOnce(Move, &Step, &World<'a>),
+    ) -> Result<(), SearchError> {
+        match self.take_decision()? {
+            Decision::Toss(odds) => self.strategy.tossed(draw(&odds)),
+            Decision::Step { process, choice } => {
+                let mut made = Move { process, outcome: 0 };
+                let step = self.world.step_with(process, |by, odds| {
+                    made.outcome = choice.filter(|_| by == Picker::Choose).unwrap_or_else(|| draw(odds));
+                    made.outcome
+                });
+                if self.keeps_schedule {
+                    self.schedule.push(made);
+                }
+                if let Some(stop) = &step.stop {
+                    return Err(self.stopped(stop.clone()));
+                }
+                self.strategy.stepped(process, &step, &self.world);
+                observe(made, &step, &self.world);
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of a query, once the run has ended.
+    pub fn payoff(&mut self, query: &'a Query) -> Result<i64, SearchError> {
+        self.world.payoff(query).map_err(|stop| self.stopped(stop))
+    }
+
+    /// The state of the world and of the strategy. Two runs with equal keys go on alike.
+    pub fn key(&self, shape: &Shape) -> Vec<i64> {
+        let mut key = self.world.key(shape);
+        key.push(match self.pending {
+            Some(Decision::Step { process, .. }) => process.0.into(),
+            _ => -1,
+        });
+        self.strategy.extend_key(&mut key);
+        key
+    }
+
+    #[inline]
+    fn take_decision(&mut self) -> Result<Decision, SearchError> {
+        match self.pending.take() {
+            Some(decision) => Ok(decision),
+            None => self.strategy.decide(&mut self.world).map_err(|stop| self.stopped(stop)),
+        }
+    }
+
+    #[cold]
+    fn stopped(&self, stop: Stop) -> SearchError {
+        match stop {
+            Stop::Failure(failure) => SearchError::Failure { failure, schedule: self.schedule.clone() },
+            Stop::Limit(limit) => SearchError::Limit(limit),
+        }
+    }
+}
