@@ -2,6 +2,8 @@
 //!
 //! [`compile()`] checks a program. Then [`Program::analyze`] computes what an adversary can force, [`Program::verify`]
 //! decides strong linearizability and the other verdicts, and [`Program::run`] runs it on native threads.
+//! [`Program::verify_object`] generates the clients of one object, and [`Program::check_history`] checks a recorded
+//! history.
 //!
 //! ```
 //! use slc::{Adversary, Objects};
@@ -23,6 +25,7 @@ mod analyze;
 mod api;
 mod base;
 mod cli;
+mod driver;
 mod editor;
 mod front;
 mod history;
@@ -35,7 +38,7 @@ mod simulate;
 mod testing;
 mod verify;
 
-pub use api::{Error, ErrorKind, Program, Runs, Value, Verdicts, compile, compile_file};
+pub use api::{Clients, Error, ErrorKind, HistoryVerdict, Program, Runs, Value, Verdicts, compile, compile_file};
 pub use base::model::{Adversary, Objects, Verdict};
 
 /// The entry point of the `slc` binary, and no part of the library's interface.

@@ -7,18 +7,14 @@ use rayon::prelude::*;
 use super::explain::{self, Explanation};
 use super::follow::follow;
 use super::game::Game;
-use super::mdp::Optimum;
-use super::policy::{Policy, Turns};
-use super::{livelock, oblivious, offline};
+use super::livelock;
+use super::value::{ILLUSTRATION_STATES, Strategies, Task, illustration_budget, rough_value, value};
 use crate::base::budget::{Budget, Limit};
-use crate::base::model::{Adversary, Objects, Scheduler};
-use crate::base::number::{Bounds, Number};
+use crate::base::model::{Adversary, Objects, Scheduler, ValueKey};
+use crate::base::number::Bounds;
 use crate::base::source::Span;
-use crate::front::claim::{Facts, ValueKey};
-use crate::front::compile::Compiled;
-use crate::ir::{Goal, Instr, Measure, Picker, Program, Query};
+use crate::ir::{Instr, Measure, Picker, Program, Query, Versions};
 use crate::search::explore::Problem;
-use crate::search::explore::edges::StateId;
 use crate::search::reduce::{self, Symmetry};
 use crate::simulate;
 
@@ -32,26 +28,31 @@ const OPTIONAL_STATES: u64 = 1_000_000;
 const LEAST_STATES: u64 = 100_000;
 
 pub struct Request {
-    /// Each must name a query, and a version that the program has.
+    /// The values to compute. Each must name a query, and a version that the program has.
     pub values: Vec<ValueKey>,
     /// The versions to search for failures even if no value of theirs is wanted.
     pub versions: Vec<Objects>,
     /// Those of the values that only stand beside a script's. They are left out if they take a large search.
     pub optional: Vec<ValueKey>,
-    /// For each oblivious and offline value.
+    /// The units of work for each oblivious and offline value.
     pub effort: u64,
+    /// Whether each value must come with its strategy. The search then uses no reduction.
     pub explain: bool,
+    /// Whether to add the strategies that take only a small search. They change nothing else in the analysis.
+    pub illustrate: bool,
 }
 
 #[derive(Default)]
 pub struct Analysis {
-    /// In the order of the request. Some are missing if there is a problem.
+    /// The values, in the order of the request. Some are missing if there is a problem.
     pub rows: Vec<Row>,
     pub omitted: Vec<(ValueKey, Omission)>,
     /// The size of each version that was searched only for failures.
     pub searched: Vec<(Objects, usize)>,
     /// A version in which a fair scheduler can keep the run from ending, and a query whose value leaves that out.
     pub livelock: Option<(Objects, Span)>,
+    /// Whether a strategy that was to illustrate a value is left out, because it takes a large search.
+    pub lacks_illustrations: bool,
     pub problem: Option<(Objects, Problem)>,
 }
 
@@ -71,29 +72,43 @@ pub enum Omission {
     TooLarge,
 }
 
-/// One value to work out.
-#[derive(Clone, Copy)]
-struct Task<'a> {
-    key: &'a ValueKey,
-    query: &'a Query,
-    adversary: Adversary,
-}
-
 impl Request {
     pub fn new(values: Vec<ValueKey>) -> Request {
-        Request { values, versions: Vec::new(), optional: Vec::new(), effort: FULL_EFFORT, explain: false }
+        Request {
+            values,
+            versions: Vec::new(),
+            optional: Vec::new(),
+            effort: FULL_EFFORT,
+            explain: false,
+            illustrate: false,
+        }
+    }
+
+    fn strategies(&self) -> Strategies {
+        match (self.explain, self.illustrate) {
+            (true, _) => Strategies::Required,
+            (false, true) => Strategies::IfSmall,
+            (false, false) => Strategies::None,
+        }
     }
 }
 
-pub fn analyze(compiled: &Compiled, request: &Request, budget: &Budget) -> Analysis {
+pub fn analyze<'a>(versions: impl Into<Versions<'a>>, request: &Request, budget: &Budget) -> Analysis {
+    let versions = versions.into();
     let mut analysis = Analysis::default();
     for &objects in Objects::ALL {
-        if let Err(problem) = analysis.version(compiled.program(objects), objects, request, budget) {
+        if let Err(problem) = analysis.version(versions.program(objects), objects, request, budget) {
             analysis.problem = Some((objects, problem));
             break;
         }
     }
     analysis.rows.sort_by_key(|row| request.values.iter().position(|key| *key == row.key));
+    if request.illustrate && !request.explain {
+        // An oblivious or offline value may have no strategy at any size, as when it is only a rough bound.
+        let has_one =
+            |row: &Row| !matches!(row.key.scheduler, Scheduler::Optimal(Adversary::Oblivious | Adversary::Offline));
+        analysis.lacks_illustrations = analysis.rows.iter().any(|row| has_one(row) && row.explanation.is_none());
+    }
     analysis
 }
 
@@ -102,10 +117,6 @@ pub fn reads_contention(query: &Query) -> bool {
 }
 
 impl Analysis {
-    pub fn add_to(&self, facts: &mut Facts) {
-        facts.values.extend(self.rows.iter().map(|row| (row.key.clone(), row.value.clone())));
-    }
-
     fn version(
         &mut self,
         program: &Program,
@@ -131,7 +142,9 @@ impl Analysis {
         if tasks.is_empty() && scripted.is_empty() && request.versions.contains(&objects) {
             self.searched.push((objects, Game::new(program, Adversary::Strong, &[], budget)?.states()));
         }
-        scripted.iter().try_for_each(|(name, wanted)| self.script(program, name, wanted, request.explain, budget))?;
+        for (name, wanted) in &scripted {
+            self.script(program, name, wanted, request, budget)?;
+        }
         // Exact values come first, and tasks that can share a graph come together.
         let graph_of = |task: &Task| {
             let is_exact = matches!(task.adversary, Adversary::Weak | Adversary::Strong);
@@ -141,9 +154,10 @@ impl Analysis {
             (!is_exact, task.adversary <= Adversary::Weak, reads_contention(task.query), named.collect::<Vec<_>>())
         };
         tasks.sort_by_cached_key(graph_of);
-        tasks
-            .chunk_by(|one, other| graph_of(one) == graph_of(other))
-            .try_for_each(|group| self.group(program, group, request, budget))
+        for group in tasks.chunk_by(|one, other| graph_of(one) == graph_of(other)) {
+            self.group(program, group, request, budget)?;
+        }
+        Ok(())
     }
 
     /// Only weak and strong values use reductions, and only without strategies, so that nothing else depends on them.
@@ -167,11 +181,23 @@ impl Analysis {
             }
             Err(problem) => return Err(problem),
         };
-        let solve = |(position, &task): (usize, &Task)| match is_rough {
-            true => rough_row(&game, position, &task, budget).map_err(|limit| Problem::limit(limit, budget)),
-            false => {
-                row(program, &game, task, request, budget).map(|row| Row { symmetries: symmetries.clone(), ..row })
-            }
+        // A strategy can be read only from a graph with no reduction. If there is one, the values come from it too.
+        let is_reduced = share.reduces || is_rough;
+        let unreduced = if request.illustrate && is_reduced && !is_rough && game.states() as u64 <= ILLUSTRATION_STATES
+        {
+            Game::new(program, adversary, &queries, &illustration_budget(budget)).ok()
+        } else {
+            None
+        };
+        let strategies = if is_reduced && unreduced.is_none() { Strategies::None } else { request.strategies() };
+        let solve = |(position, &task): (usize, &Task)| {
+            let (value, explanation) = if is_rough {
+                (rough_value(&game, position, task, budget).map_err(|limit| Problem::limit(limit, budget))?, None)
+            } else {
+                value(program, unreduced.as_ref().unwrap_or(&game), task, request.effort, strategies, budget)?
+            };
+            let symmetries = if is_rough { Vec::new() } else { symmetries.clone() };
+            Ok(Row { key: task.key.clone(), value, states: game.states(), explanation, symmetries })
         };
         // A count of steps already tells of an endless run, since its maximum is infinite.
         let payoff = queries.iter().find(|query| matches!(query.measure, Measure::Payoff(_)));
@@ -184,10 +210,17 @@ impl Analysis {
         if let (Some(query), Some(Ok(true))) = (payoff, &livelock) {
             self.livelock = Some((group[0].key.objects, query.span));
         }
-        let (rows, problems): (Vec<_>, Vec<_>) = rows.into_iter().partition(Result::is_ok);
-        self.rows.extend(rows.into_iter().flatten());
-        problems.into_iter().try_for_each(|problem| problem.map(drop))?;
-        livelock.transpose().map(drop).map_err(|limit| Problem::limit(limit, budget))
+        let mut first_problem = None;
+        for row in rows {
+            match row {
+                Ok(row) => self.rows.push(row),
+                Err(problem) => first_problem = first_problem.or(Some(problem)),
+            }
+        }
+        if let Some(Err(limit)) = livelock {
+            first_problem = first_problem.or(Some(Problem::limit(limit, budget)));
+        }
+        first_problem.map_or(Ok(()), Err)
     }
 
     fn script(
@@ -195,15 +228,15 @@ impl Analysis {
         program: &Program,
         name: &str,
         wanted: &[(&ValueKey, &Query)],
-        explains: bool,
+        request: &Request,
         budget: &Budget,
     ) -> Result<(), Problem> {
         let Some(scheduler) = simulate::Scheduler::named(program, name, budget) else { return Ok(()) };
         let queries: Vec<&Query> = wanted.iter().map(|&(_, query)| query).collect();
         let (values, states) = follow(program, scheduler.clone(), &queries, budget)?;
         for (&(key, query), value) in wanted.iter().zip(values) {
-            let explanation =
-                explains.then(|| explain::strategy(program, query, scheduler.clone(), &value, budget)).transpose()?;
+            let explain = |budget: &Budget| explain::strategy(program, query, scheduler.clone(), &value, budget);
+            let explanation = request.strategies().find(budget, explain)?;
             self.rows.push(Row {
                 key: key.clone(),
                 value: Bounds::exactly(value),
@@ -225,81 +258,4 @@ fn omission(program: &Program, query: &Query, adversary: Adversary) -> Option<Om
         Adversary::Offline if matches!(query.measure, Measure::Steps(_)) => Some(Omission::OfflineSteps),
         _ => None,
     }
-}
-
-fn row(
-    program: &Program,
-    game: &Game,
-    Task { key, query, adversary }: Task,
-    request: &Request,
-    budget: &Budget,
-) -> Result<Row, Problem> {
-    let limit = |limit| Problem::limit(limit, budget);
-    let position = game.queries.iter().position(|known| known.name == query.name).unwrap_or_default();
-    let (value, explanation) = match adversary {
-        Adversary::Oblivious => {
-            let found = oblivious::search(game, position, request.effort, budget).map_err(limit)?;
-            let explain = |plan: oblivious::Plan| {
-                let mut explanation = explain::strategy(
-                    program,
-                    query,
-                    Turns { turns: &plan.turns, position: 0 },
-                    &Number::Finite(plan.value),
-                    budget,
-                )?;
-                if let Explanation::Strategy { turns, .. } = &mut explanation {
-                    *turns = Some(plan.turns);
-                }
-                Ok(explanation)
-            };
-            (found.bounds, found.best.filter(|_| request.explain).map(explain))
-        }
-        Adversary::Offline => {
-            let found = offline::search(game, position, request.effort, request.explain, budget).map_err(limit)?;
-            let explanation = request
-                .explain
-                .then(|| explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit));
-            (found.bounds, explanation)
-        }
-        Adversary::Weak | Adversary::Strong => match game.solve(position, query.goal, budget).map_err(limit)? {
-            Optimum::Finite(solution) => {
-                let value = Number::Finite(solution.value(StateId(0)).clone());
-                let explain = || {
-                    explain::strategy(
-                        program,
-                        query,
-                        Policy::new(game, position, &solution, budget).map_err(limit)?.start(),
-                        &value,
-                        budget,
-                    )
-                };
-                (Bounds::exactly(value.clone()), request.explain.then(explain))
-            }
-            Optimum::Infinite { state, edge } => (
-                Bounds::exactly(Number::Infinity),
-                request.explain.then(|| explain::unbounded(program, game, state, edge, budget).map_err(limit)),
-            ),
-        },
-    };
-    Ok(Row {
-        key: key.clone(),
-        value,
-        states: game.states(),
-        explanation: explanation.transpose()?,
-        symmetries: Vec::new(),
-    })
-}
-
-/// Bounds that need no search of their own: an oblivious value lies between the two weak optima, and an offline one
-/// between the strong optimum and the best payoff.
-fn rough_row(game: &Game, query: usize, task: &Task, budget: &Budget) -> Result<Row, Limit> {
-    let (goal, payoffs) = (task.query.goal, game.graph.finals.payoffs[query].iter().copied());
-    let other_end = match (task.adversary, goal) {
-        (Adversary::Offline, Goal::Max) => payoffs.max().unwrap_or_default().into(),
-        (Adversary::Offline, Goal::Min) => payoffs.min().unwrap_or_default().into(),
-        (_, Goal::Max) => game.value(query, Goal::Min, budget)?,
-        (_, Goal::Min) => game.value(query, Goal::Max, budget)?,
-    };
-    let value = Bounds::between(game.value(query, goal, budget)?, other_end);
-    Ok(Row { key: task.key.clone(), value, states: game.states(), explanation: None, symmetries: Vec::new() })
 }

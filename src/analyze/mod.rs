@@ -11,6 +11,7 @@ mod offline;
 mod policy;
 #[cfg(test)]
 mod tests;
+mod value;
 
 pub use analysis::{Analysis, FULL_EFFORT, Omission, QUICK_EFFORT, Request, Row, analyze};
 pub use game::Game;

@@ -1,5 +1,7 @@
-//! The library's interface. It hands out only plain values, so that all else is free to change.
+//! The library's interface. It is a thin face on the driver, and hands out only plain values, so that all else is free
+//! to change.
 
+mod clients;
 mod results;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -8,21 +10,26 @@ use std::time::Duration;
 
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
-use crate::base::model::{Adversary, Objects, Scheduler};
-use crate::base::source::{File, Origin};
+use crate::base::model::{Adversary, Objects};
+use crate::base::source::{File, Origin, Sources};
 use crate::base::{encoding, limits};
-use crate::front::claim::ValueKey;
-use crate::front::compile::{Checked, Compiled};
+use crate::driver::analyze::AnalyzeRequest;
+use crate::driver::history::{HistoryResult, HistorySource, Specification};
+use crate::driver::input::{self, Constants};
+use crate::driver::run::RunRequest;
+use crate::driver::verify::VerifyRequest;
+use crate::driver::{self, Outcome, Unsupervised};
+use crate::front::compile::Checked;
 use crate::report::story::Setting;
 use crate::report::terminal::inert;
-use crate::report::{analysis, problem};
-use crate::{analyze, native, verify};
-pub use results::{Error, ErrorKind, Runs, Value, Verdicts};
+use crate::report::{self, analysis, problem};
+pub use clients::Clients;
+pub use results::{Error, ErrorKind, HistoryVerdict, Runs, Value, Verdicts};
 
 /// A program that has passed the checker.
 pub struct Program {
     checked: Checked,
-    defines: Vec<(String, i64)>,
+    defines: Constants,
     timeout: Option<Duration>,
 }
 
@@ -55,11 +62,14 @@ impl Program {
     pub fn define(mut self, name: &str, value: i64) -> Result<Program, Error> {
         self.defines.retain(|(earlier, _)| earlier != name);
         self.defines.push((name.into(), value));
-        self.with(|_, _| Ok(()))?;
+        deep(|| {
+            self.checked.compile(&self.defines)?;
+            Ok(())
+        })?;
         Ok(self)
     }
 
-    /// Makes each later analysis, verification and run give up after this long, with [`ErrorKind::Limit`].
+    /// Makes each later analysis, verification, run and check give up after this long, with [`ErrorKind::Limit`].
     #[must_use]
     pub fn timeout(self, timeout: Duration) -> Program {
         Program { timeout: Some(timeout), ..self }
@@ -76,19 +86,17 @@ impl Program {
     /// # Ok::<(), slc::Error>(())
     /// ```
     pub fn analyze(&self, query: &str, adversary: Adversary, objects: Objects) -> Result<Value, Error> {
-        self.with(|compiled, budget| {
-            let names = || compiled.atomic.queries.iter().map(|query| &*query.name);
-            if !names().any(|name| name == query) {
-                return Err(Error::bad(
-                    Diagnostic::unplaced(format!("there is no query `{query}`")).offer(query, names()),
-                ));
-            }
-            let objects = compiled.version(objects);
-            let key = ValueKey { query: query.into(), objects, scheduler: Scheduler::Optimal(adversary) };
-            let request = analyze::Request { versions: vec![objects], ..analyze::Request::new(vec![key]) };
-            let found = analyze::analyze(compiled, &request, budget);
+        let request = AnalyzeRequest {
+            queries: vec![query.into()],
+            adversaries: vec![adversary.word().into()],
+            objects: Some(objects),
+            ..AnalyzeRequest::default()
+        };
+        self.within_budget(|budget| {
+            let compiled = self.checked.compile(&self.defines)?;
+            let found = driver::analyze::analyze(&compiled, &request, budget, &mut Unsupervised)?.analysis;
             match (&found.problem, found.rows.first()) {
-                (Some((objects, problem)), _) => Err(Error::of_problem(problem, Setting::of(compiled, *objects))),
+                (Some((objects, problem)), _) => Err(Error::of_problem(problem, Setting::of(&compiled, *objects))),
                 (None, Some(row)) => Ok(Value(row.value.clone())),
                 (None, None) => Err(Error::bad(Diagnostic::unplaced(analysis::notes(&found).join(" ")))),
             }
@@ -110,14 +118,55 @@ impl Program {
     /// # Ok::<(), slc::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Vec<Verdicts>, Error> {
-        self.with(|compiled, budget| {
-            let found = verify::verify(compiled, &|_, _| true, budget)?;
-            let setting = Setting::of(compiled, Objects::Implemented);
-            match &found.problem {
-                Some(problem) => Err(Error::of_problem(problem, setting)),
-                None => Ok(found.objects.iter().map(|object| Verdicts::new(object, setting)).collect()),
-            }
+        let request = VerifyRequest { constants: self.defines.clone(), clients: None };
+        self.within_budget(|budget| {
+            Verdicts::list(&driver::verify::verify(&self.checked, &request, budget, &mut Unsupervised)?)
         })
+    }
+
+    /// The verdicts on one object under generated clients, as `slc verify --object` gives them. The program supplies
+    /// the types and implementations, and its own processes, objects and claims are ignored.
+    ///
+    /// ```
+    /// use slc::{Clients, Verdict};
+    ///
+    /// let program = slc::compile("use std.stack;")?;
+    /// let stack = program.verify_object(&Clients::of("Treiber<int>()").procs(2).calls(2).values([1, 2]))?;
+    /// assert_eq!(stack.holds(Verdict::StronglyLinearizable), Some(true));
+    /// assert!(stack.covers().contains("2 processes with up to 2 calls each"));
+    /// # Ok::<(), slc::Error>(())
+    /// ```
+    pub fn verify_object(&self, clients: &Clients) -> Result<Verdicts, Error> {
+        let request = VerifyRequest { constants: self.defines.clone(), clients: Some(clients.bounds()?) };
+        self.within_budget(|budget| {
+            let checked = input::with_object(self.main_file(), &clients.object)?;
+            let verified = driver::verify::verify(&checked, &request, budget, &mut Unsupervised)?;
+            let first = Verdicts::list(&verified)?.into_iter().next();
+            first.ok_or_else(|| Error::bad(Diagnostic::unplaced("there is no implemented object to verify")))
+        })
+    }
+
+    /// Checks whether a history is linearizable, as `slc history` does. `object` is the object as it was at the start,
+    /// of a type in this program or the prelude. The history is in slc's JSON Lines, or a Jepsen log or EDN.
+    ///
+    /// ```
+    /// let history = "0 :invoke :write 1
+    ///                0 :ok :write 1
+    ///                1 :invoke :read nil
+    ///                1 :ok :read 0";
+    /// let verdict = slc::compile("")?.check_history("Register(0)", history)?;
+    /// assert!(!verdict.is_linearizable());
+    /// assert!(verdict.to_string().contains("wherever it is placed the type gives 1"));
+    /// # Ok::<(), slc::Error>(())
+    /// ```
+    pub fn check_history(&self, object: &str, history: &str) -> Result<HistoryVerdict, Error> {
+        self.history(object, HistorySource::Text(history), "The history")
+    }
+
+    /// Checks the history in a file, as [`Program::check_history`] checks a text.
+    pub fn check_history_file(&self, object: &str, path: impl AsRef<Path>) -> Result<HistoryVerdict, Error> {
+        let path = path.as_ref();
+        self.history(object, HistorySource::Path(path), &path.display().to_string())
     }
 
     /// Runs the program as written on native threads, `runs` times. The seed fixes the flips but not the schedule.
@@ -133,20 +182,23 @@ impl Program {
         if runs == 0 {
             return Err(Error::bad(Diagnostic::unplaced("there must be at least one run")));
         }
-        self.with(|compiled, budget| {
-            let (program, sources) = (compiled.program(Objects::Implemented), compiled.sources());
-            let print = |line: &str| println!("{}", inert(line));
-            let report = native::run(program, &native::Options::new(runs, seed, &print), budget);
-            match &report.ending {
-                native::Ending::Done | native::Ending::Refused => Ok(Runs::new(&report, program)),
-                native::Ending::Failed { failure, process, .. } => {
-                    let error = problem::failure(failure, process.map(|it| program.process_name(it)), sources);
-                    Err(Error::new(ErrorKind::Failed, &[error], sources))
-                }
-                native::Ending::Stopped { limit, .. } => {
-                    Err(Error::new(ErrorKind::Limit, &[problem::limit_reached(limit, &budget.progress())], sources))
-                }
-            }
+        let print = |line: &str| println!("{}", inert(line));
+        let request = RunRequest {
+            runs,
+            seed: Some(seed),
+            objects: Objects::Implemented,
+            jitter: false,
+            check: false,
+            print: &print,
+        };
+        self.within_budget(|budget| {
+            let compiled = self.checked.compile(&self.defines)?;
+            let ran = driver::run::run(&compiled, &request, budget, &mut Unsupervised)?;
+            let Some(error) = report::run::ending(&ran, &budget.progress(), compiled.sources()) else {
+                return Ok(Runs::new(&ran));
+            };
+            let kind = if ran.outcome() == Outcome::Failed { ErrorKind::Failed } else { ErrorKind::Limit };
+            Err(Error::new(kind, &[error], compiled.sources()))
         })
     }
 
@@ -155,10 +207,28 @@ impl Program {
         Ok(Program { checked, defines: Vec::new(), timeout: None })
     }
 
-    fn with<T: Send>(&self, work: impl FnOnce(&Compiled, &Budget) -> Result<T, Error> + Send) -> Result<T, Error> {
+    fn history(&self, object: &str, source: HistorySource, name: &str) -> Result<HistoryVerdict, Error> {
+        self.within_budget(|budget| {
+            let mut specification =
+                Specification::new(Some(self.main_file()), object, self.defines.clone(), &mut Unsupervised)?;
+            match driver::history::history(&mut specification, source, budget, &mut Unsupervised)? {
+                HistoryResult::Decided(checked) => Ok(HistoryVerdict::new(&checked, name)),
+                HistoryResult::Undecided(limit) => {
+                    let error = problem::limit_reached(&limit, &budget.progress());
+                    Err(Error::new(ErrorKind::Limit, &[error], &Sources::default()))
+                }
+            }
+        })
+    }
+
+    fn main_file(&self) -> File {
+        self.checked.sources.file(Sources::MAIN).clone()
+    }
+
+    fn within_budget<T: Send>(&self, work: impl FnOnce(&Budget) -> Result<T, Error> + Send) -> Result<T, Error> {
         let mut budget = Budget::default();
         budget.timeout = self.timeout;
-        deep(|| work(&self.checked.compile(&self.defines)?, &budget))
+        deep(|| work(&budget))
     }
 }
 

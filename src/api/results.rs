@@ -8,13 +8,15 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Verdict;
 use crate::base::number::{Bounds, Number};
 use crate::base::source::Sources;
+use crate::driver::run::Ran;
+use crate::driver::verify::Verified;
 use crate::front::compile::Rejection;
-use crate::ir::{self, ProcessId};
-use crate::native;
-use crate::report::counterexample::Narrator;
+use crate::history::CheckedHistory;
+use crate::ir::ProcessId;
 use crate::report::diagnostics::{self, Severity};
 use crate::report::story::Setting;
-use crate::report::{lanes, numbers, problem};
+use crate::report::verification::VerificationReport;
+use crate::report::{history, lanes, numbers, problem};
 use crate::search::explore::Problem;
 use crate::verify::{Finding, Findings};
 
@@ -47,8 +49,17 @@ pub struct Value(pub(super) Bounds);
 #[derive(Clone, Debug)]
 pub struct Verdicts {
     name: String,
-    /// Each with its counterexample, if it has one.
+    covers: String,
+    /// The verdicts that were decided, each with its counterexample if it has one.
     decided: BTreeMap<Verdict, Option<String>>,
+}
+
+/// Whether a recorded history is linearizable. It prints as `slc history` would report it, with any counterexample.
+#[derive(Clone, Debug)]
+pub struct HistoryVerdict {
+    is_linearizable: bool,
+    calls: usize,
+    text: String,
 }
 
 /// What came of native runs.
@@ -117,7 +128,7 @@ impl Verdicts {
         &self.name
     }
 
-    /// `None` for [`Verdict::Points`] of an object with no marks.
+    /// Whether a verdict holds. It is `None` for [`Verdict::Points`] of an object with no marks.
     pub fn holds(&self, verdict: Verdict) -> Option<bool> {
         self.decided.get(&verdict).map(Option::is_none)
     }
@@ -127,8 +138,22 @@ impl Verdicts {
         self.decided.get(&verdict)?.as_deref()
     }
 
-    pub(super) fn new(object: &Findings, setting: Setting) -> Verdicts {
-        let narrator = Narrator { setting, is_generated: false };
+    /// Which clients the verdicts speak of, as text for people.
+    pub fn covers(&self) -> &str {
+        &self.covers
+    }
+
+    /// The verdicts on each object, unless the verification met a problem.
+    pub(super) fn list(verified: &Verified) -> Result<Vec<Verdicts>, Error> {
+        let report = VerificationReport::new(verified, |_| None);
+        match &verified.verification.problem {
+            Some(problem) => Err(Error::of_problem(problem, report.setting)),
+            None => Ok(verified.verification.objects.iter().map(|object| Verdicts::new(object, &report)).collect()),
+        }
+    }
+
+    fn new(object: &Findings, report: &VerificationReport) -> Verdicts {
+        let (narrator, setting) = (report.narrator(), report.setting);
         let decided = object.verdicts.iter().filter_map(|(&verdict, finding)| match finding {
             Finding::Holds => Some((verdict, None)),
             Finding::NoMarks => None,
@@ -138,7 +163,33 @@ impl Verdicts {
                 Some((verdict, Some(format!("{headline}\n\n{}", lanes::render(&story, setting, detail)))))
             }
         });
-        Verdicts { name: object.name.clone(), decided: decided.collect() }
+        Verdicts { name: object.name.clone(), covers: report.coverage(), decided: decided.collect() }
+    }
+}
+
+impl HistoryVerdict {
+    /// Whether some order of the calls respects real time and gives every recorded response.
+    pub fn is_linearizable(&self) -> bool {
+        self.is_linearizable
+    }
+
+    /// How many calls the history has, less those that are known to have failed.
+    pub fn calls(&self) -> usize {
+        self.calls
+    }
+
+    pub(super) fn new(checked: &CheckedHistory, name: &str) -> HistoryVerdict {
+        HistoryVerdict {
+            is_linearizable: checked.violation.is_none(),
+            calls: checked.calls,
+            text: history::text(checked, name),
+        }
+    }
+}
+
+impl fmt::Display for HistoryVerdict {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.text.trim_end())
     }
 }
 
@@ -153,9 +204,9 @@ impl Runs {
         self.means.get(query).copied()
     }
 
-    pub(super) fn new(report: &native::Report, program: &ir::Program) -> Runs {
-        let results = report.results.iter().enumerate();
-        let means = program.queries.iter().zip(&report.means);
+    pub(super) fn new(Ran { program, summary, .. }: &Ran) -> Runs {
+        let results = summary.results.iter().enumerate();
+        let means = program.queries.iter().zip(&summary.means);
         Runs {
             results: results.map(|(at, it)| (program.process_name(ProcessId::new(at)), it.to_string())).collect(),
             means: means.filter_map(|(query, mean)| Some((query.name.to_string(), (*mean)?))).collect(),

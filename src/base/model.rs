@@ -14,7 +14,7 @@ macro_rules! words {
         impl $name {
             pub(crate) const ALL: &[$name] = &[$($name::$case),*];
 
-            /// As it is written in claims, flags and JSON.
+            /// The word as it is written in claims, flags and JSON.
             pub fn word(self) -> &'static str {
                 match self {
                     $($name::$case => $word,)*
@@ -104,5 +104,19 @@ impl std::fmt::Display for Scheduler {
             Scheduler::Optimal(adversary) => adversary.fmt(out),
             Scheduler::Script(name) => out.pad(name),
         }
+    }
+}
+
+/// The name of one value that an analysis computes, written as in a claim: `low.atomic.strong`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct ValueKey {
+    pub query: std::sync::Arc<str>,
+    pub objects: Objects,
+    pub scheduler: Scheduler,
+}
+
+impl std::fmt::Display for ValueKey {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(out, "{}.{}.{}", self.query, self.objects, self.scheduler)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use super::arguments::Defines;
-use super::{Console, Outcome};
-use crate::front::compile::Checked;
+use super::console::Console;
+use super::flags::{Defines, Format};
+use crate::driver::check::CheckRequest;
+use crate::driver::{self, input};
+use crate::front::compile::Rejection;
+use crate::report::json::files::{CheckJson, CheckedFileJson};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -17,25 +18,24 @@ pub struct Arguments {
     /// Take a compiler warning for an error, with exit status 2
     #[arg(long)]
     deny_warnings: bool,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub format: Format,
 }
 
-pub fn check(arguments: &Arguments, console: &mut Console) -> Outcome {
+pub fn check(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
+    let request = CheckRequest { constants: arguments.defines.defines.clone(), deny_warnings: arguments.deny_warnings };
     let mut files = Vec::new();
-    for file in &arguments.files {
-        let outcome = Checked::open(file).and_then(|checked| {
-            let compiled = checked.compile(&arguments.defines.defines)?;
-            console.compiler_warnings(&compiled);
-            if arguments.deny_warnings { compiled.deny_warnings() } else { Ok(()) }
+    for path in &arguments.files {
+        let result = input::open(path, None).and_then(|checked| {
+            driver::check::check(&checked, &request, console)?;
+            Ok(())
         });
-        match &outcome {
-            Ok(()) => console.say(&format!("{}: no errors\n", file.display())),
+        match &result {
+            Ok(()) => console.say(&format!("{}: no errors\n", path.display())),
             Err(rejection) => console.reject(rejection),
         }
-        files.push(json!({"file": file.display().to_string(), "ok": outcome.is_ok()}));
+        files.push(CheckedFileJson { file: path.display().to_string(), ok: result.is_ok() });
     }
-    console.record(|| json!({"files": files}));
+    console.record(|| CheckJson { files });
     Ok(())
 }

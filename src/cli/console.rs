@@ -1,64 +1,43 @@
-//! Standard output, standard error and the exit status.
+//! Where a command's results, warnings and errors go: the terminal, the JSON document and the page.
 
-use std::io::{IsTerminal, Write};
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::time::Duration;
+use std::io::IsTerminal;
 
-use indicatif::{ProgressBar, ProgressStyle};
 use rustc_hash::FxHashSet;
-use serde_json::{Value as Json, json};
+use serde::Serialize;
 
-use super::interrupt;
-use crate::base::budget::{Budget, Limit};
+use super::streams::{write_colored, write_error, write_out};
+use super::{progress, schedules};
+use crate::analyze::Analysis;
+use crate::base::budget::Budget;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::model::Objects;
 use crate::base::source::Sources;
-use crate::front::claim::Judgement;
+use crate::driver::claims::Judgement;
+use crate::driver::{Outcome, Supervisor};
 use crate::front::compile::{Compiled, Rejection};
 use crate::report::diagnostics::{self, Severity};
+use crate::report::json::diagnostics::{ClaimsJson, DiagnosticJson};
+use crate::report::json::document::{self, Document};
+use crate::report::json::errors::{Category, ErrorJson, UsageErrorJson};
 use crate::report::picture::Page;
 use crate::report::replay::Replay;
 use crate::report::story::Setting;
 use crate::report::terminal::{inert, is_command};
-use crate::report::{self, claims, problem};
+use crate::report::{analysis, claims, problem};
 use crate::search::explore::Problem;
-use crate::search::machine::notation;
-
-/// When several apply, the last one listed is reported.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Success,
-    Limit,
-    Failed,
-    BadInput,
-    Interrupted,
-}
+use crate::verify::Verification;
 
 pub struct Console {
-    status: Status,
+    outcome: Outcome,
     /// With `--json`, the one object that will be printed in place of any text.
-    document: Option<Json>,
-    /// With `--html` or `--svg`.
+    document: Option<Document>,
+    /// With `--html` or `--svg`, the page that will be saved.
     pub page: Option<Page>,
     color: bool,
-    /// A sweep, or files that share an import, meet the same warning again.
+    /// Whether a blank line must set the next error apart from an earlier failure.
+    follows_failure: bool,
+    /// The warnings shown so far. A sweep, or files that share an import, meet the same warning again.
     warned: FxHashSet<String>,
-}
-
-impl Status {
-    pub fn code(self) -> u8 {
-        match self {
-            Status::Success => 0,
-            Status::Failed => 1,
-            Status::BadInput => 2,
-            Status::Limit => 3,
-            Status::Interrupted => 130,
-        }
-    }
-
-    pub fn of_limit(limit: &Limit) -> Status {
-        if *limit == Limit::Interrupted { Status::Interrupted } else { Status::Limit }
-    }
 }
 
 impl Console {
@@ -68,42 +47,41 @@ impl Console {
             && is_unset("NO_COLOR")
             && std::env::var_os("TERM").is_none_or(|term| term != "dumb");
         Console {
-            status: Status::Success,
-            document: json.then(|| json!({})),
+            outcome: Outcome::Success,
+            document: json.then(Document::default),
             page: None,
             color,
+            follows_failure: false,
             warned: FxHashSet::default(),
         }
     }
 
-    pub fn status(&self) -> Status {
-        self.status
+    /// Counts the outcome of a piece of work towards the exit status. Showing an error does not, except in `reject`.
+    pub fn conclude(&mut self, outcome: Outcome) {
+        self.outcome = self.outcome.max(outcome);
+        self.follows_failure |= outcome != Outcome::Success;
     }
 
-    /// Starts afresh, so that one file's status can be told from those before it.
-    pub fn take_status(&mut self) -> Status {
-        std::mem::replace(&mut self.status, Status::Success)
+    /// Begins a part of the output whose errors need no blank line to set them apart from earlier ones.
+    pub fn begin_section(&mut self) {
+        self.follows_failure = false;
     }
 
-    pub fn worsen(&mut self, status: Status) {
-        self.status = self.status.max(status);
-    }
-
-    /// A result for people.
+    /// Prints a result for people, unless JSON was asked for.
     pub fn say(&self, text: &str) {
         if self.document.is_none() {
             write_out(text);
         }
     }
 
-    /// Keys of the result for programs.
-    pub fn record(&mut self, keys: impl FnOnce() -> Json) {
+    /// Adds the fields of a result to the JSON, if that was asked for.
+    pub fn record<T: Serialize>(&mut self, result: impl FnOnce() -> T) {
         if let Some(document) = &mut self.document {
-            report::merge(document, keys());
+            document.add_result(&result());
         }
     }
 
-    /// A result for the page.
+    /// Adds a result to the page, if one was asked for.
     pub fn draw(&mut self, draw: impl FnOnce(&mut Page)) {
         if let Some(page) = &mut self.page {
             draw(page);
@@ -114,62 +92,77 @@ impl Console {
         let text = diagnostics::text(warning, Severity::Warning, sources, self.color);
         if self.warned.insert(text.clone()) {
             write_colored(&text);
-            self.list("warnings", diagnostics::json(warning, sources));
+            if let Some(document) = &mut self.document {
+                document.add_warning(DiagnosticJson::new(warning, sources));
+            }
         }
     }
 
-    pub fn compiler_warnings(&mut self, compiled: &Compiled) {
-        compiled.warnings.iter().for_each(|warning| self.warn(warning, compiled.sources()));
+    pub fn error(&mut self, category: Category, error: &Diagnostic, sources: &Sources) {
+        let text = diagnostics::text(error, Severity::Error, sources, self.color);
+        self.show_error(&text, ErrorJson::new(category, error, sources));
     }
 
-    pub fn error(&mut self, status: Status, kind: &str, error: &Diagnostic, sources: &Sources) {
-        let mut object = diagnostics::json(error, sources);
-        object["kind"] = json!(kind);
-        self.fail(status, &diagnostics::text(error, Severity::Error, sources, self.color), object);
+    /// Lists a history that is not linearizable among the JSON's errors. The results already tell people of it.
+    pub fn record_false_verdict(&mut self, message: String) {
+        self.record_error(ErrorJson::Brief { message, kind: Category::FalseVerdict });
     }
 
-    /// For a failure that the results already tell people of.
-    pub fn fail_quietly(&mut self, kind: &str, message: &str) {
-        self.fail(Status::Failed, "", json!({"message": message, "kind": kind}));
-    }
-
+    /// Shows bad input, and counts it towards the exit status.
     pub fn reject(&mut self, Rejection { sources, errors }: &Rejection) {
-        errors.iter().for_each(|error| self.error(Status::BadInput, "bad input", error, sources));
+        for error in errors {
+            self.error(Category::BadInput, error, sources);
+        }
         if errors.len() > 1 {
             write_error(&format!("{} in all\n", count(errors.len(), "error")));
         }
+        self.conclude(Outcome::BadInput);
     }
 
     pub fn problem(&mut self, problem: &Problem, compiled: &Compiled, objects: Objects) {
-        self.problem_with(problem, Replay::new(compiled, objects, super::schedules::keep), None);
+        self.problem_with(problem, Replay::new(compiled, objects, schedules::keep), None);
     }
 
-    /// `command` shows the run again, in place of the one that gives its schedule.
+    /// Shows a problem. A `command` shows its run again, in place of the one that spells out the schedule.
     pub fn problem_with(&mut self, problem: &Problem, replay: Replay, command: Option<String>) {
         let Replay { compiled, objects, .. } = replay;
         let setting = Setting::of(compiled, objects);
         let circumstances =
             if compiled.implemented.is_some() { format!(", with {objects} objects,") } else { String::new() };
-        let (mut text, mut object) =
-            (problem::text(problem, setting, &circumstances, self.color), problem::json(problem, setting));
-        object["objects"] = json!(objects.word());
+        let mut text = problem::text(problem, setting, &circumstances, self.color);
         match problem {
-            Problem::Limit(limit, _) => self.fail(Status::of_limit(limit), &text, object),
+            Problem::Limit(..) => self.show_error(&text, ErrorJson::of_problem(problem, setting, objects, None)),
             Problem::Run(run) => {
                 let command = command.unwrap_or_else(|| replay.command(&run.schedule));
                 text += &format!("\nTo see it again: {}\n", inert(&command));
-                report::merge(&mut object, json!({"schedule": notation::write(&run.schedule), "replay": command}));
-                self.fail(Status::Failed, &text, object);
+                self.show_error(&text, ErrorJson::of_problem(problem, setting, objects, Some(command)));
                 self.draw(|page| problem::draw(run, setting, &circumstances, page));
             }
         }
     }
 
+    /// Shows the problem that an analysis met, and warns of a livelock that it found.
+    pub fn analysis_problems(&mut self, analysis: &Analysis, compiled: &Compiled) {
+        if let Some((objects, problem)) = &analysis.problem {
+            self.problem(problem, compiled, *objects);
+        }
+        if let Some(warning) = analysis::livelock_warning(analysis, compiled) {
+            self.warn(&warning, compiled.sources());
+        }
+    }
+
+    /// Shows the problem that a verification met.
+    pub fn verification_problem(&mut self, verification: &Verification, compiled: &Compiled) {
+        if let Some(problem) = &verification.problem {
+            self.problem_with(problem, Replay::of_problem(compiled, verification, schedules::keep), None);
+        }
+    }
+
     /// Shows each claim that is false or unknown.
-    pub fn doubts(&mut self, judgements: &[Judgement], sources: &Sources) {
+    pub fn doubts<'a>(&mut self, judgements: impl IntoIterator<Item = &'a Judgement>, sources: &Sources) {
         for judgement in judgements {
             match (claims::diagnostic(judgement), judgement.holds) {
-                (Some(error), Some(_)) => self.error(Status::Failed, "false claim", &error, sources),
+                (Some(error), Some(_)) => self.error(Category::FalseClaim, &error, sources),
                 (Some(warning), None) => self.warn(&warning, sources),
                 (None, _) => {}
             }
@@ -179,7 +172,7 @@ impl Console {
     /// Ends a report with how its claims fared.
     pub fn claims(&mut self, judgements: &[Judgement], compiled: &Compiled) {
         self.doubts(judgements, compiled.sources());
-        self.record(|| json!({"claims": claims::json(judgements, compiled.sources())}));
+        self.record(|| ClaimsJson::new(judgements, compiled.sources()));
         if compiled.claims_set_aside > 0 {
             self.say("\nNo claim is judged, since `-D` changed a constant.\n");
         } else if !judgements.is_empty() {
@@ -187,37 +180,45 @@ impl Console {
         }
     }
 
-    pub fn finish(self) -> Status {
-        if let Some(document) = self.document {
-            write_out(&format!("{document}\n"));
+    pub fn finish(self) -> Outcome {
+        if let Some(document) = &self.document {
+            write_out(&document::line(document));
         }
-        self.status
+        self.outcome
     }
 
-    /// The first error is the JSON's `error`, and all are its `errors`.
-    fn fail(&mut self, status: Status, text: &str, error: Json) {
-        write_colored(&format!("{}{text}", if self.status == Status::Success || text.is_empty() { "" } else { "\n" }));
-        self.worsen(status);
-        if !text.is_empty() {
-            self.draw(|page| page.error(error["message"].as_str().unwrap_or_default()));
-        }
-        if let Some(Json::Object(document)) = &mut self.document {
-            document.entry("error").or_insert_with(|| error.clone());
-        }
-        self.list("errors", error);
+    fn show_error(&mut self, text: &str, error: ErrorJson) {
+        write_colored(&format!("{}{text}", if self.follows_failure { "\n" } else { "" }));
+        self.draw(|page| page.error(error.message()));
+        self.record_error(error);
     }
 
-    fn list(&mut self, key: &str, item: Json) {
-        if let Some(Json::Object(document)) = &mut self.document
-            && let Json::Array(items) = document.entry(key).or_insert_with(|| json!([]))
-        {
-            items.push(item);
+    fn record_error(&mut self, error: ErrorJson) {
+        self.follows_failure = true;
+        if let Some(document) = &mut self.document {
+            document.add_error(error);
         }
     }
 }
 
+impl Supervisor for Console {
+    fn compiler_warnings(&mut self, warnings: &[Diagnostic], sources: &Sources) {
+        for warning in warnings {
+            self.warn(warning, sources);
+        }
+    }
+
+    fn rejected(&mut self, rejection: &Rejection) {
+        self.reject(rejection);
+    }
+
+    fn supervise<T>(&mut self, budget: &Budget, work: impl FnOnce() -> T) -> T {
+        progress::supervise(budget, work)
+    }
+}
+
 /// Reports what clap has to say, which may be the help that was asked for.
-pub fn usage(error: &clap::Error) -> Status {
+pub fn usage(error: &clap::Error) -> Outcome {
     // A message quotes arguments, and clap does not tell their escape codes from its own colours.
     if error.use_stderr() && std::env::args_os().any(|argument| argument.to_string_lossy().contains(is_command)) {
         write_error(&error.to_string());
@@ -227,62 +228,8 @@ pub fn usage(error: &clap::Error) -> Status {
     if error.use_stderr() && std::env::args_os().any(|argument| argument == "--json") {
         let message = error.to_string();
         let message = message.lines().next().unwrap_or_default().trim_start_matches("error: ");
-        write_out(&format!("{}\n", json!({"error": {"message": message, "kind": "bad input"}})));
+        let error = ErrorJson::Brief { message: message.into(), kind: Category::BadInput };
+        write_out(&document::line(&UsageErrorJson { error }));
     }
-    if error.use_stderr() { Status::BadInput } else { Status::Success }
-}
-
-/// Does long work, which Ctrl-C stops at its next look at the budget. On a terminal, shows its progress after a second.
-pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
-    interrupt::catch(budget);
-    budget.report("", 0, "");
-    if !std::io::stderr().is_terminal() {
-        return work();
-    }
-    let (done, finished) = mpsc::channel::<()>();
-    std::thread::scope(|scope| {
-        scope.spawn(move || show_progress(budget, &finished));
-        let _done = done;
-        work()
-    })
-}
-
-fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
-        .unwrap_or_else(|_| ProgressStyle::default_spinner());
-    let mut wait = Duration::from_secs(1);
-    let spinner = ProgressBar::new_spinner().with_style(style);
-    while finished.recv_timeout(wait) == Err(RecvTimeoutError::Timeout) {
-        wait = Duration::from_millis(100);
-        spinner.set_message(match budget.progress() {
-            progress if progress.activity.is_empty() => "working".into(),
-            progress => format!("{}: {}", progress.activity, count(progress.done, progress.unit)),
-        });
-        spinner.tick();
-    }
-    spinner.finish_and_clear();
-}
-
-/// A reader that has gone away, as `head` does, ends the command without a word.
-pub fn write_out(text: &str) {
-    const BROKEN_PIPE: i32 = 141;
-    let mut out = std::io::stdout().lock();
-    match out.write_all(inert(text).as_bytes()).and_then(|()| out.flush()) {
-        Ok(()) => {}
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => std::process::exit(BROKEN_PIPE),
-        Err(error) => {
-            write_error(&format!("error: cannot write the output: {error}\n"));
-            std::process::exit(Status::BadInput.code().into());
-        }
-    }
-}
-
-pub fn write_error(text: &str) {
-    write_colored(&inert(text));
-}
-
-/// Only for a rendered diagnostic or problem, in which whatever came from the user is already inert.
-fn write_colored(text: &str) {
-    // There is nowhere left to report a failure to.
-    let _ = std::io::stderr().write_all(text.as_bytes());
+    if error.use_stderr() { Outcome::BadInput } else { Outcome::Success }
 }

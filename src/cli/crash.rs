@@ -5,8 +5,10 @@ use std::backtrace::{Backtrace, BacktraceStatus};
 use std::panic::Location;
 use std::sync::Mutex;
 
-use super::console::{Console, Status, write_error};
+use super::console::Console;
+use super::streams::write_error;
 use crate::base::source::Sources;
+use crate::report::json::errors::Category;
 use crate::report::problem;
 
 /// `EX_SOFTWARE` of `sysexits.h`.
@@ -23,7 +25,7 @@ pub fn report(payload: &dyn Any, place: Option<&Location>, json: bool) -> ! {
     static REPORTER: Mutex<()> = Mutex::new(());
     let _first = REPORTER.lock();
     let mut console = Console::new(json);
-    console.error(Status::Failed, "internal error", &problem::internal_error(payload, place), &Sources::default());
+    console.error(Category::Internal, &problem::internal_error(payload, place), &Sources::default());
     console.finish();
     let backtrace = Backtrace::capture();
     if backtrace.status() == BacktraceStatus::Captured {

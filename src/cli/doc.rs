@@ -1,8 +1,9 @@
 //! `slc doc`.
 
-use super::{Console, Outcome};
+use super::console::Console;
 use crate::base::diagnostic::Diagnostic;
 use crate::front::check::load::LIBRARY;
+use crate::front::compile::Rejection;
 use crate::report::library;
 
 #[derive(clap::Args)]
@@ -15,7 +16,7 @@ pub struct Arguments {
     source: bool,
 }
 
-pub fn doc(arguments: &Arguments, console: &mut Console) -> Outcome {
+pub fn doc(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let modules: Vec<_> = LIBRARY.iter().map(|(name, text)| library::Module::new(name, text)).collect();
     let Some(written) = &arguments.name else {
         console.say(&library::overview(&modules));

@@ -2,14 +2,15 @@
 
 use std::path::{Path, PathBuf};
 
-use super::console::Status;
+use super::console::Console;
+use super::interrupt;
 use super::rewrite::rewrite;
-use super::test::source_files;
-use super::{Console, Outcome, interrupt};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{File, Origin, Sources};
 use crate::base::{encoding, limits};
+use crate::driver::Outcome;
+use crate::driver::input::source_files;
 use crate::editor::format::format;
 use crate::front::compile::Rejection;
 
@@ -23,14 +24,14 @@ pub struct Arguments {
     check: bool,
 }
 
-pub fn fmt(arguments: &Arguments, console: &mut Console) -> Outcome {
+pub fn fmt(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let paths = source_files(&arguments.paths)?;
     // Ctrl-C waits until the file at hand is whole.
     let budget = Budget::default();
     interrupt::catch(&budget);
     for path in paths {
         if let Err(limit) = budget.check_clock() {
-            console.worsen(Status::of_limit(&limit));
+            console.conclude(Outcome::of_limit(&limit));
             break;
         }
         let name = path.display();
@@ -38,7 +39,7 @@ pub fn fmt(arguments: &Arguments, console: &mut Console) -> Outcome {
             Ok(None) => {}
             Ok(Some(_)) if arguments.check => {
                 console.say(&format!("{name}: not formatted\n"));
-                console.worsen(Status::Failed);
+                console.conclude(Outcome::Failed);
             }
             Ok(Some(bytes)) => match rewrite(&path, &bytes) {
                 Ok(()) => console.say(&format!("{name}: formatted\n")),

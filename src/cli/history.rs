@@ -2,16 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value as Json, json};
-
-use super::arguments::{Defines, Limits};
-use super::console::{Status, supervise};
+use super::console::Console;
+use super::flags::{Defines, Format, Limits};
 use super::pictures::Pictures;
-use super::{Console, Outcome};
 use crate::base::budget::Budget;
-use crate::base::source::{File, Origin, Sources};
+use crate::base::source::Sources;
+use crate::driver::history::{HistoryResult, HistorySource, Specification};
+use crate::driver::{self, Outcome};
 use crate::front::compile::{self, Rejection};
-use crate::history::files::Checker;
+use crate::report::json::errors::Category;
+use crate::report::json::history::{HistoriesJson, HistoryJson};
 use crate::report::{self, problem};
 
 #[derive(clap::Args)]
@@ -27,67 +27,64 @@ pub struct Arguments {
     pub spec: Option<PathBuf>,
     #[command(flatten)]
     defines: Defines,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub format: Format,
     #[command(flatten)]
     pub pictures: Pictures,
     #[command(flatten)]
     limits: Limits,
 }
 
-pub fn history(arguments: &Arguments, console: &mut Console) -> Outcome {
+pub fn history(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let budget = arguments.limits.budget();
-    let scope = arguments
-        .spec
-        .as_deref()
-        .map_or(Ok(File::new("the prelude", Origin::Generated, String::new())), compile::read)?;
-    let checked = compile::Checked::with_subject(scope, "--type", &arguments.object)?;
-    checked.warnings.iter().for_each(|warning| console.warn(warning, &checked.sources));
-    let mut checker = Checker::new(&checked, &arguments.defines.defines);
+    let scope = arguments.spec.as_deref().map(compile::read).transpose()?;
+    let mut specification = Specification::new(scope, &arguments.object, arguments.defines.defines.clone(), console)?;
     if let [only] = &arguments.files[..] {
-        let result = check(only, &mut checker, &budget, console)?;
-        console.record(|| result);
+        let result = check_file(only, &mut specification, &budget, console)?;
+        console.record(|| HistoryJson::new(&result));
         return Ok(());
     }
-    let mut results = Vec::new();
+    let mut histories = Vec::new();
     for path in &arguments.files {
-        let mut result = json!({"file": path.display().to_string(), "linearizable": null});
-        match check(path, &mut checker, &budget.renewed(), console) {
-            Ok(found) => report::merge(&mut result, found),
-            Err(rejection) => console.reject(&rejection),
-        }
-        results.push(result);
-        if console.status() == Status::Interrupted {
-            break;
+        match check_file(path, &mut specification, &budget.renewed(), console) {
+            Ok(result) => {
+                histories.push((path.as_path(), HistoryJson::new(&result)));
+                if result.outcome() == Outcome::Interrupted {
+                    break;
+                }
+            }
+            Err(rejection) => {
+                console.reject(&rejection);
+                histories.push((path.as_path(), HistoryJson::default()));
+            }
         }
     }
-    let verdicts: Vec<Option<bool>> = results.iter().map(|result| result["linearizable"].as_bool()).collect();
-    let all = if verdicts.contains(&Some(false)) { Some(false) } else { verdicts.into_iter().min().flatten() };
-    console.record(|| json!({"linearizable": all, "files": results}));
+    console.record(|| HistoriesJson::new(histories));
     Ok(())
 }
 
-fn check(path: &Path, checker: &mut Checker, budget: &Budget, console: &mut Console) -> Result<Json, Rejection> {
+/// Checks one file, and shows the result to people.
+fn check_file(
+    path: &Path,
+    specification: &mut Specification,
+    budget: &Budget,
+    console: &mut Console,
+) -> Result<HistoryResult, Rejection> {
+    let result = driver::history::history(specification, HistorySource::Path(path), budget, console)?;
     let name = path.display().to_string();
-    match supervise(budget, || checker.check_file(path, budget))? {
-        Ok(checked) => {
-            console.say(&report::history::text(&checked, &name));
-            console.draw(|page| report::history::draw(&checked, &name, page));
+    match &result {
+        HistoryResult::Decided(checked) => {
+            console.say(&report::history::text(checked, &name));
+            console.draw(|page| report::history::draw(checked, &name, page));
             if checked.violation.is_some() {
-                console.fail_quietly("false verdict", &report::history::summary(&checked, &name));
+                console.record_false_verdict(report::history::summary(checked, &name));
             }
-            Ok(report::history::json(&checked))
         }
-        Err(limit) => {
+        HistoryResult::Undecided(limit) => {
             console.say(&format!("Whether {name} is linearizable is unknown.\n"));
-            console.error(
-                Status::of_limit(&limit),
-                "limit",
-                &problem::limit_reached(&limit, &budget.progress()),
-                &Sources::default(),
-            );
-            Ok(json!({"linearizable": null}))
+            console.error(Category::Limit, &problem::limit_reached(limit, &budget.progress()), &Sources::default());
         }
     }
+    console.conclude(result.outcome());
+    Ok(result)
 }

@@ -1,9 +1,10 @@
 //! `slc lsp`.
 
-use super::console::Status;
-use super::{Console, Outcome};
+use super::console::Console;
 use crate::base::diagnostic::Diagnostic;
+use crate::driver::Outcome;
 use crate::editor::server;
+use crate::front::compile::Rejection;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -12,12 +13,12 @@ pub struct Arguments {
     stdio: bool,
 }
 
-pub fn lsp(console: &mut Console) -> Outcome {
+pub fn lsp(console: &mut Console) -> Result<(), Rejection> {
     let was_shut_down =
         server::serve().map_err(|error| Diagnostic::unplaced(format!("cannot write to the editor: {error}")))?;
     if !was_shut_down {
         // The protocol asks for this status.
-        console.worsen(Status::Failed);
+        console.conclude(Outcome::Failed);
     }
     Ok(())
 }

@@ -1,4 +1,4 @@
-//! The `slc` command.
+//! The `slc` command. The file of each subcommand turns its flags into a request to the driver, and shows the result.
 
 mod analyze;
 mod arguments;
@@ -7,17 +7,19 @@ mod console;
 mod crash;
 mod doc;
 mod emit;
+mod flags;
 mod fmt;
 mod history;
 mod interrupt;
 mod lsp;
 mod outputs;
 mod pictures;
-mod replay;
+mod progress;
 mod rewrite;
 mod run;
 mod schedules;
 mod simulate;
+mod streams;
 mod sweep;
 mod test;
 mod verify;
@@ -28,27 +30,25 @@ use clap::{CommandFactory, Parser};
 
 use crate::base::diagnostic::count;
 use crate::base::limits;
+use crate::driver::Outcome;
 use crate::front::compile::Rejection;
 use crate::report::picture::Page;
 use arguments::{Arguments, Command};
-use console::{Console, Status};
-
-/// A command reports for itself, except on bad input.
-type Outcome = Result<(), Rejection>;
+use console::Console;
 
 /// Runs the `slc` command on this process's arguments.
 pub fn main() -> ExitCode {
     // The front end's recursion is bounded, but by more than a main thread's stack.
     let worker = std::thread::Builder::new().stack_size(limits::STACK_BYTES).spawn(dispatch);
-    let status = worker.map_or_else(
+    let outcome = worker.map_or_else(
         |_| dispatch(),
         |worker| worker.join().unwrap_or_else(|panic| crash::report(&*panic, None, false)),
     );
     interrupt::raise_again();
-    ExitCode::from(status.code())
+    ExitCode::from(streams::exit_status(outcome))
 }
 
-fn dispatch() -> Status {
+fn dispatch() -> Outcome {
     let command = match Arguments::try_parse() {
         Ok(arguments) => arguments.command,
         Err(error) => return console::usage(&error),
@@ -64,8 +64,8 @@ fn dispatch() -> Status {
     console.finish()
 }
 
-/// After bad input, the files of pictures stay as they were.
-fn carry_out_and_draw(command: &Command, console: &mut Console) -> Outcome {
+/// Carries out a command, and saves its pictures. After bad input, the files of pictures stay as they were.
+fn carry_out_and_draw(command: &Command, console: &mut Console) -> Result<(), Rejection> {
     let Some((pictures, inputs)) = command.pictures().filter(|(pictures, _)| pictures.files().next().is_some()) else {
         return carry_out(command, console);
     };
@@ -77,7 +77,7 @@ fn carry_out_and_draw(command: &Command, console: &mut Console) -> Outcome {
     console.page.take().map_or(Ok(()), |page| pictures.save(&page))
 }
 
-fn carry_out(command: &Command, console: &mut Console) -> Outcome {
+fn carry_out(command: &Command, console: &mut Console) -> Result<(), Rejection> {
     match command {
         Command::Doc(arguments) => doc::doc(arguments, console),
         Command::Completions { shell } => {

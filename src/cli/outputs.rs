@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 
 use same_file::Handle;
 
-use super::{Outcome, console};
+use super::streams;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding;
 use crate::front::check::load;
-use crate::front::compile;
+use crate::front::compile::{self, Rejection};
 use crate::history::events::FORMAT;
 
-/// Enough of a file to tell its kind.
+/// This many bytes of a file are enough to tell its kind.
 const HEAD_BYTES: u64 = 1 << 16;
 /// Linux follows no longer a chain of symbolic links.
 const MOST_LINKS: usize = 40;
@@ -79,7 +79,7 @@ fn with_imports(path: &Path) -> Vec<PathBuf> {
 }
 
 impl Output<'_> {
-    pub fn save(&self, text: &str) -> Outcome {
+    pub fn save(&self, text: &str) -> Result<(), Rejection> {
         if let Some(write) = self.stream() {
             write(text);
             return Ok(());
@@ -109,10 +109,10 @@ impl Output<'_> {
             .help(format!("`{flag}` takes the file to write: give it another name, or delete this file first")))
     }
 
-    /// How to write to it, if it is the file that a standard stream goes to. To open it anew would erase what is there.
+    /// The writer of the standard stream that goes to this file, if one does. To open the file anew would erase it.
     fn stream(&self) -> Option<fn(&str)> {
         let Some(Identity::Existing(file)) = Identity::of(self.path) else { return None };
-        let streams = [(Handle::stdout(), console::write_out as fn(&str)), (Handle::stderr(), console::write_error)];
+        let streams = [(Handle::stdout(), streams::write_out as fn(&str)), (Handle::stderr(), streams::write_error)];
         streams.into_iter().find(|(stream, _)| stream.as_ref().is_ok_and(|it| *it == file)).map(|(_, write)| write)
     }
 
@@ -149,7 +149,7 @@ fn without_prolog(mut markup: &str) -> &str {
 }
 
 impl Identity {
-    /// A device or a pipe has none, since writing to it destroys nothing.
+    /// A device or a pipe has no identity, since writing to it destroys nothing.
     fn of(path: &Path) -> Option<Identity> {
         if let Ok(metadata) = path.metadata() {
             return metadata.is_file().then(|| Handle::from_path(path).ok()).flatten().map(Identity::Existing);

@@ -1,28 +1,25 @@
 //! `slc run`.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
-use std::sync::{Mutex, OnceLock, PoisonError};
 
-use serde_json::json;
-
-use super::arguments::{self, Defines, Limits};
-use super::console::{self, Status, supervise};
+use super::console::Console;
+use super::flags::{self, Defines, Format, Limits};
 use super::outputs::{self, Kind, Output};
-use super::{Console, Outcome};
+use super::streams;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::model::Objects;
-use crate::base::source::Sources;
-use crate::front::compile::Checked;
-use crate::history::runs::{Checker, Offence};
-use crate::ir::Program;
-use crate::native::{self, Ending};
+use crate::driver::run::{Ran, RunCheck, RunRequest};
+use crate::driver::{self, input};
+use crate::front::compile::Rejection;
+use crate::history::runs::NonLinearizableRun;
+use crate::native::Ending;
+use crate::report::json::errors::Category;
+use crate::report::json::history::json_lines;
+use crate::report::json::run::RunJson;
 use crate::report::{self, problem};
 
-/// How many of the processes that a limit stopped are pointed at.
-const STANDING_SHOWN: usize = 16;
-
 #[derive(clap::Args)]
+#[command(mut_arg("json", |json| json.help("Print one JSON object; what the program prints goes to standard error")))]
 pub struct Arguments {
     file: PathBuf,
     #[command(flatten)]
@@ -34,7 +31,7 @@ pub struct Arguments {
     #[arg(long, value_name = "S")]
     seed: Option<u64>,
     /// Run this version of the program
-    #[arg(long, value_parser = arguments::objects(), default_value = "implemented")]
+    #[arg(long, value_parser = flags::objects(), default_value = "implemented")]
     objects: Objects,
     /// Make seeded pauses between steps, to bring out rare interleavings
     #[arg(long)]
@@ -43,114 +40,75 @@ pub struct Arguments {
     #[arg(long)]
     check: bool,
     /// Save a history that fails the check, for `slc history`
-    #[arg(long, value_name = "FILE", requires = "check", value_parser = arguments::output)]
+    #[arg(long, value_name = "FILE", requires = "check", value_parser = flags::output)]
     save: Option<PathBuf>,
-    /// Print one JSON object; what the program prints goes to standard error
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub format: Format,
     #[command(flatten)]
     limits: Limits,
 }
 
-pub fn run(arguments: &Arguments, console: &mut Console) -> Outcome {
+pub fn run(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let save = arguments.save.as_deref().map(|path| Output { path, kind: Kind::History });
     outputs::check(save.as_slice(), [&arguments.file])?;
     let budget = arguments.limits.budget();
-    let checked = Checked::open(&arguments.file)?;
-    let compiled = checked.compile(&arguments.defines.defines)?;
-    console.compiler_warnings(&compiled);
-    let (program, sources) = (compiled.program(arguments.objects), compiled.sources());
-    let seed = arguments.seed.unwrap_or_else(fresh_seed);
-    let write = if arguments.json { console::write_error } else { console::write_out };
-    let print = |line: &str| write(&format!("{line}\n"));
-    let checker = arguments
-        .check
-        .then(|| Checker::new(program, &budget).map_err(|error| checked.reject(error)))
-        .transpose()?
-        .map(Mutex::new);
-    let refusal = OnceLock::new();
-    let inspect = |calls: &mut [_]| {
-        let mut checker = checker.iter().map(|checker| checker.lock().unwrap_or_else(PoisonError::into_inner));
-        let Some(found) = checker.find_map(|mut checker| checker.check(calls).transpose()) else { return true };
-        refusal.get_or_init(|| found);
-        false
-    };
-    let options = native::Options {
+    let checked = input::open(&arguments.file, None)?;
+    let compiled = input::compile(&checked, &arguments.defines.defines, None, console)?;
+    let write = if arguments.format.json { streams::write_error } else { streams::write_out };
+    let request = RunRequest {
+        runs: arguments.runs,
+        seed: arguments.seed,
+        objects: arguments.objects,
         jitter: arguments.jitter,
-        inspect: arguments.check.then_some(&inspect),
-        ..native::Options::new(arguments.runs, seed, &print)
+        check: arguments.check,
+        print: &|line| write(&format!("{line}\n")),
     };
-    let report = supervise(&budget, || native::run(program, &options, &budget));
+    let ran = driver::run::run(&compiled, &request, &budget, console)?;
 
-    console.say(&report::run::text(&report, program, seed));
-    console.record(|| report::run::json(&report, program, seed));
-    match &report.ending {
-        Ending::Done => {
-            let calls = checker.map(|checker| checker.into_inner().unwrap_or_else(PoisonError::into_inner).calls);
-            calls.into_iter().for_each(|calls| all_linearizable(calls, sources, console));
-        }
-        Ending::Refused => match refusal.into_inner() {
-            Some(Ok(offence)) => {
-                return show_offence(&offence, program, report.runs + 1, save, console);
-            }
-            Some(Err(limit)) => console.error(
-                Status::of_limit(&limit),
-                "limit",
-                &problem::limit_reached(&limit, &budget.progress()),
-                sources,
-            ),
-            None => {}
-        },
-        Ending::Failed { failure, process, run } => {
-            let error = problem::failure(failure, process.map(|process| program.process_name(process)), sources);
+    let sources = compiled.sources();
+    console.say(&report::run::text(&ran));
+    console.record(|| RunJson::new(&ran));
+    if let Some(error) = report::run::ending(&ran, &budget.progress(), sources) {
+        if let Ending::Failed { run, .. } = ran.summary.ending {
+            let seed = ran.seed;
             let help =
                 format!("this was run {run} with `--seed {seed}`; `slc analyze` finds a shortest schedule that fails");
-            console.error(Status::Failed, "run-time error", &error.help(help), sources);
-        }
-        Ending::Stopped { limit, standing } => {
-            let mut error = problem::limit_reached(limit, &budget.progress());
-            let mut labels = standing
-                .iter()
-                .take(STANDING_SHOWN)
-                .map(|&(process, span)| (span, format!("`{}` stood here", program.process_name(process))));
-            if let Some((span, label)) = labels.next() {
-                (error.span, error.label, error.related) = (Some(span), label, labels.collect());
-            }
-            console.error(Status::of_limit(limit), "limit", &error, sources);
+            console.error(Category::RunTime, &error.help(help), sources);
+        } else {
+            console.error(Category::Limit, &error, sources);
         }
     }
+    match &ran.check {
+        None => {}
+        Some(RunCheck::Linearizable { calls: 0 }) => {
+            console.warn(&Diagnostic::unplaced("there was no call on an implemented object to check"), sources)
+        }
+        Some(RunCheck::Linearizable { calls }) => {
+            console.say(&format!("\nEvery history is linearizable: {} in all.\n", count(*calls, "call")))
+        }
+        Some(RunCheck::Violated(violation)) => show_violation(violation, &ran, save, console)?,
+        Some(RunCheck::Undecided(limit)) => {
+            console.error(Category::Limit, &problem::limit_reached(limit, &budget.progress()), sources)
+        }
+    }
+    console.conclude(ran.outcome());
     Ok(())
 }
 
-fn all_linearizable(calls: u64, sources: &Sources, console: &mut Console) {
-    console.record(|| json!({"linearizable": true, "calls": calls}));
-    match calls {
-        0 => console.warn(&Diagnostic::unplaced("there was no call on an implemented object to check"), sources),
-        _ => console.say(&format!("\nEvery history is linearizable: {} in all.\n", count(calls, "call"))),
-    }
-}
-
-fn show_offence(
-    offence: &Offence,
-    program: &Program,
-    run: u64,
+fn show_violation(
+    violation: &NonLinearizableRun,
+    ran: &Ran,
     save: Option<Output>,
     console: &mut Console,
-) -> Outcome {
-    let object = &program.implemented[offence.object].name;
+) -> Result<(), Rejection> {
+    let (object, run) = (&ran.program.implemented[violation.object].name, ran.summary.runs + 1);
     let subject = format!("The history of `{object}` in run {run}");
-    let mut found = json!({"object": object, "run": run});
-    report::merge(&mut found, report::history::json(&offence.checked));
-    console.say(&format!("{}{}", if run > 1 { "\n" } else { "" }, report::history::text(&offence.checked, &subject)));
-    console.record(|| json!({"linearizable": false, "history": found}));
-    console.fail_quietly("false verdict", &report::history::summary(&offence.checked, &subject));
-    let Some(file) = save else { return Ok(()) };
-    file.save(&report::history::json_lines(&offence.calls, object, program.procs))?;
-    console.say(&format!("\nIt is saved in {}.\n", file.path.display()));
+    let gap = if run > 1 { "\n" } else { "" };
+    console.say(&format!("{gap}{}", report::history::text(&violation.checked, &subject)));
+    console.record_false_verdict(report::history::summary(&violation.checked, &subject));
+    if let Some(file) = save {
+        file.save(&json_lines(&violation.calls, object, ran.program.procs))?;
+        console.say(&format!("\nIt is saved in {}.\n", file.path.display()));
+    }
     Ok(())
-}
-
-/// Short enough to type again.
-fn fresh_seed() -> u64 {
-    RandomState::new().hash_one(0) % 1_000_000
 }

@@ -2,26 +2,29 @@
 
 use std::path::PathBuf;
 
-use serde_json::json;
-
-use super::arguments::{self, Clients, Limits};
-use super::console::{Status, supervise};
+use super::console::Console;
+use super::flags::{self, Clients, Format, Limits};
 use super::pictures::Pictures;
-use super::sweep::Sizes;
-use super::{Console, Outcome, replay};
+use super::schedules;
+use super::sweep::SweepFlags;
 use crate::base::budget::Budget;
-use crate::base::diagnostic::{Diagnostic, count, grouped};
-use crate::base::model::{Adversary, Objects};
-use crate::front::compile::{self, Checked, Compiled, Rejection};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::Objects;
+use crate::driver::replay::{ReplayRequest, Replayed};
+use crate::driver::simulate::{SimulateRequest, Simulated};
+use crate::driver::{self, Outcome, input};
+use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::front::lower::Client;
-use crate::report::problem;
+use crate::report::json::errors::Category;
+use crate::report::json::simulation::{ReplayJson, SimulationJson};
+use crate::report::lanes::{self, Detail};
+use crate::report::picture::runs;
 use crate::report::replay::Replay;
-use crate::report::simulation::Report;
 use crate::report::story::Setting;
-use crate::report::sweep::Size;
+use crate::report::sweep::{SizeResults, SweepTable};
+use crate::report::{self, measurements, problem};
 use crate::search::explore::Problem;
-use crate::search::machine::{Schedule, notation};
-use crate::simulate::{self, Options, Scheduler};
+use crate::search::machine::notation;
 
 /// A run with more steps is shown again by its number, since its schedule might not fit on a command line.
 const LONGEST_SCHEDULE: usize = 2000;
@@ -30,7 +33,7 @@ const LONGEST_SCHEDULE: usize = 2000;
 pub struct Arguments {
     pub file: PathBuf,
     #[command(flatten)]
-    sizes: Sizes,
+    sweep: SweepFlags,
     /// A script of the program, random or round_robin (may be repeated; atomic.NAME or implemented.NAME picks its objects)
     #[arg(long, value_name = "NAME", required_unless_present = "given")]
     adversary: Vec<String>,
@@ -41,11 +44,10 @@ pub struct Arguments {
     #[arg(long, value_name = "S", default_value_t = 1)]
     seed: u64,
     /// Simulate this version of the program
-    #[arg(long, value_parser = arguments::objects(), default_value = "implemented")]
+    #[arg(long, value_parser = flags::objects(), default_value = "implemented")]
     objects: Objects,
-    /// Print one JSON object
-    #[arg(long)]
-    pub json: bool,
+    #[command(flatten)]
+    pub format: Format,
     #[command(flatten)]
     pub pictures: Pictures,
     /// Show this schedule step by step, as printed with a failure
@@ -72,138 +74,107 @@ pub struct Arguments {
     threads: Option<u16>,
 }
 
-pub fn simulate(arguments: &Arguments, console: &mut Console) -> Outcome {
-    arguments::start_threads(arguments.threads);
+pub fn simulate(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
+    flags::start_threads(arguments.threads);
     let budget = arguments.limits.budget();
-    let single = arguments.sizes.single().filter(|_| arguments.adversary.len() <= 1);
-    let checked = arguments.checked()?;
+    let checked = input::open(&arguments.file, arguments.clients.object.as_deref())?;
+    let single = arguments.sweep.single().filter(|_| arguments.adversary.len() <= 1);
     let Some(constants) = single else { return sweep(arguments, &checked, &budget, console) };
-    let compiled = checked.compile_with(&constants, arguments.client())?;
-    console.compiler_warnings(&compiled);
-    if let Some((objects, schedule)) = arguments.one_run(&compiled, &budget)? {
-        return replay::show(&compiled, objects, arguments.atomic_inside.as_deref(), &schedule, &budget, console);
+    let compiled = input::compile(&checked, &constants, arguments.client(), console)?;
+    if let Some(request) = arguments.replay_request(&compiled, &budget)? {
+        show_replay(&driver::replay::replay(&compiled, request, &budget)?, console);
+        return Ok(());
     }
-    let (report, _) = arguments.simulation(&compiled, &arguments.adversary[0], &budget, console)?;
-    console.say(&report.text());
-    console.record(|| report.json());
-    console.draw(|page| report.draw(page));
+    let simulated =
+        driver::simulate::simulate(&compiled, &arguments.request(&arguments.adversary[0]), &budget, console)?;
+
+    show_problems(&simulated, console);
+    console.say(&report::simulation::text(&simulated));
+    console.record(|| SimulationJson::new(&simulated));
+    console.draw(|page| report::simulation::draw(&simulated, page));
+    console.conclude(simulated.outcome());
     Ok(())
 }
 
-fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mut Console) -> Outcome {
+fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mut Console) -> Result<(), Rejection> {
     if arguments.schedule.is_some() || arguments.schedule_file.is_some() || arguments.show_run.is_some() {
         return Err(Diagnostic::unplaced("a run is shown for one adversary at one size").into());
     }
-    let sweep = arguments.sizes.sweep(checked, arguments.client(), console, |compiled, console| {
-        let mut size = Size::default();
+    let request = arguments.sweep.request(arguments.client());
+    let swept = driver::sweep::sweep(checked, &request, console, |compiled, console| {
+        let (mut size, mut outcome) = (SizeResults::default(), Outcome::Success);
         for adversary in &arguments.adversary {
-            let (report, trouble) = arguments.simulation(compiled, adversary, &budget.renewed(), console)?;
-            let (lines, results): (Vec<_>, Vec<_>) = report.rows().unzip();
-            size.lines.extend(lines);
-            size.results.extend(results);
-            size.trouble = size.trouble.or(trouble);
+            let simulated =
+                driver::simulate::simulate(compiled, &arguments.request(adversary), &budget.renewed(), console)?;
+            show_problems(&simulated, console);
+            measurements::add_means(&mut size, &simulated);
+            outcome = outcome.max(simulated.outcome());
         }
-        Ok(size)
+        Ok((size, outcome))
     })?;
-    let heading = ["query", "adversary", "objects", "mean", "95% confidence interval", "runs", ""];
-    let keys = ["query", "objects", "adversary", "mean", "lower", "upper", "runs", "cut_short"];
-    console.say(&arguments.sizes.table(&sweep, &heading, &keys));
-    console.record(|| sweep.json());
-    console.record(|| json!({"seed": arguments.seed}));
-    console.draw(|page| sweep.draw(&heading, page));
+    console.conclude(swept.outcome);
+    arguments.sweep.show(&SweepTable::new(measurements::MEANS_HEADING.into(), swept), Some(arguments.seed), console);
     Ok(())
 }
 
+/// Shows the run that failed or reached a limit, or else tells of the runs that were cut short.
+fn show_problems(simulated: &Simulated, console: &mut Console) {
+    let Simulated { compiled, adversary, objects, options, simulation } = simulated;
+    if let Some((run, problem)) = &simulation.problem {
+        let replay = Replay::new(compiled, *objects, schedules::keep);
+        let is_long = matches!(problem, Problem::Run(run) if run.schedule.len() > LONGEST_SCHEDULE);
+        let (seed, max_steps, run) = (options.seed.to_string(), options.max_steps.to_string(), run.to_string());
+        let flags = ["--adversary", adversary, "--seed", &seed, "--max-steps", &max_steps, "--show-run", &run];
+        console.problem_with(problem, replay, is_long.then(|| replay.with_flags(&flags.map(String::from))));
+    } else if simulation.cut_short > 0 {
+        console.error(Category::Limit, &report::simulation::cut_short(simulated), compiled.sources());
+    }
+}
+
+fn show_replay(replayed: &Replayed, console: &mut Console) {
+    let setting = Setting { program: replayed.program(), sources: replayed.compiled.sources() };
+    for limit in &replayed.limits {
+        console.problem(limit, replayed.compiled, replayed.objects);
+    }
+    if let Some(trace) = &replayed.trace {
+        let story = report::simulation::replayed_story(replayed, trace, setting);
+        console.say(&lanes::render(&story, setting, Detail::EveryStep));
+        console.draw(|page| page.figure("The run", runs::story(&story, setting)));
+        console.record(|| ReplayJson::new(replayed, trace, setting));
+    }
+    if let Some((process, failure)) = &replayed.failure {
+        let process = process.map(|process| setting.program.process_name(process));
+        console.error(Category::RunTime, &problem::failure(failure, process, setting.sources), setting.sources);
+    }
+    console.conclude(replayed.outcome());
+}
+
 impl Arguments {
-    fn checked(&self) -> Result<Checked, Rejection> {
-        let file = compile::read(&self.file)?;
-        match &self.clients.object {
-            Some(object) => Checked::with_subject(file, "--object", object),
-            None => Checked::new(file),
-        }
-    }
-
     fn client(&self) -> Option<Client> {
-        self.clients.object.as_ref().map(|_| self.clients.sizes().in_order().swap_remove(0))
+        self.clients.bounds().map(|bounds| bounds.smallest())
     }
 
-    fn options(&self, compiled: &Compiled) -> Options {
-        Options {
+    fn request<'a>(&self, adversary: &'a str) -> SimulateRequest<'a> {
+        SimulateRequest {
+            adversary,
+            objects: self.objects,
             runs: self.runs,
             seed: self.seed,
-            max_steps: self.max_steps.unwrap_or(simulate::default_max_steps(&compiled.atomic)),
+            max_steps: self.max_steps,
         }
     }
 
-    /// `written` is `NAME`, or `OBJECTS.NAME` as in a claim.
-    fn scheduler<'a, 'n>(
-        &self,
-        compiled: &'a Compiled,
-        written: &'n str,
-        budget: &'a Budget,
-    ) -> Result<(Objects, &'n str, Scheduler<'a>), Diagnostic> {
-        let prefixed = written.split_once('.').and_then(|(objects, name)| Some((Objects::parse(objects)?, name)));
-        let (objects, name) = prefixed.unwrap_or((self.objects, written));
-        let scheduler =
-            Scheduler::named(compiled.program(objects), name, budget).ok_or_else(|| match Adversary::parse(name) {
-                Some(_) => Diagnostic::unplaced(format!("`{name}` is a class of adversaries, and not one to simulate"))
-                    .help("`slc analyze` finds the best of a class; simulate `random`, `round_robin` or a script"),
-                None => Diagnostic::unplaced(format!("there is no adversary `{name}`"))
-                    .offer(name, simulate::names(&compiled.atomic)),
-            })?;
-        Ok((compiled.version(objects), name, scheduler))
-    }
-
-    /// The run to show step by step, if that is what was asked for.
-    fn one_run(&self, compiled: &Compiled, budget: &Budget) -> Result<Option<(Objects, Schedule)>, Diagnostic> {
-        let Some(run) = self.show_run else {
-            let from_file = self.schedule_file.as_deref().map(super::schedules::read).transpose()?;
-            let schedule = from_file.or(self.schedule.as_deref().map(Vec::from));
-            return Ok(schedule.map(|schedule| (compiled.version(self.objects), schedule)));
+    /// The run to show step by step, if that is what the flags ask for.
+    fn replay_request(&self, compiled: &Compiled, budget: &Budget) -> Result<Option<ReplayRequest<'_>>, Rejection> {
+        let (objects, schedule) = if let Some(run) = self.show_run {
+            driver::simulate::schedule_of_run(compiled, &self.request(&self.adversary[0]), run, budget)?
+        } else if let Some(path) = &self.schedule_file {
+            (self.objects, schedules::read(path)?)
+        } else if let Some(schedule) = &self.schedule {
+            (self.objects, schedule.to_vec())
+        } else {
+            return Ok(None);
         };
-        let (objects, _, scheduler) = self.scheduler(compiled, &self.adversary[0], budget)?;
-        Ok(Some((
-            objects,
-            simulate::schedule(compiled.program(objects), &scheduler, self.options(compiled), run, budget),
-        )))
-    }
-
-    /// Reports what went wrong, and also gives it in a few words.
-    fn simulation<'a>(
-        &self,
-        compiled: &'a Compiled,
-        written: &'a str,
-        budget: &Budget,
-        console: &mut Console,
-    ) -> Result<(Report<'a>, Option<String>), Diagnostic> {
-        let (objects, adversary, scheduler) = self.scheduler(compiled, written, budget)?;
-        let options = self.options(compiled);
-        let simulation =
-            supervise(budget, || simulate::simulate(compiled.program(objects), &scheduler, options, budget));
-        let mut trouble = None;
-        if let Some((run, problem)) = &simulation.problem {
-            let replay = Replay::new(compiled, objects, super::schedules::keep);
-            let flags = format!(
-                "--adversary {adversary} --seed {} --max-steps {} --show-run {run}",
-                self.seed, options.max_steps
-            );
-            let is_long = matches!(problem, Problem::Run(run) if run.schedule.len() > LONGEST_SCHEDULE);
-            console.problem_with(
-                problem,
-                replay,
-                is_long.then(|| replay.with_flags(&flags.split(' ').map(String::from).collect::<Vec<_>>())),
-            );
-            trouble = Some(problem::diagnostic(problem, Setting::of(compiled, objects)).title);
-        } else if simulation.cut_short > 0 {
-            let title = format!(
-                "{} had not ended after {} steps",
-                count(simulation.cut_short, "run"),
-                grouped(options.max_steps)
-            );
-            let error = Diagnostic::unplaced(title)
-                .help("a mean of the other runs may be far off: raise `--max-steps`, or look at one with `--show-run`");
-            console.error(Status::Limit, "limit", &error, compiled.sources());
-        }
-        Ok((Report { simulation, compiled, adversary, objects, seed: self.seed }, trouble))
+        Ok(Some(ReplayRequest { schedule, objects, atomic_inside: self.atomic_inside.as_deref() }))
     }
 }

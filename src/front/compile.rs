@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use crate::base::diagnostic::{Diagnostic, count};
+use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::base::source::{File, Origin, Sources};
 use crate::front::check::load::{self, Modules};
@@ -34,13 +34,13 @@ pub struct Compiled<'a> {
     /// The generated processes, if the program has a subject.
     pub client: Option<lower::Client>,
     pub atomic: ir::Program,
-    /// `None` if the program uses no `impl`.
+    /// The program as written, or `None` if it uses no `impl`.
     pub implemented: Option<ir::Program>,
-    /// None are left if a constant was changed, since they speak of the constants as written.
+    /// The claims to judge. None are left if a constant was changed, since they speak of the constants as written.
     pub claims: Vec<Claim>,
-    /// How many were set aside for that reason.
+    /// How many claims were set aside because a constant was changed.
     pub claims_set_aside: usize,
-    /// Those of the checker, and those that depend on constants.
+    /// The warnings of the checker, and those that depend on constants.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -50,7 +50,13 @@ impl From<Diagnostic> for Rejection {
     }
 }
 
-/// A name such as `std.stack` is a module of the library, unless there is such a file.
+impl<'a> From<&'a Compiled<'_>> for ir::Versions<'a> {
+    fn from(compiled: &'a Compiled) -> ir::Versions<'a> {
+        ir::Versions { atomic: &compiled.atomic, implemented: compiled.program(Objects::Implemented) }
+    }
+}
+
+/// Reads a source file. A name such as `std.stack` is a module of the library, unless there is such a file.
 pub fn read(path: &Path) -> Result<File, Rejection> {
     let module = load::LIBRARY.iter().find(|(name, _)| path.as_os_str() == format!("std.{name}").as_str());
     if let Some((name, text)) = module.filter(|_| !path.exists()) {
@@ -102,7 +108,7 @@ impl Checked {
         self.compile_with(defines, None)
     }
 
-    /// There must be a client exactly if there is a subject.
+    /// Lowers both versions of the program. There must be a client exactly if there is a subject.
     pub fn compile_with(
         &self,
         defines: &[(String, i64)],
@@ -151,19 +157,6 @@ impl Compiled<'_> {
         let options =
             lower::Options { objects: Objects::Implemented, atomic_inside: Some(declaration), defines, client };
         Ok(self.checked.lower(options)?.program)
-    }
-
-    /// For `--deny-warnings`.
-    pub fn deny_warnings(&self) -> Result<(), Rejection> {
-        match self.warnings.len() {
-            0 => Ok(()),
-            number => Err(Diagnostic::unplaced(format!(
-                "`{}` has {}, which `--deny-warnings` forbids",
-                self.sources().file(Sources::MAIN).name,
-                count(number, "warning")
-            ))
-            .into()),
-        }
     }
 
     /// Which version stands for `objects`: a program with no `impl` has only the atomic one.

@@ -15,10 +15,10 @@ use crate::ir::{Class, ProcessId, Ty};
 
 /// The processes of a file.
 pub struct Roster {
-    /// For each one's datum, its place in `names`.
+    /// The place in `names` of each process, by the number of the datum that names it.
     places: FxHashMap<u32, usize>,
     names: Vec<String>,
-    /// What `self` is for each: its name, if all names are small numbers, and else its place.
+    /// What `self` is for each process: its name, if all names are small numbers, and else its place.
     numbers: Vec<ProcessId>,
     pub procs: usize,
 }
@@ -26,9 +26,9 @@ pub struct Roster {
 #[derive(Clone, Copy)]
 enum Activity {
     Idle,
-    /// In the call at this index, which that event began.
+    /// The process is in the call at this index, which that event began.
     Calling(usize, Event),
-    /// After an `info`.
+    /// The process has had an `info`, and may do nothing more.
     Gone,
 }
 
@@ -60,7 +60,7 @@ impl Roster {
     }
 }
 
-/// `line_of` gives the line of an offset.
+/// Pairs each invocation with its answer. `line_of` gives the line of an offset.
 pub fn pair(
     events: &Events,
     roster: Roster,

@@ -89,7 +89,7 @@ impl<'a> Pace<'a> {
     }
 }
 
-/// The format is told from how the text begins.
+/// Reads the events of a text, whose format is told from how it begins.
 pub fn read(text: &str, budget: &Budget) -> Result<Events, Unread> {
     let (mut events, mut reader, mut pace) = (Events::default(), Reader::new(text, 0), Pace::new(budget));
     match reader.peek() {
@@ -112,7 +112,7 @@ pub fn read(text: &str, budget: &Budget) -> Result<Events, Unread> {
     Ok(events)
 }
 
-/// Those that are not blank, each with its offset.
+/// The lines that are not blank, each with its offset.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let ends = text.split_inclusive('\n').scan(0, |end, line| Some((std::mem::replace(end, *end + line.len()), line)));
     ends.map(|(at, line)| (at + line.len() - line.trim_start().len(), line.trim())).filter(|(_, line)| !line.is_empty())
@@ -169,7 +169,7 @@ impl Events {
         Ok(())
     }
 
-    /// One vector or list of maps, or the maps alone.
+    /// Reads EDN: one vector or list of maps, or the maps alone.
     fn edn(&mut self, mut reader: Reader, mut pace: Pace) -> Result<(), Unread> {
         let opened = reader.at;
         let closer = reader
@@ -191,7 +191,7 @@ impl Events {
             .map_or(Ok(()), |_| Err(Malformed::new(reader.at, "this comes after the end of the history").into()))
     }
 
-    /// The line runs from `at` to the end of `text`.
+    /// Reads the line of a Jepsen log that runs from `at` to the end of `text`.
     fn log_line(&mut self, text: &str, at: usize) -> Result<(), Malformed> {
         const SOURCE: &str = "jepsen.util";
         let fields = text[at..]

@@ -1,85 +1,70 @@
-//! Checks history files against a type that is written on the command line.
+//! Checks the history in a file against an atomic object.
 
-use std::path::Path;
-
-use rustc_hash::FxHashMap;
-
-use super::Checked;
+use super::CheckedHistory;
 use super::calls::{self, Roster};
-use super::events::{self, Malformed, Unread};
+use super::events::{self, Events, Malformed, Unread};
 use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::source::{File, Origin, Sources, Span};
-use crate::base::{encoding, limits};
-use crate::front::compile::{self, Rejection};
-use crate::front::lower::Client;
+use crate::base::source::{File, Sources, Span};
 use crate::ir::interpreter::Frozen;
 use crate::ir::spec::Spec;
 use crate::ir::{LayoutId, NodeRef, Program};
 
-pub struct Checker<'a> {
-    /// A program whose subject is the type.
-    checked: &'a compile::Checked,
-    defines: &'a [(String, i64)],
-    /// A program that declares just that object, for each number of processes met so far.
-    programs: FxHashMap<usize, Program>,
+/// A file whose events have been read, but not yet paired into calls on a type.
+pub struct HistoryFile {
+    file: File,
+    events: Events,
+    roster: Roster,
 }
 
-impl<'a> Checker<'a> {
-    pub fn new(checked: &'a compile::Checked, defines: &'a [(String, i64)]) -> Checker<'a> {
-        Checker { checked, defines, programs: FxHashMap::default() }
-    }
+/// Why a file has no verdict.
+pub enum FileError {
+    /// The file, which `sources` holds, is not a history of the object.
+    Malformed {
+        sources: Sources,
+        error: Box<Diagnostic>,
+    },
+    Limit(Limit),
+}
 
-    pub fn check_file(&mut self, path: &Path, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
-        // The bytes and their text are held together. A file past the limit is refused unread.
-        let size = path.metadata().map(|file| file.len()).ok().filter(|&size| size <= limits::HISTORY_BYTES);
-        if let Err(limit) = budget.reserve(2 * size.unwrap_or(0) as usize) {
-            return Ok(Err(limit));
+impl HistoryFile {
+    pub fn parse(file: File, budget: &Budget) -> Result<HistoryFile, FileError> {
+        match events::read(&file.text, budget) {
+            Ok(events) => Ok(HistoryFile { file, roster: Roster::new(&events), events }),
+            Err(unread) => Err(FileError::new(file, unread)),
         }
-        let text = encoding::read(path, limits::HISTORY_BYTES).map_err(Diagnostic::unplaced)?.text;
-        self.check(File::new(path.display().to_string(), Origin::Disk(path.into()), text), budget)
     }
 
-    pub fn check(&mut self, file: File, budget: &Budget) -> Result<Result<Checked, Limit>, Rejection> {
-        let events = match events::read(&file.text, budget) {
-            Ok(events) => events,
-            Err(unread) => return give_up(file, unread),
-        };
-        let roster = Roster::new(&events);
-        let program = self.program(roster.procs)?;
+    /// The number of processes that the object must be made for.
+    pub fn procs(&self) -> usize {
+        self.roster.procs
+    }
+
+    /// Checks the history against the one atomic object that `program` declares.
+    pub fn check(self, program: &Program, budget: &Budget) -> Result<CheckedHistory, FileError> {
+        let HistoryFile { file, events, roster } = self;
         let class = program.group(program.layout(LayoutId::ROOT).groups[0]).class;
         let mut spec = Spec::new(program, class, &program.heap[NodeRef::ROOT].objects[0], Frozen::new(program), budget);
         match calls::pair(&events, roster, program.class(class), &mut spec, |at| file.line_of(at as u32), budget) {
             Ok(history) => {
+                // The search may need the memory that the text takes.
                 drop((events, file));
-                Ok(budget.check().and_then(|()| history.check(&mut spec, budget)))
+                budget.check().and_then(|()| history.check(&mut spec, budget)).map_err(FileError::Limit)
             }
-            Err(unread) => give_up(file, unread),
+            Err(unread) => Err(FileError::new(file, unread)),
         }
-    }
-
-    fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
-        if !self.programs.contains_key(&procs) {
-            let client = Client { procs, calls: 0, values: Vec::new() };
-            let program = self.checked.compile_with(self.defines, Some(client))?.atomic;
-            if program.layout(LayoutId::ROOT).slots != 1 {
-                return Err(Diagnostic::unplaced("`--type` must make one object")
-                    .help("for example, `--type 'Cas<int?>(none)'`")
-                    .into());
-            }
-            self.programs.insert(procs, program);
-        }
-        Ok(&self.programs[&procs])
     }
 }
 
-fn give_up(file: File, unread: Unread) -> Result<Result<Checked, Limit>, Rejection> {
-    let Malformed { at, message } = match unread {
-        Unread::Malformed(malformed) => malformed,
-        Unread::Limit(limit) => return Ok(Err(limit)),
-    };
-    let end = file.text[at..].find('\n').map_or(file.text.len(), |length| at + length);
-    let mut sources = Sources::default();
-    let span = Span::new(sources.add(file), at, end);
-    Err(Rejection { sources, errors: vec![Diagnostic::new(span, message).label("here")] })
+impl FileError {
+    fn new(file: File, unread: Unread) -> FileError {
+        let Malformed { at, message } = match unread {
+            Unread::Malformed(malformed) => malformed,
+            Unread::Limit(limit) => return FileError::Limit(limit),
+        };
+        let end = file.text[at..].find('\n').map_or(file.text.len(), |length| at + length);
+        let mut sources = Sources::default();
+        let span = Span::new(sources.add(file), at, end);
+        FileError::Malformed { sources, error: Box::new(Diagnostic::new(span, message).label("here")) }
+    }
 }

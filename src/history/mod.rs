@@ -21,7 +21,7 @@ pub use search::{Call, linearize};
 const CALLS_SHOWN: usize = 200;
 
 pub struct History {
-    /// In the order of their invocations.
+    /// The calls, in the order of their invocations.
     calls: Vec<Call>,
     origins: Vec<Origin>,
     processes: Vec<String>,
@@ -31,12 +31,12 @@ pub struct History {
 struct Origin {
     /// A place in `History::processes`.
     process: usize,
-    /// In a file, where the call is invoked and answered.
+    /// The lines on which the call is invoked and answered, if it comes from a file.
     lines: Option<(usize, Option<usize>)>,
 }
 
 /// What the check of a history found.
-pub struct Checked {
+pub struct CheckedHistory {
     pub calls: usize,
     pub processes: usize,
     /// The first calls or, if there is a violation, those that lead up to it.
@@ -50,7 +50,7 @@ pub struct Violation {
     /// How many calls that order has in all.
     pub ordered: usize,
     pub stuck: Described,
-    /// The others that are open when it returns, and are not in the order.
+    /// The other calls that are open when the stuck one returns, and are not in the order.
     pub open: Vec<Described>,
     pub possible: Vec<Possibility>,
 }
@@ -69,12 +69,12 @@ pub struct Described {
 }
 
 impl History {
-    pub fn check(&self, spec: &mut Spec, budget: &Budget) -> Result<Checked, Limit> {
+    pub fn check(&self, spec: &mut Spec, budget: &Budget) -> Result<CheckedHistory, Limit> {
         let found = linearize(&self.calls, spec, budget)?;
         let describe = |call| self.describe(call, spec);
         let (calls, processes) = (self.calls.len(), self.processes.len());
         let Some(found) = found else {
-            return Ok(Checked {
+            return Ok(CheckedHistory {
                 calls,
                 processes,
                 excerpt: (0..calls.min(CALLS_SHOWN)).map(describe).collect(),
@@ -85,7 +85,9 @@ impl History {
         let end = |call: usize| self.calls[call].returned.map_or(usize::MAX, |(position, _)| position);
         let begun = self.calls.partition_point(|call| call.invoked < end(found.stuck));
         let mut is_placed = vec![false; calls];
-        found.order.iter().for_each(|&(call, _)| is_placed[call] = true);
+        for &(call, _) in &found.order {
+            is_placed[call] = true;
+        }
         let open: Vec<usize> = (0..begun).filter(|&call| end(call) > end(found.stuck) && !is_placed[call]).collect();
         let order = found.order[found.order.len().saturating_sub(CALLS_SHOWN)..].iter();
         let violation = Violation {
@@ -102,7 +104,7 @@ impl History {
         };
         let excerpt =
             (found.stuck..begun.saturating_sub(CALLS_SHOWN)).take(1).chain(begun.saturating_sub(CALLS_SHOWN)..begun);
-        Ok(Checked { calls, processes, excerpt: excerpt.map(describe).collect(), violation: Some(violation) })
+        Ok(CheckedHistory { calls, processes, excerpt: excerpt.map(describe).collect(), violation: Some(violation) })
     }
 
     fn describe(&self, index: usize, spec: &Spec) -> Described {

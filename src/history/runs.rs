@@ -1,34 +1,34 @@
 //! Checks the calls that native runs record against the types of their objects.
 
-use super::{Call, Checked, Described, History, Origin, linearize};
+use super::{Call, CheckedHistory, Described, History, Origin, linearize};
 use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::Diagnostic;
 use crate::ir::interpreter::Frozen;
 use crate::ir::spec::Spec;
-use crate::ir::{Implemented, Kind, Program, Ty};
-use crate::native::RecordedCall;
+use crate::ir::{Implemented, Kind, Program, RecordedCall, Ty};
 
 /// What a type has learnt is kept from run to run, up to this many transitions.
 const REMEMBERED: usize = 1 << 18;
 
-pub struct Checker<'a> {
+/// Checks the histories of one run after another, as a run-time monitor does.
+pub struct RunMonitor<'a> {
     program: &'a Program,
     budget: &'a Budget,
     specs: Vec<Spec<'a>>,
-    /// In all the runs so far.
+    /// The number of calls in all the runs so far.
     pub calls: u64,
 }
 
-/// A history that is not linearizable.
-pub struct Offence {
+/// A run in which the history of one object is not linearizable.
+pub struct NonLinearizableRun {
     pub object: usize,
-    pub checked: Checked,
-    /// All of it, each call with its process's number.
+    pub checked: CheckedHistory,
+    /// The whole history, each call with its process's number.
     pub calls: Vec<(usize, Described)>,
 }
 
-impl<'a> Checker<'a> {
-    pub fn new(program: &'a Program, budget: &'a Budget) -> Result<Checker<'a>, Diagnostic> {
+impl<'a> RunMonitor<'a> {
+    pub fn new(program: &'a Program, budget: &'a Budget) -> Result<RunMonitor<'a>, Diagnostic> {
         for object in &program.implemented {
             let ops = program.class(object.spec).ops.iter();
             if ops
@@ -40,7 +40,7 @@ impl<'a> Checker<'a> {
                 return Err(error.label("this object's do").help("`slc verify` can judge it"));
             }
         }
-        Ok(Checker {
+        Ok(RunMonitor {
             program,
             budget,
             specs: program.implemented.iter().map(|object| spec(program, object, budget)).collect(),
@@ -48,8 +48,8 @@ impl<'a> Checker<'a> {
         })
     }
 
-    /// The calls of one run, in any order.
-    pub fn check(&mut self, recorded: &mut [RecordedCall]) -> Result<Option<Offence>, Limit> {
+    /// Checks the calls of one run, which may come in any order.
+    pub fn check(&mut self, recorded: &mut [RecordedCall]) -> Result<Option<NonLinearizableRun>, Limit> {
         self.calls += recorded.len() as u64;
         recorded.sort_unstable_by_key(|call| (call.object, call.invoked));
         for recorded in recorded.chunk_by(|one, other| one.object == other.object) {
@@ -77,7 +77,7 @@ impl<'a> Checker<'a> {
                     .enumerate()
                     .map(|(index, call)| (call.process.index(), history.describe(index, spec)))
                     .collect();
-                return Ok(Some(Offence { object, checked: history.check(spec, self.budget)?, calls }));
+                return Ok(Some(NonLinearizableRun { object, checked: history.check(spec, self.budget)?, calls }));
             }
         }
         Ok(None)

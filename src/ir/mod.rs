@@ -12,6 +12,7 @@ mod heap;
 pub mod interpreter;
 mod liveness;
 mod operands;
+mod recorded;
 mod reg_set;
 mod script;
 pub mod spec;
@@ -20,6 +21,7 @@ mod tidy;
 mod ty;
 mod value;
 mod verify;
+mod versions;
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -29,10 +31,12 @@ pub use entries::Entries;
 pub use fault::{Failure, Fault};
 pub use heap::{Heap, NodeRef, Record};
 pub use liveness::{Liveness, Observed};
+pub use recorded::RecordedCall;
 pub use reg_set::RegSet;
 pub use script::{Command, Reply, Script};
 pub use ty::{Composite, Kind, Ty};
 pub use value::Value;
+pub use versions::Versions;
 
 use crate::base::source::Span;
 

@@ -26,8 +26,7 @@ use std::time::Duration;
 
 use crate::base::budget::{Budget, Limit};
 use crate::base::source::Span;
-use crate::ir::{Failure, ProcessId, Program, Value};
-pub use probes::RecordedCall;
+use crate::ir::{Failure, ProcessId, Program, RecordedCall, Value};
 
 /// How often the calling thread looks at the budget.
 const WATCH_INTERVAL: Duration = Duration::from_millis(5);
@@ -55,7 +54,7 @@ impl<'a> Options<'a> {
 
 /// All but `ending` speak only of the runs that were completed.
 #[derive(Clone, Debug)]
-pub struct Report {
+pub struct RunSummary {
     pub runs: u64,
     /// Each process's result in the last run. Empty if there was none.
     pub results: Vec<Value>,
@@ -100,7 +99,7 @@ pub fn emit(program: &Program) -> Result<String, Limit> {
     compile::text(program, &plan::Plan::new(program))
 }
 
-pub fn run(program: &Program, options: &Options, budget: &Budget) -> Report {
+pub fn run(program: &Program, options: &Options, budget: &Budget) -> RunSummary {
     runner::run(program, options, budget)
         .unwrap_or_else(|limit| tally::Tally::new(program).into_report(Ending::Stopped { limit, standing: Vec::new() }))
 }

@@ -3,8 +3,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::base::random::Random;
-use crate::ir::ProcessId;
-use crate::ir::interpreter::Words;
+use crate::ir::{ProcessId, RecordedCall};
 
 /// The longest pause, as a power of two of spins.
 const LONGEST_PAUSE: u64 = 8;
@@ -14,20 +13,6 @@ const LONGEST_PAUSE: u64 = 8;
 pub struct Probes {
     pub records: bool,
     pub jitter: bool,
-}
-
-/// A call on one of the program's implemented objects.
-///
-/// Its ends are tickets from one atomic counter, taken before its first step and after its last. So a call that returns
-/// before another is invoked really did, on any machine and whatever its clocks say.
-#[derive(Clone, Debug)]
-pub struct RecordedCall {
-    pub process: ProcessId,
-    pub object: u32,
-    pub op: u32,
-    pub args: Words,
-    pub invoked: u64,
-    pub returned: Option<(u64, Words)>,
 }
 
 /// One thread's probes in one run.

@@ -13,14 +13,14 @@ use super::plan::Plan;
 use super::probes::Probes;
 use super::tally::Tally;
 use super::worker::{Halt, Shared, Worker, read_value};
-use super::{Ending, Options, Report, WATCH_INTERVAL};
+use super::{Ending, Options, RunSummary, WATCH_INTERVAL};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::{Measure, ProcessId, Program};
 
 /// The stack that a thread needs besides its routine's: for helpers, and for reading deeply nested values.
 const STACK_BYTES: usize = 1 << 20;
 
-pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<Report, Limit> {
+pub fn run(program: &Program, options: &Options, budget: &Budget) -> Result<RunSummary, Limit> {
     if most_threads().is_some_and(|most| program.procs > most) {
         return Err(too_many_threads(program));
     }

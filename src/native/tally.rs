@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use rustc_hash::FxHashMap;
 
-use super::{Ending, Outcome, Report};
+use super::{Ending, Outcome, RunSummary};
 use crate::ir::{Program, Value};
 
 /// The most distinct outcomes that are listed, and the most parts that they may have in all.
@@ -46,10 +46,10 @@ impl Tally {
         self.time += time;
     }
 
-    pub fn into_report(self, ending: Ending) -> Report {
+    pub fn into_report(self, ending: Ending) -> RunSummary {
         let mut outcomes: Vec<_> = self.outcomes.into_iter().map(|(results, runs)| Outcome { results, runs }).collect();
         outcomes.sort_by(|a, b| (Reverse(a.runs), &a.results).cmp(&(Reverse(b.runs), &b.results)));
-        Report {
+        RunSummary {
             runs: self.runs,
             results: self.last,
             outcomes,

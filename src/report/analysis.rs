@@ -1,7 +1,5 @@
 //! The results of `slc analyze`: a table for each query, and the strategies if they were asked for.
 
-use serde_json::{Value as Json, json};
-
 use super::lanes::{self, Detail};
 use super::picture::{Page, runs};
 use super::story::Setting;
@@ -12,10 +10,11 @@ use crate::analyze::{Analysis, Omission, Row};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::model::{Objects, Scheduler};
 use crate::base::number::Bounds;
+use crate::driver::analyze::Analyzed;
 use crate::front::compile::Compiled;
 use crate::ir::{Goal, Query};
 
-pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
+pub fn text(&Analyzed { compiled, ref analysis, is_explained, .. }: &Analyzed) -> String {
     let mut sections = Vec::new();
     for query in &compiled.atomic.queries {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
@@ -23,11 +22,10 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
             sections.push(format!("{}\n{}", heading(query, compiled), table(&query_table(query, &rows), "  ")));
         }
         let symmetries = symmetry_notes(&rows, compiled);
-        sections
-            .last_mut()
-            .into_iter()
-            .for_each(|last| last.extend(symmetries.iter().map(|note| format!("  {note}\n"))));
-        for (row, explanation) in rows.iter().filter_map(|row| Some((row, row.explanation.as_ref()?))) {
+        if let Some(last) = sections.last_mut() {
+            last.extend(symmetries.iter().map(|note| format!("  {note}\n")));
+        }
+        for (row, explanation) in strategies(&rows).into_iter().filter(|_| is_explained) {
             let setting = Setting::of(compiled, row.key.objects);
             let lanes = lanes::render(&explanation::story(explanation), setting, Detail::FoldedCalls);
             sections.push(format!("{}\n\n{lanes}", explanation::headline(row, explanation, setting)));
@@ -41,9 +39,8 @@ pub fn text(analysis: &Analysis, compiled: &Compiled) -> String {
     sections.join("\n")
 }
 
-/// The strategies are those of `explained`. Of each query's, the first that gains is open, or else the last
-/// that is a tree.
-pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page: &mut Page) {
+/// Draws each query's table and strategies. The first strategy that gains is open, or else the last that is a tree.
+pub fn draw(&Analyzed { compiled, ref analysis, is_explained, .. }: &Analyzed, page: &mut Page) {
     for query in &compiled.atomic.queries {
         let rows: Vec<&Row> = analysis.rows.iter().filter(|row| row.key.query == query.name).collect();
         if rows.is_empty() {
@@ -51,8 +48,8 @@ pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page
         }
         page.heading(format!("`{}`", heading(query, compiled)));
         page.table(query_table(query, &rows));
-        let of_query = explained.rows.iter().filter(|row| row.key.query == query.name);
-        let strategies: Vec<_> = of_query.filter_map(|row| Some((row, row.explanation.as_ref()?))).collect();
+        // A problem is what the page should show, unless the strategies were asked for.
+        let strategies = if is_explained || analysis.problem.is_none() { strategies(&rows) } else { Vec::new() };
         let is_gain = |row: &Row| row.key.objects == Objects::Implemented && gains(query, &rows, &row.key.scheduler);
         let last_tree = strategies.iter().rposition(|(_, it)| !matches!(it, Explanation::Cases(_)));
         let open = strategies.iter().position(|(row, _)| is_gain(row)).or(last_tree).or(Some(0));
@@ -63,13 +60,19 @@ pub fn draw(analysis: &Analysis, explained: &Analysis, compiled: &Compiled, page
             add(page, headline, runs::story(&explanation::story(explanation), setting));
         }
     }
-    notes(analysis).into_iter().for_each(|note| page.paragraph(note));
-    if analysis.problem.is_none() && explained.problem.is_some() {
+    for note in notes(analysis) {
+        page.paragraph(note);
+    }
+    if analysis.problem.is_none() && analysis.lacks_illustrations {
         page.paragraph("Drawing the strategies takes a large search. Ask for it with `--explain`.");
     }
 }
 
-/// Each only once, and with its version only if the two differ.
+fn strategies<'a>(rows: &[&'a Row]) -> Vec<(&'a Row, &'a Explanation)> {
+    rows.iter().filter_map(|&row| Some((row, row.explanation.as_ref()?))).collect()
+}
+
+/// Describes each symmetry once, and names its version only if the two versions differ.
 fn symmetry_notes(rows: &[&Row], compiled: &Compiled) -> Vec<String> {
     let of = |objects| {
         let row = rows.iter().find(|row| row.key.objects == objects && !row.symmetries.is_empty());
@@ -81,10 +84,12 @@ fn symmetry_notes(rows: &[&Row], compiled: &Compiled) -> Vec<String> {
     let labelled = |label: &str, notes: Vec<String>| {
         notes.iter().map(|note| format!("Symmetry{label}: {note}")).collect::<Vec<_>>()
     };
-    match () {
-        () if atomic.is_empty() => labelled("", implemented),
-        () if implemented.is_empty() || atomic == implemented => labelled("", atomic),
-        () => [labelled(", atomic", atomic), labelled(", implemented", implemented)].concat(),
+    if atomic.is_empty() {
+        labelled("", implemented)
+    } else if implemented.is_empty() || atomic == implemented {
+        labelled("", atomic)
+    } else {
+        [labelled(", atomic", atomic), labelled(", implemented", implemented)].concat()
     }
 }
 
@@ -112,21 +117,6 @@ pub fn omission(why: Omission) -> &'static str {
         Omission::TooLarge => "The optimum of the script's class takes a large search. Ask for it with `--adversary`.",
         Omission::OfflineSteps => "The offline adversary is not worked out for `steps`.",
     }
-}
-
-pub fn json(analysis: &Analysis, compiled: &Compiled) -> Vec<Json> {
-    let one = |row: &Row| {
-        let mut object = json!({"query": *row.key.query, "objects": row.key.objects.word(), "adversary": row.key.scheduler.to_string()});
-        super::merge(&mut object, numbers::bounds_json(&row.value));
-        object["states"] = json!(row.states);
-        object["symmetry"] =
-            row.symmetries.iter().map(|it| symmetry::json(it, Setting::of(compiled, row.key.objects))).collect();
-        if let Some(explanation) = &row.explanation {
-            object["strategy"] = explanation::json(explanation, Setting::of(compiled, row.key.objects));
-        }
-        object
-    };
-    analysis.rows.iter().map(one).collect()
 }
 
 /// The query as it was written, on one line.

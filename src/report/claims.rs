@@ -1,13 +1,10 @@
 //! Claims, once judged.
 
-use serde_json::{Value as Json, json};
-
-use super::{diagnostics, numbers};
+use super::numbers;
 use crate::base::diagnostic::{Diagnostic, count};
-use crate::base::source::Sources;
-use crate::front::claim::{Fact, Judgement};
+use crate::driver::claims::{Fact, Judgement};
 
-/// `None` for a claim that holds.
+/// Describes a claim that is false or unknown, and gives `None` for one that holds.
 pub fn diagnostic(judgement: &Judgement) -> Option<Diagnostic> {
     let mut error = match judgement.holds {
         Some(true) => return None,
@@ -25,7 +22,7 @@ pub fn diagnostic(judgement: &Judgement) -> Option<Diagnostic> {
     Some(error)
 }
 
-/// `3 claims hold, 1 is false`.
+/// Counts the judgements, as in `3 claims hold, 1 is false`.
 pub fn summary(judgements: &[Judgement]) -> String {
     let tally = |holds| judgements.iter().filter(|judgement| judgement.holds == holds).count();
     let held = tally(Some(true));
@@ -36,9 +33,4 @@ pub fn summary(judgements: &[Judgement]) -> String {
         }
     }
     text
-}
-
-pub fn json(judgements: &[Judgement], sources: &Sources) -> Json {
-    let one = |Judgement { span, holds, .. }: &Judgement| json!({"claim": sources.text(*span), "place": diagnostics::place(*span, sources), "holds": holds});
-    judgements.iter().map(one).collect()
 }

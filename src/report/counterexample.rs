@@ -1,17 +1,13 @@
-//! Counterexamples as stories, and as JSON.
+//! Counterexamples as stories.
 
-use serde_json::{Value as Json, json};
-
-use super::diagnostics::place;
 use super::lanes::Detail;
-use super::numbers::value_json;
-use super::story::{Setting, Story, answered, is_nothing, operation_json};
+use super::story::{Setting, Story, answered, is_nothing};
 use crate::base::diagnostic::list;
 use crate::base::model::Verdict;
 use crate::ir::Value;
 use crate::ir::spec::Possibility;
 use crate::search::machine::TraceStep;
-use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding, Run};
+use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding};
 
 /// How many of the last calls of an order are listed.
 const ORDER_SHOWN: usize = 12;
@@ -78,43 +74,6 @@ impl Narrator<'_> {
                 };
                 (Story { branches: vec![cycle], ..self.steps(&run.steps[..*start]) }, Detail::FoldedCalls)
             }
-        }
-    }
-
-    pub fn json(&self, counterexample: &Counterexample) -> Json {
-        match counterexample {
-            Counterexample::History { run, order, impasse } => {
-                json!({"kind": "history", "steps": self.steps_json(run, 0), "order": self.order_json(order), "unplaced": self.impasse_json(impasse)})
-            }
-            Counterexample::Promises(refutation) => {
-                let pair = open_pair(refutation).map(|(one, other)| [self.call_json(one), self.call_json(other)]);
-                let mut object = json!({"kind": "promises", "reorderable": pair});
-                super::merge(&mut object, self.refutation_json(refutation));
-                object
-            }
-            Counterexample::Mark { run, order, fault, .. } => {
-                let mut object =
-                    json!({"kind": "mark", "steps": self.steps_json(run, 0), "order": self.order_json(order)});
-                let more = match fault {
-                    MarkFault::Unmarked { call, returned } => {
-                        json!({"call": self.call_json(call), "mark": null, "returned": value_json(returned)})
-                    }
-                    MarkFault::Misplaced { call, mark, implied, returned } => json!({
-                        "call": self.call_json(call),
-                        "mark": place(*mark, self.setting.sources),
-                        "implied": possibility_json(implied),
-                        "returned": returned.as_ref().map(value_json),
-                    }),
-                };
-                super::merge(&mut object, more);
-                object
-            }
-            Counterexample::Loop { run, start, starved } => json!({
-                "kind": "loop",
-                "steps": self.setting.steps_json(&run.steps[..*start]),
-                "loop": self.steps_json(run, *start),
-                "starved": self.call_json(starved),
-            }),
         }
     }
 
@@ -189,42 +148,6 @@ impl Narrator<'_> {
             }
         }
     }
-
-    fn steps_json(&self, run: &Run, start: usize) -> Json {
-        self.setting.steps_json(&run.steps[start..])
-    }
-
-    fn call_json(&self, call: &CallBy) -> Json {
-        let mut object = json!({"process": self.setting.program.process_name(call.process)});
-        super::merge(&mut object, operation_json(&call.operation));
-        object
-    }
-
-    fn order_json(&self, order: &[Ordered]) -> Json {
-        let one = |ordered: &Ordered| {
-            let mut object = self.call_json(&ordered.call);
-            object["response"] = value_json(&ordered.response);
-            object
-        };
-        order.iter().map(one).collect()
-    }
-
-    fn impasse_json(&self, impasse: &Impasse) -> Json {
-        let possible: Json = impasse.possible.iter().map(possibility_json).collect();
-        json!({"call": self.call_json(&impasse.call), "returned": value_json(&impasse.returned), "possible": possible})
-    }
-
-    fn refutation_json(&self, refutation: &Refutation) -> Json {
-        let mut object = json!({"promised": self.order_json(&refutation.promised), "steps": self.steps_json(&refutation.run, refutation.start)});
-        match &refutation.ending {
-            RefutationEnding::Fork(branches) => {
-                object["branches"] = branches.iter().map(|branch| self.refutation_json(branch)).collect()
-            }
-            RefutationEnding::Broken(impasse) => object["unplaced"] = self.impasse_json(impasse),
-            RefutationEnding::Elided => object["elided"] = json!(true),
-        }
-        object
-    }
 }
 
 /// The last of `items` under a heading, one to a line. Nothing if there are none.
@@ -243,7 +166,7 @@ pub fn returns(value: &Value) -> String {
     if is_nothing(value) { "returns".into() } else { format!("returns {value}") }
 }
 
-/// `gives 1 or 2`, `blocks it`.
+/// Says what a type could do with a call, as in `gives 1 or 2` or `blocks it`.
 pub fn possibilities(possible: &[Possibility]) -> String {
     const MOST: usize = 12;
     let mut values: Vec<String> = possible
@@ -263,16 +186,8 @@ pub fn possibilities(possible: &[Possibility]) -> String {
     list(&gives.into_iter().chain(others).collect::<Vec<_>>(), "or")
 }
 
-pub fn possibility_json(possibility: &Possibility) -> Json {
-    match possibility {
-        Possibility::Gives(value) => json!({"response": value_json(value)}),
-        Possibility::Blocks => json!({"blocks": true}),
-        Possibility::Fails(fault) => json!({"fails": fault.to_string()}),
-    }
-}
-
 /// The two calls at which the first two orders that could be promised part ways.
-fn open_pair(refutation: &Refutation) -> Option<(&CallBy, &CallBy)> {
+pub fn open_pair(refutation: &Refutation) -> Option<(&CallBy, &CallBy)> {
     let RefutationEnding::Fork(branches) = &refutation.ending else { return None };
     let mut pairs = branches[1].promised.iter().zip(&branches[0].promised).map(|(one, other)| (&one.call, &other.call));
     pairs.find(|(one, other)| one != other)

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use ariadne::{Color, Config, Label, Report, ReportKind};
-use serde_json::{Value, json};
 
 use super::terminal::{inert, is_command};
 use crate::base::diagnostic::Diagnostic;
@@ -20,7 +19,7 @@ pub enum Severity {
     Warning,
 }
 
-/// The only escape codes in it are its own colours.
+/// Draws a diagnostic. The only escape codes in the text are its own colours.
 pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, color: bool) -> String {
     let (word, hue) = if severity == Severity::Error { ("error", Color::Red) } else { ("warning", Color::Yellow) };
     let labels = diagnostic.span.iter().map(|&span| (span, &diagnostic.label, hue));
@@ -56,26 +55,6 @@ pub fn text(diagnostic: &Diagnostic, severity: Severity, sources: &Sources, colo
     let drawn = String::from_utf8_lossy(&bytes);
     let drawn = if color { drawn.into_owned() } else { without_colors(&drawn) };
     drawn.lines().map(|line| format!("{}\n", line.trim_end())).collect()
-}
-
-pub fn json(diagnostic: &Diagnostic, sources: &Sources) -> Value {
-    let related: Vec<Value> = diagnostic
-        .related
-        .iter()
-        .map(|(span, label)| json!({"label": label, "place": place(*span, sources)}))
-        .collect();
-    json!({
-        "message": diagnostic.title,
-        "place": diagnostic.span.map(|span| place(span, sources)),
-        "label": diagnostic.label,
-        "related": related,
-        "help": diagnostic.help,
-    })
-}
-
-pub fn place(span: Span, sources: &Sources) -> Value {
-    let place = sources.place(span);
-    json!({"file": place.file, "line": place.line, "column": place.column})
 }
 
 /// A span in characters, cut to its first line.

@@ -1,7 +1,6 @@
-//! Strategies as stories, and as JSON.
+//! Strategies as stories.
 
 use dashu_ratio::RBig;
-use serde_json::{Value as Json, json};
 
 use super::numbers::exact;
 use super::story::{Setting, Story, action_text};
@@ -69,29 +68,6 @@ pub fn story(explanation: &Explanation) -> Story {
     }
 }
 
-pub fn json(explanation: &Explanation, setting: Setting) -> Json {
-    match explanation {
-        Explanation::Strategy { turns, tree, value } => {
-            let mut object = json!({"value": value.to_string(), "tree": tree_json(tree, setting)});
-            if let Some(turns) = turns {
-                object["schedule"] = turns.iter().map(|&process| setting.program.process_name(process)).collect();
-            }
-            object
-        }
-        Explanation::Cases(cases) => {
-            let one = |(case, steps): &(Case, Vec<_>)| {
-                let numbers: Vec<_> =
-                    case.numbers.iter().map(|(low, high)| [low.to_string(), high.to_string()]).collect();
-                json!({"numbers": numbers, "probability": case.probability.to_string(), "payoff": case.payoff, "steps": setting.steps_json(steps)})
-            };
-            json!({"cases": cases.iter().map(one).collect::<Json>()})
-        }
-        Explanation::Unbounded { steps, start, .. } => {
-            json!({"steps": setting.steps_json(&steps[..*start]), "loop": setting.steps_json(&steps[*start..])})
-        }
-    }
-}
-
 /// `p ×2, w ×5, p, and then round-robin`.
 fn turns_text(turns: &[ProcessId], setting: Setting) -> String {
     let run = |run: &[ProcessId]| match (setting.program.process_name(run[0]), run.len()) {
@@ -120,7 +96,11 @@ fn leaf_text(payoff: i64, probability: &RBig) -> String {
 fn note_revisits(tree: &Tree, revisited: &mut Vec<usize>) {
     match &tree.ending {
         Ending::Again { number } if !revisited.contains(number) => revisited.push(*number),
-        Ending::Flip { branches, .. } => branches.iter().for_each(|branch| note_revisits(branch, revisited)),
+        Ending::Flip { branches, .. } => {
+            for branch in branches {
+                note_revisits(branch, revisited);
+            }
+        }
         _ => {}
     }
 }
@@ -144,18 +124,4 @@ fn tree_story(tree: &Tree, label: &str, revisited: &[usize]) -> Story {
         }
     }
     story
-}
-
-fn tree_json(tree: &Tree, setting: Setting) -> Json {
-    let mut object = json!({"odds": tree.odds.to_string(), "steps": setting.steps_json(&tree.steps)});
-    let ending = match &tree.ending {
-        Ending::Leaf { probability, payoff } => json!({"probability": probability.to_string(), "payoff": payoff}),
-        Ending::Flip { number, branches } => {
-            json!({"point": number, "branches": branches.iter().map(|branch| tree_json(branch, setting)).collect::<Json>()})
-        }
-        Ending::Again { number } => json!({"again": number}),
-        Ending::Elided { probability } => json!({"probability": probability.to_string(), "elided": true}),
-    };
-    super::merge(&mut object, ending);
-    object
 }

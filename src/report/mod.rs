@@ -10,8 +10,10 @@ pub mod drn;
 pub mod explanation;
 pub mod graphviz;
 pub mod history;
+pub mod json;
 pub mod lanes;
 pub mod library;
+pub mod measurements;
 pub mod numbers;
 pub mod picture;
 pub mod problem;
@@ -24,10 +26,3 @@ pub mod symmetry;
 pub mod table;
 pub mod terminal;
 pub mod verification;
-
-/// Adds the keys of one JSON object to another.
-pub fn merge(object: &mut serde_json::Value, more: serde_json::Value) {
-    if let (Some(object), serde_json::Value::Object(more)) = (object.as_object_mut(), more) {
-        object.extend(more);
-    }
-}

@@ -1,12 +1,10 @@
-//! Numbers and values, as text and as JSON.
+//! Numbers as text.
 
 use std::cmp::Ordering;
 
 use dashu_ratio::RBig;
-use serde_json::{Value as Json, json};
 
 use crate::base::number::{Bounds, Number};
-use crate::ir::Value;
 
 /// A fraction longer than this gets a decimal beside it.
 const SHORT_FRACTION: usize = 5;
@@ -35,30 +33,6 @@ pub fn decimal(number: f64) -> String {
         size if size >= 1e5 => format!("{number:.0}"),
         size if size > 0.0 && size < 1e-4 => format!("{rounded:e}"),
         _ => rounded.to_string(),
-    }
-}
-
-/// The keys `value`, `lower` and `upper`. An interval's ends are rounded outwards.
-pub fn bounds_json(bounds: &Bounds) -> Json {
-    let (lower, upper) = match bounds.exact() {
-        Some(number) => (number.nearest(), number.nearest()),
-        None => (bounds.lower.rounded(Ordering::Less), bounds.upper.rounded(Ordering::Greater)),
-    };
-    json!({"value": bounds.exact().map(Number::to_string), "lower": lower, "upper": upper})
-}
-
-pub fn value_json(value: &Value) -> Json {
-    match value {
-        Value::None => Json::Null,
-        Value::Tuple(parts) if parts.is_empty() => Json::Null,
-        Value::Int(number) => json!(number),
-        Value::Bool(truth) => json!(truth),
-        Value::Tuple(parts) | Value::Array(parts) => parts.iter().map(value_json).collect(),
-        Value::Record(_, fields) => {
-            Json::Object(fields.iter().map(|(name, value)| (name.to_string(), value_json(value))).collect())
-        }
-        Value::Case(_, case) => json!(**case),
-        Value::Elided(_) => json!(value.to_string()),
     }
 }
 

@@ -3,8 +3,6 @@
 use std::any::Any;
 use std::panic::Location;
 
-use serde_json::{Value as Json, json};
-
 use super::diagnostics::{self, Severity};
 use super::lanes::{self, Detail};
 use super::picture::{Page, runs};
@@ -19,7 +17,7 @@ use crate::search::machine::{Pending, Standing};
 
 /// How many stuck processes are pointed at.
 const STANDINGS_SHOWN: usize = 6;
-/// Of a run that is not known to be a shortest.
+/// How many of its last steps are shown of a run that is not known to be a shortest.
 const LAST_STEPS_SHOWN: usize = 40;
 
 /// `circumstances` follows "a shortest schedule", as in "with atomic objects".
@@ -47,18 +45,6 @@ pub fn draw(run: &FailedRun, setting: Setting, circumstances: &str, page: &mut P
     page.figure(format!("This schedule{circumstances} shows it."), runs::story(&story, setting));
 }
 
-pub fn json(problem: &Problem, setting: Setting) -> Json {
-    let mut error = diagnostics::json(&diagnostic(problem, setting), setting.sources);
-    match problem {
-        Problem::Run(run) => {
-            error["kind"] = json!(if let Cause::Error(_) = run.cause { "run-time error" } else { "stuck" });
-            error["steps"] = setting.steps_json(&run.trace.steps);
-        }
-        Problem::Limit(..) => error["kind"] = json!("limit"),
-    }
-    error
-}
-
 pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
     match problem {
         Problem::Limit(limit, progress) => limit_reached(limit, progress),
@@ -76,7 +62,7 @@ pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
     }
 }
 
-/// With no process, it is a query that fails.
+/// Describes a run-time error. With no process, it is a query that fails.
 pub fn failure(failure: &Failure, process: Option<String>, sources: &Sources) -> Diagnostic {
     let who = process.map_or("the query".into(), |name| format!("`{name}`"));
     let at = |span| Diagnostic::new(span, failure.fault.to_string()).label(format!("{who} fails here"));

@@ -72,8 +72,8 @@ impl<'a> Replay<'a> {
     }
 }
 
-/// For a POSIX shell.
+/// Quotes a word for a POSIX shell. Schedules and names in any script are safe as they are, and read better so.
 fn quoted(word: &str) -> String {
     let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=,:".contains(c));
-    if is_plain { word.into() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+    if is_plain { word.into() } else { shell_escape::unix::escape(word.into()).into_owned() }
 }

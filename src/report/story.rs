@@ -1,9 +1,5 @@
 //! A run, or a tree of runs with a common prefix, ready to be drawn as text or as a picture.
 
-use serde_json::{Value as Json, json};
-
-use super::diagnostics::place;
-use super::numbers::value_json;
 use crate::base::model::Objects;
 use crate::base::source::{Origin, Sources, Span};
 use crate::front::compile::Compiled;
@@ -19,10 +15,10 @@ pub struct Setting<'a> {
 
 #[derive(Clone, Debug, Default)]
 pub struct Story {
-    /// Said before the steps.
+    /// The caption comes before the steps.
     pub caption: Option<String>,
     pub steps: Vec<TraceStep>,
-    /// Said after them.
+    /// The remarks come after the steps.
     pub remarks: Vec<String>,
     /// The ways in which it goes on.
     pub branches: Vec<Story>,
@@ -37,7 +33,7 @@ impl Story {
         self.steps.iter().chain(self.branches.iter().flat_map(Story::all_steps)).collect()
     }
 
-    /// Those that take a step, in order.
+    /// The processes that take a step, in order.
     pub fn processes(&self) -> Vec<ProcessId> {
         let all: std::collections::BTreeSet<ProcessId> = self.all_steps().iter().map(|step| step.process).collect();
         all.into_iter().collect()
@@ -89,46 +85,4 @@ impl<'a> Setting<'a> {
             _ => format!("{name}:{}", place.line),
         }
     }
-
-    pub fn steps_json(self, steps: &[TraceStep]) -> Json {
-        steps.iter().map(|step| self.step_json(step)).collect()
-    }
-
-    fn step_json(self, step: &TraceStep) -> Json {
-        let (kind, operation, value) = match &step.action {
-            TraceAction::Access { operation, response } => ("access", Some(operation), response.as_ref()),
-            TraceAction::Blocked { operation } => ("blocked", Some(operation), None),
-            TraceAction::Flip { value, .. } => ("flip", None, Some(value)),
-            TraceAction::Choose { value } => ("choose", None, Some(value)),
-            TraceAction::Empty => ("empty", None, None),
-        };
-        let mut object = json!({
-            "process": self.program.process_name(step.process),
-            "place": place(step.span, self.sources),
-            "kind": kind,
-            "text": action_text(&step.action),
-        });
-        let marks: Vec<Json> = step
-            .marks
-            .iter()
-            .map(|mark| json!({"process": mark.process, "place": place(mark.span, self.sources)}))
-            .collect();
-        let optional = [
-            ("access", operation.map(operation_json)),
-            ("value", value.map(value_json)),
-            ("invokes", step.invoked.as_ref().map(|call| operation_json(&call.operation))),
-            ("marks", (!marks.is_empty()).then(|| marks.into())),
-            ("returns", step.returned.as_ref().map(|response| value_json(&response.value))),
-            ("result", step.result.as_ref().map(value_json)),
-        ];
-        optional
-            .into_iter()
-            .filter_map(|(key, value)| Some((key, value?)))
-            .for_each(|(key, value)| object[key] = value);
-        object
-    }
-}
-
-pub fn operation_json(operation: &Operation) -> Json {
-    json!({"object": operation.object, "op": *operation.op, "args": operation.args.iter().map(value_json).collect::<Json>()})
 }

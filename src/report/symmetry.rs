@@ -1,8 +1,5 @@
 //! Where symmetry reduction applied, and what kept it from applying.
 
-use serde_json::{Value as Json, json};
-
-use super::diagnostics::place;
 use super::story::Setting;
 use crate::base::diagnostic::list;
 use crate::ir::ProcessId;
@@ -33,14 +30,4 @@ pub fn text(symmetry: &Symmetry, setting: Setting) -> String {
         format!("; {what} at {} {effect}", setting.sources.place(span))
     });
     format!("{used}{why}.")
-}
-
-pub fn json(symmetry: &Symmetry, setting: Setting) -> Json {
-    let names =
-        |group: &Vec<ProcessId>| group.iter().map(|&process| setting.program.process_name(process)).collect::<Json>();
-    json!({
-        "family": *setting.program.families[symmetry.family].name,
-        "groups": symmetry.groups.iter().map(names).collect::<Json>(),
-        "broken_at": symmetry.obstacle.map(|(_, span)| place(span, setting.sources)),
-    })
 }

@@ -1,26 +1,25 @@
 //! The results of `slc verify`.
 
-use serde_json::{Value as Json, json};
-
 use super::counterexample::Narrator;
 use super::picture::{Page, runs};
-use super::replay::Replay;
+use super::replay::{Keep, Replay};
 use super::story::Setting;
 use super::table::table;
 use super::{client, coverage, lanes, symmetry};
 use crate::base::diagnostic::{Diagnostic, count, list};
-use crate::base::model::Verdict;
-use crate::front::lower::Client as Size;
-use crate::verify::growth::Growth;
+use crate::base::model::{Objects, Verdict};
+use crate::driver::growth::Growth;
+use crate::driver::verify::{UnannouncedFault, Verified};
+use crate::front::lower::Client;
 use crate::verify::{Counterexample, Finding, Findings, Verification};
 
 const OBJECTS_PER_TABLE: usize = 6;
 
-pub struct Report<'a> {
+pub struct VerificationReport<'a> {
     pub verification: &'a Verification,
     pub setting: Setting<'a>,
     pub replay: Replay<'a>,
-    pub generated: Option<&'a Growth<'a>>,
+    pub generated: Option<&'a Growth>,
 }
 
 pub fn title(verdict: Verdict) -> &'static str {
@@ -35,7 +34,16 @@ pub fn title(verdict: Verdict) -> &'static str {
     }
 }
 
-impl Report<'_> {
+impl<'a> VerificationReport<'a> {
+    pub fn new(Verified { compiled, verification, growth, .. }: &'a Verified, keep: Keep) -> VerificationReport<'a> {
+        VerificationReport {
+            verification,
+            setting: Setting::of(compiled, Objects::Implemented),
+            replay: Replay::new(compiled, Objects::Implemented, keep),
+            generated: growth.as_ref(),
+        }
+    }
+
     pub fn text(&self) -> String {
         let objects = &self.verification.objects;
         if objects.is_empty() {
@@ -45,14 +53,12 @@ impl Report<'_> {
         let mut sections: Vec<String> =
             objects.chunks(OBJECTS_PER_TABLE).map(|objects| self.verdict_table(objects)).collect();
         sections.extend(self.says_yes().then(|| format!("{}\n", self.coverage())));
-        sections.last_mut().into_iter().for_each(|last| last.extend(self.advice().map(|advice| format!("{advice}\n"))));
-        let symmetries = self
-            .verification
-            .symmetries
-            .iter()
-            .flatten()
-            .map(|it| format!("Symmetry: {}\n", symmetry::text(it, self.setting)));
-        sections.last_mut().into_iter().for_each(|last| last.extend(symmetries.clone()));
+        if let Some(last) = sections.last_mut() {
+            last.extend(self.advice().map(|advice| format!("{advice}\n")));
+            for symmetry in self.verification.symmetries.iter().flatten() {
+                *last += &format!("Symmetry: {}\n", symmetry::text(symmetry, self.setting));
+            }
+        }
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
             let (story, detail) = self.narrator().story(verdict, counterexample);
             let headline = self.narrator().headline(&object.name, verdict, counterexample);
@@ -71,12 +77,18 @@ impl Report<'_> {
     }
 
     pub fn draw(&self, page: &mut Page) {
-        self.verification.objects.chunks(OBJECTS_PER_TABLE).for_each(|objects| page.table(self.verdict_rows(objects)));
+        for objects in self.verification.objects.chunks(OBJECTS_PER_TABLE) {
+            page.table(self.verdict_rows(objects));
+        }
         if self.says_yes() {
             page.paragraph(self.coverage());
         }
-        self.advice().into_iter().for_each(|advice| page.paragraph(advice));
-        self.warnings().into_iter().for_each(|warning| page.error(warning.title));
+        if let Some(advice) = self.advice() {
+            page.paragraph(advice);
+        }
+        for warning in self.warnings() {
+            page.error(warning.title);
+        }
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
             let (story, _) = self.narrator().story(verdict, counterexample);
             let headline = self.narrator().headline(&object.name, verdict, counterexample);
@@ -84,23 +96,17 @@ impl Report<'_> {
         }
     }
 
-    pub fn json(&self) -> Json {
-        let objects: Json = self.verification.objects.iter().map(|object| self.object_json(object)).collect();
-        let mut document = json!({"objects": objects, "states": self.verification.states, "covers": self.coverage()});
-        document["symmetry"] =
-            self.verification.symmetries.iter().flatten().map(|it| symmetry::json(it, self.setting)).collect();
-        if let Some(growth) = self.generated {
-            let size = |size: &Size| json!({"procs": size.procs, "calls": size.calls, "values": size.values});
-            let finished: Json = growth.finished.iter().map(size).collect();
-            super::merge(
-                &mut document,
-                json!({"size": size(&growth.size), "finished": finished, "abandoned": growth.abandoned.as_ref().map(size)}),
-            );
-        }
-        document
+    /// Describes a fault that no claim announces.
+    pub fn unannounced(&self, &UnannouncedFault { ref object, verdict }: &UnannouncedFault) -> Diagnostic {
+        let error = Diagnostic::unplaced(match verdict {
+            Verdict::Points => format!("`{object}` has a wrong mark"),
+            _ => format!("`{object}` is not {}", title(verdict)),
+        });
+        let help = format!("if that is known, say so with `expect !{object}.{verdict};`");
+        Diagnostic { help: self.generated.is_none().then_some(help), ..error }
     }
 
-    /// Where a "yes" says less than it seems to. The elements of an array share theirs if they all have the same.
+    /// Warns where a "yes" says less than it seems to. The elements of an array share their warnings if all agree.
     pub fn warnings(&self) -> Vec<Diagnostic> {
         let mut warnings = Vec::new();
         for array in self.verification.objects.chunk_by(|one, other| one.span == other.span) {
@@ -115,7 +121,7 @@ impl Report<'_> {
         warnings
     }
 
-    fn warnings_of(&self, object: &Findings, name: &str) -> Vec<Diagnostic> {
+    pub fn warnings_of(&self, object: &Findings, name: &str) -> Vec<Diagnostic> {
         let program = self.setting.program;
         coverage::warnings(
             program,
@@ -126,7 +132,7 @@ impl Report<'_> {
         )
     }
 
-    /// How to settle what was not refuted.
+    /// Says how to settle the verdicts that are only not refuted.
     fn advice(&self) -> Option<&'static str> {
         let is_open = |object| Verdict::ALL.iter().any(|&verdict| is_untested(object, verdict));
         self.verification.objects.iter().any(is_open).then_some(
@@ -137,7 +143,7 @@ impl Report<'_> {
     /// The clients, in a few words.
     fn bound(&self) -> String {
         match self.generated {
-            Some(Growth { size, uses_values, .. }) => {
+            Some(Growth { client: size, uses_values, .. }) => {
                 let values =
                     if *uses_values { format!(", {}", count(size.values.len(), "value")) } else { String::new() };
                 format!("up to {} × {}{values}", count(size.procs, "process"), count(size.calls, "call"))
@@ -172,12 +178,12 @@ impl Report<'_> {
         found
     }
 
-    fn narrator(&self) -> Narrator<'_> {
+    pub fn narrator(&self) -> Narrator<'_> {
         Narrator { setting: self.setting, is_generated: self.generated.is_some() }
     }
 
-    /// Which clients the verdicts speak of.
-    fn coverage(&self) -> String {
+    /// Says which clients the verdicts speak of.
+    pub fn coverage(&self) -> String {
         let states = count(self.verification.states, "state");
         let Some(growth) = self.generated else {
             let processes = count(self.setting.program.procs, "process");
@@ -185,13 +191,13 @@ impl Report<'_> {
                 "A \"yes\" covers this program's {processes} under every schedule, flip and choice ({states}), and no other client."
             );
         };
-        let describe = |size: &Size| {
+        let describe = |size: &Client| {
             let values = list(&size.values.iter().map(i64::to_string).collect::<Vec<_>>(), "and");
             let values = if growth.uses_values { format!(", over the values {values}") } else { String::new() };
             format!("{} with up to {} each{values}", count(size.procs, "process"), count(size.calls, "call"))
         };
-        let mut text = format!("A \"yes\" covers every client of {} ({states}).", describe(&growth.size));
-        for size in growth.finished.iter().filter(|&size| *size != growth.size) {
+        let mut text = format!("A \"yes\" covers every client of {} ({states}).", describe(&growth.client));
+        for size in growth.finished.iter().filter(|&size| *size != growth.client) {
             text += &format!("\nNor is there a fault of safety with {}.", describe(size));
         }
         text + &growth.abandoned.as_ref().map_or(String::new(), |size| {
@@ -214,11 +220,14 @@ impl Report<'_> {
             };
             let mut row: Vec<String> =
                 std::iter::once(title(verdict)).chain(objects.iter().map(cell)).map(String::from).collect();
-            row.push(match () {
-                () if row.iter().any(|cell| cell == "yes") => self.bound(),
-                () if objects.iter().any(|object| is_untested(object, verdict)) => "by clients that end".into(),
-                () => String::new(),
-            });
+            let scope = if row.iter().any(|cell| cell == "yes") {
+                self.bound()
+            } else if objects.iter().any(|object| is_untested(object, verdict)) {
+                "by clients that end".into()
+            } else {
+                String::new()
+            };
+            row.push(scope);
             rows.push(row);
         }
         rows
@@ -228,36 +237,15 @@ impl Report<'_> {
         table(&self.verdict_rows(objects), "  ")
     }
 
-    /// A command for each of its runs.
-    fn replays(&self, counterexample: &Counterexample) -> Vec<String> {
+    /// Gives a command that replays each run of a counterexample.
+    pub fn replays(&self, counterexample: &Counterexample) -> Vec<String> {
         let atomic_inside =
             if let Counterexample::Mark { atomic_inside, .. } = counterexample { *atomic_inside } else { None };
         counterexample.runs().iter().map(|run| Replay { atomic_inside, ..self.replay }.command(&run.schedule)).collect()
     }
 
-    fn client(&self, counterexample: &Counterexample) -> Option<String> {
+    pub fn client(&self, counterexample: &Counterexample) -> Option<String> {
         Some(client::text(self.replay.compiled.checked.subject()?, &counterexample.runs(), self.setting.program.procs))
-    }
-
-    fn object_json(&self, object: &Findings) -> Json {
-        let (mut entry, mut counterexamples) = (json!({"name": object.name}), json!({}));
-        for (verdict, finding) in &object.verdicts {
-            entry[verdict.word()] = json!(finding.truth());
-            if let Finding::Fails(counterexample) = finding {
-                counterexamples[verdict.word()] = self.narrator().json(counterexample);
-                counterexamples[verdict.word()]["replays"] = json!(self.replays(counterexample));
-                if let Some(client) = self.client(counterexample) {
-                    counterexamples[verdict.word()]["client"] = json!(client);
-                }
-            }
-        }
-        let warnings: Vec<String> =
-            self.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect();
-        super::merge(
-            &mut entry,
-            json!({"clients_end": object.coverage.clients_end, "counterexamples": counterexamples, "warnings": warnings}),
-        );
-        entry
     }
 }
 

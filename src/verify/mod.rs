@@ -3,7 +3,6 @@
 mod counterexample;
 mod coverage;
 mod game;
-pub mod growth;
 mod linearizable;
 mod marks;
 mod product;
@@ -18,10 +17,8 @@ use std::collections::BTreeMap;
 use rayon::prelude::*;
 
 use crate::base::budget::{Budget, Limit};
-use crate::base::model::{Objects, Verdict};
+use crate::base::model::Verdict;
 use crate::base::source::Span;
-use crate::front::claim::Facts;
-use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Program;
 use crate::search::explore::components::Components;
 use crate::search::explore::{Graph, Problem, explore};
@@ -80,9 +77,10 @@ struct Subject<'a> {
     budget: &'a Budget,
 }
 
-pub fn verify(compiled: &Compiled, wanted: &Wanted, budget: &Budget) -> Result<Verification, Rejection> {
+/// Decides the wanted verdicts. `layered` has, for each of the [`layered_declarations`], the program in which that
+/// declaration's inner objects are atomic.
+pub fn verify(program: &Program, layered: &[(usize, Program)], wanted: &Wanted, budget: &Budget) -> Verification {
     let mut verification = Verification::default();
-    let program = compiled.program(Objects::Implemented);
     if verification.judge_all(program, true, wanted, budget) == Some(Progress::Undecided) {
         let mut unsorted = Verification::default();
         unsorted.judge_all(
@@ -99,30 +97,26 @@ pub fn verify(compiled: &Compiled, wanted: &Wanted, budget: &Budget) -> Result<V
         verification.problem = verification.problem.or(unsorted.problem);
     }
 
+    for (declaration, program) in layered {
+        if verification.problem.is_none() {
+            verification.judge_layered_marks(program, *declaration, budget);
+        }
+    }
+    verification
+}
+
+/// The `shared` declarations whose marks are wanted, and are judged with their inner objects atomic.
+pub fn layered_declarations(program: &Program, wanted: &Wanted) -> Vec<usize> {
     let layered = program
         .implemented
         .iter()
         .filter(|object| object.marked && object.layered && wanted(&object.name, Verdict::Points));
     let mut declarations: Vec<usize> = layered.map(|object| object.declaration).collect();
     declarations.dedup();
-    for declaration in declarations {
-        if verification.problem.is_none() {
-            verification.judge_layered_marks(&compiled.with_atomic_inside(declaration)?, declaration, budget);
-        }
-    }
-    Ok(verification)
+    declarations
 }
 
 impl Verification {
-    pub fn add_to(&self, facts: &mut Facts) {
-        for object in &self.objects {
-            facts.verdicts.insert(
-                object.name.clone(),
-                object.verdicts.iter().map(|(&verdict, finding)| (verdict, finding.truth())).collect(),
-            );
-        }
-    }
-
     /// Judges everything but the marks of layered objects. `None` if the search had a problem.
     fn judge_all(&mut self, program: &Program, may_sort: bool, wanted: &Wanted, budget: &Budget) -> Option<Progress> {
         let graph = self.search(program, may_sort, budget)?;

@@ -10,6 +10,7 @@ mod diagnostics;
 mod files;
 mod fmt;
 mod history;
+mod json;
 mod language;
 mod library;
 mod limits;

@@ -5,12 +5,13 @@ use crate::analyze::game::Game;
 use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects, Verdict};
 use crate::base::number::{Bounds, Number};
+use crate::driver::verdicts::decide;
 use crate::ir::interpreter::Next;
 use crate::ir::{Goal, Picker, Program};
 use crate::search::machine::{Move, World};
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
-use crate::verify::{Finding, verify};
+use crate::verify::Finding;
 
 const AMPLE: u64 = 5_000_000;
 /// Every flip of `tiny` keeps its outcome within each sixth of [0, 1).
@@ -149,7 +150,7 @@ fn deterministic_linearizable_objects_give_it_nothing() {
         let checked = checked(&source);
         let compiled = checked.compile(&[]).unwrap();
         let wanted = |_: &str, verdict| verdict == Verdict::Linearizable;
-        let Ok(verification) = verify(&compiled, &wanted, &Budget::default()) else { panic!("{source}") };
+        let Ok(verification) = decide(&compiled, &wanted, &Budget::default()) else { panic!("{source}") };
         if verification.objects.iter().all(|it| matches!(it.verdicts[&Verdict::Linearizable], Finding::Holds)) {
             let value = |objects| offline(compiled.program(objects), AMPLE, false).bounds;
             assert_eq!(value(Objects::Implemented), value(Objects::Atomic), "{source}");

@@ -5,7 +5,7 @@ mod threads;
 
 use std::sync::Mutex;
 
-use super::{Ending, Options, Report};
+use super::{Ending, Options, RunSummary};
 use crate::base::budget::Budget;
 use crate::front::lower::{self, Objects};
 use crate::ir::Program;
@@ -15,14 +15,14 @@ fn compile(source: &str) -> Program {
 }
 
 /// The report, and the lines printed.
-fn run_within(program: &Program, runs: u64, budget: &Budget) -> (Report, Vec<String>) {
+fn run_within(program: &Program, runs: u64, budget: &Budget) -> (RunSummary, Vec<String>) {
     let lines = Mutex::new(Vec::new());
     let print = |line: &str| lines.lock().unwrap().push(line.to_string());
     (super::run(program, &Options::new(runs, 7, &print), budget), lines.into_inner().unwrap())
 }
 
 /// For a program that must end well.
-fn run(source: &str, runs: u64) -> Report {
+fn run(source: &str, runs: u64) -> RunSummary {
     let (report, _) = run_within(&compile(source), runs, &Budget::default());
     assert_eq!((&report.ending, report.runs), (&Ending::Done, runs));
     report

@@ -3,8 +3,7 @@
 use super::markup::{PALETTE, Picture, escape};
 use crate::base::diagnostic::count;
 use crate::report::numbers::decimal;
-use crate::report::simulation::bin_text;
-use crate::report::sweep::Sweep;
+use crate::report::sweep::{Measurement, SweepTable};
 use crate::simulate::Bin;
 
 const WIDTH: f64 = 680.0;
@@ -20,36 +19,34 @@ struct Series {
     points: Vec<(f64, [f64; 3])>,
 }
 
-/// A curve for each query, adversary and kind of objects, against the first constant that varies.
-pub fn sweep(sweep: &Sweep) -> Picture {
-    let constants = sweep.sizes.first().map_or(&[][..], |size| &size.constants);
-    let varies = |&at: &usize| sweep.sizes.iter().any(|size| size.constants[at].1 != constants[at].1);
-    let varying: Vec<usize> = (0..constants.len()).filter(varies).collect();
+/// Draws a curve for each query, adversary and kind of objects, against the first constant that varies.
+pub fn sweep(sweep: &SweepTable<impl Measurement>) -> Picture {
+    let first = sweep.sizes.first().map_or(&[][..], |(constants, _)| constants);
+    let varies = |&at: &usize| sweep.sizes.iter().any(|(constants, _)| constants[at].1 != first[at].1);
+    let varying: Vec<usize> = (0..first.len()).filter(varies).collect();
     let across = varying.first().copied().unwrap_or(0);
     let mut all: Vec<Series> = Vec::new();
-    for (size, result) in sweep.sizes.iter().flat_map(|size| size.results.iter().map(move |result| (size, result))) {
-        // A mean with no interval is a point with no bar.
-        let [Some(low), Some(high)] = ["lower", "upper"].map(|end| result[end].as_f64().or(result["mean"].as_f64()))
-        else {
-            continue;
-        };
-        let [query, objects, adversary] =
-            ["query", "objects", "adversary"].map(|key| result[key].as_str().unwrap_or_default());
-        let others: String = varying
-            .iter()
-            .skip(1)
-            .map(|&at| format!(", {} = {}", size.constants[at].0, size.constants[at].1))
-            .collect();
-        let name = format!("{query}: {adversary}, {objects} objects{others}");
-        let at = all.iter().position(|series| series.name == name).unwrap_or_else(|| {
-            all.push(Series { name, points: Vec::new() });
-            all.len() - 1
-        });
-        let x = size.constants.get(across).map_or(0.0, |&(_, value)| value as f64);
-        all[at].points.push((x, [low, result["mean"].as_f64().unwrap_or((low + high) / 2.0), high]));
+    for (constants, size) in &sweep.sizes {
+        let x = constants.get(across).map_or(0.0, |&(_, value)| value as f64);
+        let others: String =
+            varying.iter().skip(1).map(|&at| format!(", {} = {}", constants[at].0, constants[at].1)).collect();
+        for result in &size.results {
+            let Some(point) = result.point() else { continue };
+            let name = result.series() + &others;
+            match all.iter_mut().find(|series| series.name == name) {
+                Some(series) => series.points.push((x, point)),
+                None => all.push(Series { name, points: vec![(x, point)] }),
+            }
+        }
     }
-    all.iter_mut().for_each(|series| series.points.sort_by(|a, b| a.0.total_cmp(&b.0)));
-    curves(&all, constants.get(across).map_or("", |(name, _)| name))
+    for series in &mut all {
+        series.points.sort_by(|a, b| a.0.total_cmp(&b.0));
+    }
+    curves(&all, first.get(across).map_or("", |(name, _)| name))
+}
+
+pub fn bin_text(bin: &Bin) -> String {
+    if bin.lowest == bin.highest { bin.lowest.to_string() } else { format!("{}..={}", bin.lowest, bin.highest) }
 }
 
 pub fn histogram(bins: &[Bin], query: &str) -> Picture {

@@ -4,7 +4,7 @@ use super::Picture;
 use super::timeline::{self, Event, Kind, Stretch};
 use crate::base::diagnostic::count;
 use crate::base::source::Span;
-use crate::history::{Checked, Described};
+use crate::history::{CheckedHistory, Described};
 use crate::ir::{ProcessId, Value};
 use crate::report::history::{answered, call_text, impasse, whereabouts};
 use crate::report::story::{Setting, Story, action_text, is_nothing};
@@ -23,7 +23,7 @@ pub fn story(story: &Story, setting: Setting) -> Picture {
     timeline::draw(&names, &Teller { setting, processes }.stretch(story, MOST_LEAVES))
 }
 
-pub fn history(checked: &Checked) -> Picture {
+pub fn history(checked: &CheckedHistory) -> Picture {
     let mut names: Vec<String> = checked.excerpt.iter().map(|call| call.process.clone()).collect();
     names.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
     names.dedup();

@@ -5,8 +5,9 @@ mod definition;
 use std::collections::BTreeSet;
 
 use super::*;
-use crate::base::model::Adversary;
-use crate::front::compile::Checked;
+use crate::base::model::{Adversary, Objects};
+use crate::driver::verdicts::decide;
+use crate::front::compile::{Checked, Compiled};
 use crate::ir::interpreter::{Event, Interpreter};
 use crate::ir::{Heap, Value};
 use crate::search::machine::{Move, Shape, World};
@@ -27,7 +28,7 @@ fn one_object(seed: u64, calls: usize) -> Checked {
 /// Also confirms every counterexample.
 fn verified(checked: &Checked) -> Vec<Findings> {
     let compiled = checked.compile(&[]).unwrap();
-    let verification = verify(&compiled, &|_, _| true, &Budget::default()).unwrap();
+    let verification = decide(&compiled, &|_, _| true, &Budget::default()).unwrap();
     assert!(verification.problem.is_none());
     for (object, findings) in (0..).zip(&verification.objects) {
         for (&verdict, finding) in &findings.verdicts {
@@ -200,7 +201,7 @@ fn a_history_tells_apart_nodes_that_look_alike() {
         )
     };
     let judge = |read| {
-        verify(&checked(&source(read)).compile(&[]).unwrap(), &|_, _| true, &Budget::default())
+        decide(&checked(&source(read)).compile(&[]).unwrap(), &|_, _| true, &Budget::default())
             .unwrap()
             .objects
             .remove(0)
@@ -247,7 +248,7 @@ fn reductions_change_no_verdict() {
         let truths = |findings: &Findings| {
             (findings.verdicts.values().map(Finding::truth).collect::<Vec<_>>(), findings.coverage.misses_overlap)
         };
-        let full = verify(&checked.compile(&[]).unwrap(), &|_, _| true, &unreduced).unwrap();
+        let full = decide(&checked.compile(&[]).unwrap(), &|_, _| true, &unreduced).unwrap();
         assert_eq!(truths(&verified(&checked)[0]), truths(&full.objects[0]), "seed {seed}");
         kinds.insert(truths(&full.objects[0]));
     }

@@ -2,26 +2,29 @@
 
 use std::collections::BTreeMap;
 
-use super::{Claim, Fold, Term, ValueKey, covers, object_name};
-use crate::base::model::Verdict;
+use super::outcome::Outcome;
+use crate::analyze::Analysis;
+use crate::base::model::{ValueKey, Verdict};
 use crate::base::number::{Bounds, Number};
 use crate::base::source::Span;
+use crate::front::claim::{Claim, Fold, Term, covers, object_name};
 use crate::front::syntax::ast::BinaryOp;
+use crate::verify::Verification;
 
-/// What has been computed.
+/// The values and verdicts that have been computed.
 #[derive(Clone, Default)]
 pub struct Facts {
-    pub values: BTreeMap<ValueKey, Bounds>,
-    /// By the object's name. The `points` of an object without marks are `None`.
-    pub verdicts: BTreeMap<String, BTreeMap<Verdict, Option<bool>>>,
+    values: BTreeMap<ValueKey, Bounds>,
+    /// The verdicts on each object, by its name. The `points` of an object without marks are `None`.
+    verdicts: BTreeMap<String, BTreeMap<Verdict, Option<bool>>>,
 }
 
 #[derive(Clone, Debug)]
 pub struct Judgement {
     pub span: Span,
-    /// `None` if it cannot be settled.
+    /// Whether the claim holds, or `None` if the facts cannot settle it.
     pub holds: Option<bool>,
-    /// Each value or verdict that it speaks of.
+    /// Each value or verdict that the claim speaks of.
     pub evidence: Vec<(Span, Fact)>,
 }
 
@@ -32,8 +35,31 @@ pub enum Fact {
     NoMarks,
 }
 
+/// A false claim is a failure. An unknown one is not, since the command was not asked to settle it.
+pub fn outcome(judgements: &[Judgement]) -> Outcome {
+    let has_false = judgements.iter().any(|judgement| judgement.holds == Some(false));
+    if has_false { Outcome::Failed } else { Outcome::Success }
+}
+
 impl Facts {
-    /// `None` if the claim speaks of something that was not computed, unless it is false whatever that is.
+    pub fn new(analysis: Option<&Analysis>, verification: Option<&Verification>) -> Facts {
+        let mut facts = Facts::default();
+        for row in analysis.into_iter().flat_map(|analysis| &analysis.rows) {
+            facts.values.insert(row.key.clone(), row.value.clone());
+        }
+        for object in verification.into_iter().flat_map(|verification| &verification.objects) {
+            let truths = object.verdicts.iter().map(|(&verdict, finding)| (verdict, finding.truth()));
+            facts.verdicts.insert(object.name.clone(), truths.collect());
+        }
+        facts
+    }
+
+    /// Judges those of the claims that these facts bear on.
+    pub fn judge_all(&self, claims: &[Claim]) -> Vec<Judgement> {
+        claims.iter().filter_map(|claim| self.judge(claim)).collect()
+    }
+
+    /// Gives `None` if the claim speaks of something that was not computed, unless it is false whatever that is.
     pub fn judge(&self, claim: &Claim) -> Option<Judgement> {
         let (mut evidence, mut is_complete) = (Vec::new(), true);
         for leaf in claim.term.leaves() {

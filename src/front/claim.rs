@@ -1,12 +1,9 @@
-//! `expect` claims: what they say, and whether results bear them out.
-
-mod judge;
+//! `expect` claims: what they say. The driver judges whether results bear them out.
 
 use std::sync::Arc;
 
-pub use judge::{Fact, Facts, Judgement};
-
-use crate::base::model::{Objects, Scheduler, Verdict};
+pub use crate::base::model::ValueKey;
+use crate::base::model::Verdict;
 use crate::base::source::Span;
 use crate::front::syntax::ast::BinaryOp;
 
@@ -25,7 +22,7 @@ pub enum Term<Constant = i64> {
     /// The `points` of an object without marks.
     NoMarks,
     Value(ValueKey, Span),
-    /// Of a `shared` object. With fewer indices than it has dimensions, of each object that they lead to.
+    /// A verdict on a `shared` object or, with fewer indices than it has dimensions, on each object that they lead to.
     Verdict {
         name: Arc<str>,
         indices: Vec<Constant>,
@@ -35,7 +32,7 @@ pub enum Term<Constant = i64> {
     Negate(Box<Term<Constant>>),
     Not(Box<Term<Constant>>),
     Binary(BinaryOp, Box<Term<Constant>>, Box<Term<Constant>>),
-    /// Of at least one number.
+    /// A built-in function of at least one number.
     Fold(Fold, Vec<Term<Constant>>),
 }
 
@@ -47,20 +44,6 @@ pub enum Fold {
     Least,
     Greatest,
     Sum,
-}
-
-/// `low.atomic.strong`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct ValueKey {
-    pub query: Arc<str>,
-    pub objects: Objects,
-    pub scheduler: Scheduler,
-}
-
-impl std::fmt::Display for ValueKey {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(out, "{}.{}.{}", self.query, self.objects, self.scheduler)
-    }
 }
 
 impl<Constant> Term<Constant> {
@@ -95,7 +78,7 @@ impl<Constant> Term<Constant> {
     }
 }
 
-/// `counter[0]`.
+/// The name of an element of an array of objects, such as `counter[0]`.
 pub fn object_name(name: &str, indices: &[i64]) -> String {
     indices.iter().fold(name.to_owned(), |text, index| format!("{text}[{index}]"))
 }

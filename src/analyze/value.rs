@@ -1,0 +1,119 @@
+//! Works out one value on a game's graph, with the strategy that reaches it.
+
+use super::explain::{self, Explanation};
+use super::game::Game;
+use super::mdp::Optimum;
+use super::policy::{Policy, Turns};
+use super::{oblivious, offline};
+use crate::base::budget::{Budget, Limit};
+use crate::base::model::{Adversary, ValueKey};
+use crate::base::number::{Bounds, Number};
+use crate::ir::{Goal, Program, Query};
+use crate::search::explore::Problem;
+use crate::search::explore::edges::StateId;
+
+/// The largest search for a strategy that only illustrates a value.
+pub const ILLUSTRATION_STATES: u64 = 300_000;
+
+/// One value to work out.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub key: &'a ValueKey,
+    pub query: &'a Query,
+    pub adversary: Adversary,
+}
+
+/// Which strategies to find beside the values.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Strategies {
+    None,
+    /// A strategy is left out if finding it meets any problem, such as a search that is too large.
+    IfSmall,
+    Required,
+}
+
+/// Solves a task. For a strategy to be found, `game` must have been built with no reduction.
+pub fn value(
+    program: &Program,
+    game: &Game,
+    Task { query, adversary, .. }: Task,
+    effort: u64,
+    strategies: Strategies,
+    budget: &Budget,
+) -> Result<(Bounds, Option<Explanation>), Problem> {
+    let limit = |limit| Problem::limit(limit, budget);
+    let position = game.queries.iter().position(|known| known.name == query.name).unwrap_or_default();
+    match adversary {
+        Adversary::Oblivious => {
+            let found = oblivious::search(game, position, effort, budget).map_err(limit)?;
+            let Some(plan) = found.best else { return Ok((found.bounds, None)) };
+            let explain = |budget: &Budget| {
+                let strategy = Turns { turns: &plan.turns, position: 0 };
+                let mut explanation = explain::strategy(program, query, strategy, &Number::Finite(plan.value), budget)?;
+                if let Explanation::Strategy { turns, .. } = &mut explanation {
+                    *turns = Some(plan.turns);
+                }
+                Ok(explanation)
+            };
+            Ok((found.bounds, strategies.find(budget, explain)?))
+        }
+        Adversary::Offline => {
+            let found =
+                offline::search(game, position, effort, strategies != Strategies::None, budget).map_err(limit)?;
+            let explain = |budget: &Budget| {
+                explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit)
+            };
+            let explanation = strategies.find(budget, explain)?;
+            Ok((found.bounds, explanation))
+        }
+        Adversary::Weak | Adversary::Strong => match game.solve(position, query.goal, budget).map_err(limit)? {
+            Optimum::Finite(solution) => {
+                let value = Number::Finite(solution.value(StateId(0)).clone());
+                let explanation = strategies.find(budget, |budget| {
+                    let policy = Policy::new(game, position, &solution, budget).map_err(limit)?;
+                    explain::strategy(program, query, policy.start(), &value, budget)
+                })?;
+                Ok((Bounds::exactly(value), explanation))
+            }
+            Optimum::Infinite { state, edge } => {
+                let explain = |budget: &Budget| explain::unbounded(program, game, state, edge, budget).map_err(limit);
+                Ok((Bounds::exactly(Number::Infinity), strategies.find(budget, explain)?))
+            }
+        },
+    }
+}
+
+/// Gives bounds that need no search of their own: an oblivious value lies between the two weak optima, and an offline
+/// one between the strong optimum and the best payoff.
+pub fn rough_value(game: &Game, query: usize, task: Task, budget: &Budget) -> Result<Bounds, Limit> {
+    let (goal, payoffs) = (task.query.goal, game.graph.finals.payoffs[query].iter().copied());
+    let other_end = match (task.adversary, goal) {
+        (Adversary::Offline, Goal::Max) => payoffs.max().unwrap_or_default().into(),
+        (Adversary::Offline, Goal::Min) => payoffs.min().unwrap_or_default().into(),
+        (_, Goal::Max) => game.value(query, Goal::Min, budget)?,
+        (_, Goal::Min) => game.value(query, Goal::Max, budget)?,
+    };
+    Ok(Bounds::between(game.value(query, goal, budget)?, other_end))
+}
+
+/// The budget of a search for a strategy that only illustrates a value.
+pub fn illustration_budget(budget: &Budget) -> Budget {
+    let mut share = budget.clone();
+    share.max_states = Some(ILLUSTRATION_STATES);
+    share
+}
+
+impl Strategies {
+    /// Runs `explain` if a strategy is wanted, with the budget that it may use.
+    pub fn find(
+        self,
+        budget: &Budget,
+        explain: impl FnOnce(&Budget) -> Result<Explanation, Problem>,
+    ) -> Result<Option<Explanation>, Problem> {
+        match self {
+            Strategies::None => Ok(None),
+            Strategies::IfSmall => Ok(explain(&illustration_budget(budget)).ok()),
+            Strategies::Required => explain(budget).map(Some),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! `history`: whether a recorded history is linearizable with respect to a type.
+
+use std::path::Path;
+
+use rustc_hash::FxHashMap;
+
+use super::input::Constants;
+use super::outcome::Outcome;
+use super::supervisor::Supervisor;
+use crate::base::budget::{Budget, Limit};
+use crate::base::diagnostic::Diagnostic;
+use crate::base::source::{File, Origin};
+use crate::base::{encoding, limits};
+use crate::front::compile::{Checked, Rejection};
+use crate::front::lower::Client;
+use crate::history::CheckedHistory;
+use crate::history::files::{FileError, HistoryFile};
+use crate::ir::{LayoutId, Program};
+
+/// The object, as it was at the start, that any number of histories are checked against.
+pub struct Specification {
+    /// A program whose subject is the object.
+    checked: Checked,
+    constants: Constants,
+    /// A program that declares just that object, for each number of processes met so far.
+    programs: FxHashMap<usize, Program>,
+}
+
+/// Where a history is, in any of the formats of `docs/histories.md`.
+#[derive(Clone, Copy)]
+pub enum HistorySource<'a> {
+    Path(&'a Path),
+    Text(&'a str),
+}
+
+pub enum HistoryResult {
+    Decided(Box<CheckedHistory>),
+    Undecided(Limit),
+}
+
+pub fn history(
+    specification: &mut Specification,
+    source: HistorySource,
+    budget: &Budget,
+    supervisor: &mut impl Supervisor,
+) -> Result<HistoryResult, Rejection> {
+    supervisor.supervise(budget, || match source {
+        HistorySource::Path(path) => specification.check_path(path, budget),
+        HistorySource::Text(text) => {
+            let text = encoding::unify_line_ends(text.trim_start_matches('\u{feff}'));
+            specification.check(File::new("history", Origin::Generated, text), budget)
+        }
+    })
+}
+
+/// Whether several histories are all linearizable. One "no" settles it, even if others are unknown.
+pub fn all_linearizable(verdicts: &[Option<bool>]) -> Option<bool> {
+    if verdicts.contains(&Some(false)) { Some(false) } else { verdicts.iter().copied().min().flatten() }
+}
+
+impl Specification {
+    /// `object` is an expression such as `Cas<int?>(none)`, whose type is in `scope` or else in the prelude.
+    pub fn new(
+        scope: Option<File>,
+        object: &str,
+        constants: Constants,
+        supervisor: &mut impl Supervisor,
+    ) -> Result<Specification, Rejection> {
+        let scope = scope.unwrap_or_else(|| File::new("the prelude", Origin::Generated, String::new()));
+        let checked = Checked::with_subject(scope, "--type", object)?;
+        supervisor.compiler_warnings(&checked.warnings, &checked.sources);
+        Ok(Specification { checked, constants, programs: FxHashMap::default() })
+    }
+
+    fn check_path(&mut self, path: &Path, budget: &Budget) -> Result<HistoryResult, Rejection> {
+        // The bytes and their text are held together. A file past the limit is refused unread.
+        let size = path.metadata().map(|file| file.len()).ok().filter(|&size| size <= limits::HISTORY_BYTES);
+        if let Err(limit) = budget.reserve(2 * size.unwrap_or(0) as usize) {
+            return Ok(HistoryResult::Undecided(limit));
+        }
+        let text = encoding::read(path, limits::HISTORY_BYTES).map_err(Diagnostic::unplaced)?.text;
+        self.check(File::new(path.display().to_string(), Origin::Disk(path.into()), text), budget)
+    }
+
+    fn check(&mut self, file: File, budget: &Budget) -> Result<HistoryResult, Rejection> {
+        let checked = match HistoryFile::parse(file, budget) {
+            Ok(history) => {
+                let program = self.program(history.procs())?;
+                history.check(program, budget)
+            }
+            Err(error) => Err(error),
+        };
+        match checked {
+            Ok(checked) => Ok(HistoryResult::Decided(Box::new(checked))),
+            Err(FileError::Limit(limit)) => Ok(HistoryResult::Undecided(limit)),
+            Err(FileError::Malformed { sources, error }) => Err(Rejection { sources, errors: vec![*error] }),
+        }
+    }
+
+    /// A type may read the number of processes, so it is lowered anew for each number.
+    fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
+        if !self.programs.contains_key(&procs) {
+            let client = Client { procs, calls: 0, values: Vec::new() };
+            let program = self.checked.compile_with(&self.constants, Some(client))?.atomic;
+            if program.layout(LayoutId::ROOT).slots != 1 {
+                let error = Diagnostic::unplaced("`--type` must make one object");
+                return Err(error.help("for example, `--type 'Cas<int?>(none)'`").into());
+            }
+            self.programs.insert(procs, program);
+        }
+        Ok(&self.programs[&procs])
+    }
+}
+
+impl HistoryResult {
+    pub fn outcome(&self) -> Outcome {
+        match self {
+            HistoryResult::Decided(checked) if checked.violation.is_some() => Outcome::Failed,
+            HistoryResult::Decided(_) => Outcome::Success,
+            HistoryResult::Undecided(limit) => Outcome::of_limit(limit),
+        }
+    }
+}

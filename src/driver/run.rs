@@ -1,0 +1,104 @@
+//! `run`: runs a program on native threads and, if asked, checks the history of every run.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::{Mutex, PoisonError};
+
+use super::outcome::Outcome;
+use super::supervisor::Supervisor;
+use crate::base::budget::{Budget, Limit};
+use crate::base::model::Objects;
+use crate::front::compile::{Compiled, Rejection};
+use crate::history::runs::{NonLinearizableRun, RunMonitor};
+use crate::ir::{Program, RecordedCall};
+use crate::native::{self, Ending, RunSummary};
+
+pub struct RunRequest<'a> {
+    pub runs: u64,
+    /// The seed of the flips. Without one, a new one is drawn.
+    pub seed: Option<u64>,
+    pub objects: Objects,
+    /// Whether to make seeded pauses between steps.
+    pub jitter: bool,
+    /// Whether to record the calls on implemented objects, and check that each history is linearizable.
+    pub check: bool,
+    /// Takes each line that the program prints, without its line break.
+    pub print: &'a (dyn Fn(&str) + Sync),
+}
+
+pub struct Ran<'a> {
+    pub program: &'a Program,
+    pub seed: u64,
+    pub summary: RunSummary,
+    /// What the check of the histories found, unless there was none or the runs ended for another reason.
+    pub check: Option<RunCheck>,
+}
+
+pub enum RunCheck {
+    /// Every history is linearizable, and they hold this many calls in all.
+    Linearizable { calls: u64 },
+    /// The run after the completed ones has a history that is not linearizable.
+    Violated(Box<NonLinearizableRun>),
+    /// The check of the run after the completed ones reached a limit.
+    Undecided(Limit),
+}
+
+pub fn run<'a>(
+    compiled: &'a Compiled,
+    request: &RunRequest,
+    budget: &Budget,
+    supervisor: &mut impl Supervisor,
+) -> Result<Ran<'a>, Rejection> {
+    let program = compiled.program(request.objects);
+    let seed = request.seed.unwrap_or_else(fresh_seed);
+    let options = native::Options { jitter: request.jitter, ..native::Options::new(request.runs, seed, request.print) };
+    if !request.check {
+        let summary = supervisor.supervise(budget, || native::run(program, &options, budget));
+        return Ok(Ran { program, seed, summary, check: None });
+    }
+    let monitor = RunMonitor::new(program, budget).map_err(|error| compiled.checked.reject(error))?;
+    let (summary, check) = supervisor.supervise(budget, || run_monitored(program, options, monitor, budget));
+    Ok(Ran { program, seed, summary, check })
+}
+
+impl Ran<'_> {
+    pub fn outcome(&self) -> Outcome {
+        match (&self.summary.ending, &self.check) {
+            (Ending::Failed { .. }, _) | (_, Some(RunCheck::Violated(_))) => Outcome::Failed,
+            (Ending::Stopped { limit, .. }, _) | (_, Some(RunCheck::Undecided(limit))) => Outcome::of_limit(limit),
+            _ => Outcome::Success,
+        }
+    }
+}
+
+/// Stops at the first run whose histories the monitor does not find linearizable.
+fn run_monitored(
+    program: &Program,
+    options: native::Options,
+    monitor: RunMonitor,
+    budget: &Budget,
+) -> (RunSummary, Option<RunCheck>) {
+    let shared = Mutex::new((monitor, None));
+    let inspect = |calls: &mut [RecordedCall]| {
+        let (monitor, refusal) = &mut *shared.lock().unwrap_or_else(PoisonError::into_inner);
+        let found = match monitor.check(calls) {
+            Ok(None) => return true,
+            Ok(Some(run)) => RunCheck::Violated(Box::new(run)),
+            Err(limit) => RunCheck::Undecided(limit),
+        };
+        refusal.get_or_insert(found);
+        false
+    };
+    let summary = native::run(program, &native::Options { inspect: Some(&inspect), ..options }, budget);
+    let (monitor, refusal) = shared.into_inner().unwrap_or_else(PoisonError::into_inner);
+    let check = match summary.ending {
+        Ending::Done => Some(RunCheck::Linearizable { calls: monitor.calls }),
+        Ending::Refused => refusal,
+        Ending::Failed { .. } | Ending::Stopped { .. } => None,
+    };
+    (summary, check)
+}
+
+/// Draws a seed that is short enough to type again.
+fn fresh_seed() -> u64 {
+    RandomState::new().hash_one(0) % 1_000_000
+}

@@ -1,0 +1,86 @@
+//! `test`: computes just what a program's claims speak of, and judges them all.
+
+use super::claims::{self, Facts, Judgement};
+use super::outcome::Outcome;
+use super::supervisor::Supervisor;
+use super::verdicts::decide;
+use crate::analyze::{self, Analysis};
+use crate::base::budget::Budget;
+use crate::base::model::{ValueKey, Verdict};
+use crate::front::claim::{Term, covers, object_name};
+use crate::front::compile::{Compiled, Rejection};
+use crate::verify::Verification;
+
+pub struct Tested {
+    pub analysis: Analysis,
+    /// The verdicts, if a claim speaks of one and the analysis met no problem.
+    pub verification: Option<Verification>,
+    /// A judgement for every claim. One whose subject could not be computed is unknown.
+    pub judgements: Vec<Judgement>,
+}
+
+/// How one file counts in the total.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Grade {
+    Passed,
+    Failed,
+    Unknown,
+}
+
+pub fn test(compiled: &Compiled, budget: &Budget, supervisor: &mut impl Supervisor) -> Result<Tested, Rejection> {
+    let mut values: Vec<ValueKey> = Vec::new();
+    let mut verdicts: Vec<(String, Verdict)> = Vec::new();
+    for leaf in compiled.claims.iter().flat_map(|claim| claim.term.leaves()) {
+        match leaf {
+            Term::Value(key, _) => values.push(key.clone()),
+            Term::Verdict { name, indices, verdict, .. } => verdicts.push((object_name(name, indices), *verdict)),
+            _ => {}
+        }
+    }
+    values.sort();
+    values.dedup();
+    let analysis = supervisor.supervise(budget, || analyze::analyze(compiled, &analyze::Request::new(values), budget));
+
+    let is_claimed =
+        |object: &str, wanted| verdicts.iter().any(|(named, verdict)| *verdict == wanted && covers(named, object));
+    let verification = if verdicts.is_empty() || analysis.problem.is_some() {
+        None
+    } else {
+        Some(supervisor.supervise(budget, || decide(compiled, &is_claimed, budget))?)
+    };
+
+    let facts = Facts::new(Some(&analysis), verification.as_ref());
+    let unknown = |span| Judgement { span, holds: None, evidence: Vec::new() };
+    let judgements = compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
+    Ok(Tested { analysis, verification, judgements })
+}
+
+impl Tested {
+    /// Unlike the other commands, a test does not succeed while a claim is unknown.
+    pub fn outcome(&self) -> Outcome {
+        let has_unknown = self.judgements.iter().any(|judgement| judgement.holds.is_none());
+        self.outcome_of_searches().max(claims::outcome(&self.judgements)).worsened_if(has_unknown, Outcome::Limit)
+    }
+
+    /// The judgements, less the unknown ones if a problem already explains why they are unknown.
+    pub fn informative_judgements(&self) -> impl Iterator<Item = &Judgement> {
+        let has_problem = self.outcome_of_searches() != Outcome::Success;
+        self.judgements.iter().filter(move |judgement| judgement.holds.is_some() || !has_problem)
+    }
+
+    fn outcome_of_searches(&self) -> Outcome {
+        let of_values = self.analysis.problem.as_ref().map(|(_, problem)| problem);
+        let of_verdicts = self.verification.as_ref().and_then(|verification| verification.problem.as_ref());
+        Outcome::of_problem(of_values.or(of_verdicts))
+    }
+}
+
+impl Grade {
+    pub fn of(outcome: Outcome) -> Grade {
+        match outcome {
+            Outcome::Success => Grade::Passed,
+            Outcome::Failed | Outcome::BadInput => Grade::Failed,
+            Outcome::Limit | Outcome::Interrupted => Grade::Unknown,
+        }
+    }
+}

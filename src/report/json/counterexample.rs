@@ -1,0 +1,157 @@
+//! The counterexamples of `slc verify`.
+
+use serde::Serialize;
+
+use super::diagnostics::PlaceJson;
+use super::steps::{OperationJson, StepJson};
+use super::values::{PossibilityJson, ValueJson};
+use crate::report::counterexample::open_pair;
+use crate::report::story::Setting;
+use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding};
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum CounterexampleJson {
+    History {
+        steps: Vec<StepJson>,
+        order: Vec<OrderedJson>,
+        unplaced: UnplacedJson,
+    },
+    Promises {
+        reorderable: Option<[CallJson; 2]>,
+        #[serde(flatten)]
+        refutation: RefutationJson,
+    },
+    Mark {
+        steps: Vec<StepJson>,
+        order: Vec<OrderedJson>,
+        call: CallJson,
+        mark: Option<PlaceJson>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        implied: Option<PossibilityJson>,
+        returned: Option<ValueJson>,
+    },
+    Loop {
+        steps: Vec<StepJson>,
+        r#loop: Vec<StepJson>,
+        starved: CallJson,
+    },
+}
+
+#[derive(Serialize)]
+pub struct CallJson {
+    process: String,
+    #[serde(flatten)]
+    operation: OperationJson,
+}
+
+#[derive(Serialize)]
+pub struct OrderedJson {
+    #[serde(flatten)]
+    call: CallJson,
+    response: ValueJson,
+}
+
+#[derive(Serialize)]
+pub struct UnplacedJson {
+    call: CallJson,
+    returned: ValueJson,
+    possible: Vec<PossibilityJson>,
+}
+
+#[derive(Serialize)]
+pub struct RefutationJson {
+    promised: Vec<OrderedJson>,
+    steps: Vec<StepJson>,
+    #[serde(flatten)]
+    ending: RefutationEndingJson,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "snake_case")]
+enum RefutationEndingJson {
+    Branches(Vec<RefutationJson>),
+    Unplaced(UnplacedJson),
+    Elided(bool),
+}
+
+impl CounterexampleJson {
+    pub fn new(counterexample: &Counterexample, setting: Setting) -> CounterexampleJson {
+        match counterexample {
+            Counterexample::History { run, order, impasse } => CounterexampleJson::History {
+                steps: StepJson::list(&run.steps, setting),
+                order: OrderedJson::list(order, setting),
+                unplaced: UnplacedJson::new(impasse, setting),
+            },
+            Counterexample::Promises(refutation) => CounterexampleJson::Promises {
+                reorderable: open_pair(refutation)
+                    .map(|(one, other)| [one, other].map(|call| CallJson::new(call, setting))),
+                refutation: RefutationJson::new(refutation, setting),
+            },
+            Counterexample::Mark { run, order, fault, .. } => {
+                let (call, mark, implied, returned) = match fault {
+                    MarkFault::Unmarked { call, returned } => (call, None, None, Some(returned)),
+                    MarkFault::Misplaced { call, mark, implied, returned } => {
+                        (call, Some(*mark), Some(implied), returned.as_ref())
+                    }
+                };
+                CounterexampleJson::Mark {
+                    steps: StepJson::list(&run.steps, setting),
+                    order: OrderedJson::list(order, setting),
+                    call: CallJson::new(call, setting),
+                    mark: mark.map(|mark| PlaceJson::new(mark, setting.sources)),
+                    implied: implied.map(PossibilityJson::new),
+                    returned: returned.map(ValueJson::new),
+                }
+            }
+            Counterexample::Loop { run, start, starved } => CounterexampleJson::Loop {
+                steps: StepJson::list(&run.steps[..*start], setting),
+                r#loop: StepJson::list(&run.steps[*start..], setting),
+                starved: CallJson::new(starved, setting),
+            },
+        }
+    }
+}
+
+impl CallJson {
+    fn new(call: &CallBy, setting: Setting) -> CallJson {
+        CallJson { process: setting.program.process_name(call.process), operation: OperationJson::new(&call.operation) }
+    }
+}
+
+impl OrderedJson {
+    fn list(order: &[Ordered], setting: Setting) -> Vec<OrderedJson> {
+        let one = |Ordered { call, response }: &Ordered| OrderedJson {
+            call: CallJson::new(call, setting),
+            response: ValueJson::new(response),
+        };
+        order.iter().map(one).collect()
+    }
+}
+
+impl UnplacedJson {
+    fn new(unplaced: &Impasse, setting: Setting) -> UnplacedJson {
+        UnplacedJson {
+            call: CallJson::new(&unplaced.call, setting),
+            returned: ValueJson::new(&unplaced.returned),
+            possible: unplaced.possible.iter().map(PossibilityJson::new).collect(),
+        }
+    }
+}
+
+impl RefutationJson {
+    fn new(refutation: &Refutation, setting: Setting) -> RefutationJson {
+        let ending = match &refutation.ending {
+            RefutationEnding::Fork(branches) => RefutationEndingJson::Branches(
+                branches.iter().map(|branch| RefutationJson::new(branch, setting)).collect(),
+            ),
+            RefutationEnding::Broken(unplaced) => RefutationEndingJson::Unplaced(UnplacedJson::new(unplaced, setting)),
+            RefutationEnding::Elided => RefutationEndingJson::Elided(true),
+        };
+        RefutationJson {
+            promised: OrderedJson::list(&refutation.promised, setting),
+            steps: StepJson::list(&refutation.run.steps[refutation.start..], setting),
+            ending,
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The JSON that commands print, as types. A field's name is its key, and fields are printed in the order written.
+//!
+//! Released keys never change, and `tests/cli/json.rs` pins them.
+
+pub mod analysis;
+mod counterexample;
+pub mod diagnostics;
+pub mod document;
+pub mod errors;
+mod explanation;
+pub mod files;
+pub mod history;
+pub mod run;
+pub mod simulation;
+mod steps;
+pub mod sweep;
+mod symmetry;
+mod values;
+pub mod verification;
