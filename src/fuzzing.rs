@@ -5,9 +5,10 @@ use std::time::Duration;
 use crate::base::budget::Budget;
 use crate::base::encoding;
 use crate::base::source::{File, Origin};
+use crate::driver::Unsupervised;
+use crate::driver::history::{self, HistorySource, Specification};
 use crate::front::check;
 use crate::front::compile::{Checked, Rejection};
-use crate::history;
 
 /// Checks a program, even around syntax errors as an editor does, and lowers it. Lowering verifies its own output.
 pub fn front_end(bytes: &[u8]) {
@@ -29,9 +30,10 @@ pub fn history(bytes: &[u8]) {
     const TYPES: [&str; 4] = ["Cas<int?>(none)", "Queue<(int, bool)>()", "LlSc(0)", "Lock()"];
     let mut budget = Budget::default();
     budget.timeout = Some(Duration::from_millis(100));
-    let Ok(checked) = Checked::with_subject(file(b""), "--type", TYPES[bytes.len() % TYPES.len()]) else { return };
-    let mut checker = history::files::Checker::new(&checked, &[]);
-    if let Err(rejection) = checker.check(file(bytes), &budget) {
+    let object = TYPES[bytes.len() % TYPES.len()];
+    let Ok(mut specification) = Specification::new(None, object, Vec::new(), &mut Unsupervised) else { return };
+    let source = HistorySource::Text(&encoding::decode(bytes).text);
+    if let Err(rejection) = history::history(&mut specification, source, &budget, &mut Unsupervised) {
         look_up_places(&rejection);
     }
 }
