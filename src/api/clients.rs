@@ -2,7 +2,9 @@
 
 use super::results::Error;
 use crate::base::diagnostic::Diagnostic;
-use crate::driver::growth::ClientBounds;
+use crate::base::model::Verdict;
+use crate::driver::sizes::ClientBounds;
+use crate::front::lower::Calls;
 
 /// An object, and the clients to verify it under: see [`Program::verify_object`](crate::Program::verify_object).
 ///
@@ -12,12 +14,14 @@ use crate::driver::growth::ClientBounds;
 pub struct Clients {
     pub(super) object: String,
     bounds: ClientBounds,
+    pub(super) verdicts: Vec<Verdict>,
+    pub(super) nodes: Option<usize>,
 }
 
 impl Clients {
     /// Describes every client of an object, which is written as after `shared x =`, such as `Treiber<int>()`.
     pub fn of(object: impl Into<String>) -> Clients {
-        Clients { object: object.into(), bounds: ClientBounds::default() }
+        Clients { object: object.into(), bounds: ClientBounds::default(), verdicts: Vec::new(), nodes: None }
     }
 
     /// Fixes how many processes call the object.
@@ -28,7 +32,32 @@ impl Clients {
 
     /// Fixes how many calls each process may make.
     pub fn calls(mut self, calls: usize) -> Clients {
-        self.bounds.calls = Some(calls);
+        self.bounds.calls = Some(Calls::Each(calls));
+        self
+    }
+
+    /// Fixes the processes, and how many calls each of them may make.
+    pub fn calls_per_process(mut self, calls: impl IntoIterator<Item = usize>) -> Clients {
+        let calls = Vec::from_iter(calls);
+        (self.bounds.procs, self.bounds.calls) = (Some(calls.len()), Some(Calls::per_process(calls)));
+        self
+    }
+
+    /// Lets every process go on for ever.
+    pub fn endless(mut self) -> Clients {
+        self.bounds.calls = Some(Calls::Any);
+        self
+    }
+
+    /// Cuts every run at the step after which more nodes can be reached.
+    pub fn nodes(mut self, nodes: usize) -> Clients {
+        self.nodes = Some(nodes);
+        self
+    }
+
+    /// Decides only this verdict and any others named so, and stops at the first that is false.
+    pub fn only(mut self, verdict: Verdict) -> Clients {
+        self.verdicts.push(verdict);
         self
     }
 
@@ -42,7 +71,12 @@ impl Clients {
     pub(super) fn bounds(&self) -> Result<ClientBounds, Error> {
         const MOST: usize = u16::MAX as usize;
         let ClientBounds { procs, calls, values } = &self.bounds;
-        for (what, number) in [("processes", *procs), ("calls", *calls), ("values", values.as_ref().map(Vec::len))] {
+        let calls = match calls {
+            Some(Calls::Each(calls)) => Some(*calls),
+            Some(Calls::PerProcess(calls)) => calls.iter().copied().max(),
+            Some(Calls::Any) | None => None,
+        };
+        for (what, number) in [("processes", *procs), ("calls", calls), ("values", values.as_ref().map(Vec::len))] {
             if number.is_some_and(|number| !(1..=MOST).contains(&number)) {
                 return Err(Error::bad(Diagnostic::unplaced(format!("a client has between 1 and {MOST} {what}"))));
             }

@@ -118,9 +118,15 @@ impl Program {
     /// # Ok::<(), slc::Error>(())
     /// ```
     pub fn verify(&self) -> Result<Vec<Verdicts>, Error> {
-        let request = VerifyRequest { constants: self.defines.clone(), clients: None };
+        let request = VerifyRequest { constants: self.defines.clone(), ..VerifyRequest::default() };
         self.within_budget(|budget| {
-            Verdicts::list(&driver::verify::verify(&self.checked, &request, budget, &mut Unsupervised)?)
+            Verdicts::list(&driver::verify::verify(
+                &self.checked,
+                &request,
+                budget,
+                &mut Unsupervised,
+                &mut |_, _, _| {},
+            )?)
         })
     }
 
@@ -137,10 +143,15 @@ impl Program {
     /// # Ok::<(), slc::Error>(())
     /// ```
     pub fn verify_object(&self, clients: &Clients) -> Result<Verdicts, Error> {
-        let request = VerifyRequest { constants: self.defines.clone(), clients: Some(clients.bounds()?) };
+        let request = VerifyRequest {
+            constants: self.defines.clone(),
+            clients: Some(clients.bounds()?),
+            verdicts: clients.verdicts.clone(),
+            nodes: clients.nodes,
+        };
         self.within_budget(|budget| {
             let checked = input::with_object(self.main_file(), &clients.object)?;
-            let verified = driver::verify::verify(&checked, &request, budget, &mut Unsupervised)?;
+            let verified = driver::verify::verify(&checked, &request, budget, &mut Unsupervised, &mut |_, _, _| {})?;
             let first = Verdicts::list(&verified)?.into_iter().next();
             first.ok_or_else(|| Error::bad(Diagnostic::unplaced("there is no implemented object to verify")))
         })

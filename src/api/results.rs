@@ -16,7 +16,7 @@ use crate::ir::ProcessId;
 use crate::report::diagnostics::{self, Severity};
 use crate::report::story::Setting;
 use crate::report::verification::VerificationReport;
-use crate::report::{history, lanes, numbers, problem};
+use crate::report::{history, numbers, problem};
 use crate::search::explore::Problem;
 use crate::verify::{Finding, Findings};
 
@@ -128,7 +128,8 @@ impl Verdicts {
         &self.name
     }
 
-    /// Whether a verdict holds. It is `None` for [`Verdict::Points`] of an object with no marks.
+    /// Whether a verdict holds. It is `None` for [`Verdict::Points`] of an object with no marks, and for a verdict
+    /// that was not decided.
     pub fn holds(&self, verdict: Verdict) -> Option<bool> {
         self.decided.get(&verdict).map(Option::is_none)
     }
@@ -152,15 +153,12 @@ impl Verdicts {
         }
     }
 
-    fn new(object: &Findings, report: &VerificationReport) -> Verdicts {
-        let (narrator, setting) = (report.narrator(), report.setting);
+    fn new<'a>(object: &'a Findings, report: &VerificationReport<'a>) -> Verdicts {
         let decided = object.verdicts.iter().filter_map(|(&verdict, finding)| match finding {
             Finding::Holds => Some((verdict, None)),
             Finding::NoMarks => None,
             Finding::Fails(counterexample) => {
-                let (story, detail) = narrator.story(verdict, counterexample);
-                let headline = narrator.headline(&object.name, verdict, counterexample);
-                Some((verdict, Some(format!("{headline}\n\n{}", lanes::render(&story, setting, detail)))))
+                Some((verdict, Some(report.fault(object, verdict, counterexample).story())))
             }
         });
         Verdicts { name: object.name.clone(), covers: report.coverage(), decided: decided.collect() }

@@ -40,6 +40,7 @@ pub struct Budget {
     started: Instant,
     interrupted: Arc<AtomicBool>,
     progress: Arc<Mutex<Progress>>,
+    topic: Arc<Mutex<String>>,
 }
 
 impl Default for Budget {
@@ -52,6 +53,7 @@ impl Default for Budget {
             started: Instant::now(),
             interrupted: Arc::default(),
             progress: Arc::default(),
+            topic: Arc::default(),
         }
     }
 }
@@ -96,6 +98,22 @@ impl Budget {
         if let Ok(mut progress) = self.progress.lock() {
             *progress = Progress { activity, done, unit };
         }
+    }
+
+    /// Says what the work from now on is for, such as the size of a client.
+    pub fn set_topic(&self, topic: String) {
+        if let Ok(mut current) = self.topic.lock() {
+            *current = topic;
+        }
+    }
+
+    pub fn topic(&self) -> String {
+        self.topic.lock().map(|topic| topic.clone()).unwrap_or_default()
+    }
+
+    /// No limit on time, and deaf to Ctrl-C, for the little work that saves a result which is already in hand.
+    pub fn uninterruptible(&self) -> Budget {
+        Budget { timeout: None, interrupted: Arc::default(), ..self.clone() }
     }
 
     pub fn progress(&self) -> Progress {

@@ -7,8 +7,10 @@ use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::base::budget::Budget;
-use crate::base::model::Objects;
-use crate::driver::growth::ClientBounds;
+use crate::base::diagnostic::Diagnostic;
+use crate::base::model::{Objects, Verdict};
+use crate::driver::sizes::ClientBounds;
+use crate::front::lower::Calls;
 
 #[derive(Args)]
 pub struct Format {
@@ -60,10 +62,10 @@ pub struct Clients {
     /// How many processes call it [default: ever more]
     #[arg(long, value_name = "N", requires = "object", value_parser = clap::value_parser!(u16).range(1..))]
     procs: Option<u16>,
-    /// How many calls each may make [default: ever more]
-    #[arg(long, value_name = "N", requires = "object", value_parser = clap::value_parser!(u16).range(1..))]
-    calls: Option<u16>,
-    /// The integers in arguments: a list such as 1,2,5, a range such as 1..=3, or N for 0..N [default: 2, then 3]
+    /// How many calls each may make: N, a number for each process such as 5,1,1, or `any` [default: ever more]
+    #[arg(long, value_name = "CALLS", requires = "object", value_parser = calls)]
+    calls: Option<CallCounts>,
+    /// The integers in arguments: a list such as 1,2,5, a range such as 1..=3, or N for 0..N [default: up to 3]
     #[arg(long, value_name = "VALUES", requires = "object", allow_hyphen_values = true, value_parser = values)]
     values: Option<Integers>,
 }
@@ -71,14 +73,30 @@ pub struct Clients {
 /// One flag's value, which clap would take for many if it were a `Vec`.
 pub type Integers = Box<[i64]>;
 
+/// The numbers after `--calls`, or `None` for `any`.
+#[derive(Clone)]
+struct CallCounts(Option<Vec<usize>>);
+
 impl Clients {
     /// The bounds on the clients, if there is an object to generate them for.
-    pub fn bounds(&self) -> Option<ClientBounds> {
-        self.object.is_some().then(|| ClientBounds {
-            procs: self.procs.map(usize::from),
-            calls: self.calls.map(usize::from),
-            values: self.values.clone().map(Vec::from),
-        })
+    pub fn bounds(&self) -> Result<Option<ClientBounds>, Diagnostic> {
+        let mut procs = self.procs.map(usize::from);
+        let calls = match self.calls.as_ref().map(|counts| counts.0.as_deref()) {
+            None => None,
+            Some(None) => Some(Calls::Any),
+            Some(Some(&[calls])) => Some(Calls::Each(calls)),
+            Some(Some(calls)) if *procs.get_or_insert(calls.len()) == calls.len() => {
+                Some(Calls::per_process(calls.into()))
+            }
+            Some(Some(calls)) => {
+                let error = Diagnostic::unplaced(format!(
+                    "`--calls` lists {} processes, and `--procs` another number",
+                    calls.len()
+                ));
+                return Err(error.help("leave `--procs` out"));
+            }
+        };
+        Ok(self.object.is_some().then(|| ClientBounds { procs, calls, values: self.values.clone().map(Vec::from) }))
     }
 }
 
@@ -125,6 +143,21 @@ pub fn output(text: &str) -> Result<PathBuf, String> {
 fn define(text: &str) -> Result<(String, i64), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=INT, such as N=3")?;
     Ok((name.trim().into(), value.trim().parse().map_err(|_| format!("`{value}` is not a 64-bit integer"))?))
+}
+
+pub fn verdict() -> impl TypedValueParser<Value = Verdict> {
+    PossibleValuesParser::new(Verdict::words()).try_map(|word| Verdict::parse(&word).ok_or("unknown verdict"))
+}
+
+fn calls(text: &str) -> Result<CallCounts, String> {
+    if text == "any" {
+        return Ok(CallCounts(None));
+    }
+    let numbers: Option<Vec<usize>> =
+        text.split(',').map(|number| number.trim().parse::<u16>().ok().map(usize::from)).collect();
+    let numbers = numbers.filter(|numbers| numbers.iter().any(|&calls| calls > 0));
+    let expected = || format!("expected a number from 1 to {}, one for each process such as 5,1,1, or `any`", u16::MAX);
+    numbers.map(|numbers| CallCounts(Some(numbers))).ok_or_else(expected)
 }
 
 fn values(text: &str) -> Result<Integers, String> {

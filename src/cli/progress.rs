@@ -25,8 +25,15 @@ pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
     })
 }
 
+/// Clears the spinner's line, so that a result can be printed while the work goes on.
+pub fn make_way() {
+    if std::io::stderr().is_terminal() {
+        eprint!("\r\x1b[K");
+    }
+}
+
 fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
-    let style = ProgressStyle::with_template("{spinner} {msg} ({elapsed})")
+    let style = ProgressStyle::with_template("{spinner} {prefix}{msg} ({elapsed})")
         .unwrap_or_else(|_| ProgressStyle::default_spinner());
     let mut wait = Duration::from_secs(1);
     let spinner = ProgressBar::new_spinner().with_style(style);
@@ -36,6 +43,7 @@ fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
             progress if progress.activity.is_empty() => "working".into(),
             progress => format!("{}: {}", progress.activity, count(progress.done, progress.unit)),
         });
+        spinner.set_prefix(budget.topic());
         spinner.tick();
     }
     spinner.finish_and_clear();

@@ -80,7 +80,7 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Result<(), Reje
     let checked = input::open(&arguments.file, arguments.clients.object.as_deref())?;
     let single = arguments.sweep.single().filter(|_| arguments.adversary.len() <= 1);
     let Some(constants) = single else { return sweep(arguments, &checked, &budget, console) };
-    let compiled = input::compile(&checked, &constants, arguments.client(), console)?;
+    let compiled = input::compile(&checked, &constants, arguments.client()?, console)?;
     if let Some(request) = arguments.replay_request(&compiled, &budget)? {
         show_replay(&driver::replay::replay(&compiled, request, &budget)?, console);
         return Ok(());
@@ -100,7 +100,7 @@ fn sweep(arguments: &Arguments, checked: &Checked, budget: &Budget, console: &mu
     if arguments.schedule.is_some() || arguments.schedule_file.is_some() || arguments.show_run.is_some() {
         return Err(Diagnostic::unplaced("a run is shown for one adversary at one size").into());
     }
-    let request = arguments.sweep.request(arguments.client());
+    let request = arguments.sweep.request(arguments.client()?);
     let swept = driver::sweep::sweep(checked, &request, console, |compiled, console| {
         let (mut size, mut outcome) = (SizeResults::default(), Outcome::Success);
         for adversary in &arguments.adversary {
@@ -150,8 +150,8 @@ fn show_replay(replayed: &Replayed, console: &mut Console) {
 }
 
 impl Arguments {
-    fn client(&self) -> Option<Client> {
-        self.clients.bounds().map(|bounds| bounds.smallest())
+    fn client(&self) -> Result<Option<Client>, Diagnostic> {
+        Ok(self.clients.bounds()?.map(|bounds| bounds.smallest()))
     }
 
     fn request<'a>(&self, adversary: &'a str) -> SimulateRequest<'a> {

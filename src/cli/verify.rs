@@ -3,21 +3,31 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{Clients, Defines, Format, Search};
+use super::flags::{self, Clients, Defines, Format, Search};
 use super::pictures::Pictures;
-use super::schedules;
+use super::streams::{write_error, write_out};
+use super::{progress, schedules};
+use crate::base::model::Verdict;
 use crate::driver::verify::VerifyRequest;
 use crate::driver::{self, input};
-use crate::front::compile::Rejection;
+use crate::front::compile::{Compiled, Rejection};
+use crate::report::fault::FaultReport;
 use crate::report::json::errors::Category;
 use crate::report::json::verification::VerificationJson;
 use crate::report::verification::VerificationReport;
+use crate::verify::Counterexample;
 
 #[derive(clap::Args)]
 pub struct Arguments {
     pub file: PathBuf,
     #[command(flatten)]
     defines: Defines,
+    /// Decide only this verdict, stop at the first that is false, and fail on it (may be repeated)
+    #[arg(long, value_name = "NAME", value_delimiter = ',', value_parser = flags::verdict())]
+    verdict: Vec<Verdict>,
+    /// Cut every run at the step after which more than K nodes can be reached
+    #[arg(long, value_name = "K")]
+    nodes: Option<usize>,
     #[command(flatten)]
     pub format: Format,
     #[command(flatten)]
@@ -31,8 +41,20 @@ pub struct Arguments {
 pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let budget = arguments.search.budget();
     let checked = input::open(&arguments.file, arguments.clients.object.as_deref())?;
-    let request = VerifyRequest { constants: arguments.defines.defines.clone(), clients: arguments.clients.bounds() };
-    let verified = driver::verify::verify(&checked, &request, &budget, console)?;
+    let request = VerifyRequest {
+        constants: arguments.defines.defines.clone(),
+        clients: arguments.clients.bounds()?,
+        verdicts: arguments.verdict.clone(),
+        nodes: arguments.nodes,
+    };
+    let mut announce = |compiled: &Compiled, goal, counterexample: &Counterexample| {
+        let fault = FaultReport::new(compiled, goal, counterexample, schedules::keep);
+        progress::make_way();
+        // Standard output holds nothing but the one JSON object.
+        let write = if arguments.format.json { write_error } else { write_out };
+        write(&format!("{}\n", fault.text()));
+    };
+    let verified = driver::verify::verify(&checked, &request, &budget, console, &mut announce)?;
 
     let report = VerificationReport::new(&verified, schedules::keep);
     console.say(&report.text());

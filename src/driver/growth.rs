@@ -1,137 +1,347 @@
-//! Verifies an object under ever larger generated clients, until one shows a fault or the budget ends.
+//! Verifies an object under generated clients, small ones first.
+//!
+//! The size that the user asked for, or else the smallest, must be finished. Its parts come before it, since they show
+//! most faults much sooner. Whatever the user left open then grows: the next size is always the one that is expected to
+//! be cheapest, until the object is not linearizable or the budget ends.
 
-use super::verdicts::decide;
-use crate::base::budget::{Budget, Limit};
-use crate::base::model::Objects;
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::sizes::{ClientBounds, ObjectTraits, Size};
+use super::verdicts::{self, Attempt, Bounds, Prover, Wanted};
+use crate::base::budget::Limit;
+use crate::base::diagnostic::list;
+use crate::base::model::{Objects, Verdict};
 use crate::front::compile::{Checked, Compiled, Rejection};
-use crate::front::lower::Client;
+use crate::front::lower::{Calls, Client};
 use crate::ir::{Kind, Program, Ty};
-use crate::search::explore::Problem;
-use crate::verify::{SAFETY, Verification};
+use crate::search::explore::{Cause, Problem};
+use crate::verify::{Coverage, Decision, Ending, Finding, Goal, Verification};
 
-/// The states that all clients after the first share, unless a limit is given. Unlike a time, it lets results repeat.
-const GROWTH_STATES: u64 = 2_000_000;
-const MOST_PROCS: usize = 4;
-const MOST_CALLS: usize = 12;
-
-/// The dimensions of the generated clients that the user has fixed. The others grow.
-#[derive(Clone, Debug, Default)]
-pub struct ClientBounds {
-    pub procs: Option<usize>,
-    pub calls: Option<usize>,
-    pub values: Option<Vec<i64>>,
-}
+/// The states that all the sizes after the first share, unless a limit is given. Unlike a time, it lets results repeat.
+const GROWTH_STATES: usize = 4_000_000;
+/// What a size costs before its search begins, counted as states.
+const STATES_PER_SIZE: usize = 4000;
+/// The most that a part of the first size may take, and an endless client that nobody asked for.
+const PART_STATES: usize = 1 << 20;
+const ENDLESS_STATES: usize = 1 << 17;
 
 /// Which clients were tried.
-pub struct Growth {
-    /// The client that showed a fault or had a problem, or else the last one finished.
-    pub client: Client,
+pub struct Growth<'a> {
+    /// The size that was asked for or, where sizes grew, the largest that every "yes" covers.
+    pub size: Size,
     /// Whether any operation takes an integer, so that a client's values matter.
     pub uses_values: bool,
-    /// The largest clients that were finished with no fault of safety.
-    pub finished: Vec<Client>,
-    /// The client at which the budget ended.
-    pub abandoned: Option<Client>,
+    /// The largest sizes that were finished. No verdict that still stands fails in them.
+    pub finished: Vec<Size>,
+    /// The size at which the budget ended.
+    pub abandoned: Option<Size>,
+    /// For each "no", the program that its counterexample is a run of.
+    pub refuting: BTreeMap<Verdict, Compiled<'a>>,
+    /// A run-time error of an endless client that nobody asked for, as when an object runs out of capacity.
+    pub endless_error: Option<(Size, String)>,
 }
 
-/// The program and the verdicts of `growth.client`.
 pub struct Grown<'a> {
+    /// The program that has the problem if there is one, or else that of `growth.size`.
     pub compiled: Compiled<'a>,
     pub verification: Verification,
-    pub growth: Growth,
+    pub growth: Growth<'a>,
 }
 
-/// Verifies the subject of `checked`, which must have one, under each client within `bounds` in turn.
+/// Verifies the subject of `checked`, which must have one.
 pub fn grow<'a>(
     checked: &'a Checked,
     constants: &[(String, i64)],
-    bounds: &ClientBounds,
-    budget: &Budget,
+    (bounds, nodes): (&ClientBounds, Option<usize>),
+    wanted: &Wanted,
+    prover: &mut Prover,
 ) -> Result<Grown<'a>, Rejection> {
-    let mut states_left = budget.max_states.or(budget.timeout.is_none().then_some(GROWTH_STATES));
-    let mut best: Option<Grown> = None;
-    let mut finished: Vec<Client> = Vec::new();
-    for client in bounds.in_order() {
-        if best.as_ref().is_some_and(|best| !best.growth.uses_values && best.growth.client.values != client.values) {
-            continue;
+    let smallest = Size { client: bounds.smallest(), nodes, alone_above: None };
+    let compiled = checked.compile_with(constants, Some(smallest.client.clone()))?;
+    let program = compiled.program(Objects::Implemented);
+    let mut grower = Grower {
+        checked,
+        constants,
+        prover,
+        open: verdicts::goals(program, wanted),
+        uses_values: takes_integers(program, |ty| ty.kinds().contains(&Kind::Int)),
+        has_optional_values: takes_integers(program, has_optional_integer),
+        has_nodes: program.layouts.len() > 1,
+        is_symmetric: true,
+        refuted: BTreeMap::new(),
+        refuting: BTreeMap::new(),
+        finished: Vec::new(),
+        given_up: Vec::new(),
+        coverage: None,
+        abandoned: None,
+        failed: None,
+        endless_error: None,
+        spent: 0,
+    };
+    let parts = if grower.prover.budget.reduces { smallest.parts() } else { Vec::new() };
+    for part in parts {
+        if !grower.is_over() && grower.failed.is_none() && !grower.given_up.iter().any(|large| part.includes(large)) {
+            grower.try_size(&part, Role::Part, Some(PART_STATES))?;
         }
-        let compiled = checked.compile_with(constants, Some(client.clone()))?;
-        let mut share = budget.clone();
-        share.max_states = if best.is_some() { states_left } else { budget.max_states };
-        let mut verification = decide(&compiled, &|_, _| true, &share)?;
-        let is_faulty = verification.objects.iter().any(|object| SAFETY.iter().any(|&verdict| object.fails(verdict)));
-        if let Some(best) = &mut best {
-            share_coverage(&mut best.verification, &mut verification);
-            if !is_faulty && is_out_of_budget(&verification) {
-                best.growth.abandoned = Some(client);
+    }
+    grower.given_up.clear();
+    let first = bounds.candidates(nodes, grower.traits()).swap_remove(0);
+    let is_first_finished =
+        grower.failed.is_none() && !grower.is_over() && grower.try_size(&first, Role::Required, None)?;
+    if is_first_finished {
+        grower.grow(bounds, nodes)?;
+    }
+    grower.conclude(first, is_first_finished, program, wanted)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Role {
+    Part,
+    Required,
+    Extra,
+}
+
+/// A size whose search was complete.
+struct Finished {
+    size: Size,
+    decision: Decision,
+}
+
+struct Grower<'a, 'b, 'p> {
+    checked: &'a Checked,
+    constants: &'b [(String, i64)],
+    prover: &'b mut Prover<'p>,
+    /// The goals that no client has refuted yet.
+    open: BTreeSet<Goal>,
+    uses_values: bool,
+    has_optional_values: bool,
+    has_nodes: bool,
+    is_symmetric: bool,
+    refuted: BTreeMap<Goal, Finding>,
+    refuting: BTreeMap<Verdict, Compiled<'a>>,
+    finished: Vec<Finished>,
+    /// The sizes that took too many states or had an error. Those that include them are not tried.
+    given_up: Vec<Size>,
+    /// Over all the finished sizes.
+    coverage: Option<Coverage>,
+    abandoned: Option<Size>,
+    /// The first client that had a problem to report.
+    failed: Option<(Client, Attempt)>,
+    endless_error: Option<(Size, String)>,
+    spent: usize,
+}
+
+impl<'a> Grower<'a, '_, '_> {
+    fn grow(&mut self, bounds: &ClientBounds, nodes: Option<usize>) -> Result<(), Rejection> {
+        let budget = &mut self.prover.budget;
+        let unlimited = if budget.timeout.is_some() { usize::MAX } else { GROWTH_STATES };
+        let total = budget.max_states.take().map_or(unlimited, |states| states as usize);
+        self.spent = if total == unlimited { 0 } else { self.spent };
+        while !self.is_over() && !self.refuted.contains_key(&(0, Verdict::Linearizable)) {
+            let Some((expected, size)) = self.cheapest(bounds.candidates(nodes, self.traits())) else { break };
+            let left = total.saturating_sub(self.spent);
+            if expected / 2 >= left {
+                self.abandoned.get_or_insert(size);
                 break;
             }
+            // No one size may use up what others need, unless it is expected to be that large.
+            let is_unasked = size.is_endless() && bounds.calls.is_none();
+            let share =
+                if is_unasked { ENDLESS_STATES.max(left / 64) } else { expected.saturating_mul(4).max(left / 2) };
+            let share = share.min(left).min(if is_unasked { PART_STATES } else { usize::MAX });
+            let limit = self.prover.budget.check_clock().err();
+            if limit.is_some() && limit != Some(Limit::Interrupted) {
+                self.abandoned = Some(size);
+                break;
+            }
+            self.try_size(&size, Role::Extra, Some(share))?;
         }
-        let is_last = is_faulty || verification.problem.is_some();
-        if !is_last {
-            finished.retain(|smaller| !includes(&client, smaller));
-            finished.push(client.clone());
-        }
-        states_left = states_left.map(|left| left.saturating_sub(verification.states as u64));
-        // A failure of progress under one client stands, even if a later one of another shape does not show it.
-        let forgets_failure = best.as_ref().is_some_and(|best| failures(&best.verification) > failures(&verification));
-        if is_last || !forgets_failure {
-            let uses_values = takes_integers(compiled.program(Objects::Implemented));
-            let growth = Growth { client, uses_values, finished: Vec::new(), abandoned: None };
-            best = Some(Grown { compiled, verification, growth });
-        }
-        if is_last {
-            break;
-        }
-    }
-    let mut best = best.expect("there is always a first client");
-    best.growth.finished = finished;
-    Ok(best)
-}
-
-impl ClientBounds {
-    pub fn smallest(&self) -> Client {
-        self.in_order().swap_remove(0)
+        Ok(())
     }
 
-    /// Lists the clients, smallest first. A further process costs more than a further call, and a further value least.
-    fn in_order(&self) -> Vec<Client> {
-        let value_sets = self.values.clone().map_or(vec![vec![0, 1], vec![0, 1, 2]], |values| vec![values]);
-        let mut clients = Vec::new();
-        for procs in self.procs.map_or(2..=MOST_PROCS, |procs| procs..=procs) {
-            for calls in self.calls.map_or(1..=MOST_CALLS, |calls| calls..=calls) {
-                clients.extend(value_sets.iter().map(|values| Client { procs, calls, values: values.clone() }));
+    /// Among the candidates that have no smaller one left, that which is expected to take the fewest states.
+    fn cheapest(&self, mut candidates: Vec<Size>) -> Option<(usize, Size)> {
+        // An object may depend on the number of processes that it is made for, so each number has its own turn.
+        let is_done = |size: &Size| {
+            self.finished.iter().any(|done| done.size.client.procs == size.client.procs && done.size.includes(size))
+        };
+        candidates.retain(|size| !is_done(size) && !self.given_up.iter().any(|large| size.includes(large)));
+        let mut cheapest: Option<(usize, &Size)> = None;
+        for size in &candidates {
+            // An endless client has its turn as if it made two calls.
+            let client = Client { calls: Calls::Each(2), ..size.client.clone() };
+            let like = if size.is_endless() { Size { client, nodes: None, alone_above: None } } else { size.clone() };
+            if candidates
+                .iter()
+                .any(|other| other != size && (like.includes(other) || (other.is_endless() && size.includes(other))))
+            {
+                continue;
+            }
+            let smaller = self
+                .finished
+                .iter()
+                .filter(|done| like.includes(&done.size) || (done.size.is_endless() && size.includes(&done.size)));
+            let expected =
+                smaller.map(|done| done.decision.states).max().unwrap_or(0).saturating_mul(growth_factor(size));
+            if cheapest.is_none_or(|(least, _)| expected < least) {
+                cheapest = Some((expected, size));
             }
         }
-        clients.sort_by_key(|client| (client.procs * (client.calls + 1), client.procs, client.values.len()));
-        clients
+        cheapest.map(|(expected, size)| (expected, size.clone()))
+    }
+
+    /// Tells whether it was finished.
+    fn try_size(&mut self, size: &Size, role: Role, states: Option<usize>) -> Result<bool, Rejection> {
+        let compiled = match self.checked.compile_with(self.constants, Some(size.client.clone())) {
+            // An object need not exist for every number of processes.
+            Err(_) if role == Role::Extra => {
+                self.given_up.push(size.clone());
+                return Ok(false);
+            }
+            compiled => compiled?,
+        };
+        let open: Vec<&str> = self.open.iter().map(|(_, verdict)| verdict.word()).collect();
+        let open = if open.len() > 2 { format!("{} and {} more", open[0], open.len() - 1) } else { list(&open, "and") };
+        self.prover.budget.set_topic(format!("{} × {}, {open}: ", size.client.procs, size.client.calls));
+        let bounds = Bounds { nodes: size.nodes, states, alone_above: size.alone_above };
+        let mut attempt = self.prover.attempt(&compiled, &self.open, bounds)?;
+
+        self.spent += attempt.decision.work + STATES_PER_SIZE;
+        for (goal, finding) in attempt.decision.findings.extract_if(.., |_, finding| finding.truth() == Some(false)) {
+            self.open.remove(&goal);
+            self.refuted.insert(goal, finding);
+            self.refuting.insert(goal.1, self.checked.compile_with(self.constants, Some(size.client.clone()))?);
+        }
+        if attempt.is_complete() {
+            self.record(size.clone(), role, attempt.decision);
+            return Ok(true);
+        }
+        self.given_up.push(size.clone());
+        match &attempt.decision.ending {
+            Ending::Problem(Problem::Run(run))
+                if role == Role::Extra
+                    && size.is_endless()
+                    && let Cause::Error(error) = &run.cause =>
+            {
+                self.endless_error.get_or_insert((size.clone(), error.fault.to_string()));
+            }
+            Ending::Problem(Problem::Limit(limit, _)) if role == Role::Extra && *limit != Limit::Interrupted => {
+                self.abandoned = Some(size.clone());
+                self.spent = usize::MAX;
+            }
+            Ending::Problem(Problem::Run(_)) if self.failed.is_some() => {}
+            Ending::Problem(_) => self.failed = Some((size.client.clone(), attempt)),
+            _ if role == Role::Extra && !size.is_endless() && size.alone_above.is_none() && !self.is_over() => {
+                self.abandoned.get_or_insert(size.clone());
+            }
+            _ => {}
+        }
+        Ok(false)
+    }
+
+    fn record(&mut self, mut size: Size, role: Role, decision: Decision) {
+        if let Some(new) = decision.coverage.first() {
+            // A bound that cut no run is no bound.
+            size.nodes.take_if(|_| !new.has_cuts && role == Role::Extra);
+            let all = self.coverage.get_or_insert_with(|| new.clone());
+            all.called.extend(&new.called);
+            all.misses_overlap &= new.misses_overlap;
+            all.clients_end &= new.clients_end;
+            all.has_cuts |= new.has_cuts;
+        }
+        self.is_symmetric &=
+            role == Role::Part || decision.symmetries.iter().flatten().all(|symmetry| symmetry.obstacle.is_none());
+        self.finished.push(Finished { size, decision });
+    }
+
+    fn is_over(&self) -> bool {
+        let is_stopped =
+            |(_, attempt): &(_, Attempt)| matches!(attempt.decision.ending, Ending::Problem(Problem::Limit(..)));
+        let is_answered = !self.refuted.is_empty() && (self.open.is_empty() || self.prover.stops_at_first);
+        is_answered || self.spent == usize::MAX || self.failed.as_ref().is_some_and(is_stopped)
+    }
+
+    fn traits(&self) -> ObjectTraits {
+        let uses_tokens = self.prover.inspected.as_ref().is_some_and(Vec::is_empty) && !self.has_optional_values;
+        ObjectTraits {
+            inspects_values: self.uses_values && !uses_tokens,
+            is_symmetric: self.is_symmetric,
+            has_nodes: self.has_nodes,
+        }
+    }
+
+    /// A verdict that stands is a "yes" only if the first size was finished, and no client had an error.
+    fn conclude(
+        mut self,
+        first: Size,
+        is_first_finished: bool,
+        program: &Program,
+        wanted: &Wanted,
+    ) -> Result<Grown<'a>, Rejection> {
+        self.finished.retain(|done| done.size.alone_above.is_none());
+        let is_beyond = |large: &Size, size: &Size| {
+            large != size && large.includes(size) && large.is_endless() == size.is_endless()
+        };
+        let is_largest = |size: &Size| self.finished.iter().all(|other| !is_beyond(&other.size, size));
+        let finished = self.finished.iter().map(|done| done.size.clone()).filter(is_largest).collect();
+        let is_like_first =
+            |size: &Size| std::mem::discriminant(&size.client.calls) == std::mem::discriminant(&first.client.calls);
+        let rank = |size: &Size| {
+            (
+                size.client.values.len().min(2),
+                size.client.procs.min(3),
+                size.total_calls(),
+                size.client.procs,
+                size.client.values.len(),
+            )
+        };
+        let widest =
+            self.finished.iter().enumerate().filter(|(_, done)| is_first_finished && is_like_first(&done.size));
+        let widest = widest.max_by_key(|(_, done)| rank(&done.size)).map(|(index, _)| index);
+        let Finished { size, decision } = match widest {
+            Some(index) => self.finished.swap_remove(index),
+            None => Finished { size: first, decision: Decision::default() },
+        };
+
+        let is_error =
+            |(_, attempt): &(_, Attempt)| matches!(attempt.decision.ending, Ending::Problem(Problem::Run(_)));
+        let says_yes = is_first_finished && !self.failed.as_ref().is_some_and(is_error);
+        let (client, mut attempt) = self.failed.unwrap_or((size.client.clone(), Attempt::default()));
+        let mut findings = self.refuted;
+        findings.extend(self.open.iter().filter(|_| says_yes).map(|&goal| (goal, Finding::Holds)));
+        let coverage = Vec::from_iter(self.coverage.filter(|_| says_yes));
+        let symmetries = decision.symmetries.filter(|_| client == size.client);
+        attempt.decision = Decision { findings, coverage, states: decision.states, symmetries, ..attempt.decision };
+        let Grower { uses_values, abandoned, refuting, endless_error, .. } = self;
+        Ok(Grown {
+            compiled: self.checked.compile_with(self.constants, Some(client))?,
+            verification: attempt.into_verification(program, wanted),
+            growth: Growth { size, uses_values, finished, abandoned, refuting, endless_error },
+        })
     }
 }
 
-/// Makes an operation count as called if any client calls it.
-fn share_coverage(earlier: &mut Verification, later: &mut Verification) {
-    let Some(later) = later.objects.first_mut() else { return };
-    for earlier in &mut earlier.objects {
-        later.coverage.called.extend(&earlier.coverage.called);
-        earlier.coverage.called.clone_from(&later.coverage.called);
-    }
+/// How many times larger a size is taken to be than the largest finished one that it includes. It also holds back the
+/// sizes in which faults are rarer.
+fn growth_factor(size: &Size) -> usize {
+    let by_values = if size.client.values.len() > 2 { 2 } else { 1 };
+    let by_shape = match size.client.calls {
+        Calls::PerProcess(_) => 2,
+        Calls::Each(_) | Calls::Any => 1 << size.client.procs.min(8),
+    };
+    by_values * by_shape
 }
 
-fn is_out_of_budget(verification: &Verification) -> bool {
-    matches!(&verification.problem, Some(Problem::Limit(limit, _)) if *limit != Limit::Interrupted)
-}
-
-fn failures(verification: &Verification) -> usize {
-    let findings = verification.objects.iter().flat_map(|object| object.verdicts.values());
-    findings.filter(|finding| finding.truth() == Some(false)).count()
-}
-
-fn includes(client: &Client, other: &Client) -> bool {
-    client.procs >= other.procs && client.calls >= other.calls && client.values.len() >= other.values.len()
-}
-
-fn takes_integers(program: &Program) -> bool {
+fn takes_integers(program: &Program, has_one: impl Fn(&Ty) -> bool) -> bool {
     let object = &program.implemented[0];
-    let params = object.ops.iter().flat_map(|offered| &program.class(object.spec).ops[offered.op as usize].params);
-    params.flat_map(Ty::kinds).any(|kind| kind == Kind::Int)
+    object.ops.iter().flat_map(|offered| &program.class(object.spec).ops[offered.op as usize].params).any(has_one)
+}
+
+/// Tokens never stand for such an integer.
+fn has_optional_integer(ty: &Ty) -> bool {
+    match ty {
+        Ty::Option(value) => value.kinds().contains(&Kind::Int),
+        Ty::Array(element, _) => has_optional_integer(element),
+        _ => ty.parts().into_iter().any(has_optional_integer),
+    }
 }

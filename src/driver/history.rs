@@ -12,7 +12,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{File, Origin};
 use crate::base::{encoding, limits};
 use crate::front::compile::{Checked, Rejection};
-use crate::front::lower::Client;
+use crate::front::lower::{Calls, Client};
 use crate::history::CheckedHistory;
 use crate::history::files::{FileError, HistoryFile};
 use crate::ir::{LayoutId, Program};
@@ -100,7 +100,7 @@ impl Specification {
     /// A type may read the number of processes, so it is lowered anew for each number.
     fn program(&mut self, procs: usize) -> Result<&Program, Rejection> {
         if !self.programs.contains_key(&procs) {
-            let client = Client { procs, calls: 0, values: Vec::new() };
+            let client = Client { procs, calls: Calls::Each(0), values: Vec::new() };
             let program = self.checked.compile_with(&self.constants, Some(client))?.atomic;
             if program.layout(LayoutId::ROOT).slots != 1 {
                 let error = Diagnostic::unplaced("`--type` must make one object");

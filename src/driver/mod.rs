@@ -14,6 +14,7 @@ mod outcome;
 pub mod replay;
 pub mod run;
 pub mod simulate;
+pub mod sizes;
 mod supervisor;
 pub mod sweep;
 pub mod test;

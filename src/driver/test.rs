@@ -3,7 +3,7 @@
 use super::claims::{self, Facts, Judgement};
 use super::outcome::Outcome;
 use super::supervisor::Supervisor;
-use super::verdicts::decide;
+use super::verdicts::{Prover, decide};
 use crate::analyze::{self, Analysis};
 use crate::base::budget::Budget;
 use crate::base::model::{ValueKey, Verdict};
@@ -43,11 +43,14 @@ pub fn test(compiled: &Compiled, budget: &Budget, supervisor: &mut impl Supervis
 
     let is_claimed =
         |object: &str, wanted| verdicts.iter().any(|(named, verdict)| *verdict == wanted && covers(named, object));
-    let verification = if verdicts.is_empty() || analysis.problem.is_some() {
-        None
-    } else {
-        Some(supervisor.supervise(budget, || decide(compiled, &is_claimed, budget))?)
-    };
+    let verification =
+        if verdicts.is_empty() || analysis.problem.is_some() {
+            None
+        } else {
+            Some(supervisor.supervise(budget, || {
+                decide(compiled, &is_claimed, None, &mut Prover::new(budget, &mut |_, _, _| {}))
+            })?)
+        };
 
     let facts = Facts::new(Some(&analysis), verification.as_ref());
     let unknown = |span| Judgement { span, holds: None, evidence: Vec::new() };

@@ -119,6 +119,7 @@ impl Checked {
             atomic_inside: None,
             defines: defines.to_vec(),
             client: client.clone(),
+            tokens_except: None,
         };
         let Lowered { program, mut claims, has_implementations, constants_changed, warnings } =
             self.lower(options(Objects::Implemented))?;
@@ -153,9 +154,18 @@ impl Compiled<'_> {
 
     /// The program as written, but with the objects inside one `shared` declaration replaced by their types.
     pub fn with_atomic_inside(&self, declaration: usize) -> Result<ir::Program, Rejection> {
-        let (defines, client) = (self.defines.clone(), self.client.clone());
-        let options =
-            lower::Options { objects: Objects::Implemented, atomic_inside: Some(declaration), defines, client };
+        self.variant(Some(declaration), self.client.clone(), None)
+    }
+
+    /// The program with its objects implemented and the same constants, but otherwise as `lower::Options` says.
+    pub fn variant(
+        &self,
+        atomic_inside: Option<usize>,
+        client: Option<lower::Client>,
+        tokens_except: Option<Vec<ir::TokenOrigin>>,
+    ) -> Result<ir::Program, Rejection> {
+        let defines = self.defines.clone();
+        let options = lower::Options { objects: Objects::Implemented, atomic_inside, defines, client, tokens_except };
         Ok(self.checked.lower(options)?.program)
     }
 

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::TokenOrigin;
 use crate::base::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -10,6 +11,10 @@ pub enum Fault {
     Assertion(Option<Arc<str>>),
     /// The operation's name, and the text of its clause.
     Requires(Arc<(Arc<str>, String)>),
+    /// A false `assume`. It cuts the run under `verify`, and is an error anywhere else.
+    Assumption,
+    /// Code depends on the value behind a token. With no origin, an integer could be taken for a token.
+    Inspected(Option<TokenOrigin>),
     Overflow,
     DivisionByZero,
     ShiftCount,
@@ -37,6 +42,8 @@ impl fmt::Display for Fault {
             Fault::Assertion(None) => write!(out, "assertion failed"),
             Fault::Assertion(Some(why)) => write!(out, "assertion failed: {why}"),
             Fault::Requires(clause) => write!(out, "`{}` requires `{}`, which is false", clause.0, clause.1),
+            Fault::Assumption => write!(out, "assumption failed"),
+            Fault::Inspected(_) => write!(out, "the value of an opaque argument is needed"),
             Fault::Overflow => write!(out, "integer overflow"),
             Fault::DivisionByZero => write!(out, "division by zero"),
             Fault::ShiftCount => write!(out, "shift by a count outside 0..64"),

@@ -18,6 +18,7 @@ mod script;
 pub mod spec;
 mod text;
 mod tidy;
+mod token;
 mod ty;
 mod value;
 mod verify;
@@ -34,6 +35,7 @@ pub use liveness::{Liveness, Observed};
 pub use recorded::RecordedCall;
 pub use reg_set::RegSet;
 pub use script::{Command, Reply, Script};
+pub use token::TokenOrigin;
 pub use ty::{Composite, Kind, Ty};
 pub use value::Value;
 pub use versions::Versions;
@@ -89,6 +91,8 @@ pub struct Program {
     pub scripts: Vec<Script>,
     /// Groups of processes that run the same code, and that a search may reorder. Only `reduce` finds any.
     pub interchangeable: Vec<Vec<ProcessId>>,
+    /// Whether calls pass tokens in place of some integers. Only `verify` runs such a program.
+    pub has_tokens: bool,
 }
 
 /// Processes that share their code. A lone process is a family of one.
@@ -138,6 +142,8 @@ pub struct Layout {
     pub groups: Vec<GroupId>,
     /// How many atomic objects it holds.
     pub slots: usize,
+    /// If its records are tokens and not nodes.
+    pub token: Option<TokenOrigin>,
 }
 
 impl LayoutId {

@@ -25,6 +25,8 @@ pub struct Spec<'a> {
     /// For each operation, whether it reads `self` and whether it can change the state.
     traits: Vec<(bool, bool)>,
     states: Numbering<Vec<i64>>,
+    /// The words of all the states.
+    size: usize,
     calls: Numbering<(u32, ProcessId, Words)>,
     responses: Numbering<Words>,
     faults: Numbering<Fault>,
@@ -58,6 +60,7 @@ impl<'a> Spec<'a> {
             nodes,
             traits: declared.ops.iter().map(|op| (op.code.reads_self(), declared.may_change(op))).collect(),
             states,
+            size: 0,
             calls: Numbering::default(),
             responses: Numbering::default(),
             faults: Numbering::default(),
@@ -108,7 +111,7 @@ impl<'a> Spec<'a> {
     pub fn renamed_state(&mut self, state: SpecState, rename: &mut impl FnMut(i64) -> i64) -> SpecState {
         let mut words = self.states[state.0].clone();
         self.rename(&self.interpreter.program.class(self.class).state, &mut words, rename);
-        SpecState(self.states.number(words))
+        self.state(words)
     }
 
     pub fn renamed_call(&mut self, call: CallId, rename: &mut impl FnMut(i64) -> i64) -> CallId {
@@ -131,10 +134,21 @@ impl<'a> Spec<'a> {
     fn rename(&mut self, kinds: &[Kind], words: &mut [i64], rename: &mut impl FnMut(i64) -> i64) {
         let program = self.interpreter.program;
         Lists::walk(&program.lists, kinds, words, |word, kind| {
-            if kind == Kind::Node {
-                *word = self.nodes.renamed(program, *word, rename);
-            }
+            program.map_address(word, kind, |node| self.nodes.renamed(program, node, rename));
         });
+    }
+
+    fn state(&mut self, mut words: Vec<i64>) -> SpecState {
+        words.shrink_to_fit();
+        let (known, size) = (self.states.len(), words.len());
+        let state = SpecState(self.states.number(words));
+        self.size += if state.index() == known { size } else { 0 };
+        state
+    }
+
+    /// How many words the states that it has met take.
+    pub fn size(&self) -> usize {
+        self.size
     }
 
     /// How many transitions it remembers.
@@ -165,10 +179,7 @@ impl<'a> Spec<'a> {
         let mut words = self.states[state.0].clone();
         let answer = match self.interpreter.operate((self.class, *op), *process, &mut words, args, &mut self.nodes.heap)
         {
-            Ok(Some(response)) => {
-                words.shrink_to_fit();
-                Answer::Gives(ResponseId(self.responses.number(response)), SpecState(self.states.number(words)))
-            }
+            Ok(Some(response)) => Answer::Gives(ResponseId(self.responses.number(response)), self.state(words)),
             Ok(None) => Answer::Blocks,
             Err(Stop::Failure(failure)) => Answer::Fails(self.faults.number(failure.fault)),
             Err(Stop::Limit(limit)) => return Err(limit),

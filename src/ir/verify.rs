@@ -164,7 +164,8 @@ impl Checker<'_> {
                 array.len == 0 || within(*offset, part.len as usize, array.len as usize)
             }
             Instr::New { dst, layout } => {
-                layout.index() < program.layouts.len() && self.code.registers[dst.index()] == Kind::Node
+                let kind = |layout: &super::Layout| if layout.token.is_some() { Kind::Int } else { Kind::Node };
+                program.layouts.get(layout.index()).map(kind) == Some(self.code.registers[dst.index()])
             }
             Instr::InitFields { at, src } => self.reaches(at, src.len(), false),
             Instr::LoadFields { at, .. } => self.reaches(at, written, false),

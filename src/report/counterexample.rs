@@ -7,7 +7,7 @@ use crate::base::model::Verdict;
 use crate::ir::Value;
 use crate::ir::spec::Possibility;
 use crate::search::machine::TraceStep;
-use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding};
+use crate::verify::{CallBy, Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding};
 
 /// How many of the last calls of an order are listed.
 const ORDER_SHOWN: usize = 12;
@@ -48,10 +48,10 @@ impl Narrator<'_> {
 
     pub fn story(&self, verdict: Verdict, counterexample: &Counterexample) -> (Story, Detail) {
         match counterexample {
-            Counterexample::History { run, order, impasse } => {
+            Counterexample::History { run, order, illegal } => {
                 let mut remarks = vec![String::new()];
                 remarks.extend(self.order("Up to that last return, the calls can be ordered:", order));
-                remarks.push(self.impasse(impasse, "wherever it is placed"));
+                remarks.push(self.illegal(illegal, "wherever it is placed"));
                 (Story { remarks, ..self.steps(&run.steps) }, Detail::FoldedCalls)
             }
             Counterexample::Promises(refutation) => (self.refutation(refutation, ""), Detail::FoldedCalls),
@@ -100,8 +100,8 @@ impl Narrator<'_> {
     fn refutation(&self, refutation: &Refutation, label: &str) -> Story {
         let mut story = self.steps(&refutation.run.steps[refutation.start..]);
         match &refutation.ending {
-            RefutationEnding::Broken(impasse) => {
-                story.remarks.push(format!("✗ {}", self.impasse(impasse, "after that order")))
+            RefutationEnding::Broken(illegal) => {
+                story.remarks.push(format!("✗ {}", self.illegal(illegal, "after that order")))
             }
             RefutationEnding::Elided => story.remarks.push("… and so on: the rest is too long to show.".into()),
             RefutationEnding::Fork(branches) => {
@@ -127,10 +127,10 @@ impl Narrator<'_> {
         story
     }
 
-    fn impasse(&self, impasse: &Impasse, wherever: &str) -> String {
-        let returns = format!("{} {}", self.call(&impasse.call), returns(&impasse.returned));
-        match &impasse.possible[..] {
-            [Possibility::Gives(promised)] if impasse.was_promised => {
+    fn illegal(&self, illegal: &IllegalResponse, wherever: &str) -> String {
+        let returns = format!("{} {}", self.call(&illegal.call), returns(&illegal.returned));
+        match &illegal.possible[..] {
+            [Possibility::Gives(promised)] if illegal.was_promised => {
                 format!("{returns}, but was promised {promised}.")
             }
             possible => format!("{returns}, but {wherever} the type {}.", possibilities(possible)),

@@ -1,25 +1,25 @@
 //! The results of `slc verify`.
 
-use super::counterexample::Narrator;
-use super::picture::{Page, runs};
-use super::replay::{Keep, Replay};
+use super::fault::FaultReport;
+use super::picture::Page;
+use super::replay::Keep;
 use super::story::Setting;
 use super::table::table;
-use super::{client, coverage, lanes, symmetry};
-use crate::base::diagnostic::{Diagnostic, count, list};
+use super::{coverage, sizes, symmetry};
+use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::model::{Objects, Verdict};
 use crate::driver::growth::Growth;
 use crate::driver::verify::{UnannouncedFault, Verified};
-use crate::front::lower::Client;
-use crate::verify::{Counterexample, Finding, Findings, Verification};
+use crate::verify::{self, Counterexample, Finding, Findings, Verification};
 
 const OBJECTS_PER_TABLE: usize = 6;
 
 pub struct VerificationReport<'a> {
     pub verification: &'a Verification,
     pub setting: Setting<'a>,
-    pub replay: Replay<'a>,
-    pub generated: Option<&'a Growth>,
+    pub generated: Option<&'a Growth<'a>>,
+    verified: &'a Verified<'a>,
+    keep: Keep,
 }
 
 pub fn title(verdict: Verdict) -> &'static str {
@@ -35,43 +35,28 @@ pub fn title(verdict: Verdict) -> &'static str {
 }
 
 impl<'a> VerificationReport<'a> {
-    pub fn new(Verified { compiled, verification, growth, .. }: &'a Verified, keep: Keep) -> VerificationReport<'a> {
-        VerificationReport {
-            verification,
-            setting: Setting::of(compiled, Objects::Implemented),
-            replay: Replay::new(compiled, Objects::Implemented, keep),
-            generated: growth.as_ref(),
-        }
+    pub fn new(verified: &'a Verified, keep: Keep) -> VerificationReport<'a> {
+        let Verified { compiled, verification, growth, .. } = verified;
+        let setting = Setting::of(compiled, Objects::Implemented);
+        VerificationReport { verification, setting, generated: growth.as_ref(), verified, keep }
     }
 
     pub fn text(&self) -> String {
         let objects = &self.verification.objects;
-        if objects.is_empty() {
-            let nothing = "This program declares no implemented object, so there is nothing to judge. To try an `impl`, use `--object`.\n";
-            return if self.verification.problem.is_some() { String::new() } else { nothing.into() };
+        if objects.is_empty() && self.verification.problem.is_none() {
+            return "This program declares no implemented object, so there is nothing to judge. To try an `impl`, use `--object`.\n".into();
         }
         let mut sections: Vec<String> =
-            objects.chunks(OBJECTS_PER_TABLE).map(|objects| self.verdict_table(objects)).collect();
-        sections.extend(self.says_yes().then(|| format!("{}\n", self.coverage())));
-        if let Some(last) = sections.last_mut() {
-            last.extend(self.advice().map(|advice| format!("{advice}\n")));
-            for symmetry in self.verification.symmetries.iter().flatten() {
-                *last += &format!("Symmetry: {}\n", symmetry::text(symmetry, self.setting));
-            }
+            objects.chunks(OBJECTS_PER_TABLE).map(|objects| table(&self.verdict_rows(objects), "  ")).collect();
+        let mut notes = self.notes();
+        for symmetry in self.verification.symmetries.iter().flatten().filter(|_| !objects.is_empty()) {
+            notes.push(format!("Symmetry: {}", symmetry::text(symmetry, self.setting)));
         }
+        sections.extend((!notes.is_empty()).then(|| notes.join("\n") + "\n"));
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
-            let (story, detail) = self.narrator().story(verdict, counterexample);
-            let headline = self.narrator().headline(&object.name, verdict, counterexample);
-            sections.push(format!("{headline}\n\n{}", lanes::render(&story, self.setting, detail)));
-            sections.push(
-                self.replays(counterexample).iter().map(|command| format!("To see it again: {command}\n")).collect(),
-            );
-            let indented = |client: String| {
-                client.lines().map(|line| format!("{}\n", format!("    {line}").trim_end())).collect::<String>()
-            };
-            sections.extend(
-                self.client(counterexample).map(|client| format!("A client that shows it:\n\n{}", indented(client))),
-            );
+            if !self.verified.announced.contains(&(object.index as u32, verdict)) {
+                sections.push(self.fault(object, verdict, counterexample).text());
+            }
         }
         sections.join("\n")
     }
@@ -80,20 +65,20 @@ impl<'a> VerificationReport<'a> {
         for objects in self.verification.objects.chunks(OBJECTS_PER_TABLE) {
             page.table(self.verdict_rows(objects));
         }
-        if self.says_yes() {
-            page.paragraph(self.coverage());
-        }
-        if let Some(advice) = self.advice() {
-            page.paragraph(advice);
+        for note in self.notes() {
+            page.paragraph(note);
         }
         for warning in self.warnings() {
             page.error(warning.title);
         }
         for (object, verdict, counterexample) in self.distinct_counterexamples() {
-            let (story, _) = self.narrator().story(verdict, counterexample);
-            let headline = self.narrator().headline(&object.name, verdict, counterexample);
-            page.figure(headline, runs::story(&story, self.setting));
+            self.fault(object, verdict, counterexample).draw(page);
         }
+    }
+
+    pub fn fault(&self, object: &Findings, verdict: Verdict, counterexample: &'a Counterexample) -> FaultReport<'a> {
+        let compiled = self.generated.map_or(&self.verified.compiled, |growth| &growth.refuting[&verdict]);
+        FaultReport::new(compiled, (object.index as u32, verdict), counterexample, self.keep)
     }
 
     /// Describes a fault that no claim announces.
@@ -122,34 +107,77 @@ impl<'a> VerificationReport<'a> {
     }
 
     pub fn warnings_of(&self, object: &Findings, name: &str) -> Vec<Diagnostic> {
-        let program = self.setting.program;
-        coverage::warnings(
-            program,
-            &program.implemented[object.index],
-            name,
-            &object.coverage,
-            self.generated.is_some(),
-        )
-    }
-
-    /// Says how to settle the verdicts that are only not refuted.
-    fn advice(&self) -> Option<&'static str> {
-        let is_open = |object| Verdict::ALL.iter().any(|&verdict| is_untested(object, verdict));
-        self.verification.objects.iter().any(is_open).then_some(
-            "Clients that end cannot starve a call. To settle what is not refuted, verify processes that call in a `loop`.",
-        )
-    }
-
-    /// The clients, in a few words.
-    fn bound(&self) -> String {
-        match self.generated {
-            Some(Growth { client: size, uses_values, .. }) => {
-                let values =
-                    if *uses_values { format!(", {}", count(size.values.len(), "value")) } else { String::new() };
-                format!("up to {} × {}{values}", count(size.procs, "process"), count(size.calls, "call"))
-            }
-            None => format!("for this program's {}", count(self.setting.program.procs, "process")),
+        let (program, Some(coverage)) = (self.setting.program, &object.coverage) else { return Vec::new() };
+        let mut warnings =
+            coverage::warnings(program, &program.implemented[object.index], name, coverage, self.generated.is_some());
+        if let Some(Growth { endless_error: Some((size, error)), uses_values, .. }) = self.generated {
+            let title = format!("a client of {} meets a run-time error: {error}", sizes::sentence(size, *uses_values));
+            let help = "`--calls any` shows the run; if the object has a capacity, say so with `assume`";
+            warnings.push(Diagnostic::unplaced(title).help(help));
         }
+        warnings
+    }
+
+    /// Says which clients the verdicts speak of.
+    pub fn coverage(&self) -> String {
+        let states = count(self.verification.states, "state");
+        let Some(growth) = self.generated else {
+            let processes = count(self.setting.program.procs, "process");
+            return match self.says_yes() {
+                true => format!(
+                    "A \"yes\" covers this program's {processes} under every schedule, flip and choice ({states}), and no other client."
+                ),
+                false => String::new(),
+            };
+        };
+        let describe = |size| sizes::sentence(size, growth.uses_values);
+        let mut lines = Vec::new();
+        if self.says_yes() {
+            lines.push(format!("A \"yes\" covers every client of {} ({states}).", describe(&growth.size)));
+            let others = growth.finished.iter().filter(|&size| !growth.size.includes(size));
+            lines.extend(others.map(|size| format!("It also covers {}.", describe(size))));
+        } else if self.verification.problem.is_some() {
+            lines.extend(growth.finished.iter().map(|size| format!("What is unknown holds for {}.", describe(size))));
+        }
+        let budget_ended =
+            |size| format!("The budget ended at {}; `--timeout` or `--max-states` sets another.", describe(size));
+        lines.extend(growth.abandoned.as_ref().map(budget_ended));
+        lines.join("\n")
+    }
+
+    /// What is said under the table.
+    fn notes(&self) -> Vec<String> {
+        let objects = &self.verification.objects;
+        let mut notes: Vec<String> = self.coverage().lines().map(String::from).collect();
+        if self.says_yes()
+            && objects.iter().filter_map(|object| object.coverage.as_ref()).any(|coverage| coverage.has_cuts)
+        {
+            notes
+                .push("Some runs were cut, by `assume` or by a bound on nodes. A \"yes\" speaks of the others.".into());
+        }
+        if objects.iter().any(|object| Verdict::ALL.iter().any(|&verdict| is_untested(object, verdict))) {
+            let how = match self.generated {
+                Some(_) => "use `--calls any`, with `--nodes K` if the object can grow",
+                None => "let the processes call in a `loop`, or use `--object` with `--calls any`",
+            };
+            notes.push(format!("Clients that end cannot starve a call. To settle what is not refuted, {how}."));
+        }
+        if !self.verified.announced.is_empty() {
+            notes.push("The counterexamples that were found early are shown above.".into());
+        }
+        notes
+    }
+
+    /// The clients that a "yes" covers, in a few words.
+    fn bound(&self, verdict: Verdict) -> String {
+        let Some(growth) = self.generated else {
+            let nodes = self.verified.nodes.map_or(String::new(), |nodes| format!(", up to {}", count(nodes, "node")));
+            return format!("for this program's {}{nodes}", count(self.setting.program.procs, "process"));
+        };
+        let endless = growth.finished.iter().filter(|size| size.is_endless() && needs_endless_clients(verdict));
+        let size =
+            endless.max_by_key(|size| (size.client.values.len().min(2), size.client.procs)).unwrap_or(&growth.size);
+        sizes::brief(size, growth.uses_values)
     }
 
     fn says_yes(&self) -> bool {
@@ -157,19 +185,13 @@ impl<'a> VerificationReport<'a> {
         findings.any(|finding| finding.truth() == Some(true))
     }
 
-    /// Leaves out a counterexample that an earlier verdict shows, or a later one sharpens.
-    fn distinct_counterexamples(&self) -> Vec<(&Findings, Verdict, &Counterexample)> {
+    /// Leaves out a counterexample that another verdict's shows too, or sharpens.
+    fn distinct_counterexamples(&self) -> Vec<(&'a Findings, Verdict, &'a Counterexample)> {
         let mut found = Vec::new();
         for object in &self.verification.objects {
             for (&verdict, finding) in &object.verdicts {
-                let sharper: &[Verdict] = match verdict {
-                    Verdict::StronglyLinearizable => &[Verdict::Linearizable],
-                    Verdict::WaitFree => &[Verdict::LockFree, Verdict::Terminating],
-                    Verdict::LockFree => &[Verdict::ObstructionFree],
-                    _ => &[],
-                };
-                if let (Finding::Fails(counterexample), false) =
-                    (finding, sharper.iter().any(|&other| object.fails(other)))
+                if let Finding::Fails(counterexample) = finding
+                    && !verify::sharper(verdict).iter().any(|&other| object.fails(other))
                 {
                     found.push((object, verdict, &**counterexample));
                 }
@@ -178,39 +200,12 @@ impl<'a> VerificationReport<'a> {
         found
     }
 
-    pub fn narrator(&self) -> Narrator<'_> {
-        Narrator { setting: self.setting, is_generated: self.generated.is_some() }
-    }
-
-    /// Says which clients the verdicts speak of.
-    pub fn coverage(&self) -> String {
-        let states = count(self.verification.states, "state");
-        let Some(growth) = self.generated else {
-            let processes = count(self.setting.program.procs, "process");
-            return format!(
-                "A \"yes\" covers this program's {processes} under every schedule, flip and choice ({states}), and no other client."
-            );
-        };
-        let describe = |size: &Client| {
-            let values = list(&size.values.iter().map(i64::to_string).collect::<Vec<_>>(), "and");
-            let values = if growth.uses_values { format!(", over the values {values}") } else { String::new() };
-            format!("{} with up to {} each{values}", count(size.procs, "process"), count(size.calls, "call"))
-        };
-        let mut text = format!("A \"yes\" covers every client of {} ({states}).", describe(&growth.client));
-        for size in growth.finished.iter().filter(|&size| *size != growth.client) {
-            text += &format!("\nNor is there a fault of safety with {}.", describe(size));
-        }
-        text + &growth.abandoned.as_ref().map_or(String::new(), |size| {
-            format!("\nThe budget ended at {}; `--timeout` or `--max-states` sets another.", describe(size))
-        })
-    }
-
     fn verdict_rows(&self, objects: &[Findings]) -> Vec<Vec<String>> {
-        let name = |object: &Findings| self.replay.compiled.checked.subject().unwrap_or(&object.name).to_owned();
+        let name = |object: &Findings| self.verified.compiled.checked.subject().unwrap_or(&object.name).to_owned();
         let mut rows = vec![
             std::iter::once(String::new()).chain(objects.iter().map(name)).chain([String::new()]).collect::<Vec<_>>(),
         ];
-        for &verdict in Verdict::ALL {
+        for &verdict in &self.verified.verdicts {
             let cell = |object: &Findings| match object.verdicts.get(&verdict) {
                 _ if is_untested(object, verdict) => "not refuted",
                 Some(Finding::Holds) => "yes",
@@ -221,7 +216,7 @@ impl<'a> VerificationReport<'a> {
             let mut row: Vec<String> =
                 std::iter::once(title(verdict)).chain(objects.iter().map(cell)).map(String::from).collect();
             let scope = if row.iter().any(|cell| cell == "yes") {
-                self.bound()
+                self.bound(verdict)
             } else if objects.iter().any(|object| is_untested(object, verdict)) {
                 "by clients that end".into()
             } else {
@@ -232,26 +227,15 @@ impl<'a> VerificationReport<'a> {
         }
         rows
     }
-
-    fn verdict_table(&self, objects: &[Findings]) -> String {
-        table(&self.verdict_rows(objects), "  ")
-    }
-
-    /// Gives a command that replays each run of a counterexample.
-    pub fn replays(&self, counterexample: &Counterexample) -> Vec<String> {
-        let atomic_inside =
-            if let Counterexample::Mark { atomic_inside, .. } = counterexample { *atomic_inside } else { None };
-        counterexample.runs().iter().map(|run| Replay { atomic_inside, ..self.replay }.command(&run.schedule)).collect()
-    }
-
-    pub fn client(&self, counterexample: &Counterexample) -> Option<String> {
-        Some(client::text(self.replay.compiled.checked.subject()?, &counterexample.runs(), self.setting.program.procs))
-    }
 }
 
-/// Whether a verdict holds only because no call can be overtaken for ever by others.
-fn is_untested(object: &Findings, verdict: Verdict) -> bool {
+/// Whether a verdict can fail by a call being overtaken for ever, which clients that end never do.
+fn needs_endless_clients(verdict: Verdict) -> bool {
     matches!(verdict, Verdict::WaitFree | Verdict::Terminating)
-        && object.coverage.clients_end
+}
+
+fn is_untested(object: &Findings, verdict: Verdict) -> bool {
+    needs_endless_clients(verdict)
+        && object.coverage.as_ref().is_none_or(|coverage| coverage.clients_end)
         && matches!(object.verdicts.get(&verdict), Some(Finding::Holds))
 }

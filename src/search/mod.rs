@@ -1,5 +1,9 @@
 //! A program as a transition system, for the engines that look at many runs.
+//!
+//! `machine::Machine` is the interface: a start, and the edges that leave a state. `explore` stores them as a graph, and
+//! `reduce` rewrites a program beforehand so that it has fewer states.
 
+pub mod breadth_first;
 pub mod explore;
 pub mod machine;
 pub mod reduce;

@@ -1,17 +1,17 @@
 //! Counterexamples, as plain data.
 
-use super::Subject;
-use crate::base::budget::Limit;
+use super::subject::Subject;
+use crate::base::budget::{Budget, Limit};
 use crate::base::source::Span;
 use crate::ir::spec::Possibility;
-use crate::ir::{ProcessId, Value};
+use crate::ir::{ProcessId, Program, Value};
 use crate::search::explore::replay;
 use crate::search::machine::{Operation, Schedule, TraceStep};
 
 #[derive(Clone, Debug)]
 pub enum Counterexample {
     /// A run whose last step returns what no order of the calls explains.
-    History { run: Run, order: Vec<Ordered>, impasse: Impasse },
+    History { run: Run, order: Vec<Ordered>, illegal: IllegalResponse },
     /// Every run is linearizable, but no order can be promised and kept.
     Promises(Refutation),
     Mark {
@@ -48,7 +48,7 @@ pub struct Ordered {
 
 /// A return that does not fit.
 #[derive(Clone, Debug)]
-pub struct Impasse {
+pub struct IllegalResponse {
     pub call: CallBy,
     pub returned: Value,
     /// What the type would do with the call.
@@ -71,7 +71,7 @@ pub struct Refutation {
 pub enum RefutationEnding {
     /// One for each order that could be promised by now.
     Fork(Vec<Refutation>),
-    Broken(Impasse),
+    Broken(IllegalResponse),
     /// The strategy goes on, but is too large to show.
     Elided,
 }
@@ -107,8 +107,11 @@ impl Refutation {
 
 impl Run {
     pub(super) fn along(subject: Subject, path: &[usize]) -> Result<Run, Limit> {
-        let schedule = subject.graph.schedule(path);
-        Ok(Run { steps: replay(subject.program, &schedule, subject.budget)?.steps, schedule })
+        Run::of(subject.program, subject.graph.schedule(path), subject.budget)
+    }
+
+    pub(super) fn of(program: &Program, schedule: Schedule, budget: &Budget) -> Result<Run, Limit> {
+        Ok(Run { steps: replay(program, &schedule, budget)?.steps, schedule })
     }
 
     /// The last call that a process began in the steps up to and including `step`.

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use super::Subject;
+use super::lift::Recurrence;
+use super::subject::Subject;
 use crate::ir::interpreter::Event;
-use crate::search::explore::components::Components;
 use crate::search::machine::Label;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -15,28 +15,30 @@ pub struct Coverage {
     pub misses_overlap: bool,
     /// Whether no run completes infinitely many calls. Then no call can be overtaken for ever.
     pub clients_end: bool,
+    /// Whether `assume`, or the bound on nodes, cut some run.
+    pub has_cuts: bool,
 }
 
-pub fn measure(Subject { graph, object, .. }: Subject, components: &Components) -> Coverage {
+pub fn measure(Subject { graph, object, .. }: Subject, recurrence: &Recurrence) -> Coverage {
     let invoked = |label: &Label| match label.events.first() {
         Some(Event::Invoke { call, .. }) if call.object == object => Some(call.op),
         _ => None,
     };
-    let returns = |label: &Label| label.inside == Some(object) && label.returns;
-    let traits: Vec<(bool, bool)> =
-        graph.labels.iter().map(|label| (invoked(label).is_some(), returns(label))).collect();
-
-    // Until two calls overlap, a state has at most one under way, and any edge that leads there tells whether it does.
-    let mut is_busy = vec![false; graph.state_count()];
-    let (mut overlaps, mut clients_end) = (false, true);
-    for state in graph.edges.states() {
-        for edge in graph.edges.range(state) {
-            let ((invokes, returns), target) = (traits[graph.edges.label(edge) as usize], graph.edges.target(edge));
-            overlaps |= invokes && is_busy[state.index()];
-            is_busy[target.index()] = (invokes || is_busy[state.index()]) && !returns;
-            clients_end &= !(returns && components.together(state, target));
-        }
+    let is_own = |label: &Label| label.inside == Some(object) && !label.is_cut;
+    let has_long_call = graph.labels.iter().any(|label| is_own(label) && label.opens_call);
+    // Two calls overlap if one can begin while another is under way, or if two can begin and one takes several steps.
+    let overlaps = |state| {
+        let labels =
+            || graph.edges.range(state).map(|edge| graph.label(edge)).filter(|label| label.inside == Some(object));
+        let mut lasting = labels().filter(|label| !label.invokes || label.opens_call);
+        lasting.any(|one| labels().any(|other| other.process != one.process && other.invokes && !other.is_cut))
+    };
+    let repeats_return =
+        |state| recurrence.edges(state).map(|edge| graph.label(edge)).any(|label| is_own(label) && label.returns);
+    Coverage {
+        called: graph.labels.iter().filter_map(invoked).collect(),
+        misses_overlap: has_long_call && !graph.edges.states().any(overlaps),
+        clients_end: !graph.edges.states().any(repeats_return),
+        has_cuts: graph.labels.iter().any(|label| label.is_cut),
     }
-    let misses_overlap = !overlaps && traits.contains(&(true, false));
-    Coverage { called: graph.labels.iter().filter_map(invoked).collect(), misses_overlap, clients_end }
 }

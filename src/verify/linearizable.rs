@@ -1,66 +1,131 @@
 //! Linearizability: follow every configuration at once. The set of them must never be empty.
+//!
+//! A smaller set runs empty whenever a larger one does, so a state is not visited with a set that includes one it has
+//! had already (De Wulf, Doyen, Henzinger and Raskin, "Antichains", 2006).
 
 use rustc_hash::FxHashMap;
 
-use super::Subject;
-use super::counterexample::{Counterexample, Impasse, Ordered, Run};
-use super::product::shortest_rejected;
-use super::rules::{ConfigId, EffectId, Rules};
+use super::counterexample::{Counterexample, IllegalResponse, Ordered, Run};
+use super::monitor::{Monitor, shortest_rejected};
+use super::rules::{ConfigId, Meaning, Rules, Slot};
+use super::subject::{Subject, Undecided};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
-use crate::history::{self, Call};
 
-pub fn counterexample(subject: Subject) -> Result<Option<Counterexample>, Limit> {
-    let mut rules = Rules::new(subject, false);
-    let mut sets = Numbering::default();
-    sets.number(vec![ConfigId(0)]);
-    let mut remembered = FxHashMap::default();
-    let path = shortest_rejected(subject, "checking linearizability", |set, edge| {
-        let effect = rules.effect_of(edge);
-        if effect == EffectId(0) {
-            return Ok(Some(set));
+/// The edges of a shortest run that is not linearizable.
+pub fn violation(subject: Subject) -> Result<Option<Vec<usize>>, Undecided> {
+    let (sets, observed, relocated) = Default::default();
+    let mut monitor =
+        Subsets { rules: Rules::new(subject, false), sets, signatures: Vec::new(), size: 0, observed, relocated };
+    monitor.number(vec![ConfigId(0)]);
+    shortest_rejected(subject, &mut monitor)
+}
+
+/// The subject's graph is a tree of runs, and `path` is its violation.
+pub fn explain(subject: Subject, path: &[usize]) -> Result<Counterexample, Limit> {
+    let (mut rules, run) = (Rules::new(subject, false), Run::along(subject, path)?);
+    // Each configuration, with the first order found that leads to it.
+    let mut orders = vec![(rules.configs[0].clone(), Vec::new())];
+    for (position, &edge) in path.iter().enumerate() {
+        let observation = rules.observation(edge);
+        let (mut seen, mut longer, mut answers) = (Numbering::default(), Vec::new(), Vec::new());
+        for (config, order) in &orders {
+            let (extensions, more) = rules.extensions(config.clone(), &observation)?;
+            answers.extend(more);
+            for extension in extensions {
+                if seen.number(extension.config.clone()) as usize == longer.len() {
+                    let appended = extension.appended.iter().map(|&(process, call, response)| Ordered {
+                        call: run.call_at(position, process),
+                        response: rules.spec.value(call, response),
+                    });
+                    longer.push((extension.config, order.iter().cloned().chain(appended).collect()));
+                }
+            }
         }
-        if let Some(&after) = remembered.get(&(set, effect)) {
+        if longer.is_empty() {
+            let ((mut config, order), (call, returned)) = (orders.swap_remove(0), run.last_return());
+            config.invoke(&observation);
+            let (Slot::Pending(id) | Slot::Promised(id, _)) = config.slots[call.process.index()] else { break };
+            let illegal =
+                IllegalResponse { call, returned, possible: rules.spec.describe(id, answers), was_promised: false };
+            return Ok(Counterexample::History { run, order, illegal });
+        }
+        orders = longer;
+    }
+    unreachable!("a violation ends in a return that no order explains")
+}
+
+/// The subset construction over configurations.
+struct Subsets<'a> {
+    rules: Rules<'a>,
+    /// Each is sorted.
+    sets: Numbering<Vec<ConfigId>>,
+    /// For each set, a bit for each of its members, by a hash. It rules out most inclusions at once.
+    signatures: Vec<u64>,
+    size: usize,
+    /// By a set and the number of an observation, or of a relocation.
+    observed: FxHashMap<(u32, u32), u32>,
+    relocated: FxHashMap<(u32, u32), u32>,
+}
+
+impl Subsets<'_> {
+    fn number(&mut self, mut configs: Vec<ConfigId>) -> u32 {
+        configs.sort_unstable();
+        configs.dedup();
+        configs.shrink_to_fit();
+        let (size, signature) = (configs.len(), configs.iter().fold(0, |bits, config| bits | 1 << (config.0 % 64)));
+        let set = self.sets.number(configs);
+        if set as usize == self.signatures.len() {
+            self.signatures.push(signature);
+            self.size += size / 2;
+        }
+        set
+    }
+
+    fn observe(&mut self, set: u32, observation: u32) -> Result<Option<u32>, Limit> {
+        if let Some(&after) = self.observed.get(&(set, observation)) {
             return Ok(Some(after));
         }
         let mut configs = Vec::new();
-        for &config in &sets[set] {
-            configs.extend(rules.options(config, edge)?);
+        for &config in &self.sets[set] {
+            configs.extend(self.rules.answers_to(config, observation)?);
         }
-        configs.sort();
-        configs.dedup();
-        Ok((!configs.is_empty()).then(|| *remembered.entry((set, effect)).or_insert(sets.number(configs))))
-    })?;
-    path.map(|path| subject.along(&[path], explain)).transpose()
+        let after = (!configs.is_empty()).then(|| self.number(configs));
+        self.observed.extend(after.map(|after| ((set, observation), after)));
+        Ok(after)
+    }
+
+    fn relocate(&mut self, set: u32, relocation: u32) -> u32 {
+        if let Some(&after) = self.relocated.get(&(set, relocation)) {
+            return after;
+        }
+        let configs = self.sets[set].iter().map(|&config| self.rules.relocated(config, relocation)).collect();
+        let after = self.number(configs);
+        self.relocated.insert((set, relocation), after);
+        after
+    }
 }
 
-/// The subject's graph is one run. Checks its history again on its own, which also finds the order to show.
-fn explain(subject: Subject) -> Result<Counterexample, Limit> {
-    let (path, mut rules) = (&Vec::from_iter(0..subject.graph.edges.edge_count()), Rules::new(subject, false));
-    let run = Run::along(subject, path)?;
-    let (mut calls, mut names) = (Vec::<Call>::new(), Vec::new());
-    let mut open = vec![0; subject.program.procs];
-    for (position, (&edge, step)) in path.iter().zip(&run.steps).enumerate() {
-        let effect = &rules.effects[rules.effect_of(edge).0];
-        if let Some((_, id)) = effect.invokes {
-            open[step.process.index()] = calls.len();
-            calls.push(Call { id, invoked: 2 * position, returned: None });
-            names.push(run.call_at(position, step.process));
-        }
-        if let Some((_, response)) = effect.returns {
-            calls[open[step.process.index()]].returned = Some((2 * position + 1, response));
-        }
+impl Monitor for Subsets<'_> {
+    const ACTIVITY: &'static str = "checking linearizability";
+
+    #[inline]
+    fn step(&mut self, set: u32, edge: usize) -> Result<Option<u32>, Limit> {
+        let Meaning { observation, relocation } = self.rules.meaning(edge);
+        let after = if observation == 0 { Some(set) } else { self.observe(set, observation)? };
+        Ok(after.map(|set| if relocation == 0 { set } else { self.relocate(set, relocation) }))
     }
-    let spec = &mut rules.spec;
-    let violation = history::linearize(&calls, spec, subject.budget)?.expect("the two checks of one history agree");
-    let order = violation
-        .order
-        .iter()
-        .map(|&(call, response)| Ordered { call: names[call].clone(), response: spec.value(calls[call].id, response) });
-    let ((call, returned), possible) = (run.last_return(), spec.describe(calls[violation.stuck].id, violation.answers));
-    Ok(Counterexample::History {
-        order: order.collect(),
-        impasse: Impasse { call, returned, possible, was_promised: false },
-        run,
-    })
+
+    #[inline]
+    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
+        let is_subset = || {
+            let mut larger = self.sets[later].iter();
+            self.sets[earlier].iter().all(|config| larger.find(|&other| other >= config) == Some(config))
+        };
+        earlier == later || (self.signatures[earlier as usize] & !self.signatures[later as usize] == 0 && is_subset())
+    }
+
+    fn size(&self) -> usize {
+        self.size + self.rules.spec.size()
+    }
 }

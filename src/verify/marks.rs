@@ -1,33 +1,59 @@
 //! Whether the `@lin` marks are right: they are a linearizer that has no choice.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::FxHashMap;
 
 use super::counterexample::{Counterexample, MarkFault, Ordered, Run};
-use super::product::shortest_rejected;
-use super::rules::{Config, Effect, EffectId, Rules, Slot};
-use super::{Finding, Subject};
+use super::monitor::{Monitor, shortest_rejected};
+use super::rules::{Config, ConfigId, Meaning, Observation, Rules};
+use super::subject::{Subject, Undecided};
 use crate::base::budget::Limit;
 use crate::base::source::Span;
 use crate::ir::ProcessId;
 use crate::ir::spec::{Answer, CallId, Spec};
 
-pub fn judge(subject: Subject, atomic_inside: Option<usize>) -> Result<Finding, Limit> {
-    let mut rules = Rules::new(subject, true);
-    let mut remembered = FxHashMap::default();
-    let path = shortest_rejected(subject, "checking marks", |config, edge| {
-        let effect = rules.effect_of(edge);
-        if effect == EffectId(0) {
-            return Ok(Some(config));
+/// The edges of a shortest run in which the marks go wrong.
+pub fn violation(subject: Subject) -> Result<Option<Vec<usize>>, Undecided> {
+    shortest_rejected(subject, &mut Marks { rules: Rules::new(subject, true), observed: FxHashMap::default() })
+}
+
+/// Its states are configurations.
+struct Marks<'a> {
+    rules: Rules<'a>,
+    /// By a configuration and the number of an observation.
+    observed: FxHashMap<(u32, u32), u32>,
+}
+
+impl Monitor for Marks<'_> {
+    const ACTIVITY: &'static str = "checking marks";
+
+    #[inline]
+    fn step(&mut self, mut config: u32, edge: usize) -> Result<Option<u32>, Limit> {
+        let (Meaning { observation, relocation }, rules) = (self.rules.meaning(edge), &mut self.rules);
+        if observation != 0 {
+            config = match self.observed.entry((config, observation)) {
+                Entry::Occupied(known) => *known.get(),
+                Entry::Vacant(unknown) => {
+                    let mut after = rules.configs[config].clone();
+                    if !follow(&mut after, &rules.observations[observation], &mut rules.spec, &mut Vec::new())? {
+                        return Ok(None);
+                    }
+                    *unknown.insert(rules.configs.number(after))
+                }
+            };
         }
-        if let Some(&after) = remembered.get(&(config, effect)) {
-            return Ok(Some(after));
-        }
-        let mut after = rules.configs[config].clone();
-        let is_right = follow(&mut after, &rules.effects[effect.0], &mut rules.spec, &mut Vec::new())?;
-        after.relocate(&rules.effects[effect.0], &mut rules.spec);
-        Ok(is_right.then(|| *remembered.entry((config, effect)).or_insert(rules.configs.number(after))))
-    })?;
-    Ok(Finding::of(path.map(|path| subject.along(&[path], |run| explain(run, atomic_inside))).transpose()?))
+        Ok(Some(rules.relocated(ConfigId(config), relocation).0))
+    }
+
+    #[inline]
+    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
+        earlier == later
+    }
+
+    fn size(&self) -> usize {
+        self.rules.spec.size()
+    }
 }
 
 /// A mark that took a call, and what the type did with it.
@@ -39,36 +65,37 @@ struct Taken {
 }
 
 /// Tells whether the marks are still right after a step.
-fn follow(config: &mut Config, effect: &Effect, spec: &mut Spec, taken: &mut Vec<Taken>) -> Result<bool, Limit> {
-    if let Some((process, call)) = effect.invokes {
-        config.slots[process.index()] = Slot::Pending(call);
-    }
-    for &(process, mark) in &effect.marks {
-        let Slot::Pending(call) = config.slots[process.index()] else { continue };
-        let answer = spec.answer(config.state, call)?;
+fn follow(
+    config: &mut Config,
+    observation: &Observation,
+    spec: &mut Spec,
+    taken: &mut Vec<Taken>,
+) -> Result<bool, Limit> {
+    config.invoke(observation);
+    for &(process, mark) in &observation.marks {
+        let Some((call, answer)) = config.take_effect(process, spec)? else { continue };
         taken.push(Taken { process, call, mark, answer });
-        let Answer::Gives(response, state) = answer else { return Ok(false) };
-        (config.state, config.slots[process.index()]) = (state, Slot::Promised(call, response));
+        if !matches!(answer, Answer::Gives(..)) {
+            return Ok(false);
+        }
     }
-    Ok(effect.returns.is_none_or(|(process, returned)| {
-        matches!(std::mem::replace(&mut config.slots[process.index()], Slot::Idle), Slot::Promised(_, promised) if promised == returned)
-    }))
+    Ok(observation.returns.is_none_or(|(process, returned)| config.complete(process, returned)))
 }
 
-/// The subject's graph is one run.
-fn explain(subject: Subject, atomic_inside: Option<usize>) -> Result<Counterexample, Limit> {
-    let (path, mut rules) = (&Vec::from_iter(0..subject.graph.edges.edge_count()), Rules::new(subject, true));
+/// The subject's graph is a tree of runs, and `path` is its violation.
+pub fn explain(subject: Subject, path: &[usize], atomic_inside: Option<usize>) -> Result<Counterexample, Limit> {
+    let mut rules = Rules::new(subject, true);
     let run = Run::along(subject, path)?;
     let mut config = rules.configs[0].clone();
     let (mut order, mut refused) = (Vec::new(), None);
     // For each process, the mark that took its latest call, and the length of the order before it.
     let mut latest: Vec<Option<(Taken, usize)>> = subject.program.processes().map(|_| None).collect();
     for (position, &edge) in path.iter().enumerate() {
-        let (effect, mut taken) = (&rules.effects[rules.effect_of(edge).0], Vec::new());
-        if effect.invokes.is_some() {
+        let (observation, mut taken) = (rules.observation(edge), Vec::new());
+        if observation.invokes.is_some() {
             latest[run.steps[position].process.index()] = None;
         }
-        follow(&mut config, effect, &mut rules.spec, &mut taken)?;
+        follow(&mut config, &observation, &mut rules.spec, &mut taken)?;
         for taken in taken {
             let (process, before) = (taken.process, order.len());
             match taken.answer {

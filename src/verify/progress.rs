@@ -9,128 +9,130 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Subject;
-use super::counterexample::{Counterexample, Run};
+use super::lift::{Lift, Recurrence};
+use super::subject::{Subject, Witness};
 use crate::base::budget::Limit;
 use crate::base::model::Verdict;
 use crate::ir::ProcessId;
-use crate::ir::interpreter::Event;
-use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 
-/// Whether some step inside a call can be repeated for ever. If none can, every progress verdict holds.
-pub fn has_cycle_in_call(graph: &Graph, components: &Components) -> bool {
-    let repeats =
-        |state, edge| graph.label(edge).inside.is_some() && components.together(state, graph.edges.target(edge));
-    graph.edges.states().any(|state| graph.edges.range(state).any(|edge| repeats(state, edge)))
-}
-
-/// `components` are those of all the edges. If there is a cycle in a call, the graph's processes must not be sorted.
-pub fn counterexample(
+/// A short lasso for each of the verdicts that fails. The first step of its cycle is the starved call's.
+pub fn violations(
     subject: Subject,
-    components: &Components,
-    verdict: Verdict,
-) -> Result<Option<Counterexample>, Limit> {
-    let Subject { graph, object, .. } = subject;
-    let edges = &graph.edges;
-    let mut suspects: Vec<Option<ProcessId>> = Vec::new();
-    for state in edges.states() {
-        for edge in edges.range(state).filter(|&edge| components.together(state, edges.target(edge))) {
-            let suspect = (verdict != Verdict::LockFree).then_some(graph.label(edge).process);
-            if graph.label(edge).inside == Some(object) && !suspects.contains(&suspect) {
-                suspects.push(suspect);
-            }
+    recurrence: &Recurrence,
+    verdicts: &[Verdict],
+) -> Result<Vec<(Verdict, Witness)>, Limit> {
+    let Subject { program, graph, object, budget, .. } = subject;
+    let needs_fairness = verdicts.iter().all(|&verdict| verdict == Verdict::Terminating);
+    let is_worth_a_look = |component: &[StateId]| {
+        let mut inner = component.iter().flat_map(|&state| recurrence.edges(state));
+        inner.any(|edge| graph.label(edge).inside == Some(object))
+            && !(needs_fairness && matches!(component, &[state] if leaves_a_call_out(subject, recurrence, state)))
+    };
+    let lift = Lift::new(recurrence, program.procs, budget, is_worth_a_look)?;
+    let in_calls = (0..lift.edges.edge_count()).filter(|&edge| lift.label(graph, edge).inside == Some(object));
+    let movers: std::collections::BTreeSet<ProcessId> = in_calls.map(|edge| lift.mover(edge)).collect();
+
+    let mut found = Vec::new();
+    for &verdict in verdicts.iter().filter(|_| !movers.is_empty()) {
+        let suspects =
+            if verdict == Verdict::LockFree { vec![None] } else { movers.iter().copied().map(Some).collect() };
+        let mut lassos = Vec::new();
+        for suspect in suspects {
+            lassos.extend(Cycles::new(subject, &lift, verdict, suspect)?.find());
+        }
+        if let Some((stem, cycle)) = lassos.into_iter().min_by_key(|(stem, cycle)| stem.len() + cycle.len()) {
+            let mut whole = graph.schedule(&[&stem[..], &cycle].concat());
+            let cycle = whole.split_off(graph.schedule(&stem).len());
+            found.push((verdict, Witness::Lasso { stem: whole, cycle }));
         }
     }
-    let mut shortest: Option<(Vec<usize>, Vec<usize>)> = None;
-    for suspect in suspects {
-        let Some((start, cycle)) = Cycles::new(subject, verdict, suspect)?.find() else { continue };
-        let stem = graph.path_to(start);
-        if shortest.as_ref().is_none_or(|(best_stem, best)| stem.len() + cycle.len() < best_stem.len() + best.len()) {
-            shortest = Some((stem, cycle));
-        }
-    }
-    let Some((stem, cycle)) = shortest else { return Ok(None) };
-    let (start, run) = (stem.len(), Run::along(subject, &[stem, cycle].concat())?);
-    Ok(Some(Counterexample::Loop { starved: run.call_at(start, run.steps[start].process), run, start }))
+    Ok(found)
 }
 
-/// The processes that have a call under way on the object, perhaps more than once each.
-fn under_way(Subject { graph, object, .. }: Subject, state: StateId) -> impl Iterator<Item = ProcessId> {
-    let labels = graph.edges.range(state).map(|edge| graph.label(edge));
-    let continuing = labels.filter(move |label| {
-        label.inside == Some(object) && !matches!(label.events.first(), Some(Event::Invoke { .. }))
-    });
-    continuing.map(|label| label.process)
+/// Whether some call under way in a state has no edge back to it. A lock makes many such states, and none is fair.
+fn leaves_a_call_out(Subject { graph, object, .. }: Subject, recurrence: &Recurrence, state: StateId) -> bool {
+    let loops = || recurrence.edges(state).map(|edge| graph.label(edge));
+    let mut under_way =
+        graph.edges.range(state).map(|edge| graph.label(edge)).filter(|label| label.continues_call_on(object));
+    loops().all(|label| label.order.is_none())
+        && under_way.any(|call| loops().all(|label| label.process != call.process))
 }
 
 /// The cycles that a verdict forbids, in which the `suspect` starves, or anyone if there is none.
 struct Cycles<'a> {
     subject: Subject<'a>,
+    lift: &'a Lift,
     is_fair: bool,
     suspect: Option<ProcessId>,
-    /// For each label, whether the cycle may have it.
+    /// For each edge, whether the cycle may have it.
     allowed: Vec<bool>,
     components: Components,
 }
 
 impl<'a> Cycles<'a> {
-    fn new(subject: Subject<'a>, verdict: Verdict, suspect: Option<ProcessId>) -> Result<Cycles<'a>, Limit> {
-        let allows = |label: &crate::search::machine::Label| {
-            let is_suspect = suspect.is_none_or(|suspect| suspect == label.process);
-            let returns = label.inside == Some(subject.object) && label.returns;
-            if is_suspect { !returns } else { verdict != Verdict::ObstructionFree }
+    fn new(
+        subject: Subject<'a>,
+        lift: &'a Lift,
+        verdict: Verdict,
+        suspect: Option<ProcessId>,
+    ) -> Result<Cycles<'a>, Limit> {
+        let allows = |edge| {
+            let label = lift.label(subject.graph, edge);
+            match suspect.is_none_or(|suspect| suspect == lift.mover(edge)) {
+                true => !(label.inside == Some(subject.object) && label.returns),
+                false => verdict != Verdict::ObstructionFree,
+            }
         };
-        let (allowed, edges): (Vec<bool>, _) =
-            (subject.graph.labels.iter().map(allows).collect(), &subject.graph.edges);
-        let components = Components::filtered(edges, |edge| allowed[edges.label(edge) as usize], subject.budget)?;
-        Ok(Cycles { subject, is_fair: verdict == Verdict::Terminating, suspect, allowed, components })
+        let allowed: Vec<bool> = (0..lift.edges.edge_count()).map(allows).collect();
+        let components = Components::filtered(&lift.edges, |edge| allowed[edge], subject.budget)?;
+        Ok(Cycles { subject, lift, is_fair: verdict == Verdict::Terminating, suspect, allowed, components })
     }
 
-    /// The nearest state on such a cycle, and the cycle's edges. The first of them is the starved call's.
-    fn find(&self) -> Option<(StateId, Vec<usize>)> {
-        let Subject { graph, object, .. } = self.subject;
+    /// The graph's edges to the nearest state on such a cycle, and round the cycle.
+    fn find(&self) -> Option<(Vec<usize>, Vec<usize>)> {
+        let (Subject { graph, object, .. }, lift) = (self.subject, self.lift);
         let mut movers = FxHashSet::default();
-        for state in graph.edges.states().filter(|_| self.is_fair) {
-            movers.extend(self.inner_edges(state).map(|edge| (self.components.of(state), graph.label(edge).process)));
+        for state in lift.edges.states().filter(|_| self.is_fair) {
+            movers.extend(self.inner_edges(state).map(|edge| (self.components.of(state), lift.mover(edge))));
         }
         let starves = |&edge: &usize| {
-            graph.label(edge).inside == Some(object)
-                && self.suspect.is_none_or(|suspect| suspect == graph.label(edge).process)
+            lift.label(graph, edge).inside == Some(object)
+                && self.suspect.is_none_or(|suspect| suspect == lift.mover(edge))
         };
+        // A process that never moves in a component has the same call under way in all of its states.
         let is_fair = |state| {
-            under_way(self.subject, state).all(|process| movers.contains(&(self.components.of(state), process)))
+            lift.under_way(graph, object, state).all(|process| movers.contains(&(self.components.of(state), process)))
         };
-        let (start, first) = graph.edges.states().find_map(|state| {
-            self.inner_edges(state).find(starves).filter(|_| !self.is_fair || is_fair(state)).map(|edge| (state, edge))
-        })?;
+        let starts = lift.edges.states().filter_map(|state| Some((state, self.inner_edges(state).find(starves)?)));
+        let (start, first) =
+            starts.filter(|&(state, _)| !self.is_fair || is_fair(state)).min_by_key(|&(state, _)| lift.base(state))?;
 
         let mut cycle = vec![first];
-        let end = |cycle: &[usize]| graph.edges.target(cycle[cycle.len() - 1]);
-        for process in under_way(self.subject, start).filter(|_| self.is_fair) {
-            if cycle.iter().all(|&edge| graph.label(edge).process != process) {
-                cycle.extend(self.path(end(&cycle), |edge| graph.label(edge).process == process));
+        let end = |cycle: &[usize]| lift.edges.target(cycle[cycle.len() - 1]);
+        for process in lift.under_way(graph, object, start).filter(|_| self.is_fair) {
+            if cycle.iter().all(|&edge| lift.mover(edge) != process) {
+                cycle.extend(self.path(end(&cycle), |edge| lift.mover(edge) == process));
             }
         }
         if end(&cycle) != start {
-            cycle.extend(self.path(end(&cycle), |edge| graph.edges.target(edge) == start));
+            cycle.extend(self.path(end(&cycle), |edge| lift.edges.target(edge) == start));
         }
-        Some((start, cycle))
+        Some((graph.path_to(lift.base(start)), cycle.into_iter().map(|edge| lift.edges.label(edge) as usize).collect()))
     }
 
     fn inner_edges(&self, state: StateId) -> impl Iterator<Item = usize> {
-        let edges = &self.subject.graph.edges;
-        edges.range(state).filter(move |&edge| {
-            self.allowed[edges.label(edge) as usize] && self.components.together(state, edges.target(edge))
-        })
+        self.lift.edges.range(state).filter(move |&edge| self.is_inner(state, edge))
+    }
+
+    fn is_inner(&self, state: StateId, edge: usize) -> bool {
+        self.allowed[edge] && self.components.together(state, self.lift.edges.target(edge))
     }
 
     /// A shortest path inside a component, up to and including an edge that is `wanted`.
     fn path(&self, from: StateId, wanted: impl Fn(usize) -> bool) -> Vec<usize> {
-        let edges = &self.subject.graph.edges;
-        let is_inner =
-            |edge| self.allowed[edges.label(edge) as usize] && self.components.together(from, edges.target(edge));
-        edges.shortest_path(from, is_inner, wanted).expect("the component has the edge that is wanted")
+        let path = self.lift.edges.shortest_path(from, |edge| self.is_inner(from, edge), wanted);
+        path.expect("the component has the edge that is wanted")
     }
 }

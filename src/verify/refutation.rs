@@ -9,29 +9,30 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::Subject;
-use super::counterexample::{Counterexample, Impasse, Ordered, Refutation, RefutationEnding, Run};
-use super::game::{self, Lost, Position, START, Status};
+use super::counterexample::{Counterexample, IllegalResponse, Ordered, Refutation, RefutationEnding, Run};
+use super::game::{Lost, Position, START};
 use super::rules::{Extension, Rules, Slot};
-use crate::base::budget::{Budget, Limit};
-use crate::base::numbering::Numbering;
+use super::subject::Subject;
+use crate::base::budget::Limit;
+use crate::ir::ProcessId;
+use crate::search::breadth_first::BreadthFirst;
 
-/// Positions that are looked at in the hope of a smaller strategy.
-const NEAR_POSITIONS: u32 = 300_000;
 /// Steps of a strategy that are spelled out.
 const STEPS_SHOWN: usize = 2000;
 
-pub fn find(subject: Subject, mut game: Lost) -> Result<Counterexample, Limit> {
-    let mut arena = Arena::new(subject, &mut game)?;
-    arena.solve();
-    if subject.graph.labels.iter().any(|label| label.order.is_some() || label.renaming.is_some()) {
-        // The strategy's runs, with every process back in its place, are a small game that is lost in the same way.
-        let mut paths = Vec::new();
-        arena.collect_paths(0, &mut Vec::new(), &mut paths, subject.budget)?;
-        return subject.along(&paths, |tree| find(tree, game::play(tree)?.expect("the strategy wins on its own runs")));
-    }
-    let mut teller = Teller { subject, rules: game.rules, arena: &arena, path: Vec::new(), steps_left: STEPS_SHOWN };
-    Ok(Counterexample::Promises(teller.tell(0, Vec::new())?))
+/// The edges of each run of a small strategy. It looks at up to `near` positions in the hope of a smaller one.
+pub fn paths(subject: Subject, mut game: Lost, near: u32) -> Result<Vec<Vec<usize>>, Limit> {
+    let mut paths = Vec::new();
+    Arena::solved(subject, &mut game, near)?.collect_paths(subject, 0, &mut Vec::new(), &mut paths)?;
+    Ok(paths)
+}
+
+/// The subject's graph is a tree of runs.
+pub fn explain(subject: Subject, mut game: Lost) -> Result<Counterexample, Limit> {
+    let arena = Arena::solved(subject, &mut game, u32::MAX)?;
+    let mut writer =
+        StrategyWriter { subject, rules: game.rules, arena: &arena, path: Vec::new(), steps_left: STEPS_SHOWN };
+    Ok(Counterexample::Promises(writer.refutation(0, Vec::new())?))
 }
 
 /// A step of the scheduler, with the positions that the linearizer can answer it with.
@@ -42,7 +43,7 @@ struct Attack {
 }
 
 struct Arena {
-    positions: Numbering<Position>,
+    positions: Vec<Position>,
     /// In the order of the positions that they start from.
     attacks: Vec<Attack>,
     /// For each position, the size of the least strategy from it.
@@ -50,33 +51,32 @@ struct Arena {
 }
 
 impl Arena {
-    fn new(subject: Subject, game: &mut Lost) -> Result<Arena, Limit> {
+    fn solved(subject: Subject, game: &mut Lost, near: u32) -> Result<Arena, Limit> {
         let edges = &subject.graph.edges;
-        let (mut positions, mut attacks) = (Numbering::default(), Vec::new());
-        positions.number(START);
-        let mut from = 0;
-        while (from as usize) < positions.len() {
+        let (mut positions, mut attacks) = (BreadthFirst::new(START), Vec::new());
+        while let Some((from, (state, config))) = positions.next() {
             if from % (1 << 14) == 0 {
                 subject.budget.check()?;
             }
-            let (state, config) = positions[from];
-            let status = |position| game.statuses.get(&position).copied();
-            for edge in
-                edges.range(state).filter(|_| from < NEAR_POSITIONS || status((state, config)) == Some(Status::Lost))
-            {
-                let answers = game.rules.options(config, edge)?.into_iter().map(|option| (edges.target(edge), option));
-                let answers: SmallVec<[Position; 2]> = answers.collect();
-                if answers.iter().all(|&answer| status(answer) != Some(Status::Won)) {
+            if from >= near && !game.is_lost((state, config)) {
+                continue;
+            }
+            for edge in edges.range(state) {
+                let options = game.rules.options(config, edge)?;
+                let answers = options.iter().map(|&option| (edges.target(edge), option));
+                if from < near || answers.clone().all(|answer| game.is_lost(answer)) {
                     attacks.push(Attack {
                         from,
                         edge,
-                        answers: answers.into_iter().map(|answer| positions.number(answer)).collect(),
+                        answers: answers.map(|answer| positions.reach(answer, ())).collect(),
                     });
                 }
             }
-            from += 1;
         }
-        Ok(Arena { sizes: vec![None; positions.len()], positions, attacks })
+        let mut arena =
+            Arena { sizes: vec![None; positions.nodes().len()], positions: positions.nodes().to_vec(), attacks };
+        arena.solve();
+        Ok(arena)
     }
 
     fn solve(&mut self) {
@@ -98,22 +98,34 @@ impl Arena {
     /// The edges of each run of the least strategy from a position, after those of `path`.
     fn collect_paths(
         &self,
+        subject: Subject,
         mut position: u32,
         path: &mut Vec<usize>,
         paths: &mut Vec<Vec<usize>>,
-        budget: &Budget,
     ) -> Result<(), Limit> {
-        budget.check()?;
+        subject.budget.check_clock()?;
         let start = path.len();
-        while let Some(attack) = self.best_attacks(position).next() {
+        while let Some(attack) = self.choose(subject, position, path) {
             path.push(attack.edge);
             let Some((&last, others)) = attack.answers.split_last() else { break };
-            others.iter().try_for_each(|&answer| self.collect_paths(answer, path, paths, budget))?;
+            for &answer in others {
+                self.collect_paths(subject, answer, path, paths)?;
+            }
             position = last;
         }
         paths.push(path.clone());
         path.truncate(start);
         Ok(())
+    }
+
+    /// Among the best attacks, one by the process that moved last, if there is one. Such a run is easier to read.
+    fn choose(&self, subject: Subject, position: u32, path: &[usize]) -> Option<&Attack> {
+        let last_mover = path.last().map(|&edge| {
+            let label = subject.graph.label(edge);
+            let moved = label.order.as_ref().and_then(|order| order.iter().position(|&from| from == label.process));
+            moved.map_or(label.process, ProcessId::new)
+        });
+        self.best_attacks(position).min_by_key(|attack| Some(subject.graph.label(attack.edge).process) != last_mover)
     }
 
     fn size(&self, attack: &Attack) -> Option<u64> {
@@ -127,7 +139,7 @@ impl Arena {
     }
 }
 
-struct Teller<'a, 'b> {
+struct StrategyWriter<'a, 'b> {
     subject: Subject<'a>,
     rules: Rules<'a>,
     arena: &'b Arena,
@@ -136,26 +148,27 @@ struct Teller<'a, 'b> {
     steps_left: usize,
 }
 
-impl Teller<'_, '_> {
-    fn tell(&mut self, mut position: u32, promised: Vec<Ordered>) -> Result<Refutation, Limit> {
+impl StrategyWriter<'_, '_> {
+    fn refutation(&mut self, mut position: u32, promised: Vec<Ordered>) -> Result<Refutation, Limit> {
         let (start, mut order) = (self.path.len(), promised.clone());
         let ending = loop {
-            let Some(attack) = self.choose(position).filter(|_| self.steps_left > 0) else {
+            let Some(attack) = self.arena.choose(self.subject, position, &self.path).filter(|_| self.steps_left > 0)
+            else {
                 break RefutationEnding::Elided;
             };
             self.steps_left -= 1;
             self.path.push(attack.edge);
-            let config = self.rules.configs[self.arena.positions[position].1.0].clone();
-            let effect = self.rules.effects[self.rules.effect_of(attack.edge).0].clone();
-            let slot = effect.returns.map(|(process, _)| {
-                effect.invokes.map_or(config.slots[process.index()], |(_, call)| Slot::Pending(call))
+            let config = self.rules.configs[self.arena.positions[position as usize].1.0].clone();
+            let observation = self.rules.observation(attack.edge);
+            let slot = observation.returns.map(|(process, _)| {
+                observation.invokes.map_or(config.slots[process.index()], |(_, call)| Slot::Pending(call))
             });
-            let (extensions, answers) = self.rules.extensions(config, &effect)?;
+            let (extensions, answers) = self.rules.extensions(config, &observation)?;
             match (&extensions[..], slot) {
                 ([], Some(slot @ (Slot::Pending(id) | Slot::Promised(id, _)))) => {
                     let ((call, returned), possible) =
                         (self.run()?.last_return(), self.rules.spec.describe(id, answers));
-                    break RefutationEnding::Broken(Impasse {
+                    break RefutationEnding::Broken(IllegalResponse {
                         call,
                         returned,
                         possible,
@@ -169,7 +182,7 @@ impl Teller<'_, '_> {
                 _ => {
                     let branch = |(extension, &answer)| {
                         let promised = [order.clone(), self.appended(extension)?].concat();
-                        self.tell(answer, promised)
+                        self.refutation(answer, promised)
                     };
                     break RefutationEnding::Fork(
                         extensions.iter().zip(&attack.answers).map(branch).collect::<Result<_, _>>()?,
@@ -198,15 +211,6 @@ impl Teller<'_, '_> {
             response: self.rules.spec.value(call, response),
         };
         Ok(extension.appended.iter().map(ordered).collect())
-    }
-}
-
-impl<'b> Teller<'_, 'b> {
-    /// Among the best attacks, one by the process that moved last, if there is one.
-    fn choose(&self, position: u32) -> Option<&'b Attack> {
-        let mover = |edge| self.subject.graph.label(edge).process;
-        let last = self.path.last().map(|&edge| mover(edge));
-        self.arena.best_attacks(position).min_by_key(|attack| Some(mover(attack.edge)) != last)
     }
 }
 

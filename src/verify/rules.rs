@@ -1,30 +1,29 @@
-//! Configurations, and how each step of the program lets the linearizer change one.
+//! Configurations, and how each edge of the graph lets the linearizer change one.
 //!
 //! A configuration is the type's state and, for each call under way, its arguments or the response promised to it.
-//! The linearizer need move only when a call returns, and then appends pending calls that end with that one: whatever
-//! else it might have appended, it can still append later.
+//! `Config::invoke`, `take_effect` and `complete` are the only ways in which one changes, for every verdict.
+//!
+//! The linearizer need move only when a call returns, and then appends pending calls that end with that one. Whatever
+//! else it might have appended, it can still append later, so being lazy loses nothing.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::Subject;
+use super::subject::Subject;
 use crate::base::budget::{Budget, Limit};
 use crate::base::numbering::Numbering;
 use crate::base::source::Span;
 use crate::ir::interpreter::Event;
 use crate::ir::spec::{Answer, CallId, ResponseId, Spec, SpecState};
 use crate::ir::{ProcessId, id};
+use crate::search::breadth_first::BreadthFirst;
 use crate::search::machine::{Label, Renaming};
 
 id!(
     /// The initial configuration is 0.
     ConfigId
-);
-id!(
-    /// An `Effect`. That of a step which does not concern the object is 0.
-    EffectId
 );
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -41,25 +40,78 @@ pub enum Slot {
     Promised(CallId, ResponseId),
 }
 
-/// What one step does that concerns the object, in this order.
+/// What one edge does that concerns the object, in this order.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Effect {
+pub struct Observation {
     pub invokes: Option<(ProcessId, CallId)>,
     pub marks: Vec<(ProcessId, Span)>,
     pub returns: Option<(ProcessId, ResponseId)>,
-    /// How the processes are then sorted.
-    pub order: Option<Box<[ProcessId]>>,
-    /// How the names of nodes then change.
-    pub renaming: Option<Renaming>,
+}
+
+/// How an edge then sorts the processes and renames the nodes.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+struct Relocation {
+    order: Option<Box<[ProcessId]>>,
+    renaming: Option<Renaming>,
+}
+
+/// The numbers of an edge's `Observation` and `Relocation`. Each is 0 if it changes nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Meaning {
+    pub observation: u32,
+    pub relocation: u32,
+}
+
+/// A move of the linearizer.
+#[derive(Clone)]
+pub struct Extension {
+    pub appended: Vec<(ProcessId, CallId, ResponseId)>,
+    pub config: Config,
+}
+
+pub struct Rules<'a> {
+    pub spec: Spec<'a>,
+    pub configs: Numbering<Config>,
+    pub observations: Numbering<Observation>,
+    relocations: Numbering<Relocation>,
+    /// For each label of the graph.
+    meanings: Vec<Meaning>,
+    subject: Subject<'a>,
+    /// By a configuration and an observation, as a range of `options`.
+    remembered: FxHashMap<(ConfigId, u32), Range<u32>>,
+    options: Vec<ConfigId>,
+    relocated: FxHashMap<(ConfigId, u32), ConfigId>,
 }
 
 impl Config {
+    pub fn invoke(&mut self, observation: &Observation) {
+        if let Some((process, call)) = observation.invokes {
+            self.slots[process.index()] = Slot::Pending(call);
+        }
+    }
+
+    /// Appends the process's call to the order, if the type gives it a response. `None` if no call is pending.
+    pub fn take_effect(&mut self, process: ProcessId, spec: &mut Spec) -> Result<Option<(CallId, Answer)>, Limit> {
+        let Slot::Pending(call) = self.slots[process.index()] else { return Ok(None) };
+        let answer = spec.answer(self.state, call)?;
+        if let Answer::Gives(response, state) = answer {
+            (self.state, self.slots[process.index()]) = (state, Slot::Promised(call, response));
+        }
+        Ok(Some((call, answer)))
+    }
+
+    /// Ends the process's call, and tells whether it was promised this response.
+    pub fn complete(&mut self, process: ProcessId, returned: ResponseId) -> bool {
+        let slot = std::mem::replace(&mut self.slots[process.index()], Slot::Idle);
+        matches!(slot, Slot::Promised(_, promised) if promised == returned)
+    }
+
     /// Follows the processes to their new positions, and the nodes to their new names.
-    pub fn relocate(&mut self, effect: &Effect, spec: &mut Spec) {
-        if let Some(order) = &effect.order {
+    fn relocate(&mut self, relocation: &Relocation, spec: &mut Spec) {
+        if let Some(order) = &relocation.order {
             self.slots = order.iter().map(|from| self.slots[from.index()]).collect();
         }
-        let Some(renaming) = &effect.renaming else { return };
+        let Some(renaming) = &relocation.renaming else { return };
         // The nodes that the program has lost are named -1, -2, … as they are met, since the type may still compare them.
         let mut lost = Numbering::default();
         let mut rename = |old: i64| match renaming.iter().position(|&kept| i64::from(kept) == old) {
@@ -80,142 +132,165 @@ impl Config {
     }
 }
 
-/// A move of the linearizer.
-#[derive(Clone)]
-pub struct Extension {
-    pub appended: Vec<(ProcessId, CallId, ResponseId)>,
-    pub config: Config,
-}
-
-pub struct Rules<'a> {
-    pub spec: Spec<'a>,
-    pub configs: Numbering<Config>,
-    pub effects: Numbering<Effect>,
-    /// For each label of the graph.
-    effect_of: Vec<EffectId>,
-    subject: Subject<'a>,
-    remembered: FxHashMap<(ConfigId, EffectId), Range<u32>>,
-    options: Vec<ConfigId>,
+impl Meaning {
+    pub const NONE: Meaning = Meaning { observation: 0, relocation: 0 };
 }
 
 impl<'a> Rules<'a> {
     pub fn new(subject: Subject<'a>, with_marks: bool) -> Rules<'a> {
-        let Subject { program, graph, object, budget } = subject;
+        let Subject { program, graph, object, budget, .. } = subject;
         let declared = &program.implemented[object as usize];
         let mut spec = Spec::new(program, declared.spec, &declared.initial, graph.frozen.clone(), budget);
-        let (mut configs, mut effects) = (Numbering::default(), Numbering::default());
+        let (mut configs, mut observations, mut relocations) =
+            (Numbering::default(), Numbering::default(), Numbering::default());
         let mut initial = Config { state: SpecState(0), slots: SmallVec::from_elem(Slot::Idle, program.procs) };
-        initial.relocate(&Effect { renaming: graph.initial_renaming.clone(), ..Effect::default() }, &mut spec);
+        initial.relocate(&Relocation { order: None, renaming: graph.initial_renaming.clone() }, &mut spec);
         configs.number(initial);
-        effects.number(Effect::default());
-        let effect_of = graph
-            .labels
-            .iter()
-            .map(|label| EffectId(effects.number(effect(subject, label, with_marks, &mut spec))))
-            .collect();
-        Rules { spec, configs, effects, effect_of, subject, remembered: FxHashMap::default(), options: Vec::new() }
+        observations.number(Observation::default());
+        relocations.number(Relocation::default());
+        let meaning = |label: &Label| Meaning {
+            observation: observations.number(observe(subject, label, with_marks, &mut spec)),
+            relocation: relocations.number(Relocation { order: label.order.clone(), renaming: label.renaming.clone() }),
+        };
+        let meanings = graph.labels.iter().map(meaning).collect();
+        let (remembered, relocated) = Default::default();
+        Rules {
+            spec,
+            configs,
+            observations,
+            relocations,
+            meanings,
+            subject,
+            remembered,
+            options: Vec::new(),
+            relocated,
+        }
     }
 
     #[inline]
-    pub fn effect_of(&self, edge: usize) -> EffectId {
-        self.effect_of[self.subject.graph.edges.label(edge) as usize]
+    pub fn meaning(&self, edge: usize) -> Meaning {
+        self.meanings[self.subject.graph.edges.label(edge) as usize]
+    }
+
+    pub fn observation(&self, edge: usize) -> Observation {
+        self.observations[self.meaning(edge).observation].clone()
     }
 
     /// The configurations that the linearizer may pick after an edge, the laziest first.
     #[inline]
     pub fn options(&mut self, config: ConfigId, edge: usize) -> Result<SmallVec<[ConfigId; 4]>, Limit> {
-        let effect = self.effect_of(edge);
-        if effect == EffectId(0) {
+        let Meaning { observation, relocation } = self.meaning(edge);
+        let mut options = self.answers_to(config, observation)?;
+        for option in &mut options {
+            *option = self.relocated(*option, relocation);
+        }
+        Ok(options)
+    }
+
+    /// As `options`, before the edge's relocation.
+    #[inline]
+    pub fn answers_to(&mut self, config: ConfigId, observation: u32) -> Result<SmallVec<[ConfigId; 4]>, Limit> {
+        if observation == 0 {
             return Ok(SmallVec::from_elem(config, 1));
         }
-        if !self.remembered.contains_key(&(config, effect)) {
-            let start = self.options.len() as u32;
-            let (before, step) = (self.configs[config.0].clone(), self.effects[effect.0].clone());
-            for mut extension in self.extensions(before, &step)?.0 {
-                extension.config.relocate(&step, &mut self.spec);
-                self.options.push(ConfigId(self.configs.number(extension.config)));
-            }
-            self.remembered.insert((config, effect), start..self.options.len() as u32);
-        }
-        let Range { start, end } = self.remembered[&(config, effect)];
+        let Range { start, end } = match self.remembered.get(&(config, observation)) {
+            Some(range) => range.clone(),
+            None => self.learn(config, observation)?,
+        };
         Ok(SmallVec::from_slice(&self.options[start as usize..end as usize]))
     }
 
-    /// The linearizer's moves, one for each configuration they lead to, and every answer that a returning call can get.
-    pub fn extensions(&mut self, mut config: Config, effect: &Effect) -> Result<(Vec<Extension>, Vec<Answer>), Limit> {
-        if let Some((process, call)) = effect.invokes {
-            config.slots[process.index()] = Slot::Pending(call);
+    #[inline]
+    pub fn relocated(&mut self, config: ConfigId, relocation: u32) -> ConfigId {
+        if relocation == 0 {
+            return config;
         }
-        let Some((process, response)) = effect.returns else {
+        *self.relocated.entry((config, relocation)).or_insert_with(|| {
+            let mut moved = self.configs[config.0].clone();
+            moved.relocate(&self.relocations[relocation], &mut self.spec);
+            ConfigId(self.configs.number(moved))
+        })
+    }
+
+    /// The linearizer's moves, one for each configuration they lead to, and every answer that a returning call can get.
+    pub fn extensions(
+        &mut self,
+        mut config: Config,
+        observation: &Observation,
+    ) -> Result<(Vec<Extension>, Vec<Answer>), Limit> {
+        config.invoke(observation);
+        let Some((process, response)) = observation.returns else {
             return Ok((vec![Extension { appended: Vec::new(), config }], Vec::new()));
         };
-        let (mut extensions, mut answers) = (Vec::<Extension>::new(), Vec::new());
-        for mut extension in self.sequences(config, process, self.subject.budget)? {
-            let answer = match extension.config.slots[process.index()] {
-                Slot::Promised(_, promised) => Answer::Gives(promised, extension.config.state),
-                Slot::Pending(call) => {
-                    extension.appended.push((process, call, response));
-                    self.spec.answer(extension.config.state, call)?
-                }
-                Slot::Idle => unreachable!("a return follows its invocation"),
-            };
-            answers.push(answer);
-            if let Answer::Gives(given, state) = answer
-                && given == response
-            {
-                (extension.config.state, extension.config.slots[process.index()]) = (state, Slot::Idle);
-                if extensions.iter().all(|earlier| earlier.config != extension.config) {
-                    extensions.push(extension);
-                }
+        let (mut extensions, mut answers) = (Vec::new(), Vec::new());
+        let (orders, mut seen) = (self.orders(config, process, self.subject.budget)?, Numbering::default());
+        for (number, config) in (0..).zip(orders.nodes()) {
+            let mut config = config.clone();
+            let taken = config.take_effect(process, &mut self.spec)?;
+            answers.push(match (taken, config.slots[process.index()]) {
+                (Some((_, answer)), _) => answer,
+                (None, Slot::Promised(_, promised)) => Answer::Gives(promised, config.state),
+                (None, _) => unreachable!("a return follows its invocation"),
+            });
+            if config.complete(process, response) && seen.number(config.clone()) as usize == extensions.len() {
+                let mut appended = orders.path_to(number);
+                appended.extend(taken.map(|(call, _)| (process, call, response)));
+                extensions.push(Extension { appended, config });
             }
         }
         Ok((extensions, answers))
     }
 
+    #[cold]
+    fn learn(&mut self, config: ConfigId, observation: u32) -> Result<Range<u32>, Limit> {
+        let start = self.options.len() as u32;
+        let (before, observed) = (self.configs[config.0].clone(), self.observations[observation].clone());
+        for extension in self.extensions(before, &observed)?.0 {
+            self.options.push(ConfigId(self.configs.number(extension.config)));
+        }
+        self.remembered.insert((config, observation), start..self.options.len() as u32);
+        Ok(start..self.options.len() as u32)
+    }
+
     /// What can be appended ahead of the call of `last`, shortest first.
-    fn sequences(&mut self, config: Config, last: ProcessId, budget: &Budget) -> Result<Vec<Extension>, Limit> {
+    fn orders(
+        &mut self,
+        config: Config,
+        last: ProcessId,
+        budget: &Budget,
+    ) -> Result<BreadthFirst<Config, (ProcessId, CallId, ResponseId)>, Limit> {
         let is_open = matches!(config.slots[last.index()], Slot::Pending(_));
-        let mut seen = Numbering::default();
-        let mut found = vec![Extension { appended: Vec::new(), config }];
-        let mut next = 0;
-        while is_open && let Some(shorter) = found.get(next).cloned() {
-            next += 1;
-            if next % 1024 == 0 {
+        let mut search = BreadthFirst::new(config);
+        while is_open && let Some((number, shorter)) = search.next() {
+            if number % 1024 == 1023 {
                 budget.check()?;
             }
-            for (process, &slot) in
-                (0..).map(ProcessId).zip(&shorter.config.slots).filter(|&(process, _)| process != last)
-            {
-                if let Slot::Pending(call) = slot
-                    && let Answer::Gives(response, state) = self.spec.answer(shorter.config.state, call)?
-                {
-                    let mut longer = shorter.clone();
-                    (longer.config.state, longer.config.slots[process.index()]) =
-                        (state, Slot::Promised(call, response));
-                    longer.appended.push((process, call, response));
-                    if seen.len() == seen.number(longer.config.clone()) as usize {
-                        found.push(longer);
-                    }
+            let is_other =
+                |&process: &ProcessId| process != last && matches!(shorter.slots[process.index()], Slot::Pending(_));
+            for process in self.subject.program.processes().filter(is_other) {
+                let mut longer = shorter.clone();
+                if let Some((call, Answer::Gives(response, _))) = longer.take_effect(process, &mut self.spec)? {
+                    search.reach(longer, (process, call, response));
                 }
             }
         }
-        Ok(found)
+        Ok(search)
     }
 }
 
-fn effect(subject: Subject, label: &Label, with_marks: bool, spec: &mut Spec) -> Effect {
-    let mut effect = Effect { order: label.order.clone(), renaming: label.renaming.clone(), ..Effect::default() };
+fn observe(subject: Subject, label: &Label, with_marks: bool, spec: &mut Spec) -> Observation {
+    let mut observation = Observation::default();
     for event in label.events.iter().filter(|_| label.inside == Some(subject.object)) {
         match *event {
             Event::Invoke { call, ref args, .. } => {
-                effect.invokes = Some((label.process, spec.call(call.op, label.process, args)))
+                observation.invokes = Some((label.process, spec.call(call.op, label.process, args)))
             }
             Event::Lin { process, span, .. } if with_marks && (0..subject.program.procs as i64).contains(&process) => {
-                effect.marks.push((ProcessId(process as u32), span));
+                observation.marks.push((ProcessId(process as u32), span));
             }
-            Event::Return { ref response, .. } => effect.returns = Some((label.process, spec.response(response))),
+            Event::Return { ref response, .. } => observation.returns = Some((label.process, spec.response(response))),
             Event::Lin { .. } | Event::Print(_) => {}
         }
     }
-    effect
+    observation
 }

@@ -144,7 +144,12 @@ impl Lowerer<'_> {
     ) -> Result<Value> {
         let op = self.hir[implemented.template].ops[self.op_index(implemented.template, operation)?];
         let specified = self.op_index(implemented.spec.template, operation)?;
-        let call = self.code.span;
+        let (call, model) = (self.code.span, self.hir[implemented.spec.template].ops[specified]);
+        let declared = implemented.number.and_then(|first| self.ir.implemented.get(first));
+        let args = &match declared.filter(|_| self.options.tokens_except.is_some()) {
+            Some(object) => self.with_tokens(model, &self.ir.class(object.spec).ops[specified].params.clone(), args)?,
+            None => args.to_vec(),
+        };
         self.in_frame(
             Frame { marks: implemented.number.is_some(), ..Frame::of_object(&implemented.scope, at) },
             |this| {
@@ -154,7 +159,6 @@ impl Lowerer<'_> {
                     this.code.growth += words.len();
                     this.code.emit(Instr::Invoke { object, op: specified as u32, args: words });
                 }
-                let model = this.hir[implemented.spec.template].ops[specified];
                 let result = this.in_frame(Frame::new(Scope::inside(&implemented.spec.scope)), |this| {
                     this.frame.this = at;
                     this.bind_params(model, args)?;

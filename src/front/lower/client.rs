@@ -8,11 +8,13 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::builder::Builder;
 use super::error::Result;
 use super::frame::Frame;
 use super::lowerer::Lowerer;
-use super::options::Client;
+use super::options::{Calls, Client};
 use super::scope::Placement;
 use super::value::Value;
 use crate::base::diagnostic::Diagnostic;
@@ -28,6 +30,8 @@ struct MenuItem<'a> {
     op: FunctionId,
     args: Vec<Value>,
     transition: Option<&'a Transition>,
+    /// The first item that is the same call once tokens have replaced its arguments. Such items share their code.
+    first_alike: usize,
 }
 
 impl<'a> Lowerer<'a> {
@@ -63,14 +67,38 @@ impl<'a> Lowerer<'a> {
 
     /// The code of one process.
     fn caller(&mut self, subject: VarId, client: &Client) -> Result<()> {
-        if client.calls > 0 {
+        if client.calls != Calls::Each(0) {
             let menu = self.menu(subject, &client.values)?;
             self.start_process()?;
             let phase = Reg(self.code.copy(&[Operand::Const(0)], &[Kind::Int]).start);
-            self.repeat(client.calls, |this, _| this.pick_and_call(subject, &menu, phase))?;
+            let round = |this: &mut Self| this.pick_and_call(subject, &menu, phase);
+            match &client.calls {
+                Calls::Each(calls) => self.repeat(*calls, |this, _| round(this))?,
+                Calls::PerProcess(calls) => {
+                    let own = self.own_entry(calls);
+                    self.count(Operand::Const(0), own, false, false, |this, _, _, _| round(this))?;
+                }
+                Calls::Any => {
+                    let top = self.code.new_block();
+                    self.code.fall_into(top);
+                    round(self)?;
+                    self.code.leave(Exit::Jump(top));
+                }
+            }
         }
         self.code.leave(Exit::Finish(Vec::new()));
         Ok(())
+    }
+
+    /// The running process's number among these. It is computed without a table, so that it folds to a constant once
+    /// the code is specialized to the process.
+    fn own_entry(&mut self, numbers: &[usize]) -> Operand {
+        let mut sum = Operand::Const(0);
+        for (process, &number) in (0..).zip(numbers) {
+            let is_own = self.code.binary(Operator::Equal, Operand::Me, Operand::Const(process));
+            sum = self.code.offset(sum, is_own, number);
+        }
+        sum
     }
 
     fn pick_and_call(&mut self, subject: VarId, menu: &[MenuItem], phase: Reg) -> Result<()> {
@@ -78,6 +106,7 @@ impl<'a> Lowerer<'a> {
         let outcomes = Outcomes::Range { first: Operand::Const(0), count, stride: 1 };
         self.code.emit(Instr::Pick { dst: picked.into(), by: Picker::Choose, ty: Ty::Int, outcomes });
         let called = self.code.new_block();
+        let calls: Vec<BlockId> = menu.iter().map(|_| self.code.new_block()).collect();
         for (number, item) in menu.iter().enumerate() {
             let next_item = self.code.new_block();
             self.unless_equal(picked, number, next_item);
@@ -85,8 +114,12 @@ impl<'a> Lowerer<'a> {
                 self.unless_equal(phase, transition.from, next_item);
             }
             let operation = self.operation_of(subject, item);
-            let (is_allowed, call) = (self.allowed(&operation)?, self.code.new_block());
-            self.code.branch(is_allowed, call, next_item);
+            let is_allowed = self.allowed(&operation)?;
+            self.code.branch(is_allowed, calls[item.first_alike], next_item);
+            if item.first_alike != number {
+                self.code.resume(next_item);
+                continue;
+            }
             self.operation(&operation)?;
             if let Some(transition) = item.transition {
                 self.code.assign(phase.into(), &[Operand::Const(transition.to as i64)]);
@@ -144,11 +177,16 @@ impl<'a> Lowerer<'a> {
             let all_arguments = combinations(params.iter(), integers).map_err(|why| {
                 Diagnostic::unplaced(format!("cannot generate calls of `{name}`: {why}")).help("write a client by hand")
             })?;
+            let op = self.hir[spec].ops[offered.op as usize];
+            let (origins, mut alike) = (self.token_origins(op, params), FxHashMap::default());
             for words in all_arguments {
+                let plain = words.iter().zip(&origins).filter(|(_, token)| token.is_none()).map(|(&word, _)| word);
+                let first = *alike.entry(Vec::from_iter(plain)).or_insert(menu.len());
                 let words = words.into_iter().map(Operand::Const).collect();
                 let args = super::types::split(&Value { ty: Ty::Tuple(params[..].into()), words });
-                let op = self.hir[spec].ops[offered.op as usize];
-                menu.extend(transitions.iter().map(|&transition| MenuItem { op, args: args.clone(), transition }));
+                for (first_alike, &transition) in (first..).zip(&transitions) {
+                    menu.push(MenuItem { op, args: args.clone(), transition, first_alike });
+                }
             }
         }
         Ok(menu)

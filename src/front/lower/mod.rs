@@ -29,6 +29,7 @@ mod scope;
 mod scripts;
 mod statements;
 mod tables;
+mod tokens;
 mod types;
 mod value;
 
@@ -41,7 +42,7 @@ use crate::front::claim::Claim;
 use crate::ir;
 use error::{Error, Result};
 use lowerer::Lowerer;
-pub use options::{Client, Options};
+pub use options::{Calls, Client, Options};
 
 pub struct Lowered {
     pub program: ir::Program,
@@ -82,7 +83,7 @@ pub fn for_test(source: &str, objects: Objects) -> ir::Program {
     lower(
         &checked.program,
         &modules.sources,
-        &Options { objects, atomic_inside: None, defines: Vec::new(), client: None },
+        &Options { objects, atomic_inside: None, defines: Vec::new(), client: None, tokens_except: None },
     )
     .unwrap_or_else(|error| panic!("{error:?}\n{source}"))
     .program

@@ -35,7 +35,9 @@ impl Lowerer<'_> {
     pub fn complete_nodes(&mut self) -> Result<()> {
         let mut next = 1;
         while next < self.ir.layouts.len() {
-            self.node_params(LayoutId::new(next))?;
+            if self.ir.layouts[next].token.is_none() {
+                self.node_params(LayoutId::new(next))?;
+            }
             next += 1;
         }
         Ok(())

@@ -107,7 +107,7 @@ impl Lowerer<'_> {
     }
 
     /// Writes a counting loop. Its test is at the bottom, so that a range may end at the largest integer.
-    fn count(
+    pub fn count(
         &mut self,
         low: Operand,
         high: Operand,

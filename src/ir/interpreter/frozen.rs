@@ -6,7 +6,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Event;
-use crate::ir::{Heap, Kind, NodeRef, Program, Record, Ty};
+use crate::ir::{Heap, NodeRef, Program, Record, Ty};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Frozen {
@@ -35,16 +35,12 @@ impl Frozen {
 
     /// Replaces the nodes of `heap` in an event by frozen ones. `name` is given each one's number in `heap`.
     pub fn freeze(&mut self, program: &Program, heap: &Heap, event: &mut Event, mut name: impl FnMut(i64) -> i64) {
-        for word in event.nodes_mut(program) {
-            *word = self.copy(program, Some(heap), *word, &mut |node, _| name(node));
-        }
+        event.map_addresses(program, |node| self.copy(program, Some(heap), node, &mut |node, _| name(node)));
     }
 
     /// Replaces the nodes of `other` in an event by nodes of this table, with the same names.
     pub fn adopt(&mut self, program: &Program, other: &Frozen, event: &mut Event) {
-        for word in event.nodes_mut(program) {
-            *word = self.copy(program, Some(&other.heap), *word, &mut |_, name| name);
-        }
+        event.map_addresses(program, |node| self.copy(program, Some(&other.heap), node, &mut |_, name| name));
     }
 
     /// The same frozen node, with it and all that it refers to under other names.
@@ -75,11 +71,11 @@ impl Frozen {
             let kinds = &program.layout(record.layout).fields;
             let mut fields = record.fields[..kinds.len()].to_vec();
             for (word, &kind) in fields.iter_mut().zip(kinds) {
-                match copies.get(word) {
-                    _ if kind != Kind::Node || self.is_pinned(*word) => {}
-                    Some(&copy) => *word = copy,
-                    None => pending.push(*word),
-                }
+                program.map_address(word, kind, |inner| {
+                    let copy = if self.is_pinned(inner) { Some(inner) } else { copies.get(&inner).copied() };
+                    pending.extend(copy.is_none().then_some(inner));
+                    copy.unwrap_or_default()
+                });
             }
             if pending.len() == waiting {
                 fields.push(name(top, record.fields.get(kinds.len()).copied().unwrap_or_default()));
@@ -97,13 +93,15 @@ impl Frozen {
 }
 
 impl Event {
-    /// The words of its arguments or response that are nodes.
-    pub fn nodes_mut(&mut self, program: &Program) -> Vec<&mut i64> {
+    /// Replaces each node or token among its arguments or its response.
+    pub fn map_addresses(&mut self, program: &Program, mut map: impl FnMut(i64) -> i64) {
         let (words, kinds) = match self {
             Event::Invoke { call, args, .. } => (args, call.op(program).params.iter().flat_map(Ty::kinds).collect()),
             Event::Return { call, response, .. } => (response, call.op(program).result.kinds()),
-            Event::Lin { .. } | Event::Print(_) => return Vec::new(),
+            Event::Lin { .. } | Event::Print(_) => return,
         };
-        words.iter_mut().zip(kinds).filter(|(_, kind)| *kind == Kind::Node).map(|(word, _)| word).collect()
+        for (word, kind) in words.iter_mut().zip(kinds) {
+            program.map_address(word, kind, &mut map);
+        }
     }
 }

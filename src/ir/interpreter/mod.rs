@@ -5,6 +5,7 @@
 
 mod endless;
 mod frozen;
+mod inspection;
 mod lists;
 mod thread;
 
@@ -279,6 +280,9 @@ impl<'a> Interpreter<'a> {
 
     #[inline(always)]
     fn execute(&mut self, instr: &Instr, span: Span, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
+        if self.program.has_tokens {
+            inspection::watch(self.program, instr, thread, heap).map_err(|fault| failure(fault, span))?;
+        }
         match *instr {
             Instr::Move { dst, src } => thread.registers[dst.index()] = thread.word(src),
             Instr::Binary { dst, op, left, right } => {
@@ -344,7 +348,8 @@ impl<'a> Interpreter<'a> {
             Instr::New { dst, layout } => {
                 let shape = program.layout(*layout);
                 self.charge(shape.fields.len() as u64 + ALLOCATION_WORK * (1 + shape.slots as u64))?;
-                thread.registers[dst.index()] = heap.allocate(program, *layout).0.into();
+                let tag = if shape.token.is_some() { crate::ir::token::TAG } else { 0 };
+                thread.registers[dst.index()] = tag + i64::from(heap.allocate(program, *layout).0);
             }
             Instr::InitFields { at, src } => {
                 let fields = &mut heap[node(thread.word(at.record))].fields[thread.word(at.offset) as usize..];

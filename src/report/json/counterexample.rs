@@ -7,7 +7,7 @@ use super::steps::{OperationJson, StepJson};
 use super::values::{PossibilityJson, ValueJson};
 use crate::report::counterexample::open_pair;
 use crate::report::story::Setting;
-use crate::verify::{CallBy, Counterexample, Impasse, MarkFault, Ordered, Refutation, RefutationEnding};
+use crate::verify::{CallBy, Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding};
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -78,10 +78,10 @@ enum RefutationEndingJson {
 impl CounterexampleJson {
     pub fn new(counterexample: &Counterexample, setting: Setting) -> CounterexampleJson {
         match counterexample {
-            Counterexample::History { run, order, impasse } => CounterexampleJson::History {
+            Counterexample::History { run, order, illegal } => CounterexampleJson::History {
                 steps: StepJson::list(&run.steps, setting),
                 order: OrderedJson::list(order, setting),
-                unplaced: UnplacedJson::new(impasse, setting),
+                unplaced: UnplacedJson::new(illegal, setting),
             },
             Counterexample::Promises(refutation) => CounterexampleJson::Promises {
                 reorderable: open_pair(refutation)
@@ -130,7 +130,7 @@ impl OrderedJson {
 }
 
 impl UnplacedJson {
-    fn new(unplaced: &Impasse, setting: Setting) -> UnplacedJson {
+    fn new(unplaced: &IllegalResponse, setting: Setting) -> UnplacedJson {
         UnplacedJson {
             call: CallJson::new(&unplaced.call, setting),
             returned: ValueJson::new(&unplaced.returned),

@@ -5,7 +5,8 @@ use serde::Serialize;
 use super::counterexample::CounterexampleJson;
 use super::symmetry::SymmetryJson;
 use super::values::Named;
-use crate::front::lower::Client;
+use crate::driver::sizes::Size;
+use crate::front::lower::{Calls, Client};
 use crate::report::verification::VerificationReport;
 use crate::verify::{Finding, Findings};
 
@@ -25,7 +26,9 @@ struct ObjectJson {
     /// Each verdict that was decided is a key of the object itself.
     #[serde(flatten)]
     verdicts: Named<Option<bool>>,
-    clients_end: bool,
+    /// These two are `null` unless a search was complete.
+    clients_end: Option<bool>,
+    runs_cut: Option<bool>,
     counterexamples: Named<ReproducibleJson>,
     warnings: Vec<String>,
 }
@@ -38,6 +41,8 @@ struct ReproducibleJson {
     replays: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     client: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    size: Option<ClientJson>,
 }
 
 #[derive(Serialize)]
@@ -45,13 +50,27 @@ struct GrowthJson {
     size: ClientJson,
     finished: Vec<ClientJson>,
     abandoned: Option<ClientJson>,
+    /// These stand apart from `finished`, in which `calls` is always a number.
+    finished_endless: Vec<ClientJson>,
 }
 
 #[derive(Serialize)]
 struct ClientJson {
     procs: usize,
-    calls: usize,
+    calls: CallsJson,
     values: Vec<i64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    calls_per_process: Option<Vec<usize>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    nodes: Option<usize>,
+}
+
+#[derive(Serialize)]
+#[serde(untagged)]
+enum CallsJson {
+    /// What every process may make at least.
+    Each(usize),
+    Any(&'static str),
 }
 
 impl VerificationJson {
@@ -63,29 +82,38 @@ impl VerificationJson {
             covers: report.coverage(),
             symmetry: symmetries.map(|symmetry| SymmetryJson::new(symmetry, report.setting)).collect(),
             growth: report.generated.map(|growth| GrowthJson {
-                size: ClientJson::new(&growth.client),
-                finished: growth.finished.iter().map(ClientJson::new).collect(),
-                abandoned: growth.abandoned.as_ref().map(ClientJson::new),
+                size: ClientJson::of_size(&growth.size),
+                finished: growth.finished.iter().filter(|size| !size.is_endless()).map(ClientJson::of_size).collect(),
+                abandoned: growth.abandoned.as_ref().map(ClientJson::of_size),
+                finished_endless: growth
+                    .finished
+                    .iter()
+                    .filter(|size| size.is_endless())
+                    .map(ClientJson::of_size)
+                    .collect(),
             }),
         }
     }
 }
 
 impl ObjectJson {
-    fn new(object: &Findings, report: &VerificationReport) -> ObjectJson {
+    fn new<'a>(object: &'a Findings, report: &VerificationReport<'a>) -> ObjectJson {
         let counterexamples = object.verdicts.iter().filter_map(|(verdict, finding)| {
             let Finding::Fails(counterexample) = finding else { return None };
+            let fault = report.fault(object, *verdict, counterexample);
             let reproducible = ReproducibleJson {
-                counterexample: CounterexampleJson::new(counterexample, report.setting),
-                replays: report.replays(counterexample),
-                client: report.client(counterexample),
+                counterexample: CounterexampleJson::new(counterexample, fault.setting()),
+                replays: fault.replays(),
+                client: fault.client(),
+                size: fault.compiled.client.as_ref().map(ClientJson::new),
             };
             Some((verdict, reproducible))
         });
         ObjectJson {
             name: object.name.clone(),
             verdicts: object.verdicts.iter().map(|(verdict, finding)| (verdict, finding.truth())).collect(),
-            clients_end: object.coverage.clients_end,
+            clients_end: object.coverage.as_ref().map(|coverage| coverage.clients_end),
+            runs_cut: object.coverage.as_ref().map(|coverage| coverage.has_cuts),
             counterexamples: counterexamples.collect(),
             warnings: report.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect(),
         }
@@ -94,6 +122,17 @@ impl ObjectJson {
 
 impl ClientJson {
     fn new(client: &Client) -> ClientJson {
-        ClientJson { procs: client.procs, calls: client.calls, values: client.values.clone() }
+        let (calls, calls_per_process) = match &client.calls {
+            Calls::Each(calls) => (CallsJson::Each(*calls), None),
+            Calls::PerProcess(calls) => {
+                (CallsJson::Each(calls.iter().copied().min().unwrap_or(0)), Some(calls.clone()))
+            }
+            Calls::Any => (CallsJson::Any("any"), None),
+        };
+        ClientJson { procs: client.procs, calls, values: client.values.clone(), calls_per_process, nodes: None }
+    }
+
+    fn of_size(size: &Size) -> ClientJson {
+        ClientJson { nodes: size.nodes, ..ClientJson::new(&size.client) }
     }
 }

@@ -1,12 +1,13 @@
 //! The share of a search that any thread can do: expanding some states, without a look at the store.
 
 use super::edges::StateId;
-use super::packing::{Demand, Packing};
-use super::store::hash;
-use crate::base::budget::{Budget, Limit};
+use super::packing::{Packing, Widths};
+use super::races::RaceDetector;
+use super::store::{Covering, hash};
+use crate::base::budget::Budget;
 use crate::ir::interpreter::Stop;
-use crate::ir::{Failure, Measure, Query};
-use crate::search::machine::{Change, Expander, Halt, LabelId, Move, Space};
+use crate::ir::{Measure, Query};
+use crate::search::machine::{Change, Halt, LabelId, Machine, Space};
 
 /// Numbers of rows produced between two looks at the budget.
 const POLL_INTERVAL: usize = 1 << 20;
@@ -32,25 +33,11 @@ pub(super) struct Chunk {
     pub finals: Vec<StateId>,
     /// For each of `finals`, the payoff of each query.
     pub payoffs: Vec<i64>,
+    pub races: RaceDetector,
     /// The room needed by rows that did not fit. If there were any, the chunk is to be done again.
-    pub overflow: Option<Demand>,
+    pub overflow: Option<Widths>,
     /// What happened in the state after the last of `ends`.
-    pub stop: Option<ChunkStop>,
-}
-
-pub(super) enum ChunkStop {
-    /// With no move if a query failed.
-    Failure(Option<Move>, Failure),
-    Limit(Limit),
-}
-
-impl From<Halt> for ChunkStop {
-    fn from(halt: Halt) -> ChunkStop {
-        match halt {
-            Halt::Failure(last, failure) => ChunkStop::Failure(Some(last), failure),
-            Halt::Limit(limit) => ChunkStop::Limit(limit),
-        }
-    }
+    pub stop: Option<Halt>,
 }
 
 impl Chunk {
@@ -64,23 +51,28 @@ impl Chunk {
         self.hashes.clear();
         self.finals.clear();
         self.payoffs.clear();
+        self.races = RaceDetector::default();
     }
 
-    pub fn expand<'a>(&mut self, context: &Context<'a, '_>, expander: &mut Expander<'a>) {
+    pub fn expand<'a>(&mut self, context: &Context<'a, '_>, machine: &mut Machine<'a>) {
         // The usual widths get loops of their own.
         match context.packing.words {
-            1 => self.expand_rows(1, context, expander),
-            2 => self.expand_rows(2, context, expander),
-            words => self.expand_rows(words, context, expander),
+            1 => self.expand_rows(1, context, machine),
+            2 => self.expand_rows(2, context, machine),
+            words => self.expand_rows(words, context, machine),
         }
     }
 
     #[inline(always)]
-    fn expand_rows<'a>(&mut self, words: usize, context: &Context<'a, '_>, expander: &mut Expander<'a>) {
+    fn expand_rows<'a>(&mut self, words: usize, context: &Context<'a, '_>, machine: &mut Machine<'a>) {
         let rows = std::mem::take(&mut self.rows);
-        self.stop = self.add_edges(rows.chunks_exact(words), context, expander).err();
+        self.stop = self.add_edges(rows.chunks_exact(words), context, machine).err();
         self.rows = rows;
-        self.hashes.extend(self.successors.chunks_exact(words).map(hash));
+        let successors = self.successors.chunks_exact(words);
+        match Covering::new(context.space, context.packing) {
+            None => self.hashes.extend(successors.map(hash)),
+            Some(covering) => self.hashes.extend(successors.map(|row| covering.hash(row))),
+        }
     }
 
     #[inline(always)]
@@ -88,10 +80,10 @@ impl Chunk {
         &mut self,
         rows: std::slice::ChunksExact<u64>,
         context: &Context<'a, '_>,
-        expander: &mut Expander<'a>,
-    ) -> Result<(), ChunkStop> {
+        machine: &mut Machine<'a>,
+    ) -> Result<(), Halt> {
         let (mut row, mut polled) = (Vec::new(), 0);
-        let has_small_changes = expander.has_small_changes();
+        let has_small_changes = machine.has_small_changes();
         let mut poll = |edges: usize, width: usize| {
             if (edges - polled) * width < POLL_INTERVAL {
                 return Ok(());
@@ -103,23 +95,26 @@ impl Chunk {
             context.packing.unpack(packed, &mut row);
             let first_edge = self.labels.len();
             if has_small_changes {
-                expander.expand_changes(
+                machine.changes(
                     &row,
                     #[inline(always)]
                     |label, changes| self.add_changed(label, packed, changes, context),
                 )?;
-                poll(self.labels.len(), row.len()).map_err(ChunkStop::Limit)?;
+                poll(self.labels.len(), row.len()).map_err(Halt::Limit)?;
             } else {
-                expander.expand(&mut row, |label, successor| {
-                    self.labels.push(label);
+                machine.edges(&row, |edge| {
+                    let successor = edge.target;
+                    self.races.observe(&edge);
+                    self.labels.push(edge.label);
                     if !context.packing.pack(successor, &mut self.successors) {
-                        self.demand(context).add_row(successor);
+                        self.widths(context).add_row(successor);
                     }
                     poll(self.labels.len(), successor.len())
                 })?;
+                self.races.finish_state();
             }
             if self.labels.len() == first_edge {
-                self.finish(StateId::new(self.first + self.ends.len()), &row, context.queries, expander)?;
+                self.finish(StateId::new(self.first + self.ends.len()), &row, context.queries, machine)?;
             }
             self.ends.push(self.labels.len() as u32);
         }
@@ -132,14 +127,14 @@ impl Chunk {
         self.successors.extend_from_slice(packed);
         let successor = &mut self.successors[start..][..packed.len()];
         if !(context.packing.change(successor, changes[0]) & context.packing.change(successor, changes[1])) {
-            changes.into_iter().for_each(|change| self.demand(context).add_change(change));
+            changes.into_iter().for_each(|change| self.widths(context).add_change(change));
         }
         self.labels.push(label);
     }
 
     #[cold]
-    fn demand(&mut self, context: &Context) -> &mut Demand {
-        self.overflow.get_or_insert_with(|| Demand::new(context.space.fixed_columns()))
+    fn widths(&mut self, context: &Context) -> &mut Widths {
+        self.overflow.get_or_insert_with(|| Widths::new(context.space.fixed_columns()))
     }
 
     fn finish<'a>(
@@ -147,14 +142,14 @@ impl Chunk {
         state: StateId,
         row: &[u32],
         queries: &[&'a Query],
-        expander: &mut Expander<'a>,
-    ) -> Result<(), ChunkStop> {
+        machine: &mut Machine<'a>,
+    ) -> Result<(), Halt> {
         for query in queries {
             self.payoffs.push(match &query.measure {
                 Measure::Steps(_) => 0,
-                Measure::Payoff(payoff) => expander.payoff(row, payoff).map_err(|stop| match stop {
-                    Stop::Failure(failure) => ChunkStop::Failure(None, failure),
-                    Stop::Limit(limit) => ChunkStop::Limit(limit),
+                Measure::Payoff(payoff) => machine.payoff(row, payoff).map_err(|stop| match stop {
+                    Stop::Failure(failure) => Halt::Failure(Vec::new(), failure),
+                    Stop::Limit(limit) => Halt::Limit(limit),
                 })?,
             });
         }

@@ -1,12 +1,10 @@
 //! A directed graph with labelled edges, in flat arrays.
 
-use std::collections::VecDeque;
 use std::ops::Range;
-
-use rustc_hash::FxHashMap;
 
 use super::prefetch::prefetch;
 use crate::ir::id;
+use crate::search::breadth_first::BreadthFirst;
 
 id!(
     /// A state of a graph. The initial state is 0.
@@ -19,6 +17,19 @@ pub struct Edges {
     pub offsets: Vec<u32>,
     pub targets: Vec<u32>,
     pub labels: Vec<u32>,
+}
+
+/// For each state, those that have an edge to it.
+pub struct Predecessors {
+    offsets: Vec<u32>,
+    sources: Vec<u32>,
+}
+
+impl Predecessors {
+    pub fn of(&self, state: StateId) -> impl Iterator<Item = StateId> {
+        let range = self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize;
+        self.sources[range].iter().map(|&source| StateId(source))
+    }
 }
 
 impl Default for Edges {
@@ -110,23 +121,21 @@ impl Edges {
         keep: impl Fn(usize) -> bool,
         wanted: impl Fn(usize) -> bool,
     ) -> Option<Vec<usize>> {
-        let mut arrivals = FxHashMap::from_iter([(from, None)]);
-        let mut queue = VecDeque::from([from]);
-        while let Some(state) = queue.pop_front() {
+        let mut search = BreadthFirst::new(from);
+        while let Some((number, state)) = search.next() {
             for edge in self.range(state).filter(|&edge| keep(edge)) {
                 if wanted(edge) {
-                    let mut path: Vec<usize> =
-                        std::iter::successors(Some(edge), |&edge| arrivals[&self.source(edge)]).collect();
-                    path.reverse();
-                    return Some(path);
+                    return Some([search.path_to(number), vec![edge]].concat());
                 }
-                arrivals.entry(self.target(edge)).or_insert_with(|| {
-                    queue.push_back(self.target(edge));
-                    Some(edge)
-                });
+                search.reach(self.target(edge), edge);
             }
         }
         None
+    }
+
+    pub fn predecessors(&self) -> Predecessors {
+        let Edges { offsets, targets, .. } = self.reversed(|_| true);
+        Predecessors { offsets, sources: targets }
     }
 
     /// The graph of the edges that `keep` accepts, turned round. Each is labelled with its number in `self`.

@@ -58,46 +58,51 @@ impl Graph {
 
     /// The path must start from the initial state.
     pub fn schedule(&self, path: &[usize]) -> Schedule {
-        self.schedule_then(path, None)
+        self.schedule_then(path, &[])
     }
 
-    /// With one more move, by the process at that position in the path's last state.
-    pub fn schedule_then(&self, path: &[usize], last: Option<Move>) -> Schedule {
+    /// With some more moves, by the processes at those positions in the path's last state.
+    pub fn schedule_then(&self, path: &[usize], last: &[Move]) -> Schedule {
         // Which process is at each position, once sorting has moved any.
-        let mut seated: Option<Vec<ProcessId>> = None;
-        let steps = path.iter().map(|&edge| (self.label(edge).as_move(), self.label(edge).order.as_deref()));
-        let unsort = |(next, order): (Move, Option<&[ProcessId]>)| {
-            let real = |position: &ProcessId| seated.as_ref().map_or(*position, |seated| seated[position.index()]);
-            let process = real(&next.process);
-            if let Some(order) = order {
-                seated = Some(order.iter().map(real).collect());
-            }
-            Move { process, ..next }
+        let mut seating: Option<Vec<ProcessId>> = None;
+        let real = |seating: &Option<Vec<_>>, position: ProcessId| {
+            seating.as_ref().map_or(position, |it| it[position.index()])
         };
-        steps.chain(last.map(|last| (last, None))).map(unsort).collect()
+        let mut schedule = Schedule::new();
+        for label in path.iter().map(|&edge| self.label(edge)) {
+            schedule.extend(label.moves().map(|next| Move { process: real(&seating, next.process), ..next }));
+            if let Some(order) = &label.order {
+                seating = Some(order.iter().map(|&from| real(&seating, from)).collect());
+            }
+        }
+        schedule.extend(last.iter().map(|&next| Move { process: real(&seating, next.process), ..next }));
+        schedule
     }
 
-    /// The tree of some runs that do not fail, made by replaying them. No process moves to another position in it, a
-    /// node's name is its address, and its leaves have no edges.
+    /// The tree of some runs, made by replaying them. A run ends before a move that fails or that the program does not
+    /// have. No process moves to another position in the tree, and a node's name is its address.
     pub fn of_runs(program: &Program, schedules: &[Schedule], budget: &Budget) -> Result<Graph, Limit> {
-        let limit = |stop| match stop {
-            Stop::Limit(limit) => limit,
-            Stop::Failure(failure) => unreachable!("a run that the search completed fails with {failure:?}"),
-        };
         let mut tree = Graph { frozen: Frozen::new(program), ..Graph::default() };
         let mut sorted: Vec<&[Move]> = schedules.iter().map(Vec::as_slice).collect();
         sorted.sort();
+        let start = World::new(program, budget).map_err(|error| match error.stop {
+            Stop::Limit(limit) => limit,
+            Stop::Failure(failure) => unreachable!("a program that was searched fails at once, with {failure:?}"),
+        })?;
         // Each state that waits has its world, its depth, and the runs through it.
-        let mut waiting =
-            VecDeque::from([(World::new(program, budget).map_err(|error| limit(error.stop))?, 0, &sorted[..])]);
+        let mut waiting = VecDeque::from([(start, 0, &sorted[..])]);
         while let Some((world, depth, runs)) = waiting.pop_front() {
             let longer = &runs[runs.partition_point(|run| run.len() == depth)..];
             let branches: Vec<_> = longer.chunk_by(|one, other| one[depth] == other[depth]).collect();
             for (mut world, runs) in std::iter::repeat_n(world, branches.len()).zip(branches) {
-                let step = world.step(runs[0][depth]);
-                let mut label =
-                    Label { events: step.events.clone(), ..Label::new(runs[0][depth].process, &step, true) };
-                step.stop.map_or(Ok(()), |stop| Err(limit(stop)))?;
+                let next = runs[0][depth];
+                let Some(step) = world.allows(next).then(|| world.step(next)) else { continue };
+                let mut label = Label { events: step.events.clone(), ..Label::new(next.process, &step, true) };
+                match step.stop {
+                    Some(Stop::Limit(limit)) => return Err(limit),
+                    Some(Stop::Failure(_)) => continue,
+                    None => {}
+                }
                 for event in &mut label.events {
                     tree.frozen.freeze(program, world.heap(), event, |address| address);
                 }

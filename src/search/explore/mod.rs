@@ -8,13 +8,14 @@ mod graph;
 mod packing;
 mod prefetch;
 mod problem;
+mod races;
 mod search;
 mod store;
 
 pub use diagram::{Diagram, DiagramState, diagrams};
 pub use graph::Graph;
 pub use problem::{Cause, FailedRun, Problem, replay};
-pub use search::{SearchError, explore};
+pub use search::{Search, SearchError, explore};
 
 #[cfg(test)]
 mod tests;

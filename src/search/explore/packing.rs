@@ -25,7 +25,7 @@ struct Field {
 
 /// The room that some rows need.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Demand {
+pub(super) struct Widths {
     /// The bitwise or of each column.
     columns: Vec<u32>,
     digits: usize,
@@ -33,10 +33,10 @@ pub(super) struct Demand {
 
 impl Packing {
     /// Spare bits are shared out, so that numbers can grow for a while.
-    pub fn new(demand: &Demand) -> Packing {
+    pub fn new(widths: &Widths) -> Packing {
         let lay_out = |slack: u32| {
             let (mut word, mut used) = (0, 0);
-            let fields = demand.columns.iter().map(|&bits| {
+            let fields = widths.columns.iter().map(|&bits| {
                 let width = (u32::BITS - bits.leading_zeros() + slack).clamp(1, u32::BITS);
                 if used + width > u64::BITS {
                     (word, used) = (word + 1, 0);
@@ -50,13 +50,13 @@ impl Packing {
         let least = u32::from(lay_out(0).1 > 2);
         let field_words = lay_out(least).1;
         let roomy = (least..u32::BITS).map(lay_out).take_while(|(_, words)| *words == field_words).last();
-        let words = field_words + (demand.digits + demand.digits / 8).div_ceil(DIGITS_PER_WORD);
+        let words = field_words + (widths.digits + widths.digits / 8).div_ceil(DIGITS_PER_WORD);
         Packing { fields: roomy.unwrap_or_default().0, field_words, words }
     }
 
-    /// One for rows with this demand, whose wiring has no less room than here.
-    pub fn widened(&self, demand: &Demand) -> Packing {
-        let (wider, room) = (Packing::new(demand), self.words - self.field_words);
+    /// One for rows of these widths, whose wiring has no less room than here.
+    pub fn widened(&self, widths: &Widths) -> Packing {
+        let (wider, room) = (Packing::new(widths), self.words - self.field_words);
         Packing { words: wider.words.max(wider.field_words + room), ..wider }
     }
 
@@ -75,6 +75,12 @@ impl Packing {
         out.push(packed);
         let is_bare = self.words == self.field_words && row.len() == self.fields.len();
         (is_bare || self.pack_wiring(&row[self.fields.len()..], out)) && excess == 0
+    }
+
+    /// The word of a packed row that holds a column, the column's shift there, and its mask.
+    pub fn place(&self, column: usize) -> (usize, u32, u64) {
+        let Field { word, shift, mask } = self.fields[column];
+        (word as usize, shift, u64::from(mask) << shift)
     }
 
     /// Changes a packed row, which then means nothing unless the number fits.
@@ -133,9 +139,9 @@ impl Packing {
     }
 }
 
-impl Demand {
-    pub fn new(columns: usize) -> Demand {
-        Demand { columns: vec![0; columns], digits: 0 }
+impl Widths {
+    pub fn new(columns: usize) -> Widths {
+        Widths { columns: vec![0; columns], digits: 0 }
     }
 
     #[cold]
@@ -161,7 +167,7 @@ impl Demand {
         self.add_row(&row);
     }
 
-    pub fn add(&mut self, other: &Demand) {
+    pub fn add(&mut self, other: &Widths) {
         self.add_row(&other.columns);
         self.digits = self.digits.max(other.digits);
     }

@@ -8,16 +8,19 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::chunk::{Chunk, ChunkStop, Context};
+use super::chunk::{Chunk, Context};
 use super::edges::{Edges, StateId};
 use super::graph::Graph;
-use super::store::Store;
+use super::store::{Store, covering_credits};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::interpreter::Stop;
+use crate::ir::interpreter::{Frozen, Stop};
 use crate::ir::{Failure, Program, Query};
-use crate::search::machine::{Expander, Label, LabelId, Options, Schedule, Space, StartError};
+use crate::search::machine::{
+    Halt, Label, LabelId, Machine, Options, Pruning, Races, Schedule, Space, Start, StartError,
+};
 
 const CHUNK_STATES: usize = 1024;
+const LEAST_CHUNK_STATES: usize = 128;
 const CHUNKS_PER_THREAD: usize = 8;
 /// In place of the number of a label.
 const UNKNOWN: u32 = u32::MAX;
@@ -50,60 +53,22 @@ impl From<StartError> for SearchError {
 
 /// Finds every reachable state, on rayon's current pool. A query that reads the contention needs it in `options`.
 pub fn explore(program: &Program, options: Options, queries: &[&Query], budget: &Budget) -> Result<Graph, SearchError> {
-    let space = Space::new(program, options, budget)?;
-    let threads = rayon::current_num_threads();
-    let expanders: Vec<Mutex<Option<Expander>>> = (0..threads).map(|_| Mutex::new(None)).collect();
-    let batch_size = if threads == 1 { 1 } else { threads * CHUNKS_PER_THREAD };
-    let store = Store::new(space.initial(), space.fixed_columns());
-    let mut search = Search { space: &space, queries, budget, store, graph: Graph::default(), labels: Vec::new() };
-    search.graph.finals.payoffs.resize(queries.len(), Vec::new());
-
-    let mut packing = search.store.packing.clone();
-    let (mut expanded, mut batch, mut spare) = (Vec::<Chunk>::new(), Vec::new(), Vec::<Chunk>::new());
-    let (mut next, mut polled) = (0, 0);
-    while search.graph.state_count() < search.store.len() {
-        for first in (next..search.store.len()).step_by(CHUNK_STATES).take(batch_size) {
-            next = search.store.len().min(first + CHUNK_STATES);
-            let mut chunk = spare.pop().unwrap_or_default();
-            chunk.load(StateId::new(first), search.store.rows(first..next));
-            batch.push(chunk);
-        }
-        let context = Context { space: &space, packing: &packing, queries, budget };
-        let expand = |chunk: &mut Chunk, thread: usize| {
-            let mut expander = expanders[thread].lock().unwrap_or_else(PoisonError::into_inner);
-            chunk.expand(&context, expander.get_or_insert_with(|| space.expander()));
-        };
-        let mut append = || expanded.iter_mut().try_for_each(|chunk| search.append(chunk));
-        if batch.len() <= 1 {
-            append()?;
-            batch.iter_mut().for_each(|chunk| expand(chunk, 0));
-        } else {
-            let chunks = batch.par_iter_mut().with_max_len(1);
-            rayon::join(append, || chunks.for_each(|chunk| expand(chunk, rayon::current_thread_index().unwrap_or(0))))
-                .0?;
-        }
-        spare.append(&mut expanded);
-
-        let mut demands = batch.iter_mut().filter_map(|chunk| chunk.overflow.take());
-        if let Some(mut demand) = demands.next() {
-            demands.for_each(|other| demand.add(&other));
-            search.store.widen(&demand, budget)?;
-            (packing, next) = (search.store.packing.clone(), search.graph.state_count());
-            spare.append(&mut batch);
-        }
-        expanded.append(&mut batch);
-        // A long thin graph has many tiny batches, and measuring memory costs more than one of them.
-        if search.graph.edges.edge_count() * search.store.packing.words >= polled + CHUNK_STATES * 16 {
-            polled = search.graph.edges.edge_count() * search.store.packing.words;
-            budget.check_states("searching", search.store.len())?;
-        }
-    }
-    budget.check_states("searching", search.store.len())?;
-    search.graph.frozen = space.settle_nodes(&mut search.graph.labels);
-    Ok(Graph { initial_renaming: space.initial_renaming.clone(), ..search.graph })
+    let space = Space::new(program, options, Pruning::default(), budget);
+    let mut search = Search::new(&space, queries)?;
+    search.expand_up_to(usize::MAX)?;
+    Ok(search.into_graph())
 }
 
-struct Search<'a> {
+/// A search that can pause, so that the part of the graph found so far can be judged.
+pub struct Search<'a> {
+    start: Start,
+    /// One for each thread, made when first needed.
+    machines: Vec<Mutex<Option<Machine<'a>>>>,
+    recorder: Recorder<'a>,
+}
+
+/// The share of a search that one thread does: it numbers states and labels, and keeps the graph.
+struct Recorder<'a> {
     space: &'a Space<'a>,
     queries: &'a [&'a Query],
     budget: &'a Budget,
@@ -111,9 +76,116 @@ struct Search<'a> {
     graph: Graph,
     /// The graph's number for each label of the space.
     labels: Vec<u32>,
+    races: Races,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    pub fn new(space: &'a Space<'a>, queries: &'a [&'a Query]) -> Result<Search<'a>, SearchError> {
+        let start = Start::new(space)?;
+        let store = Store::new(&start.row, space.fixed_columns(), covering_credits(space));
+        let mut graph = Graph {
+            frozen: Frozen::new(space.shape.program),
+            initial_renaming: start.renaming.clone(),
+            ..Graph::default()
+        };
+        graph.finals.payoffs.resize(queries.len(), Vec::new());
+        let recorder = Recorder {
+            space,
+            queries,
+            budget: space.budget,
+            store,
+            graph,
+            labels: Vec::new(),
+            races: Races::default(),
+        };
+        Ok(Search { start, machines: (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect(), recorder })
+    }
+
+    /// Goes on until this many states have their edges, or all have.
+    pub fn expand_up_to(&mut self, most: usize) -> Result<(), SearchError> {
+        let Search { start, machines, recorder } = self;
+        let Recorder { space, queries, budget, .. } = *recorder;
+        let batch_size = if machines.len() == 1 { 1 } else { machines.len() * CHUNKS_PER_THREAD };
+        let mut packing = recorder.store.packing.clone();
+        let (mut expanded, mut batch, mut spare) = (Vec::<Chunk>::new(), Vec::new(), Vec::<Chunk>::new());
+        let (mut next, mut polled) = (recorder.graph.state_count(), 0);
+        while recorder.graph.state_count() < recorder.store.len().min(most) {
+            let end = recorder.store.len().min(most);
+            // A narrow frontier is cut finer, so that every thread has a share.
+            let size = ((end - next) / batch_size).clamp(LEAST_CHUNK_STATES, CHUNK_STATES);
+            for first in (next..end).step_by(size).take(batch_size) {
+                next = end.min(first + size);
+                let mut chunk = spare.pop().unwrap_or_default();
+                chunk.load(StateId::new(first), recorder.store.rows(first..next));
+                batch.push(chunk);
+            }
+            let context = Context { space, packing: &packing, queries, budget };
+            let expand = |chunk: &mut Chunk, thread: usize| {
+                let mut machine = machines[thread].lock().unwrap_or_else(PoisonError::into_inner);
+                chunk.expand(&context, machine.get_or_insert_with(|| Machine::new(space, start)));
+            };
+            let mut append = || expanded.iter_mut().try_for_each(|chunk| recorder.append(chunk));
+            if batch.len() <= 1 {
+                append()?;
+                batch.iter_mut().for_each(|chunk| expand(chunk, 0));
+            } else {
+                let chunks = batch.par_iter_mut().with_max_len(1);
+                rayon::join(append, || {
+                    chunks.for_each(|chunk| expand(chunk, rayon::current_thread_index().unwrap_or(0)))
+                })
+                .0?;
+            }
+            spare.append(&mut expanded);
+
+            let mut overflows = batch.iter_mut().filter_map(|chunk| chunk.overflow.take());
+            if let Some(mut widths) = overflows.next() {
+                overflows.for_each(|other| widths.add(&other));
+                recorder.store.widen(&widths, budget)?;
+                (packing, next) = (recorder.store.packing.clone(), recorder.graph.state_count());
+                spare.append(&mut batch);
+            }
+            expanded.append(&mut batch);
+            // A long thin graph has many tiny batches, and measuring memory costs more than one of them.
+            let work = recorder.graph.edges.edge_count() * recorder.store.packing.words;
+            if work >= polled + CHUNK_STATES * 16 {
+                polled = work;
+                budget.check_states("searching", recorder.store.len())?;
+            }
+        }
+        Ok(budget.check_states("searching", recorder.store.len())?)
+    }
+
+    /// How many states have their edges.
+    pub fn expanded(&self) -> usize {
+        self.recorder.graph.state_count()
+    }
+
+    /// How many states have been found, and wait to be expanded.
+    pub fn waiting(&self) -> usize {
+        self.recorder.store.len() - self.expanded()
+    }
+
+    /// The kinds of deferred access that race in the states expanded so far.
+    pub fn races(&self) -> &Races {
+        &self.recorder.races
+    }
+
+    /// Shows the graph so far, in which the states that wait have no edges.
+    pub fn with_graph<T>(&mut self, look: impl FnOnce(&Graph) -> T) -> T {
+        let (expanded, graph) = (self.expanded(), &mut self.recorder.graph);
+        graph.edges.offsets.resize(self.recorder.store.len() + 1, graph.edges.edge_count() as u32);
+        let seen = look(graph);
+        graph.edges.offsets.truncate(expanded + 1);
+        seen
+    }
+
+    /// The search must be complete. This frees the rows, which the graph does not need.
+    pub fn into_graph(self) -> Graph {
+        self.recorder.graph
+    }
+}
+
+impl Recorder<'_> {
     /// Numbers the chunk's new states, and adds its edges to the graph.
     fn append(&mut self, chunk: &mut Chunk) -> Result<(), SearchError> {
         let first_edge = self.graph.edges.edge_count();
@@ -126,7 +198,7 @@ impl Search<'_> {
         let mut rest = || {
             labels.extend(chunk.labels.iter().map(|&label| match self.labels.get(label.index()) {
                 Some(&number) if number != UNKNOWN => number,
-                _ => adopt(self.space, label, &mut self.labels, &mut self.graph.labels),
+                _ => adopt(self.space, label, &mut self.labels, &mut self.graph.labels, &mut self.graph.frozen),
             }));
             offsets.extend(chunk.ends.iter().map(|end| first_edge as u32 + end));
         };
@@ -143,14 +215,15 @@ impl Search<'_> {
             return Err(Limit::States(most).into());
         }
         match chunk.stop.take() {
-            Some(ChunkStop::Limit(limit)) => return Err(limit.into()),
-            Some(ChunkStop::Failure(last, failure)) => {
+            Some(Halt::Limit(limit)) => return Err(limit.into()),
+            Some(Halt::Failure(last, failure)) => {
                 let schedule =
-                    self.graph.schedule_then(&self.graph.path_to(StateId::new(self.graph.state_count())), last);
+                    self.graph.schedule_then(&self.graph.path_to(StateId::new(self.graph.state_count())), &last);
                 return Err(SearchError::Failure { failure, schedule });
             }
             None => {}
         }
+        self.races.extend(chunk.races.racing.iter().filter_map(|&label| self.space.label(label).access));
         self.graph.finals.states.extend(&chunk.finals);
         for (query, payoffs) in self.graph.finals.payoffs.iter_mut().enumerate() {
             payoffs.extend(chunk.payoffs.iter().skip(query).step_by(self.queries.len()));
@@ -159,11 +232,16 @@ impl Search<'_> {
     }
 }
 
-/// Gives a label of the space the graph's next number.
+/// Gives a label of the space the graph's next number. Its nodes are numbered by first occurrence too, since their
+/// numbers in the space depend on timing.
 #[cold]
-fn adopt(space: &Space, label: LabelId, numbers: &mut Vec<u32>, labels: &mut Vec<Label>) -> u32 {
-    numbers.resize(numbers.len().max(label.index() + 1), UNKNOWN);
-    numbers[label.index()] = labels.len() as u32;
-    labels.push(Label::clone(&space.label(label)));
-    numbers[label.index()]
+fn adopt(space: &Space, id: LabelId, numbers: &mut Vec<u32>, labels: &mut Vec<Label>, frozen: &mut Frozen) -> u32 {
+    let mut label = Label::clone(&space.label(id));
+    for event in &mut label.events {
+        frozen.adopt(space.shape.program, &space.frozen(), event);
+    }
+    numbers.resize(numbers.len().max(id.index() + 1), UNKNOWN);
+    numbers[id.index()] = labels.len() as u32;
+    labels.push(label);
+    numbers[id.index()]
 }

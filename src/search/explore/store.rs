@@ -5,9 +5,10 @@
 //! next.
 
 use super::edges::StateId;
-use super::packing::{Demand, Packing};
+use super::packing::{Packing, Widths};
 use super::prefetch::prefetch;
 use crate::base::budget::{Budget, Limit};
+use crate::search::machine::{Credits, Space};
 
 /// How many look-ups ahead a bucket is fetched.
 const LOOKAHEAD: usize = 48;
@@ -22,7 +23,9 @@ const MOST_STATES: usize = 3 << 30;
 pub(super) struct Store {
     pub packing: Packing,
     /// All the room ever asked for. It only grows, so that two rows never take turns at not fitting.
-    demand: Demand,
+    widths: Widths,
+    /// The credits and their column, if a row can cover another.
+    credits: Option<(Credits, usize)>,
     rows: Vec<u64>,
     len: usize,
     /// Its length is a power of two.
@@ -37,25 +40,71 @@ struct Bucket {
     states: [u32; SLOTS],
 }
 
+/// Compares packed rows where one with more credits stands in for another: see `Credits`.
+#[derive(Clone, Copy)]
+pub(super) struct Covering {
+    credits: Credits,
+    word: usize,
+    shift: u32,
+    mask: u64,
+}
+
+impl Covering {
+    pub fn new(space: &Space, packing: &Packing) -> Option<Covering> {
+        covering_credits(space).map(|credits| Covering::in_packing(credits, packing))
+    }
+
+    fn in_packing((credits, column): (Credits, usize), packing: &Packing) -> Covering {
+        let (word, shift, mask) = packing.place(column);
+        Covering { credits, word, shift, mask }
+    }
+
+    #[inline]
+    pub fn hash(self, row: &[u64]) -> u32 {
+        hash_words(self.without_credits(row))
+    }
+
+    #[inline]
+    fn covers(self, held: &[u64], row: &[u64]) -> bool {
+        let credits = |row: &[u64]| ((row[self.word] & self.mask) >> self.shift) as u32;
+        self.credits.includes(credits(held), credits(row)) && self.without_credits(held).eq(self.without_credits(row))
+    }
+
+    #[inline]
+    fn without_credits(self, row: &[u64]) -> impl Iterator<Item = u64> {
+        row.iter().enumerate().map(move |(index, &word)| if index == self.word { word & !self.mask } else { word })
+    }
+}
+
+pub(super) fn covering_credits(space: &Space) -> Option<(Credits, usize)> {
+    space.pruning.credits.filter(|credits| credits.covers).map(|credits| (credits, space.credits_column()))
+}
+
 /// The top bits choose a bucket, and the lowest byte is the tag.
 #[inline]
 pub(super) fn hash(row: &[u64]) -> u32 {
-    let mix = |state: u64, &word: &u64| {
+    hash_words(row.iter().copied())
+}
+
+#[inline]
+fn hash_words(words: impl Iterator<Item = u64>) -> u32 {
+    let mix = |state: u64, word: u64| {
         let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
         (product >> 64) as u64 ^ product as u64
     };
-    (row.iter().fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
+    (words.fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
 }
 
 impl Store {
     /// It holds `initial`, whose first `columns` numbers are those that every row has.
-    pub fn new(initial: &[u32], columns: usize) -> Store {
-        let mut demand = Demand::new(columns);
-        demand.add_row(initial);
-        let (packing, mut rows) = (Packing::new(&demand), Vec::new());
+    pub fn new(initial: &[u32], columns: usize, credits: Option<(Credits, usize)>) -> Store {
+        let mut widths = Widths::new(columns);
+        widths.add_row(initial);
+        let (packing, mut rows) = (Packing::new(&widths), Vec::new());
         packing.pack(initial, &mut rows);
-        let mut store = Store { packing, demand, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
-        store.place(0, hash(&store.rows));
+        let mut store =
+            Store { packing, widths, credits, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
+        store.place(0, store.hash(&store.rows));
         store
     }
 
@@ -80,19 +129,25 @@ impl Store {
         let first = states.len();
         states.resize(first + hashes.len(), 0);
         // The usual widths get loops of their own.
-        match self.packing.words {
-            1 => self.number_rows(1, rows, hashes, &mut states[first..]),
-            2 => self.number_rows(2, rows, hashes, &mut states[first..]),
-            words => self.number_rows(words, rows, hashes, &mut states[first..]),
+        let states = &mut states[first..];
+        // Rows are a word or two, for which a call to `memcmp` costs more than it saves.
+        let is_same = |held: &[u64], row: &[u64]| held.iter().zip(row).all(|(one, other)| one == other);
+        match (self.packing.words, self.covering()) {
+            (words, Some(covering)) => {
+                self.number_rows(words, rows, hashes, states, |held, row| covering.covers(held, row))
+            }
+            (1, None) => self.number_rows(1, rows, hashes, states, is_same),
+            (2, None) => self.number_rows(2, rows, hashes, states, is_same),
+            (words, None) => self.number_rows(words, rows, hashes, states, is_same),
         }
         Ok(())
     }
 
-    /// Repacks every row so that those of `demand` fit too.
-    pub fn widen(&mut self, demand: &Demand, budget: &Budget) -> Result<(), Limit> {
-        self.demand.add(demand);
-        self.demand.add_packed(&self.packing, &self.rows);
-        let packing = self.packing.widened(&self.demand);
+    /// Repacks every row so that those of `widths` fit too.
+    pub fn widen(&mut self, widths: &Widths, budget: &Budget) -> Result<(), Limit> {
+        self.widths.add(widths);
+        self.widths.add_packed(&self.packing, &self.rows);
+        let packing = self.packing.widened(&self.widths);
         budget.reserve(self.len * packing.words * 8)?;
         let (mut rows, mut row) = (Vec::with_capacity(self.len * packing.words), Vec::new());
         for (state, packed) in self.rows.chunks_exact(self.packing.words).enumerate() {
@@ -104,6 +159,16 @@ impl Store {
         }
         (self.packing, self.rows) = (packing, rows);
         self.rebuild(self.buckets.len(), budget)
+    }
+
+    #[inline]
+    fn covering(&self) -> Option<Covering> {
+        self.credits.map(|credits| Covering::in_packing(credits, &self.packing))
+    }
+
+    #[inline]
+    fn hash(&self, row: &[u64]) -> u32 {
+        self.covering().map_or_else(|| hash(row), |covering| covering.hash(row))
     }
 
     /// Makes room for `count` more states.
@@ -132,7 +197,11 @@ impl Store {
         for first in (0..self.len).step_by(BLOCK) {
             budget.check_clock()?;
             hashes.clear();
-            hashes.extend(self.rows(first..self.len.min(first + BLOCK)).chunks_exact(self.packing.words).map(hash));
+            hashes.extend(
+                self.rows(first..self.len.min(first + BLOCK))
+                    .chunks_exact(self.packing.words)
+                    .map(|row| self.hash(row)),
+            );
             for (index, &hash) in hashes.iter().enumerate() {
                 self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
                 self.place(first + index, hash);
@@ -142,26 +211,33 @@ impl Store {
     }
 
     #[inline(always)]
-    fn number_rows(&mut self, words: usize, rows: &[u64], hashes: &[u32], states: &mut [u32]) {
+    fn number_rows(
+        &mut self,
+        words: usize,
+        rows: &[u64],
+        hashes: &[u32],
+        states: &mut [u32],
+        stands_for: impl Fn(&[u64], &[u64]) -> bool + Copy,
+    ) {
         hashes.iter().take(LOOKAHEAD).for_each(|hash| self.prefetch_bucket(Some(hash)));
         for (index, ((row, &hash), state)) in rows.chunks_exact(words).zip(hashes).zip(states).enumerate() {
             self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
             self.prefetch_row(words, hashes.get(index + LOOKAHEAD / 2));
-            *state = self.insert(row, hash).0;
+            *state = self.insert(row, hash, stands_for).0;
         }
     }
 
+    /// Of the states that can stand for the row, it finds the oldest, whatever the hashes are: states with one hash lie
+    /// in the order of their numbers.
     #[inline(always)]
-    fn insert(&mut self, row: &[u64], hash: u32) -> StateId {
+    fn insert(&mut self, row: &[u64], hash: u32, stands_for: impl Fn(&[u64], &[u64]) -> bool) -> StateId {
         let mut at = self.home(hash);
         loop {
             let bucket = &mut self.buckets[at];
             let mut matches = bucket.matches(hash);
             while matches != 0 {
                 let state = StateId(bucket.states[matches.trailing_zeros() as usize]);
-                // Rows are a word or two, for which a call to `memcmp` costs more than it saves.
-                let held = &self.rows[state.index() * row.len()..][..row.len()];
-                if held.iter().zip(row).all(|(one, other)| one == other) {
+                if stands_for(&self.rows[state.index() * row.len()..][..row.len()], row) {
                     return state;
                 }
                 matches &= matches - 1;
@@ -242,12 +318,12 @@ mod tests {
 
     #[test]
     fn a_row_that_was_given_room_keeps_it() {
-        let mut store = Store::new(&[0; 8], 8);
+        let mut store = Store::new(&[0; 8], 8, None);
         let rows = [[1 << 20, 0, 0, 0, 0, 0, 0, 0], [0, 1 << 20, 0, 0, 0, 0, 0, 0]];
         for row in &rows {
-            let mut demand = Demand::new(8);
-            demand.add_row(row);
-            store.widen(&demand, &Budget::default()).unwrap();
+            let mut widths = Widths::new(8);
+            widths.add_row(row);
+            store.widen(&widths, &Budget::default()).unwrap();
         }
         assert!(rows.iter().all(|row| store.packing.pack(row, &mut Vec::new())));
     }

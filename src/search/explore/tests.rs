@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 
 use super::components::Components;
 use super::edges::{Edges, StateId};
-use super::packing::Demand;
+use super::packing::Widths;
 use super::store::{Store, hash};
 use super::{Graph, SearchError, diagrams, explore};
 use crate::base::budget::{Budget, Limit};
@@ -201,15 +201,15 @@ proptest! {
         rows in prop::collection::vec(prop::collection::vec((any::<u32>(), 0..200u32), 12..40), 1..60),
     ) {
         let (budget, mut numbers) = (Budget::default(), FxHashMap::default());
-        let mut store = Store::new(&vec![0; columns], columns);
+        let mut store = Store::new(&vec![0; columns], columns, None);
         numbers.insert(vec![0; columns], 0);
         for row in rows.iter().chain(&rows) {
             let mut row: Vec<u32> = row.iter().map(|&(bits, shift)| bits.unbounded_shr(shift)).collect();
             let mut packed = Vec::new();
             if !store.packing.pack(&row, &mut packed) {
-                let mut demand = Demand::new(columns);
-                demand.add_row(&row);
-                store.widen(&demand, &budget).unwrap();
+                let mut widths = Widths::new(columns);
+                widths.add_row(&row);
+                store.widen(&widths, &budget).unwrap();
                 packed.clear();
                 prop_assert!(store.packing.pack(&row, &mut packed));
             }

@@ -1,47 +1,65 @@
-//! The transitions of a program whose rows have no wiring, where a step changes two columns at most.
+//! The representation of a program whose rows have no wiring, where a step changes two columns at most.
 
 use rustc_hash::FxHashMap;
 
-use super::effect::Effect;
+use super::evaluator::Transition;
+use super::heap::Linked;
 use super::label::LabelId;
+use super::representation::{Canonical, Counters, Halt, Representation, Taken};
+use super::shape::Control;
+use super::space::Space;
+use super::symmetry::{OrderId, Symmetry};
+use super::wiring::Inputs;
+use crate::ir::ProcessId;
 
 /// Accesses remembered at once. Beyond it they seldom repeat, and only take memory from the search.
 const CAPACITY: usize = 1 << 21;
 const RECENT_ACCESSES: usize = 1 << 12;
 
-pub(super) struct FlatTable {
+pub(super) struct Flat<'a> {
+    pub steps: FlatSteps<'a>,
+    row: Vec<u32>,
+    sorted: Vec<u32>,
+}
+
+/// The transitions that one thread has met.
+pub(super) struct FlatSteps<'a> {
+    space: &'a Space<'a>,
+    /// Finds out what a step does, the first time.
+    pub general: Linked<'a>,
     /// For each process and each of its states.
-    plans: Vec<Vec<Plan>>,
-    /// By `Plan::Access::serial` and the object's state.
-    accesses: FxHashMap<u64, Transition>,
+    next_steps: Vec<Vec<NextStep>>,
+    /// By `NextStep::Access::serial` and the object's state.
+    accesses: FxHashMap<u64, Update>,
     /// A direct-mapped cache of `accesses`, with their keys. No key is 0.
-    recent: Box<[(u64, Transition); RECENT_ACCESSES]>,
+    recent: Box<[(u64, Update); RECENT_ACCESSES]>,
     serials: u32,
-    alone: Vec<Transition>,
+    alone: Vec<Update>,
 }
 
 /// What a process does in one of its states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Plan {
+enum NextStep {
     Unknown,
     Finished,
     Access {
         column: u32,
         serial: u32,
     },
-    /// A step that reads no object, with its outcomes as a range of `FlatTable::alone`.
+    /// A step that reads no object, with its outcomes as a range of `FlatSteps::alone`.
     Alone {
         start: u32,
         end: u32,
     },
 }
 
+/// One outcome of a step: the new states of the process and of the object.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Transition {
+pub(super) struct Update {
     pub label: LabelId,
-    pub local: u32,
+    local: u32,
     /// The same as `local` if the step reads no object.
-    pub object: u32,
+    object: u32,
 }
 
 /// A new number for one column of a row.
@@ -51,77 +69,148 @@ pub struct Change {
     pub number: u32,
 }
 
-impl FlatTable {
-    pub fn new(procs: usize) -> FlatTable {
-        let vacant = (0, Transition { label: LabelId(0), local: 0, object: 0 });
-        FlatTable {
-            plans: vec![Vec::new(); procs],
+impl<'a> Flat<'a> {
+    pub fn new(space: &'a Space<'a>) -> Flat<'a> {
+        let vacant = (0, Update { label: LabelId(0), local: 0, object: 0 });
+        let steps = FlatSteps {
+            space,
+            general: Linked::new(space),
+            next_steps: vec![Vec::new(); space.shape.program.procs],
             accesses: FxHashMap::default(),
             recent: Box::new([vacant; RECENT_ACCESSES]),
             serials: 0,
             alone: Vec::new(),
-        }
-    }
-
-    #[inline]
-    pub fn plan(&self, process: usize, local: u32) -> &Plan {
-        self.plans[process].get(local as usize).unwrap_or(&Plan::Unknown)
-    }
-
-    /// Makes the access a recent one, if it is known.
-    #[inline]
-    pub fn recall_access(&mut self, serial: u32, object: u32) -> bool {
-        let (key, recent) = (access_key(serial, object), &mut self.recent[recent_slot(serial, object)]);
-        recent.0 == key || self.accesses.get(&key).map(|&transition| *recent = (key, transition)).is_some()
-    }
-
-    /// The access must be the last that was recalled or set.
-    #[inline]
-    pub fn recent_access(&self, serial: u32, object: u32) -> &Transition {
-        &self.recent[recent_slot(serial, object)].1
-    }
-
-    #[inline]
-    pub fn alone(&self, start: u32, end: u32) -> &[Transition] {
-        &self.alone[start as usize..end as usize]
-    }
-
-    pub fn set_plan(&mut self, process: usize, local: u32, plan: Plan) {
-        let plans = &mut self.plans[process];
-        plans.resize(plans.len().max(local as usize + 1), Plan::Unknown);
-        plans[local as usize] = plan;
-    }
-
-    pub fn plan_access(&mut self, column: usize) -> Plan {
-        self.serials += 1;
-        Plan::Access { column: column as u32, serial: self.serials }
-    }
-
-    pub fn plan_alone(&mut self, effects: &[Effect]) -> Plan {
-        let start = self.alone.len() as u32;
-        self.alone.extend(effects.iter().map(Transition::new));
-        Plan::Alone { start, end: self.alone.len() as u32 }
-    }
-
-    pub fn set_access(&mut self, serial: u32, object: u32, effect: &Effect) {
-        if self.accesses.len() >= CAPACITY {
-            self.accesses.clear();
-        }
-        self.accesses.insert(access_key(serial, object), Transition::new(effect));
-        self.recall_access(serial, object);
+        };
+        Flat { steps, row: Vec::new(), sorted: Vec::new() }
     }
 }
 
-impl Transition {
+impl Representation for Flat<'_> {
+    #[inline]
+    fn load(&mut self, row: &[u32]) {
+        row.clone_into(&mut self.row);
+    }
+
+    #[inline]
+    fn control(&mut self, process: usize) -> Option<Control> {
+        self.steps.control(&self.row, process)
+    }
+
+    #[inline]
+    fn for_each_outcome(
+        &mut self,
+        process: usize,
+        mut visit: impl FnMut(&mut Self, Taken) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        let (mut outcome, mut outcomes) = (0, 1);
+        while outcome < outcomes {
+            // A visit may take further steps, which can move the updates.
+            let (column, updates) = self.steps.updates(&self.row, process)?;
+            let Some(&Update { label, local, object }) = updates.get(outcome) else { break };
+            (outcome, outcomes) = (outcome + 1, updates.len());
+            let before = (self.row[process], self.row[column]);
+            (self.row[process], self.row[column]) = (local, object);
+            visit(self, Taken { label, object: (column != process).then_some(column as u32), outcomes })?;
+            (self.row[process], self.row[column]) = before;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn canonical(&mut self, symmetry: &mut Symmetry, counters: Counters) -> Canonical<'_> {
+        let space = self.steps.space;
+        if let Some(contention) = counters.contention {
+            self.row[space.shape.columns.len()] = contention;
+        }
+        if let Some(credits) = counters.credits {
+            self.row[space.credits_column()] = credits;
+        }
+        let order = symmetry.find_order(&self.row, |_| 0);
+        if order == OrderId::SAME {
+            return Canonical { row: &self.row, order, names: None, nodes: 0 };
+        }
+        symmetry.rearrange(order, &self.row, &mut self.sorted);
+        Canonical { row: &self.sorted, order, names: None, nodes: 0 }
+    }
+}
+
+impl FlatSteps<'_> {
+    #[inline]
+    pub fn control(&mut self, row: &[u32], process: usize) -> Option<Control> {
+        self.general.evaluator.fragments.get(self.space.shape.columns[process], row[process]).control
+    }
+
+    /// The outcomes of the process's next step, and the column that their `Update::object` goes to.
+    #[inline(always)]
+    pub fn updates(&mut self, row: &[u32], process: usize) -> Result<(usize, &[Update]), Halt> {
+        let mut next = self.next_steps[process].get(row[process] as usize).unwrap_or(&NextStep::Unknown);
+        if matches!(next, NextStep::Unknown) {
+            self.learn_next_step(row, process)?;
+            next = &self.next_steps[process][row[process] as usize];
+        }
+        Ok(match *next {
+            NextStep::Unknown | NextStep::Finished => (process, &[]),
+            NextStep::Access { column, serial } => {
+                let object = row[column as usize];
+                let (key, slot) = (access_key(serial, object), recent_slot(serial, object));
+                if self.recent[slot].0 != key {
+                    let update = match self.accesses.get(&key) {
+                        Some(&update) => update,
+                        None => self.learn_access(row, process, key)?,
+                    };
+                    self.recent[slot] = (key, update);
+                }
+                (column as usize, std::slice::from_ref(&self.recent[slot].1))
+            }
+            NextStep::Alone { start, end } => (process, &self.alone[start as usize..end as usize]),
+        })
+    }
+
+    #[cold]
+    fn learn_next_step(&mut self, row: &[u32], process: usize) -> Result<(), Halt> {
+        let next = if self.control(row, process).is_none() {
+            NextStep::Finished
+        } else {
+            let mut inputs = Inputs::default();
+            self.general.load(row);
+            if let Some(column) = self.general.gather(ProcessId::new(process), &mut inputs)? {
+                self.serials += 1;
+                NextStep::Access { column: column as u32, serial: self.serials }
+            } else {
+                let start = self.alone.len() as u32;
+                self.alone.extend(self.general.evaluator.transitions(&inputs)?.iter().map(Update::new));
+                NextStep::Alone { start, end: self.alone.len() as u32 }
+            }
+        };
+        let (known, local) = (&mut self.next_steps[process], row[process] as usize);
+        known.resize(known.len().max(local + 1), NextStep::Unknown);
+        known[local] = next;
+        Ok(())
+    }
+
+    #[cold]
+    fn learn_access(&mut self, row: &[u32], process: usize, key: u64) -> Result<Update, Halt> {
+        if self.accesses.len() >= CAPACITY {
+            self.accesses.clear();
+        }
+        let mut inputs = Inputs::default();
+        self.general.load(row);
+        self.general.gather(ProcessId::new(process), &mut inputs)?;
+        Ok(*self.accesses.entry(key).or_insert(Update::new(&self.general.evaluator.transitions(&inputs)?[0])))
+    }
+}
+
+impl Update {
     #[inline]
     pub fn changes(&self, process: usize, column: usize) -> [Change; 2] {
         [Change { column: process, number: self.local }, Change { column, number: self.object }]
     }
 
-    fn new(effect: &Effect) -> Transition {
-        let writes = &effect.rewiring.writes;
-        let object = writes.get(1).unwrap_or(&writes[0]).fragment;
-        Transition { label: effect.label, local: writes[0].fragment, object }
+    /// A step that cuts the run writes nothing, and the state after it is never looked at.
+    fn new(transition: &Transition) -> Update {
+        let mut fragments = transition.rewiring.writes.iter().map(|write| write.fragment);
+        let local = fragments.next().unwrap_or_default();
+        Update { label: transition.label, local, object: fragments.next().unwrap_or(local) }
     }
 }
 

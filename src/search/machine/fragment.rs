@@ -7,9 +7,9 @@
 use std::sync::Arc;
 
 use super::interner::Interner;
-use super::shape::{Renumbering, Shape, Sort, SortId};
-use crate::ir::interpreter::{Call, Lists};
-use crate::ir::{Heap, Kind, LayoutId, NodeRef, Point};
+use super::shape::{Control, Renumbering, Shape, Sort, SortId};
+use crate::ir::interpreter::Lists;
+use crate::ir::{Heap, Kind, LayoutId, NodeRef};
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Fragment {
@@ -19,16 +19,6 @@ pub(super) struct Fragment {
     pub words: Vec<i64>,
     /// The layout and fields of each node that is not pinned.
     pub nodes: Vec<(LayoutId, Vec<i64>)>,
-}
-
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Control {
-    pub point: Point,
-    pub call: Option<Call>,
-    /// It has taken a step. Always false without `Options::contention`.
-    pub active: bool,
-    /// It must move next. Always false without `Options::turns`.
-    pub in_turn: bool,
 }
 
 /// One thread's view of the fragments of every sort.
@@ -60,9 +50,10 @@ impl Fragment {
     pub fn paste(&self, shape: &Shape, sort: SortId, links: &[u32], heap: &mut Heap) -> Vec<i64> {
         let first = shape.first_loose();
         let rename = |word: &mut i64, kind: Kind| {
-            if kind == Kind::Node && *word as usize >= first {
-                *word = first as i64 + i64::from(links[*word as usize - first]);
-            }
+            shape.program.map_address(word, kind, |address| match (address as usize).checked_sub(first) {
+                Some(own) => first as i64 + i64::from(links[own]),
+                None => address,
+            });
         };
         for ((layout, fields), &link) in self.nodes.iter().zip(links) {
             if first + link as usize == heap.records.len() {

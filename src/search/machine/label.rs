@@ -1,6 +1,5 @@
 //! What an edge of a graph says about its step.
 
-use super::naming::Renaming;
 use super::trace::{Pending, TraceStep};
 use super::world::Move;
 use crate::base::source::Span;
@@ -12,26 +11,54 @@ id!(
     LabelId
 );
 
+/// An edge is one step, or several steps of one process of which all but the last were deferred: see `Pruning`.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Label {
     pub process: ProcessId,
+    /// The outcomes of the deferred steps.
+    pub deferred: Vec<u64>,
+    /// The outcome and the kind of the last step.
     pub outcome: u64,
     pub kind: StepKind,
     /// A move is what an adversary picks: a flip with all its outcomes, or any other one edge. This is false for the
     /// outcomes of a flip after its first, whose edges follow it directly.
     pub starts_move: bool,
-    /// The implemented object whose call the step is inside.
+    /// The implemented object whose call the last step is inside.
     pub inside: Option<u32>,
-    /// Whether that call returns in this step.
+    /// Whether that call begins on this edge, and whether it returns on it.
+    pub invokes: bool,
     pub returns: bool,
-    /// Empty without `Options::events`. Their nodes are frozen, under the names that they have before the step.
+    /// Whether the run is cut at the last step. Such an edge has no events, and leads back to its own state.
+    pub is_cut: bool,
+    /// Whether a call begins on this edge and does not return in its first step.
+    pub opens_call: bool,
+    /// Empty without `Options::events`. Their nodes are frozen, under the names that they have before the edge.
     pub events: Vec<Event>,
     /// If the processes were then sorted: for each position, the one that its process came from.
     pub order: Option<Box<[ProcessId]>>,
     /// If the names of nodes then change.
     pub renaming: Option<Renaming>,
+    /// Only the label of a lone access has one, and only until it is put on an edge.
+    pub access: Option<AccessKind>,
     /// `None` without `Options::transitions`.
     pub transition: Option<Box<LocalTransition>>,
+}
+
+/// For each name after an edge, the node's name before it. The nodes that the edge makes come after those of its state.
+/// A node that is not listed is gone for good.
+pub type Renaming = Box<[u32]>;
+
+/// Accesses that are taken to race, or not to race, together. It depends only on the process's and the object's states.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct AccessKind {
+    pub span: Span,
+    /// The operation whose call it is inside.
+    pub op: Option<u32>,
+    pub changes: bool,
+    /// Whether the object's words are all zero, as those of a link that is yet to be set.
+    pub is_blank: bool,
+    /// Whether the object's index is the number of the process, as with a single-writer register.
+    pub is_own: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -69,8 +96,14 @@ impl Label {
         };
         let (starts_move, inside) = (is_first_outcome || kind == StepKind::Choose, step.call.map(|call| call.object));
         let returns = step.events.iter().any(|event| matches!(event, Event::Return { .. }));
+        let invokes = matches!(step.events.first(), Some(Event::Invoke { .. }));
         Label {
             process,
+            deferred: Vec::new(),
+            invokes,
+            is_cut: false,
+            opens_call: invokes && !returns,
+            access: None,
             outcome,
             kind,
             starts_move,
@@ -83,7 +116,21 @@ impl Label {
         }
     }
 
+    /// The last step.
     pub fn as_move(&self) -> Move {
         Move { process: self.process, outcome: self.outcome }
+    }
+
+    pub fn moves(&self) -> impl Iterator<Item = Move> {
+        self.deferred.iter().chain([&self.outcome]).map(|&outcome| Move { process: self.process, outcome })
+    }
+
+    /// Whether the process has a call under way on the object before the edge.
+    pub fn continues_call_on(&self, object: u32) -> bool {
+        self.inside == Some(object) && !self.invokes
+    }
+
+    pub(super) fn is_pick_outside_calls(&self) -> bool {
+        self.inside.is_none() && matches!(self.kind, StepKind::Flip { .. } | StepKind::Choose)
     }
 }

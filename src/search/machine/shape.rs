@@ -2,7 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fragment::Control;
+use crate::ir::interpreter::Call;
 use crate::ir::{
     BlockId, ClassId, Exit, Function, Heap, Instr, Kind, LayoutId, Liveness, NodeRef, Observed, Picker, Point,
     ProcessId, Program, RegSet, id,
@@ -16,11 +16,9 @@ pub struct Options {
     pub contention: bool,
     /// Labels hold the invocations, marks and returns of calls.
     pub events: bool,
-    /// A process that stands at a flip moves before any other. Knowing a flip sooner never hurts the strong adversary.
+    /// A process that stands at a flip moves before any other. A flip touches no object, so it commutes with every step
+    /// of the others, and a strong adversary that learns its outcome sooner can still do all that it could before.
     pub eager_flips: bool,
-    /// A flip or choice outside any call is put off until the process's next step, and the two make one turn. That only
-    /// keeps it from the linearizer for longer.
-    pub lazy_picks: bool,
     /// Labels hold a `LocalTransition`.
     pub transitions: bool,
 }
@@ -40,6 +38,17 @@ pub struct Shape<'a> {
     pub(super) sorts: Vec<Sort>,
     /// For each layout: its atomic objects, and then each process's private words if it has any.
     slots: Vec<Vec<SortId>>,
+}
+
+/// The part of a process's state that is not in its registers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Control {
+    pub point: Point,
+    pub call: Option<Call>,
+    /// It has taken a step. Always false without `Options::contention`.
+    pub active: bool,
+    /// It must move next. Always false without `Options::turns`.
+    pub in_turn: bool,
 }
 
 id!(SortId);
@@ -135,11 +144,6 @@ impl<'a> Shape<'a> {
         let layout = self.program.layout(layout);
         (!layout.private.is_empty()).then_some(layout.slots + process.index())
     }
-
-    /// How many columns every row has, ahead of its wiring.
-    pub(super) fn fixed_columns(&self) -> usize {
-        self.columns.len() + usize::from(self.options.contention)
-    }
 }
 
 impl<'a> Renumbering<'a> {
@@ -148,13 +152,16 @@ impl<'a> Renumbering<'a> {
     }
 
     pub fn rename(&mut self, word: &mut i64, kind: Kind) {
-        let node = NodeRef(*word as u32);
-        if kind == Kind::Node && self.shape.first_column(node).is_none() {
-            *word = *self.numbers.entry(*word).or_insert_with(|| {
+        self.shape.program.map_address(word, kind, |address| {
+            let node = NodeRef(address as u32);
+            if self.shape.first_column(node).is_some() {
+                return address;
+            }
+            *self.numbers.entry(address).or_insert_with(|| {
                 self.met.push(node);
                 (self.shape.first_loose() + self.met.len() - 1) as i64
-            });
-        }
+            })
+        });
     }
 
     /// A node's immutable fields, renamed.

@@ -125,7 +125,7 @@ impl Trace {
         };
         let mut calls: Vec<Option<Invocation>> = vec![None; program.procs];
         for (position, &next) in schedule.iter().enumerate() {
-            if trace.failure.is_some() || !is_possible(&mut world, next) {
+            if trace.failure.is_some() || !world.allows(next) {
                 return Err(ReplayError::Impossible(position));
             }
             let step = world.step(next);
@@ -223,15 +223,6 @@ impl fmt::Display for Operation {
         let args: Vec<String> = self.args.iter().map(Value::to_string).collect();
         write!(out, "{}.{}({})", self.object, self.op, args.join(", "))
     }
-}
-
-fn is_possible(world: &mut World, Move { process, outcome }: Move) -> bool {
-    process.index() < world.program().procs
-        && match world.next(process) {
-            Next::Finished => false,
-            Next::Pick { odds, .. } => odds.weight(outcome) > 0,
-            Next::Access { .. } | Next::Empty => outcome == 0,
-        }
 }
 
 struct Names<'a> {

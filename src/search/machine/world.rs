@@ -123,6 +123,16 @@ impl<'a> World<'a> {
         self.interpreter.operate(op, process, &mut state, &thread.words(args), &mut self.heap) == Ok(None)
     }
 
+    /// Whether the move is by an unfinished process, with an outcome that can happen.
+    pub fn allows(&mut self, Move { process, outcome }: Move) -> bool {
+        process.index() < self.program().procs
+            && match self.next(process) {
+                Next::Finished => false,
+                Next::Pick { odds, .. } => odds.weight(outcome) > 0,
+                Next::Access { .. } | Next::Empty => outcome == 0,
+            }
+    }
+
     /// The process must be unfinished, and the outcome one that can happen.
     pub fn step(&mut self, Move { process, outcome }: Move) -> Step {
         self.step_with(process, |_, _| outcome)

@@ -50,9 +50,9 @@ fn confirm(compiled: &Compiled, object: u32, verdict: Verdict, counterexample: &
     let schedules: Vec<&[Move]> = counterexample.runs().iter().map(|run| &run.schedule[..]).collect();
     let judged = |schedules: &[&[Move]]| by_definition(program, &[object], Some(schedules)).unwrap();
     match counterexample {
-        Counterexample::History { run, impasse, .. } => {
+        Counterexample::History { run, illegal, .. } => {
             assert!(!judged(&schedules).0 && judged(&[&run.schedule[..run.schedule.len() - 1]]).0);
-            assert!(!impasse.possible.contains(&crate::ir::spec::Possibility::Gives(impasse.returned.clone())));
+            assert!(!illegal.possible.contains(&crate::ir::spec::Possibility::Gives(illegal.returned.clone())));
         }
         Counterexample::Promises(_) => assert_eq!(judged(&schedules), (true, false)),
         Counterexample::Mark { run, atomic_inside, .. } => {
@@ -208,8 +208,8 @@ fn a_history_tells_apart_nodes_that_look_alike() {
     };
     assert!(!judge("v").fails(Verdict::StronglyLinearizable));
     let Finding::Fails(found) = &judge("new Box(v!.tag)").verdicts[&Verdict::Linearizable] else { panic!() };
-    let Counterexample::History { impasse, .. } = &**found else { panic!() };
-    assert!(matches!(impasse.returned, Value::Record(..)));
+    let Counterexample::History { illegal, .. } = &**found else { panic!() };
+    assert!(matches!(illegal.returned, Value::Record(..)));
 }
 
 /// `verified` also replays each counterexample on the program as written.

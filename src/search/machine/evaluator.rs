@@ -1,25 +1,27 @@
 //! Finds out what a step does, by running the interpreter on a small heap pasted together from its input fragments.
 
 use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 
-use super::fragment::{Control, Fragment, Fragments};
-use super::label::{Label, LabelId, LocalTransition};
-use super::shape::{Shape, SortId};
-use super::space::{Halt, Space};
+use super::fragment::{Fragment, Fragments};
+use super::label::{AccessKind, Label, LabelId, LocalTransition};
+use super::representation::Halt;
+use super::shape::{Control, Shape, SortId};
+use super::space::Space;
 use super::trace::{Pending, TraceStep};
 use super::wiring::{Inputs, Rewiring, Site, Write};
 use super::world::{World, continues_turn};
 use crate::base::budget::Limit;
 use crate::base::limits;
-use crate::ir::interpreter::{Action, Interpreter, Next, Odds, Stop, Thread};
-use crate::ir::{Heap, NodeRef, Payoff, ProcessId};
+use crate::ir::interpreter::{Action, Interpreter, Next, Odds, Step, Stop, Thread};
+use crate::ir::{Fault, Heap, NodeRef, Payoff, ProcessId};
 
 /// Steps interpreted between two looks at the budget.
 const POLL_INTERVAL: u32 = 64;
 
 /// One outcome of a step.
 #[derive(Clone, Debug)]
-pub(super) struct Effect {
+pub(super) struct Transition {
     pub label: LabelId,
     /// Its writes begin with the sites of the inputs, in order.
     pub rewiring: Rewiring,
@@ -31,7 +33,7 @@ pub(super) struct Effect {
 pub(super) type Made = IndexSet<NodeRef>;
 
 /// One thread's means of running the interpreter.
-pub(super) struct Workbench<'a> {
+pub(super) struct Evaluator<'a> {
     space: &'a Space<'a>,
     pub fragments: Fragments<'a>,
     interpreter: Interpreter<'a>,
@@ -41,12 +43,12 @@ pub(super) struct Workbench<'a> {
     steps: u32,
 }
 
-impl<'a> Workbench<'a> {
-    pub fn new(space: &'a Space<'a>) -> Workbench<'a> {
+impl<'a> Evaluator<'a> {
+    pub fn new(space: &'a Space<'a>) -> Evaluator<'a> {
         let program = space.shape.program;
         let (fragments, interpreter) =
             (Fragments::new(&space.fragments), Interpreter::new(program, Some(space.budget)));
-        Workbench { space, fragments, interpreter, heap: program.heap.clone(), steps: 0 }
+        Evaluator { space, fragments, interpreter, heap: program.heap.clone(), steps: 0 }
     }
 
     /// Writes every column, as it is in a world that has taken no step.
@@ -57,8 +59,8 @@ impl<'a> Workbench<'a> {
             (0..shape.slots(world.heap()[record].layout).len()).map(move |slot| Site::Slot(record, slot))
         };
         let sites = shape.program.processes().map(Site::Local).chain(shape.pinned().flat_map(slots));
-        let cutter = Cutter { shape, fragments: &self.fragments, heap: world.heap(), threads: &threads };
-        cutter.cut(sites.collect(), Control::default(), 0)
+        let fragmenter = Fragmenter { shape, fragments: &self.fragments, heap: world.heap(), threads: &threads };
+        fragmenter.cut(sites.collect(), Control::default(), 0)
     }
 
     /// The object that the process will access, unless it accesses none or one in a node that it has yet to make.
@@ -66,7 +68,7 @@ impl<'a> Workbench<'a> {
         let program = self.space.shape.program;
         let (mut thread, _) = self.paste(inputs);
         let records = self.heap.records.len();
-        // A failure is left for `effects` to meet again.
+        // A failure is left for `transitions` to meet again.
         Ok(match self.interpreter.enter(&mut thread, &mut self.heap).map(|_| thread.next(program)) {
             Ok(Some(Next::Access { place, .. })) if place.record.index() < records => {
                 Some(Site::Slot(place.record, place.slot(program)))
@@ -77,17 +79,23 @@ impl<'a> Workbench<'a> {
     }
 
     /// One for each outcome that can happen. The inputs must include the `target`.
-    pub fn effects(&mut self, inputs: &Inputs) -> Result<Vec<Effect>, Halt> {
+    pub fn transitions(&mut self, inputs: &Inputs) -> Result<Vec<Transition>, Halt> {
         let mut outcomes = Vec::new();
-        let first = self.effect(inputs, true, |odds| {
+        let first = self.transition(inputs, true, |odds| {
             outcomes.extend(odds.outcomes().take(limits::OUTCOMES as usize + 1));
             outcomes[0]
         })?;
         if outcomes.len() as u64 > limits::OUTCOMES {
             return Err(Limit::Capacity(format!("a flip or choice with over {} outcomes", limits::OUTCOMES)).into());
         }
-        let rest = outcomes.iter().skip(1).map(|&outcome| self.effect(inputs, false, |_| outcome));
-        std::iter::once(Ok(first)).chain(rest).collect()
+        let rest = outcomes.iter().skip(1).map(|&outcome| self.transition(inputs, false, |_| outcome));
+        let mut all: Vec<Transition> = std::iter::once(Ok(first)).chain(rest).collect::<Result<_, _>>()?;
+        // Outcomes of a deferred pick that lead to the same state are the same to every verdict.
+        if self.space.pruning.defers_picks && all.len() > 1 && self.space.label(all[0].label).is_pick_outside_calls() {
+            let mut seen = FxHashSet::default();
+            all.retain(|transition| seen.insert(transition.rewiring.clone()));
+        }
+        Ok(all)
     }
 
     /// The inputs must be every process in order, all finished.
@@ -97,7 +105,12 @@ impl<'a> Workbench<'a> {
         Ok(self.interpreter.evaluate(&payoff.code, &args, &mut self.heap)?[0])
     }
 
-    fn effect(&mut self, inputs: &Inputs, is_first: bool, pick: impl FnOnce(&Odds) -> u64) -> Result<Effect, Halt> {
+    fn transition(
+        &mut self,
+        inputs: &Inputs,
+        is_first: bool,
+        pick: impl FnOnce(&Odds) -> u64,
+    ) -> Result<Transition, Halt> {
         self.steps = self.steps.wrapping_add(1);
         if self.steps.is_multiple_of(POLL_INTERVAL) {
             self.space.budget.check()?;
@@ -105,19 +118,28 @@ impl<'a> Workbench<'a> {
         let shape = &self.space.shape;
         let (mut thread, before) = self.paste(inputs);
         let known = self.heap.records.len() - shape.first_loose();
+        let accessed = self.space.pruning.races.as_ref().and_then(|_| self.accessed_state(inputs));
         let step = self.interpreter.step(&mut thread, &mut self.heap, |_, odds| pick(odds));
         let mut label = Label::new(thread.process, &step, is_first);
+        if self.space.pruning.races.is_some() {
+            label.access = self.access_kind(&step, thread.process, accessed.as_deref());
+        }
         match step.stop {
-            Some(Stop::Failure(failure)) => return Err(Halt::Failure(label.as_move(), failure)),
+            Some(Stop::Failure(failure))
+                if failure.fault == Fault::Assumption && self.space.pruning.cuts_at_assumptions =>
+            {
+                let label = self.space.intern(Label { is_cut: true, ..label });
+                return Ok(Transition { label, rewiring: Rewiring::default(), mentions: Vec::new() });
+            }
+            Some(Stop::Failure(failure)) => return Err(Halt::Failure(vec![label.as_move()], failure)),
             Some(Stop::Limit(limit)) => return Err(limit.into()),
             None => {}
         }
 
-        let is_put_off = shape.options.lazy_picks && step.call.is_none() && matches!(step.action, Action::Pick { .. });
-        let in_turn = is_put_off || (shape.options.turns && continues_turn(&step.action, before.in_turn));
+        let in_turn = shape.options.turns && continues_turn(&step.action, before.in_turn);
         let flags = Control { active: shape.options.contention, in_turn, ..before };
-        let cutter = Cutter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };
-        let (rewiring, mut made) = cutter.cut(inputs.sites.clone(), flags, known);
+        let fragmenter = Fragmenter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };
+        let (mut rewiring, mut made) = fragmenter.cut(inputs.sites.clone(), flags, known);
 
         if shape.options.transitions {
             label.transition = Some(Box::new(LocalTransition {
@@ -141,7 +163,32 @@ impl<'a> Workbench<'a> {
                 self.space.frozen().freeze(shape.program, &self.heap, event, &mut name);
             }
         }
-        Ok(Effect { label: LabelId(self.space.labels.intern(label)), rewiring, mentions: Vec::from_iter(mentions) })
+        rewiring.made.extend(made.iter().skip(rewiring.made.len()).map(|&node| self.heap[node].layout));
+        Ok(Transition { label: self.space.intern(label), rewiring, mentions: Vec::from_iter(mentions) })
+    }
+
+    /// The state of the atomic object among the inputs.
+    fn accessed_state(&self, inputs: &Inputs) -> Option<Vec<i64>> {
+        inputs.sites.iter().find_map(|&site| match site {
+            Site::Slot(record, slot) => self.heap[record].objects.get(slot).cloned(),
+            Site::Local(_) => None,
+        })
+    }
+
+    /// `before` is the object's state, unless the step itself made the object.
+    fn access_kind(&self, step: &Step, process: ProcessId, before: Option<&[i64]>) -> Option<AccessKind> {
+        let (Action::Access { place, .. } | Action::Blocked { place, .. }) = step.action else { return None };
+        let program = self.space.shape.program;
+        let after = &self.heap[place.record].objects[place.slot(program)];
+        // Sorting changes the number of an interchangeable process, and a kind must not depend on that.
+        let keeps_number = !program.interchangeable.iter().flatten().any(|&member| member == process);
+        Some(AccessKind {
+            span: step.span,
+            op: step.call.map(|call| call.op),
+            changes: before.is_some_and(|before| before != after),
+            is_blank: before.is_some_and(|before| before.iter().all(|&word| word == 0)),
+            is_own: keeps_number && place.index == process.0,
+        })
     }
 
     /// Sets up the heap and the thread for one step.
@@ -169,10 +216,12 @@ impl<'a> Workbench<'a> {
         let shape = &self.space.shape;
         self.heap.records.truncate(shape.first_loose());
         let mut key = &inputs.key[1..];
-        for &site in &inputs.sites {
+        for (position, &site) in inputs.sites.iter().enumerate() {
             let sort = sort_at(shape, &self.heap, site);
             let fragment = self.fragments.get(sort, key[0]);
-            let (links, rest) = key[1..].split_at(fragment.nodes.len());
+            let (listed, rest) = key[1..].split_at(if position == 0 { 0 } else { fragment.nodes.len() });
+            let in_order: Vec<u32> = (0..fragment.nodes.len() as u32).take_while(|_| position == 0).collect();
+            let links = if position == 0 { &in_order } else { listed };
             place(site, fragment.control, fragment.paste(shape, sort, links, &mut self.heap), &mut self.heap);
             key = rest;
         }
@@ -180,7 +229,7 @@ impl<'a> Workbench<'a> {
 }
 
 /// Cuts a concrete state into fragments.
-struct Cutter<'a> {
+struct Fragmenter<'a> {
     shape: &'a Shape<'a>,
     fragments: &'a Fragments<'a>,
     heap: &'a Heap,
@@ -188,7 +237,7 @@ struct Cutter<'a> {
     threads: &'a [&'a Thread],
 }
 
-impl Cutter<'_> {
+impl Fragmenter<'_> {
     /// Writes these sites, and every slot of each node that they lead to beyond the `known` ones of the inputs.
     /// Processes take `active` and `in_turn` from `flags`.
     fn cut(&self, sites: Vec<Site>, flags: Control, known: usize) -> (Rewiring, Made) {

@@ -1,0 +1,82 @@
+//! One counterexample of `slc verify`, with the ways to see it again.
+
+use super::counterexample::Narrator;
+use super::picture::{Page, runs};
+use super::replay::{Keep, Replay};
+use super::story::Setting;
+use super::{client, lanes};
+use crate::base::model::{Objects, Verdict};
+use crate::front::compile::Compiled;
+use crate::verify::{Counterexample, Goal};
+
+pub struct FaultReport<'a> {
+    /// The program that the counterexample is a run of.
+    pub compiled: &'a Compiled<'a>,
+    counterexample: &'a Counterexample,
+    object: usize,
+    verdict: Verdict,
+    keep: Keep,
+}
+
+impl<'a> FaultReport<'a> {
+    pub fn new(
+        compiled: &'a Compiled,
+        (object, verdict): Goal,
+        counterexample: &'a Counterexample,
+        keep: Keep,
+    ) -> FaultReport<'a> {
+        FaultReport { compiled, counterexample, object: object as usize, verdict, keep }
+    }
+
+    pub fn text(&self) -> String {
+        let mut text = format!("{}\n", self.story());
+        for command in self.replays() {
+            text += &format!("To see it again: {command}\n");
+        }
+        if let Some(client) = self.client() {
+            text += "\nA client that shows it:\n\n";
+            text.extend(client.lines().map(|line| format!("{}\n", format!("    {line}").trim_end())));
+        }
+        text
+    }
+
+    /// The headline and the runs.
+    pub fn story(&self) -> String {
+        let (story, detail) = self.narrator().story(self.verdict, self.counterexample);
+        format!("{}\n\n{}", self.headline(), lanes::render(&story, self.setting(), detail))
+    }
+
+    pub fn draw(&self, page: &mut Page) {
+        let (story, _) = self.narrator().story(self.verdict, self.counterexample);
+        page.figure(self.headline(), runs::story(&story, self.setting()));
+    }
+
+    /// A command for each of its runs.
+    pub fn replays(&self) -> Vec<String> {
+        let atomic_inside =
+            if let Counterexample::Mark { atomic_inside, .. } = self.counterexample { *atomic_inside } else { None };
+        let replay = Replay { atomic_inside, ..Replay::new(self.compiled, Objects::Implemented, self.keep) };
+        self.counterexample.runs().iter().map(|run| replay.command(&run.schedule)).collect()
+    }
+
+    /// The source of a client that has its runs, if the client was generated.
+    pub fn client(&self) -> Option<String> {
+        Some(client::text(self.compiled.checked.subject()?, &self.counterexample.runs(), self.setting().program.procs))
+    }
+
+    pub fn setting(&self) -> Setting<'a> {
+        Setting::of(self.compiled, Objects::Implemented)
+    }
+
+    fn headline(&self) -> String {
+        self.narrator().headline(
+            &self.setting().program.implemented[self.object].name,
+            self.verdict,
+            self.counterexample,
+        )
+    }
+
+    fn narrator(&self) -> Narrator<'a> {
+        Narrator { setting: self.setting(), is_generated: self.compiled.client.is_some() }
+    }
+}

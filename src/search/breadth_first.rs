@@ -1,0 +1,69 @@
+//! Breadth-first search over anything that can be hashed, with a shortest path to all that it meets.
+//!
+//! The caller drives it: `next` gives a node, and `reach` adds each of that node's successors. Only `explore`, whose
+//! states are too many to keep so, has a search of its own.
+
+use std::hash::Hash;
+
+use rustc_hash::FxHashMap;
+
+/// Nodes are numbered from 0 as they are met. A `Step` is whatever the caller wants to know of a path.
+pub struct BreadthFirst<Node, Step = ()> {
+    nodes: Vec<Node>,
+    numbers: FxHashMap<Node, u32>,
+    /// For each node but the first, the node before it and the step between.
+    arrivals: Vec<(u32, Step)>,
+    visited: usize,
+}
+
+impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
+    pub fn new(start: Node) -> Self {
+        BreadthFirst {
+            numbers: FxHashMap::from_iter([(start.clone(), 0)]),
+            nodes: vec![start],
+            arrivals: Vec::new(),
+            visited: 0,
+        }
+    }
+
+    /// The next node to visit, with its number.
+    #[inline]
+    pub fn next(&mut self) -> Option<(u32, Node)> {
+        let node = self.nodes.get(self.visited)?.clone();
+        self.visited += 1;
+        Some((self.visited as u32 - 1, node))
+    }
+
+    /// Takes a step from the node being visited, and gives the number of where it leads.
+    #[inline]
+    pub fn reach(&mut self, node: Node, step: Step) -> u32 {
+        let number = *self.numbers.entry(node.clone()).or_insert(self.nodes.len() as u32);
+        if number as usize == self.nodes.len() {
+            self.reach_new(node, step);
+        }
+        number
+    }
+
+    /// As `reach`, for a caller that knows the node to be new and will never reach it again.
+    #[inline]
+    pub fn reach_new(&mut self, node: Node, step: Step) -> u32 {
+        self.nodes.push(node);
+        self.arrivals.push((self.visited as u32 - 1, step));
+        self.arrivals.len() as u32
+    }
+
+    /// Those met so far, by their numbers.
+    #[inline]
+    pub fn nodes(&self) -> &[Node] {
+        &self.nodes
+    }
+
+    /// The steps of a shortest path from the first node.
+    pub fn path_to(&self, number: u32) -> Vec<Step> {
+        let arrival = |number: u32| number.checked_sub(1).map(|index| &self.arrivals[index as usize]);
+        let backwards = std::iter::successors(arrival(number), |(before, _)| arrival(*before));
+        let mut path: Vec<Step> = backwards.map(|(_, step)| step.clone()).collect();
+        path.reverse();
+        path
+    }
+}

@@ -1,0 +1,43 @@
+//! How a search for verdicts bounds and coarsens the moves of a program.
+//!
+//! A *deferred* step is put off until its process moves again, and the two then make one edge, so the state between
+//! them is never stored. Two kinds are deferred: picks outside calls, and accesses that race with nothing. No step is
+//! deferred that returns or has a mark, nor an invocation if a mark could name its process.
+//!
+//! An access is only assumed not to race. In every stored state, the search checks that no object of a deferred access
+//! is also touched by an edge of another process, unless both leave it unchanged. If that fails, the access's kind
+//! joins `Races`, and the search starts again.
+//!
+//! **Why no verdict changes.** Every edge is a run of the program, so a "no" is real. Conversely, match each state of the
+//! program with a stored state plus, for each process, the deferred steps that it has already taken. A step that is
+//! deferred only adds to those. Any other completes an edge, and by the check that edge commutes with the others'
+//! deferred steps, which stay as they were. The match looks only at the past, so it is a forward simulation: a
+//! linearizer that wins on the graph wins on the program, by ignoring deferred steps until their edge is complete. It
+//! then sees some invocations late, which only binds it more. Marks and returns keep their order. A process that takes
+//! infinitely many steps completes infinitely many edges, so cycles and their fairness are kept too.
+//!
+//! `verify::tests` compares all of this with the plain search.
+
+use rustc_hash::FxHashSet;
+
+use super::credits::Credits;
+use super::label::AccessKind;
+
+/// The default prunes nothing.
+#[derive(Clone, Debug, Default)]
+pub struct Pruning {
+    pub defers_picks: bool,
+    /// If given, every other kind of access is deferred.
+    pub races: Option<Races>,
+    /// The program must then be a generated client that never ends, with its picks deferred.
+    pub credits: Option<Credits>,
+    /// Leaves out a pick by which a generated process stops. The scheduler can as well never run that process again.
+    pub drops_stops: bool,
+    /// Whether a false `assume` cuts the run. Otherwise it is an error.
+    pub cuts_at_assumptions: bool,
+    /// Cuts a run at the step after which more nodes can be reached. No access may then be deferred.
+    pub most_nodes: Option<usize>,
+}
+
+/// The kinds of access that are known to race.
+pub type Races = FxHashSet<AccessKind>;

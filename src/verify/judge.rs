@@ -1,0 +1,151 @@
+//! Judges one graph for some goals, with as little work as their implications allow.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rayon::prelude::*;
+
+use super::coverage::{self, Coverage};
+use super::finding::{Goal, SAFETY};
+use super::lift::Recurrence;
+use super::subject::{Subject, Undecided, Witness};
+use super::{game, linearizable, marks, progress, refutation};
+use crate::base::budget::{Budget, Limit};
+use crate::base::model::Verdict;
+use crate::ir::Program;
+use crate::search::explore::Graph;
+
+/// A judge that may give up does so after this much work for each state, and this much more.
+const WORK_PER_STATE: usize = 48;
+const LEAST_WORK: usize = 200_000;
+
+pub struct Hearing<'a> {
+    pub program: &'a Program,
+    pub graph: &'a Graph,
+    pub goals: &'a BTreeSet<Goal>,
+    /// Whether the graph has all its states, and whether a judge may give up on it.
+    pub is_complete: bool,
+    pub may_give_up: bool,
+    pub counts_calls: bool,
+    /// The positions to look at for a small refutation of strong linearizability.
+    pub near_positions: u32,
+    pub budget: &'a Budget,
+}
+
+#[derive(Default)]
+pub struct Ruling {
+    /// `None` for a goal that nothing in the graph refutes. A goal is missing if its judge did not finish.
+    pub witnesses: BTreeMap<Goal, Option<Witness>>,
+    /// For each object, if the graph is complete.
+    pub coverage: Vec<Coverage>,
+    pub limit: Option<Limit>,
+}
+
+impl Hearing<'_> {
+    pub fn rule(&self) -> Ruling {
+        let objects = 0..self.program.implemented.len() as u32;
+        let safety = || objects.clone().into_par_iter().map(|object| self.safety(object)).collect::<Vec<_>>();
+        let (rulings, mut all) = rayon::join(safety, || self.progress());
+        for ruling in rulings {
+            all.witnesses.extend(ruling.witnesses);
+            all.limit = all.limit.or(ruling.limit);
+        }
+        all
+    }
+
+    fn subject(&self, object: u32) -> Subject<'_> {
+        let most_work = if self.may_give_up { self.modest_work() } else { usize::MAX };
+        Subject { program: self.program, graph: self.graph, object, budget: self.budget, most_work }
+    }
+
+    fn modest_work(&self) -> usize {
+        LEAST_WORK + WORK_PER_STATE * self.graph.state_count()
+    }
+
+    fn safety(&self, object: u32) -> Ruling {
+        let mut found = BTreeMap::new();
+        let limit = self.judge_safety(object, &mut found).err();
+        let witnesses = found.into_iter().map(|(verdict, witness)| ((object, verdict), witness));
+        Ruling {
+            witnesses: witnesses.filter(|(goal, _)| self.goals.contains(goal)).collect(),
+            limit,
+            ..Ruling::default()
+        }
+    }
+
+    /// Right marks are a winning strategy of the linearizer, and a winning strategy linearizes every run. So the judges
+    /// go from the strongest verdict, which is also the cheapest, to the weakest.
+    fn judge_safety(&self, object: u32, found: &mut BTreeMap<Verdict, Option<Witness>>) -> Result<(), Limit> {
+        let (subject, declared) = (self.subject(object), &self.program.implemented[object as usize]);
+        let modest = Subject { most_work: self.modest_work(), ..subject };
+        let [wants_plain, wants_strong, wants_marks] = SAFETY.map(|verdict| self.goals.contains(&(object, verdict)));
+        let run = |path: Option<Vec<usize>>| path.map(|path| subject.runs(&[path]));
+
+        let tries_marks = declared.marked && !declared.layered && self.budget.reduces && (wants_plain || wants_strong);
+        if wants_marks || tries_marks {
+            let violation = given_up(marks::violation(if wants_marks { subject } else { modest }))?;
+            if tries_marks && violation == Some(None) {
+                found.extend(SAFETY.map(|verdict| (verdict, None)));
+                return Ok(());
+            }
+            found.extend(violation.map(|path| (Verdict::Points, run(path))));
+        }
+
+        // The game goes depth first, and can lose its way in a type's endless states where a plain fault lies near.
+        let mut game = if wants_strong { given_up(game::play(modest))? } else { None };
+        if let Some(None) = game {
+            found.extend([(Verdict::Linearizable, None), (Verdict::StronglyLinearizable, None)]);
+            return Ok(());
+        }
+        if wants_plain || wants_strong {
+            let violation = given_up(linearizable::violation(if wants_plain { subject } else { modest }))?.map(run);
+            found.extend(violation.clone().map(|witness| (Verdict::Linearizable, witness)));
+            if let Some(witness @ Some(_)) = violation {
+                found.insert(Verdict::StronglyLinearizable, witness);
+                return Ok(());
+            }
+        }
+        if wants_strong && game.is_none() && !self.may_give_up {
+            game = given_up(game::play(subject))?;
+        }
+        if let Some(game) = game {
+            let paths = game.map(|lost| refutation::paths(subject, lost, self.near_positions)).transpose()?;
+            found.insert(Verdict::StronglyLinearizable, paths.map(|paths| subject.runs(&paths)));
+        }
+        Ok(())
+    }
+
+    fn progress(&self) -> Ruling {
+        let mut ruling = Ruling::default();
+        ruling.limit = self.judge_progress(&mut ruling).err();
+        ruling
+    }
+
+    fn judge_progress(&self, ruling: &mut Ruling) -> Result<(), Limit> {
+        let goals = || self.goals.iter().filter(|(_, verdict)| !SAFETY.contains(verdict));
+        if goals().next().is_none() && !self.is_complete {
+            return Ok(());
+        }
+        let recurrence = Recurrence::new(self.graph, self.counts_calls, self.budget)?;
+        for object in 0..self.program.implemented.len() as u32 {
+            ruling.coverage.extend(self.is_complete.then(|| coverage::measure(self.subject(object), &recurrence)));
+            let verdicts: Vec<Verdict> = goals().filter(|goal| goal.0 == object).map(|goal| goal.1).collect();
+            if !verdicts.is_empty() {
+                let violations = progress::violations(self.subject(object), &recurrence, &verdicts)?;
+                ruling.witnesses.extend(verdicts.iter().map(|&verdict| ((object, verdict), None)));
+                ruling
+                    .witnesses
+                    .extend(violations.into_iter().map(|(verdict, lasso)| ((object, verdict), Some(lasso))));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// `None` if the judge gave up.
+pub fn given_up<T>(answer: Result<T, Undecided>) -> Result<Option<T>, Limit> {
+    match answer {
+        Ok(answer) => Ok(Some(answer)),
+        Err(Undecided::TooMuchWork) => Ok(None),
+        Err(Undecided::Limit(limit)) => Err(limit),
+    }
+}

@@ -1,0 +1,132 @@
+//! One search of a program, which is judged as it grows.
+//!
+//! States that have not been expanded yet have no edges, so whatever refutes a goal in the part found so far refutes it
+//! in the whole. The search pauses at fixed counts of states, so that no result depends on the timing of threads.
+
+use std::collections::BTreeSet;
+
+use super::coverage::Coverage;
+use super::finding::Goal;
+use super::judge::{Hearing, Ruling};
+use super::subject::Witness;
+use crate::base::budget::{Budget, Limit};
+use crate::ir::Program;
+use crate::search::explore::{Graph, Search, SearchError};
+use crate::search::machine::{Options, Pruning, Races, Space};
+
+/// The search pauses here, and then whenever it has doubled, to see whether a deferred access races.
+const FIRST_PAUSE: usize = 256;
+/// The graph is judged each time that it has grown by this factor, which adds at most as much again to the judging.
+const JUDGING_RATIO: usize = 8;
+/// A search that starts again after more states than this gives up deferring accesses the third time.
+const LATE_RESTART: usize = 1 << 16;
+
+pub struct Pass<'a> {
+    pub program: &'a Program,
+    pub pruning: Pruning,
+    /// The states after which the graph is first judged, and after which the search ends.
+    pub first_hearing: usize,
+    pub most_states: usize,
+    /// Whether the graph may have runs that the real program lacks. Its judges then give up if it takes long.
+    pub over_approximates: bool,
+    pub near_positions: u32,
+    pub budget: &'a Budget,
+}
+
+/// Follows a pass.
+pub trait Listener {
+    /// Some goals are refuted in the graph, and will not be judged again. Tells whether to go on.
+    fn refuted(&mut self, witnesses: Vec<(Goal, Witness)>) -> Result<bool, Limit>;
+
+    /// This many more states have been expanded.
+    fn advanced(&mut self, states: usize);
+}
+
+pub enum Outcome {
+    /// `held` are the goals that are true of the whole graph.
+    Complete {
+        states: usize,
+        held: BTreeSet<Goal>,
+        coverage: Vec<Coverage>,
+        limit: Option<Limit>,
+    },
+    /// By the listener, or by `Pass::most_states`.
+    Stopped,
+    Failed(SearchError),
+}
+
+enum Attempt {
+    Ended(Outcome),
+    Raced { races: Races, states: usize },
+}
+
+impl Pass<'_> {
+    /// What it learns about races is left in `pruning`.
+    pub fn run(&mut self, mut open: BTreeSet<Goal>, listener: &mut impl Listener) -> Outcome {
+        let mut late_restarts = 0;
+        loop {
+            match self.attempt(&mut open, listener) {
+                Ok(Attempt::Ended(outcome)) => return outcome,
+                Ok(Attempt::Raced { races, states }) => {
+                    late_restarts += usize::from(states > LATE_RESTART);
+                    self.pruning.races.take_if(|_| late_restarts > 2);
+                    if let Some(known) = &mut self.pruning.races {
+                        known.extend(races);
+                    }
+                }
+                Err(error) => return Outcome::Failed(error),
+            }
+        }
+    }
+
+    fn attempt(&self, open: &mut BTreeSet<Goal>, listener: &mut impl Listener) -> Result<Attempt, SearchError> {
+        let space =
+            Space::new(self.program, Options { events: true, ..Options::default() }, self.pruning.clone(), self.budget);
+        let mut search = Search::new(&space, &[])?;
+        let (mut pause, mut hearing, mut most_waiting) = (FIRST_PAUSE, self.first_hearing, 0);
+        loop {
+            let before = search.expanded();
+            search.expand_up_to(pause.min(self.most_states))?;
+            listener.advanced(search.expanded() - before);
+            if !search.races().is_empty() {
+                return Ok(Attempt::Raced { races: search.races().clone(), states: search.expanded() });
+            }
+            if search.waiting() == 0 {
+                break;
+            }
+            let is_last = search.expanded() >= self.most_states;
+            // A frontier that shrinks means that the end is near, and with it the last hearing.
+            let is_ending = search.waiting() < most_waiting && pause < 2 * hearing;
+            if is_last || (pause >= hearing && !is_ending) {
+                let ruling = search.with_graph(|graph| self.hear(graph, open, false));
+                let goes_on = report(&ruling, open, listener)?;
+                ruling.limit.map_or(Ok(()), Err)?;
+                if is_last || !goes_on {
+                    return Ok(Attempt::Ended(Outcome::Stopped));
+                }
+                hearing = pause * JUDGING_RATIO;
+            }
+            (pause, most_waiting) = (2 * pause, most_waiting.max(search.waiting()));
+        }
+        let graph = search.into_graph();
+        let (states, ruling) = (graph.state_count(), self.hear(&graph, open, true));
+        drop(graph);
+        let held = ruling.witnesses.iter().filter(|(_, witness)| witness.is_none()).map(|(&goal, _)| goal).collect();
+        let limit = report(&ruling, open, listener).err().or(ruling.limit);
+        Ok(Attempt::Ended(Outcome::Complete { states, held, coverage: ruling.coverage, limit }))
+    }
+
+    fn hear(&self, graph: &Graph, goals: &BTreeSet<Goal>, is_complete: bool) -> Ruling {
+        let Pass { program, near_positions, budget, .. } = *self;
+        let may_give_up = !is_complete || self.over_approximates || self.most_states < usize::MAX;
+        let counts_calls = self.pruning.credits.is_some();
+        Hearing { program, graph, goals, is_complete, may_give_up, counts_calls, near_positions, budget }.rule()
+    }
+}
+
+fn report(ruling: &Ruling, open: &mut BTreeSet<Goal>, listener: &mut impl Listener) -> Result<bool, Limit> {
+    let refuted: Vec<_> =
+        ruling.witnesses.iter().filter_map(|(&goal, witness)| Some((goal, witness.clone()?))).collect();
+    open.retain(|goal| refuted.iter().all(|(other, _)| other != goal));
+    if refuted.is_empty() { Ok(true) } else { listener.refuted(refuted) }
+}

@@ -1,0 +1,58 @@
+//! What a judge looks at, and what it hands back.
+
+use crate::base::budget::{Budget, Limit};
+use crate::ir::Program;
+use crate::search::explore::Graph;
+use crate::search::machine::Schedule;
+
+/// One object, and the graph of the program around it. The graph may be only a part, whose last states have no edges.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub program: &'a Program,
+    pub graph: &'a Graph,
+    pub object: u32,
+    pub budget: &'a Budget,
+    /// The work after which a judge gives up. A type's states can grow for ever along a cycle of the graph.
+    pub most_work: usize,
+}
+
+/// The runs that show a fault.
+#[derive(Clone, Debug)]
+pub enum Witness {
+    /// One run for a fault of linearizability or of the marks, and a tree of them for strong linearizability.
+    Runs(Vec<Schedule>),
+    /// The cycle leads back to where the stem ends.
+    Lasso { stem: Schedule, cycle: Schedule },
+}
+
+/// Why a judge has no answer.
+#[derive(Clone, Debug)]
+pub enum Undecided {
+    TooMuchWork,
+    Limit(Limit),
+}
+
+impl Subject<'_> {
+    /// A judge calls this every few hundred `rounds`, with how many positions it has met, and how many words the states
+    /// of the type take.
+    pub fn poll(self, activity: &'static str, positions: usize, words: usize, rounds: usize) -> Result<(), Undecided> {
+        if positions + words / 4 > self.most_work {
+            return Err(Undecided::TooMuchWork);
+        }
+        if rounds.is_multiple_of(1 << 12) {
+            self.budget.report(activity, positions as u64, "position");
+            self.budget.check()?;
+        }
+        Ok(self.budget.check_clock()?)
+    }
+
+    pub fn runs(self, paths: &[Vec<usize>]) -> Witness {
+        Witness::Runs(paths.iter().map(|path| self.graph.schedule(path)).collect())
+    }
+}
+
+impl From<Limit> for Undecided {
+    fn from(limit: Limit) -> Undecided {
+        Undecided::Limit(limit)
+    }
+}
