@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Times slc beside Storm and Spin, and prints the tables of docs/performance.md.
 
-    benches/search.py [storm] [spin] [simulate] [verify]
+    benches/search.py [storm] [spin] [simulate]
 
 Needs a release build, for `storm` stormpy 2.0.0, and for `spin` spin and gcc.
 """
@@ -26,13 +26,6 @@ SAME_QUESTION = [
     ("load_balance.sl -D N=5 -D M=2 -D K=4 --objects implemented", "load N=5 M=2 K=4 --query load --mode float"),
 ]
 SLC_ALONE = "shared_coin.sl -D N=10 -D K=2"
-
-# For each object, the clients to try as (processes, calls), in order of size for each number of processes.
-VERIFIED = {
-    "std.stack Treiber<int>()": [[(2, 7), (2, 8)], [(3, 4)]],
-    "std.queue MichaelScott<int>()": [[(2, 4), (2, 5)], [(3, 2), (3, 3)]],
-    "std.snapshot Afek(0)": [[(2, 15), (2, 16)], [(3, 2)]],
-}
 
 
 def analyze(arguments: str) -> Measurement:
@@ -98,23 +91,8 @@ def simulate() -> None:
         row(f"`load_balance_attack.sl -D M={size}`", *cells, f"{found.megabytes:,.0f} MB")
 
 
-def verify() -> None:
-    heading("`slc verify --values 2 --timeout 60`", "Processes × calls", "States", "Time", "Memory")
-    for target, ladders in VERIFIED.items():
-        module, name = target.split()
-        for ladder in ladders:
-            for procs, calls in ladder:
-                flags = f"--procs {procs} --calls {calls} --values 2 --timeout 60".split()
-                found = slc("verify", module, "--object", name, *flags, statuses=(0, 1, 3))
-                if any(error["kind"] == "limit" for error in found.output.get("errors", [])):
-                    row(f"`{name}`", f"{procs} × {calls}", "", "not finished", "")
-                    break
-                cells = [f"{found.output['states']:,}", f"{found.seconds:.3g} s", f"{found.megabytes:,.0f} MB"]
-                row(f"`{name}`", f"{procs} × {calls}", *cells)
-
-
 if __name__ == "__main__":
-    PARTS = {"storm": storm, "spin": spin, "simulate": simulate, "verify": verify}
+    PARTS = {"storm": storm, "spin": spin, "simulate": simulate}
     if not set(sys.argv[1:]) <= set(PARTS):
         raise SystemExit(__doc__)
     print(machine())

@@ -132,10 +132,6 @@ impl Config {
     }
 }
 
-impl Meaning {
-    pub const NONE: Meaning = Meaning { observation: 0, relocation: 0 };
-}
-
 impl<'a> Rules<'a> {
     pub fn new(subject: Subject<'a>, with_marks: bool) -> Rules<'a> {
         let Subject { program, graph, object, budget, .. } = subject;
