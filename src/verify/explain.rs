@@ -40,8 +40,14 @@ impl Explainer<'_> {
 
     fn explain_runs(&self, (object, verdict): Goal, runs: &[Schedule]) -> Result<Option<Counterexample>, Limit> {
         let Explainer { program, budget, .. } = *self;
-        let subject =
-            Subject { program, graph: &Graph::of_runs(program, runs, budget)?, object, budget, most_work: usize::MAX };
+        let subject = Subject {
+            program,
+            graph: &Graph::of_runs(program, runs, budget)?,
+            object,
+            budget,
+            most_work: usize::MAX,
+            prunes_options: false,
+        };
         if verdict == Verdict::Points {
             let path = given_up(marks::violation(subject))?.flatten();
             return path.map(|path| marks::explain(subject, &path, self.atomic_inside)).transpose();

@@ -131,7 +131,8 @@ impl Game<'_> {
     /// Relies on an option, unless it is known to lose.
     #[inline]
     fn answer(&mut self, from: u32, target: StateId, option: ConfigId, relocation: u32) -> bool {
-        let position = (target, self.rules.relocated(option, relocation));
+        let Some(config) = self.rules.relocated(option, relocation) else { return false };
+        let position = (target, config);
         let number = self.positions.find(position).unwrap_or_else(|| self.positions.add(position, Status::Dropped));
         let status = &mut self.positions.entries[number as usize].status;
         match *status {

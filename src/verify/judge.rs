@@ -54,7 +54,14 @@ impl Hearing<'_> {
 
     fn subject(&self, object: u32) -> Subject<'_> {
         let most_work = if self.may_give_up { self.modest_work() } else { usize::MAX };
-        Subject { program: self.program, graph: self.graph, object, budget: self.budget, most_work }
+        Subject {
+            program: self.program,
+            graph: self.graph,
+            object,
+            budget: self.budget,
+            most_work,
+            prunes_options: self.budget.reduces,
+        }
     }
 
     fn modest_work(&self) -> usize {

@@ -99,7 +99,7 @@ impl Subsets<'_> {
         if let Some(&after) = self.relocated.get(&(set, relocation)) {
             return after;
         }
-        let configs = self.sets[set].iter().map(|&config| self.rules.relocated(config, relocation)).collect();
+        let configs = self.sets[set].iter().filter_map(|&config| self.rules.relocated(config, relocation)).collect();
         let after = self.number(configs);
         self.relocated.insert((set, relocation), after);
         after
@@ -113,7 +113,8 @@ impl Monitor for Subsets<'_> {
     fn step(&mut self, set: u32, edge: usize) -> Result<Option<u32>, Limit> {
         let Meaning { observation, relocation } = self.rules.meaning(edge);
         let after = if observation == 0 { Some(set) } else { self.observe(set, observation)? };
-        Ok(after.map(|set| if relocation == 0 { set } else { self.relocate(set, relocation) }))
+        let after = after.map(|set| if relocation == 0 { set } else { self.relocate(set, relocation) });
+        Ok(after.filter(|&set| self.signatures[set as usize] != 0))
     }
 
     #[inline]

@@ -43,7 +43,7 @@ impl Monitor for Marks<'_> {
                 }
             };
         }
-        Ok(Some(rules.relocated(ConfigId(config), relocation).0))
+        Ok(rules.relocated(ConfigId(config), relocation).map(|config| config.0))
     }
 
     #[inline]

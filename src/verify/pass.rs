@@ -14,12 +14,12 @@ use crate::ir::Program;
 use crate::search::explore::{Graph, Search, SearchError};
 use crate::search::machine::{Options, Pruning, Races, Space};
 
-/// The search pauses here, and then whenever it has doubled, to see whether a deferred access races.
+/// The search pauses here, and then whenever it has doubled.
 const FIRST_PAUSE: usize = 256;
 /// The graph is judged each time that it has grown by this factor, which adds at most as much again to the judging.
 const JUDGING_RATIO: usize = 8;
-/// A search that starts again after more states than this gives up deferring accesses the third time.
-const LATE_RESTART: usize = 1 << 16;
+/// Up to this many states, a search that learns of a race starts again. That costs less than meeting it in every state.
+const LAST_RESTART: usize = 1 << 11;
 
 pub struct Pass<'a> {
     pub program: &'a Program,
@@ -55,31 +55,28 @@ pub enum Outcome {
     Failed(SearchError),
 }
 
-enum Attempt {
-    Ended(Outcome),
-    Raced { races: Races, states: usize },
-}
-
 impl Pass<'_> {
     /// What it learns about races is left in `pruning`.
     pub fn run(&mut self, mut open: BTreeSet<Goal>, listener: &mut impl Listener) -> Outcome {
-        let mut late_restarts = 0;
         loop {
-            match self.attempt(&mut open, listener) {
-                Ok(Attempt::Ended(outcome)) => return outcome,
-                Ok(Attempt::Raced { races, states }) => {
-                    late_restarts += usize::from(states > LATE_RESTART);
-                    self.pruning.races.take_if(|_| late_restarts > 2);
-                    if let Some(known) = &mut self.pruning.races {
-                        known.extend(races);
-                    }
-                }
-                Err(error) => return Outcome::Failed(error),
+            let mut races = Races::default();
+            let outcome = self.attempt(&mut open, &mut races, listener);
+            if let Some(known) = &mut self.pruning.races {
+                known.extend(races);
+            }
+            if let Some(outcome) = outcome.transpose() {
+                return outcome.unwrap_or_else(Outcome::Failed);
             }
         }
     }
 
-    fn attempt(&self, open: &mut BTreeSet<Goal>, listener: &mut impl Listener) -> Result<Attempt, SearchError> {
+    /// `None` if it is to start again.
+    fn attempt(
+        &self,
+        open: &mut BTreeSet<Goal>,
+        races: &mut Races,
+        listener: &mut impl Listener,
+    ) -> Result<Option<Outcome>, SearchError> {
         let space =
             Space::new(self.program, Options { events: true, ..Options::default() }, self.pruning.clone(), self.budget);
         let mut search = Search::new(&space, &[])?;
@@ -88,11 +85,12 @@ impl Pass<'_> {
             let before = search.expanded();
             search.expand_up_to(pause.min(self.most_states))?;
             listener.advanced(search.expanded() - before);
-            if !search.races().is_empty() {
-                return Ok(Attempt::Raced { races: search.races().clone(), states: search.expanded() });
-            }
+            races.clone_from(search.races());
             if search.waiting() == 0 {
                 break;
+            }
+            if !races.is_empty() && pause <= LAST_RESTART {
+                return Ok(None);
             }
             let is_last = search.expanded() >= self.most_states;
             // A frontier that shrinks means that the end is near, and with it the last hearing.
@@ -102,7 +100,7 @@ impl Pass<'_> {
                 let goes_on = report(&ruling, open, listener)?;
                 ruling.limit.map_or(Ok(()), Err)?;
                 if is_last || !goes_on {
-                    return Ok(Attempt::Ended(Outcome::Stopped));
+                    return Ok(Some(Outcome::Stopped));
                 }
                 hearing = pause * JUDGING_RATIO;
             }
@@ -113,7 +111,7 @@ impl Pass<'_> {
         drop(graph);
         let held = ruling.witnesses.iter().filter(|(_, witness)| witness.is_none()).map(|(&goal, _)| goal).collect();
         let limit = report(&ruling, open, listener).err().or(ruling.limit);
-        Ok(Attempt::Ended(Outcome::Complete { states, held, coverage: ruling.coverage, limit }))
+        Ok(Some(Outcome::Complete { states, held, coverage: ruling.coverage, limit }))
     }
 
     fn hear(&self, graph: &Graph, goals: &BTreeSet<Goal>, is_complete: bool) -> Ruling {

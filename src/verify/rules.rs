@@ -4,15 +4,19 @@
 //! `Config::invoke`, `take_effect` and `complete` are the only ways in which one changes, for every verdict.
 //!
 //! The linearizer need move only when a call returns, and then appends pending calls that end with that one. Whatever
-//! else it might have appended, it can still append later, so being lazy loses nothing.
+//! else it might have appended, it can still append later, so being lazy loses nothing. For the same reason, an
+//! option is left out if appending calls to an earlier option leads to it.
+//!
+//! With tokens, an option is also left out once it has promised a token that the program has lost. Such a promise can
+//! only be kept if the call never returns. Leaving out options can turn a "yes" into a suspicion, never the reverse.
 
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::subject::Subject;
-use crate::base::budget::{Budget, Limit};
+use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::base::source::Span;
 use crate::ir::interpreter::Event;
@@ -80,7 +84,8 @@ pub struct Rules<'a> {
     /// By a configuration and an observation, as a range of `options`.
     remembered: FxHashMap<(ConfigId, u32), Range<u32>>,
     options: Vec<ConfigId>,
-    relocated: FxHashMap<(ConfigId, u32), ConfigId>,
+    relocated: FxHashMap<(ConfigId, u32), Option<ConfigId>>,
+    drops_broken_promises: bool,
 }
 
 impl Config {
@@ -106,14 +111,15 @@ impl Config {
         matches!(slot, Slot::Promised(_, promised) if promised == returned)
     }
 
-    /// Follows the processes to their new positions, and the nodes to their new names.
-    fn relocate(&mut self, relocation: &Relocation, spec: &mut Spec) {
+    /// Follows the processes to their new positions, and the nodes to their new names. Tells whether every node in a
+    /// promised response is still there.
+    fn relocate(&mut self, relocation: &Relocation, spec: &mut Spec) -> bool {
         if let Some(order) = &relocation.order {
             self.slots = order.iter().map(|from| self.slots[from.index()]).collect();
         }
-        let Some(renaming) = &relocation.renaming else { return };
+        let Some(renaming) = &relocation.renaming else { return true };
         // The nodes that the program has lost are named -1, -2, … as they are met, since the type may still compare them.
-        let mut lost = Numbering::default();
+        let (mut lost, mut can_keep_promises) = (Numbering::default(), true);
         let mut rename = |old: i64| match renaming.iter().position(|&kept| i64::from(kept) == old) {
             Some(new) => new as i64,
             None => -1 - i64::from(lost.number(old)),
@@ -123,12 +129,17 @@ impl Config {
             *slot = match *slot {
                 Slot::Idle => Slot::Idle,
                 Slot::Pending(call) => Slot::Pending(spec.renamed_call(call, &mut rename)),
-                Slot::Promised(call, response) => Slot::Promised(
-                    spec.renamed_call(call, &mut rename),
-                    spec.renamed_response(call, response, &mut rename),
-                ),
+                Slot::Promised(call, response) => {
+                    let response = spec.renamed_response(call, response, &mut |old| {
+                        let new = rename(old);
+                        can_keep_promises &= new >= 0;
+                        new
+                    });
+                    Slot::Promised(spec.renamed_call(call, &mut rename), response)
+                }
             };
         }
+        can_keep_promises
     }
 }
 
@@ -159,6 +170,7 @@ impl<'a> Rules<'a> {
             subject,
             remembered,
             options: Vec::new(),
+            drops_broken_promises: program.has_tokens && !with_marks,
             relocated,
         }
     }
@@ -176,11 +188,8 @@ impl<'a> Rules<'a> {
     #[inline]
     pub fn options(&mut self, config: ConfigId, edge: usize) -> Result<SmallVec<[ConfigId; 4]>, Limit> {
         let Meaning { observation, relocation } = self.meaning(edge);
-        let mut options = self.answers_to(config, observation)?;
-        for option in &mut options {
-            *option = self.relocated(*option, relocation);
-        }
-        Ok(options)
+        let options = self.answers_to(config, observation)?;
+        Ok(options.into_iter().filter_map(|option| self.relocated(option, relocation)).collect())
     }
 
     /// As `options`, before the edge's relocation.
@@ -196,15 +205,16 @@ impl<'a> Rules<'a> {
         Ok(SmallVec::from_slice(&self.options[start as usize..end as usize]))
     }
 
+    /// `None` if the configuration is then left out.
     #[inline]
-    pub fn relocated(&mut self, config: ConfigId, relocation: u32) -> ConfigId {
+    pub fn relocated(&mut self, config: ConfigId, relocation: u32) -> Option<ConfigId> {
         if relocation == 0 {
-            return config;
+            return Some(config);
         }
         *self.relocated.entry((config, relocation)).or_insert_with(|| {
             let mut moved = self.configs[config.0].clone();
-            moved.relocate(&self.relocations[relocation], &mut self.spec);
-            ConfigId(self.configs.number(moved))
+            let is_kept = moved.relocate(&self.relocations[relocation], &mut self.spec) || !self.drops_broken_promises;
+            is_kept.then(|| ConfigId(self.configs.number(moved)))
         })
     }
 
@@ -219,7 +229,7 @@ impl<'a> Rules<'a> {
             return Ok((vec![Extension { appended: Vec::new(), config }], Vec::new()));
         };
         let (mut extensions, mut answers) = (Vec::new(), Vec::new());
-        let (orders, mut seen) = (self.orders(config, process, self.subject.budget)?, Numbering::default());
+        let (orders, mut seen) = (self.orders(config, Some(process))?, Numbering::default());
         for (number, config) in (0..).zip(orders.nodes()) {
             let mut config = config.clone();
             let taken = config.take_effect(process, &mut self.spec)?;
@@ -241,28 +251,36 @@ impl<'a> Rules<'a> {
     fn learn(&mut self, config: ConfigId, observation: u32) -> Result<Range<u32>, Limit> {
         let start = self.options.len() as u32;
         let (before, observed) = (self.configs[config.0].clone(), self.observations[observation].clone());
-        for extension in self.extensions(before, &observed)?.0 {
-            self.options.push(ConfigId(self.configs.number(extension.config)));
+        let (extensions, mut covered) = (self.extensions(before, &observed)?.0, FxHashSet::default());
+        let prunes = self.subject.prunes_options && extensions.len() > 1;
+        for Extension { config, .. } in extensions {
+            if covered.contains(&config) {
+                continue;
+            }
+            if prunes {
+                covered.extend(self.orders(config.clone(), None)?.nodes().iter().cloned());
+            }
+            self.options.push(ConfigId(self.configs.number(config)));
         }
         self.remembered.insert((config, observation), start..self.options.len() as u32);
         Ok(start..self.options.len() as u32)
     }
 
-    /// What can be appended ahead of the call of `last`, shortest first.
+    /// What can be appended, ahead of the call of `last` if there is one, shortest first.
     fn orders(
         &mut self,
         config: Config,
-        last: ProcessId,
-        budget: &Budget,
+        last: Option<ProcessId>,
     ) -> Result<BreadthFirst<Config, (ProcessId, CallId, ResponseId)>, Limit> {
-        let is_open = matches!(config.slots[last.index()], Slot::Pending(_));
+        let is_open = last.is_none_or(|last| matches!(config.slots[last.index()], Slot::Pending(_)));
         let mut search = BreadthFirst::new(config);
         while is_open && let Some((number, shorter)) = search.next() {
             if number % 1024 == 1023 {
-                budget.check()?;
+                self.subject.budget.check()?;
             }
-            let is_other =
-                |&process: &ProcessId| process != last && matches!(shorter.slots[process.index()], Slot::Pending(_));
+            let is_other = |&process: &ProcessId| {
+                Some(process) != last && matches!(shorter.slots[process.index()], Slot::Pending(_))
+            };
             for process in self.subject.program.processes().filter(is_other) {
                 let mut longer = shorter.clone();
                 if let Some((call, Answer::Gives(response, _))) = longer.take_effect(process, &mut self.spec)? {

@@ -14,6 +14,8 @@ pub struct Subject<'a> {
     pub budget: &'a Budget,
     /// The work after which a judge gives up. A type's states can grow for ever along a cycle of the graph.
     pub most_work: usize,
+    /// Whether the linearizer leaves out options that lazier ones cover. A counterexample shows them all.
+    pub prunes_options: bool,
 }
 
 /// The runs that show a fault.

@@ -16,8 +16,8 @@ fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
         |path: &Path| path.strip_prefix(folder).unwrap().iter().any(|part| part == "tests" || part == "tests.rs");
     let code = |path: PathBuf| {
         let text = std::fs::read_to_string(&path).unwrap();
-        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().to_owned();
-        (path, code)
+        let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
+        (path, code.lines().filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n"))
     };
     paths.filter(|path| path.extension().is_some_and(|it| it == "rs") && !is_test(path)).map(code).collect()
 }

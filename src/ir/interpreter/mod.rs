@@ -19,7 +19,7 @@ use crate::base::limits;
 use crate::base::source::Span;
 use crate::ir::{
     ClassId, Exit, Failure, Fault, Function, Heap, Instr, ListOp, NodeRef, Picker, Piece, Point, ProcessId, Program,
-    Value,
+    Regs, Value,
 };
 
 /// Work between two looks at the budget, and before a loop is watched for a cycle.
@@ -58,6 +58,10 @@ pub struct Interpreter<'a> {
     pub program: &'a Program,
     /// Whether `print` makes events.
     pub prints: bool,
+    /// If given, it gathers a bit for each word of an object that an operation reads or writes, by its place modulo 64.
+    pub touched: Option<u64>,
+    /// The words of the object whose operation is running, or else 0.
+    state_words: u32,
     budget: Option<&'a Budget>,
     lists: Lists,
     events: Vec<Event>,
@@ -73,6 +77,8 @@ impl<'a> Interpreter<'a> {
         Interpreter {
             program,
             prints: false,
+            touched: None,
+            state_words: 0,
             budget,
             lists: Lists::default(),
             events: Vec::new(),
@@ -214,7 +220,9 @@ impl<'a> Interpreter<'a> {
             self.lists.load(&self.program.lists, kinds, state);
         }
         let mut thread = Thread { process, registers: std::mem::take(state), ..Thread::default() };
+        self.state_words = if self.touched.is_some() { kinds.len() as u32 } else { 0 };
         let response = self.call(code, &mut thread, args, heap);
+        self.state_words = 0;
         *state = thread.registers;
         state.truncate(kinds.len());
         if self.lists.count() > 0 {
@@ -258,6 +266,9 @@ impl<'a> Interpreter<'a> {
                 thread.point.index += 1;
             }
             self.changed |= block.changes;
+            if self.state_words > 0 {
+                block.exit.reads(|regs| self.touch(regs));
+            }
             self.charge(block.instrs.len() as u64 + 1)?;
             let next = match block.exit {
                 Exit::Jump(next) => next,
@@ -280,6 +291,9 @@ impl<'a> Interpreter<'a> {
 
     #[inline(always)]
     fn execute(&mut self, instr: &Instr, span: Span, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
+        if self.state_words > 0 {
+            self.note_touches(instr, thread);
+        }
         if self.program.has_tokens {
             inspection::watch(self.program, instr, thread, heap).map_err(|fault| failure(fault, span))?;
         }
@@ -412,6 +426,27 @@ impl<'a> Interpreter<'a> {
             _ => {}
         }
         Ok(())
+    }
+
+    #[cold]
+    fn note_touches(&mut self, instr: &Instr, thread: &Thread) {
+        match *instr {
+            Instr::Load { array, offset, dst: other } | Instr::Store { array, offset, src: other } => {
+                let within = part(array.len as usize, thread.word(offset), other.len);
+                self.touch(within.map_or(array, |within| array.slice(within.start, within.len())));
+                self.touch(other);
+                self.touch(offset.register().unwrap_or_default());
+            }
+            _ => {
+                instr.reads(|regs| self.touch(regs));
+                self.touch(instr.writes());
+            }
+        }
+    }
+
+    fn touch(&mut self, regs: Regs) {
+        let words = regs.start..self.state_words.min(regs.start + regs.len.min(u64::BITS));
+        self.touched = self.touched.map(|bits| words.fold(bits, |bits, word| bits | 1 << (word % u64::BITS)));
     }
 
     #[inline]

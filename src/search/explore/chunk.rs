@@ -7,7 +7,7 @@ use super::store::{Covering, hash};
 use crate::base::budget::Budget;
 use crate::ir::interpreter::Stop;
 use crate::ir::{Measure, Query};
-use crate::search::machine::{Change, Halt, LabelId, Machine, Space};
+use crate::search::machine::{Change, Edge, Halt, LabelId, Machine, Space};
 
 /// Numbers of rows produced between two looks at the budget.
 const POLL_INTERVAL: usize = 1 << 20;
@@ -85,7 +85,7 @@ impl Chunk {
         let (mut row, mut polled) = (Vec::new(), 0);
         let has_small_changes = machine.has_small_changes();
         let mut poll = |edges: usize, width: usize| {
-            if (edges - polled) * width < POLL_INTERVAL {
+            if edges.saturating_sub(polled) * width < POLL_INTERVAL {
                 return Ok(());
             }
             polled = edges;
@@ -103,15 +103,19 @@ impl Chunk {
                 poll(self.labels.len(), row.len()).map_err(Halt::Limit)?;
             } else {
                 machine.edges(&row, |edge| {
-                    let successor = edge.target;
                     self.races.observe(&edge);
-                    self.labels.push(edge.label);
-                    if !context.packing.pack(successor, &mut self.successors) {
-                        self.widths(context).add_row(successor);
-                    }
-                    poll(self.labels.len(), successor.len())
+                    self.add(&edge, context);
+                    poll(self.labels.len(), edge.target.len())
                 })?;
-                self.races.finish_state();
+                let racing = self.races.finish_state();
+                if !racing.is_empty() {
+                    self.labels.truncate(first_edge);
+                    self.successors.truncate(first_edge * packed.len());
+                    machine.edges_without_deferring(&racing, &row, |edge| {
+                        self.add(&edge, context);
+                        Ok(())
+                    })?;
+                }
             }
             if self.labels.len() == first_edge {
                 self.finish(StateId::new(self.first + self.ends.len()), &row, context.queries, machine)?;
@@ -119,6 +123,14 @@ impl Chunk {
             self.ends.push(self.labels.len() as u32);
         }
         Ok(())
+    }
+
+    #[inline(always)]
+    fn add(&mut self, edge: &Edge, context: &Context) {
+        self.labels.push(edge.label);
+        if !context.packing.pack(edge.target, &mut self.successors) {
+            self.widths(context).add_row(edge.target);
+        }
     }
 
     #[inline(always)]

@@ -1,4 +1,6 @@
-//! Checks that deferred accesses race with nothing. `Pruning` says why that is enough.
+//! Finds the deferred accesses that race in a state. `Pruning` says why the others may stay deferred.
+
+use rustc_hash::FxHashSet;
 
 use crate::ir::ProcessId;
 use crate::search::machine::{Access, Edge, LabelId};
@@ -7,8 +9,8 @@ use crate::search::machine::{Access, Edge, LabelId};
 pub(super) struct RaceDetector {
     /// Of the edges of the state at hand.
     accesses: Vec<(ProcessId, Access)>,
-    /// The labels of the deferred steps that were found to race.
-    pub racing: Vec<LabelId>,
+    /// The labels of the deferred steps that were found to race in any state.
+    pub found: FxHashSet<LabelId>,
 }
 
 impl RaceDetector {
@@ -17,20 +19,23 @@ impl RaceDetector {
         self.accesses.extend(edge.footprint.iter().map(|&access| (edge.process, access)));
     }
 
-    /// To be called once every edge of a state has been observed.
+    /// To be called once every edge of a state has been observed. Gives the steps that race there.
     #[inline]
-    pub fn finish_state(&mut self) {
+    pub fn finish_state(&mut self) -> Vec<LabelId> {
+        let mut racing = Vec::new();
         for &(process, access) in &self.accesses {
             let conflicts = |&(rival, other): &(ProcessId, Access)| {
-                rival != process && other.object == access.object && (other.changes || access.changes)
+                rival != process && other.object == access.object && other.words.conflicts_with(access.words)
             };
             if let Some(label) = access.deferred
                 && self.accesses.iter().any(conflicts)
-                && !self.racing.contains(&label)
+                && !racing.contains(&label)
             {
-                self.racing.push(label);
+                racing.push(label);
             }
         }
         self.accesses.clear();
+        self.found.extend(&racing);
+        racing
     }
 }

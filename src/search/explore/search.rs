@@ -223,7 +223,8 @@ impl Recorder<'_> {
             }
             None => {}
         }
-        self.races.extend(chunk.races.racing.iter().filter_map(|&label| self.space.label(label).access));
+        let accesses = chunk.races.found.iter().filter_map(|&label| self.space.label(label).access);
+        self.races.extend(accesses.map(|(kind, _)| kind));
         self.graph.finals.states.extend(&chunk.finals);
         for (query, payoffs) in self.graph.finals.payoffs.iter_mut().enumerate() {
             payoffs.extend(chunk.payoffs.iter().skip(query).step_by(self.queries.len()));

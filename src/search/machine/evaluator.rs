@@ -4,7 +4,7 @@ use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::fragment::{Fragment, Fragments};
-use super::label::{AccessKind, Label, LabelId, LocalTransition};
+use super::label::{AccessKind, Label, LabelId, LocalTransition, WordSets};
 use super::representation::Halt;
 use super::shape::{Control, Shape, SortId};
 use super::space::Space;
@@ -119,6 +119,7 @@ impl<'a> Evaluator<'a> {
         let (mut thread, before) = self.paste(inputs);
         let known = self.heap.records.len() - shape.first_loose();
         let accessed = self.space.pruning.races.as_ref().and_then(|_| self.accessed_state(inputs));
+        self.interpreter.touched = accessed.as_ref().map(|_| 0);
         let step = self.interpreter.step(&mut thread, &mut self.heap, |_, odds| pick(odds));
         let mut label = Label::new(thread.process, &step, is_first);
         if self.space.pruning.races.is_some() {
@@ -176,19 +177,27 @@ impl<'a> Evaluator<'a> {
     }
 
     /// `before` is the object's state, unless the step itself made the object.
-    fn access_kind(&self, step: &Step, process: ProcessId, before: Option<&[i64]>) -> Option<AccessKind> {
+    fn access_kind(&self, step: &Step, process: ProcessId, before: Option<&[i64]>) -> Option<(AccessKind, WordSets)> {
         let (Action::Access { place, .. } | Action::Blocked { place, .. }) = step.action else { return None };
         let program = self.space.shape.program;
         let after = &self.heap[place.record].objects[place.slot(program)];
-        // Sorting changes the number of an interchangeable process, and a kind must not depend on that.
-        let keeps_number = !program.interchangeable.iter().flatten().any(|&member| member == process);
-        Some(AccessKind {
+        let before = before.unwrap_or(after);
+        let words = if program.class(program.group(place.group).class).holds_lists {
+            // A list moves the words after it, so such an object counts as one word.
+            WordSets { touched: 1, changed: u64::from(before != after) }
+        } else {
+            let changes = (0..).zip(before.iter().zip(after)).filter(|(_, (before, after))| before != after);
+            let changed = changes.fold(0, |bits, (word, _): (u32, _)| bits | 1 << (word % u64::BITS));
+            WordSets { touched: self.interpreter.touched.unwrap_or(0) | changed, changed }
+        };
+        let kind = AccessKind {
             span: step.span,
             op: step.call.map(|call| call.op),
-            changes: before.is_some_and(|before| before != after),
-            is_blank: before.is_some_and(|before| before.iter().all(|&word| word == 0)),
-            is_own: keeps_number && place.index == process.0,
-        })
+            changes: words.changed != 0,
+            is_blank: before.iter().all(|&word| word == 0),
+            is_own: place.index == process.0 && !program.interchangeable.iter().flatten().any(|&it| it == process),
+        };
+        Some((kind, words))
     }
 
     /// Sets up the heap and the thread for one step.

@@ -39,7 +39,7 @@ pub struct Label {
     /// If the names of nodes then change.
     pub renaming: Option<Renaming>,
     /// Only the label of a lone access has one, and only until it is put on an edge.
-    pub access: Option<AccessKind>,
+    pub access: Option<(AccessKind, WordSets)>,
     /// `None` without `Options::transitions`.
     pub transition: Option<Box<LocalTransition>>,
 }
@@ -48,7 +48,23 @@ pub struct Label {
 /// A node that is not listed is gone for good.
 pub type Renaming = Box<[u32]>;
 
-/// Accesses that are taken to race, or not to race, together. It depends only on the process's and the object's states.
+/// The words of an object that an access reads or writes, and those that it changes. Each has the bit of its place
+/// modulo 64.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct WordSets {
+    pub touched: u64,
+    pub changed: u64,
+}
+
+impl WordSets {
+    /// Unless two accesses to one object conflict, they commute.
+    #[inline]
+    pub fn conflicts_with(self, other: WordSets) -> bool {
+        self.changed & other.touched != 0 || other.changed & self.touched != 0
+    }
+}
+
+/// Accesses that are expected to race, or not to race, together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AccessKind {
     pub span: Span,

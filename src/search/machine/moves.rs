@@ -1,6 +1,6 @@
 //! Turns the steps of one process into edges, as a `Pruning` asks.
 
-use super::label::{Label, LabelId, StepKind};
+use super::label::{Label, LabelId, StepKind, WordSets};
 use super::labelling::Labeller;
 use super::representation::{Counters, Halt, Representation, Taken};
 use super::space::Space;
@@ -28,7 +28,7 @@ pub struct Edge<'a> {
 pub struct Access {
     /// It tells the objects of one state apart, and means nothing in another.
     pub object: u32,
-    pub changes: bool,
+    pub words: WordSets,
     /// The label of the step, if it was deferred.
     pub deferred: Option<LabelId>,
 }
@@ -37,6 +37,8 @@ pub(super) struct Mover<'a> {
     space: &'a Space<'a>,
     pub symmetry: Symmetry<'a>,
     labeller: Labeller<'a>,
+    /// The steps that race in the state at hand, and so are not deferred there.
+    pub racing: Vec<LabelId>,
     /// By the label of a step.
     traits: Vec<Option<Traits>>,
     marks_name_others: bool,
@@ -53,7 +55,7 @@ struct Traits {
     plain: LabelId,
     may_defer: bool,
     is_pick: bool,
-    changes: bool,
+    words: WordSets,
     invokes: bool,
     is_cut: bool,
 }
@@ -74,6 +76,7 @@ impl<'a> Mover<'a> {
             space,
             symmetry: Symmetry::new(space),
             labeller: Labeller::new(space),
+            racing: Vec::new(),
             traits: Vec::new(),
             marks_name_others: instrs.any(|instr| matches!(instr, Instr::Lin { process: Some(_) })),
             pinned_nodes: space.shape.pinned().count() - 1,
@@ -127,6 +130,7 @@ impl<'a> Mover<'a> {
                 next.counters.credits = course.counters.credits.map(|left| credits.spend(left, course.process));
             }
             let may_defer = traits.may_defer
+                && !self.racing.contains(&label)
                 && self.steps.len() < MOST_STEPS
                 && (outcomes == 1 || course.branches <= MOST_BRANCHES);
             let defers = may_defer && state.control(course.process).is_some();
@@ -134,7 +138,7 @@ impl<'a> Mover<'a> {
             self.steps.push(traits.plain);
             self.footprint.extend(object.map(|object| Access {
                 object,
-                changes: traits.changes,
+                words: traits.words,
                 deferred: defers.then_some(label),
             }));
             if defers {
@@ -178,13 +182,13 @@ impl<'a> Mover<'a> {
             || (label.invokes && self.marks_name_others)
             || label.events.iter().any(|event| matches!(event, Event::Lin { .. }));
         let is_race_free = label.kind == StepKind::Access
-            && pruning.races.as_ref().zip(label.access).is_some_and(|(races, kind)| !races.contains(&kind));
+            && pruning.races.as_ref().zip(label.access).is_some_and(|(races, (kind, _))| !races.contains(&kind));
         let is_pick = label.is_pick_outside_calls();
         let traits = Traits {
             plain: self.space.intern(Label { access: None, ..Label::clone(&label) }),
             may_defer: !is_visible && (is_race_free || (is_pick && pruning.defers_picks)),
             is_pick,
-            changes: label.access.is_some_and(|kind| kind.changes),
+            words: label.access.map(|(_, words)| words).unwrap_or_default(),
             invokes: label.invokes,
             is_cut: label.is_cut,
         };

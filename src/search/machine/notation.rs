@@ -1,7 +1,7 @@
 //! Schedules as text: `0x2,1,1:3` is two steps of process 0, one of process 1, and another in which its flip or choice
 //! takes the outcome at position 3. People keep these, so every later release must read them.
 
-use super::{Move, Schedule};
+use super::world::{Move, Schedule};
 use crate::ir::ProcessId;
 
 const MOST_STEPS: usize = 100_000_000;

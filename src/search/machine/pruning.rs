@@ -4,17 +4,18 @@
 //! them is never stored. Two kinds are deferred: picks outside calls, and accesses that race with nothing. No step is
 //! deferred that returns or has a mark, nor an invocation if a mark could name its process.
 //!
-//! An access is only assumed not to race. In every stored state, the search checks that no object of a deferred access
-//! is also touched by an edge of another process, unless both leave it unchanged. If that fails, the access's kind
-//! joins `Races`, and the search starts again.
+//! An access *races* in a state if it conflicts with some access on an edge of another process from there: both touch
+//! one word of one object, and at least one changes it. The search checks every state, and where a deferred access
+//! races, it takes that state's edges again without deferring it. `Races` only spares it that second try.
 //!
 //! **Why no verdict changes.** Every edge is a run of the program, so a "no" is real. Conversely, match each state of the
 //! program with a stored state plus, for each process, the deferred steps that it has already taken. A step that is
-//! deferred only adds to those. Any other completes an edge, and by the check that edge commutes with the others'
-//! deferred steps, which stay as they were. The match looks only at the past, so it is a forward simulation: a
-//! linearizer that wins on the graph wins on the program, by ignoring deferred steps until their edge is complete. It
-//! then sees some invocations late, which only binds it more. Marks and returns keep their order. A process that takes
-//! infinitely many steps completes infinitely many edges, so cycles and their fairness are kept too.
+//! deferred only adds to those. Any other completes an edge, and that edge commutes with the others' deferred steps, so
+//! they can be taken after it with the same results. Where the new state does not defer them all, they make edges of
+//! their own at once. The match looks only at the past, so it is a forward simulation: a linearizer that wins on the
+//! graph wins on the program, by ignoring deferred steps until their edge is complete. It then sees some invocations
+//! late, which only binds it more. Marks and returns keep their order. A process that takes infinitely many steps
+//! completes infinitely many edges, so cycles and their fairness are kept too.
 //!
 //! `verify::tests` compares all of this with the plain search.
 
@@ -27,7 +28,7 @@ use super::label::AccessKind;
 #[derive(Clone, Debug, Default)]
 pub struct Pruning {
     pub defers_picks: bool,
-    /// If given, every other kind of access is deferred.
+    /// If given, every other kind of access is deferred wherever it does not race.
     pub races: Option<Races>,
     /// The program must then be a generated client that never ends, with its picks deferred.
     pub credits: Option<Credits>,

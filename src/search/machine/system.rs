@@ -82,6 +82,20 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// As `edges`, but it does not defer these steps. If they are all the deferred steps that race among the edges that
+    /// `edges` gives, then none races among these, whose footprints are only smaller.
+    pub fn edges_without_deferring(
+        &mut self,
+        racing: &[LabelId],
+        row: &[u32],
+        visit: impl FnMut(Edge) -> Result<(), Limit>,
+    ) -> Result<(), Halt> {
+        self.scheduling.mover.racing.extend(racing);
+        let given = self.edges(row, visit);
+        self.scheduling.mover.racing.clear();
+        given
+    }
+
     /// Whether every edge changes just two columns, so that `changes` may stand in for `edges`.
     pub fn has_small_changes(&self) -> bool {
         let Shape { program, options, .. } = self.scheduling.space.shape;
