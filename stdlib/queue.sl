@@ -2,6 +2,7 @@
 
 // An enqueue takes the next slot of an array and then fills it. A dequeue sweeps the slots taken until it finds a
 // value, so it waits while the queue is empty. Slots are not reused: `capacity` bounds the enqueues of a whole run.
+// That bound is an `assume`, so `verify` cuts a run that exceeds it, and every other command fails there.
 // Source: Herlihy and Wing, "Linearizability: A Correctness Condition for Concurrent Objects", TOPLAS 1990.
 // Base objects: a counter and `capacity` swap objects.
 // Progress: `enq` is wait-free; `deq` spins while the queue is empty.
@@ -12,7 +13,7 @@ impl HerlihyWing<T>(capacity: int) of Queue<T>() {
 
     op enq(v: T) {
         let slot = tail.fetch_inc();
-        assert slot < capacity, "more enqueues than the queue's capacity";
+        assume slot < capacity, "more enqueues than the queue's capacity";
         item[slot].write(v);
     }
 

@@ -103,7 +103,8 @@ impl Program {
         })
     }
 
-    /// The verdicts on each implemented object, under this program's processes.
+    /// The verdicts on each implemented object, under this program's processes, and then on each object that is
+    /// declared `for clients`, under those.
     ///
     /// ```
     /// use slc::Verdict;

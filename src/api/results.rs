@@ -9,7 +9,7 @@ use crate::base::model::Verdict;
 use crate::base::number::{Bounds, Number};
 use crate::base::source::Sources;
 use crate::driver::run::Ran;
-use crate::driver::verify::Verified;
+use crate::driver::verify::VerifiedFile;
 use crate::front::compile::Rejection;
 use crate::history::CheckedHistory;
 use crate::ir::ProcessId;
@@ -145,12 +145,16 @@ impl Verdicts {
     }
 
     /// The verdicts on each object, unless the verification met a problem.
-    pub(super) fn list(verified: &Verified) -> Result<Vec<Verdicts>, Error> {
-        let report = VerificationReport::new(verified, |_| None);
-        match &verified.verification.problem {
-            Some(problem) => Err(Error::of_problem(problem, report.setting)),
-            None => Ok(verified.verification.objects.iter().map(|object| Verdicts::new(object, &report)).collect()),
+    pub(super) fn list(verified: &VerifiedFile) -> Result<Vec<Verdicts>, Error> {
+        let mut all = Vec::new();
+        for part in verified.parts() {
+            let report = VerificationReport::new(part, |_| None);
+            if let Some(problem) = &part.verification.problem {
+                return Err(Error::of_problem(problem, report.setting));
+            }
+            all.extend(part.verification.objects.iter().map(|object| Verdicts::new(object, &report)));
         }
+        Ok(all)
     }
 
     fn new<'a>(object: &'a Findings, report: &VerificationReport<'a>) -> Verdicts {

@@ -26,3 +26,5 @@ pub const OUTCOMES: u64 = 1 << 20;
 pub const ERRORS: usize = 50;
 /// The stack that the recursive passes need for a program at the nesting limit.
 pub const STACK_BYTES: usize = 256 << 20;
+/// Objects that are declared `for clients`. Each is a program of its own.
+pub const SUBJECTS: usize = 256;

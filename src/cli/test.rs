@@ -79,6 +79,9 @@ fn test_file(
     if let Some(verification) = &tested.verification {
         console.verification_problem(verification, &compiled);
     }
+    for subject in &tested.subjects {
+        console.verification_problem(&subject.verification, &subject.compiled);
+    }
     console.doubts(tested.informative_judgements(), compiled.sources());
     let text = match tested.judgements[..] {
         [] if compiled.claims_set_aside > 0 => "no claim is judged, since `-D` changed a constant".into(),

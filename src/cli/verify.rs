@@ -56,17 +56,22 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
     };
     let verified = driver::verify::verify(&checked, &request, &budget, console, &mut announce)?;
 
-    let report = VerificationReport::new(&verified, schedules::keep);
-    console.say(&report.text());
-    console.record(|| VerificationJson::new(&report));
-    console.draw(|page| report.draw(page));
-    for warning in report.warnings() {
-        console.warn(&warning, &checked.sources);
+    let reports: Vec<_> = verified.parts().map(|part| (part, VerificationReport::new(part, schedules::keep))).collect();
+    let texts = reports.iter().map(|(_, report)| report.text()).filter(|text| !text.is_empty());
+    console.say(&Vec::from_iter(texts).join("\n"));
+    console.record(|| VerificationJson::new(&verified, schedules::keep));
+    for (part, report) in &reports {
+        console.draw(|page| report.draw(page));
+        for warning in report.warnings() {
+            console.warn(&warning, &checked.sources);
+        }
+        console.verification_problem(&part.verification, &part.compiled);
     }
-    console.verification_problem(&verified.verification, &verified.compiled);
-    console.claims(&verified.judgements, &verified.compiled);
-    for fault in &verified.unannounced {
-        console.error(Category::FalseVerdict, &report.unannounced(fault), &checked.sources);
+    console.claims(&verified.judgements, &verified.own.compiled);
+    for (part, report) in &reports {
+        for fault in &part.unannounced {
+            console.error(Category::FalseVerdict, &report.unannounced(fault), &checked.sources);
+        }
     }
     console.conclude(verified.outcome());
     Ok(())

@@ -47,11 +47,15 @@ impl Facts {
         for row in analysis.into_iter().flat_map(|analysis| &analysis.rows) {
             facts.values.insert(row.key.clone(), row.value.clone());
         }
-        for object in verification.into_iter().flat_map(|verification| &verification.objects) {
+        facts.with_verdicts(verification)
+    }
+
+    pub fn with_verdicts<'a>(mut self, verifications: impl IntoIterator<Item = &'a Verification>) -> Facts {
+        for object in verifications.into_iter().flat_map(|verification| &verification.objects) {
             let truths = object.verdicts.iter().map(|(&verdict, finding)| (verdict, finding.truth()));
-            facts.verdicts.insert(object.name.clone(), truths.collect());
+            self.verdicts.insert(object.name.clone(), truths.collect());
         }
-        facts
+        self
     }
 
     /// Judges those of the claims that these facts bear on.

@@ -15,6 +15,7 @@ pub mod replay;
 pub mod run;
 pub mod simulate;
 pub mod sizes;
+mod subjects;
 mod supervisor;
 pub mod sweep;
 pub mod test;

@@ -1,7 +1,9 @@
 //! `test`: computes just what a program's claims speak of, and judges them all.
 
 use super::claims::{self, Facts, Judgement};
+use super::growth::Grown;
 use super::outcome::Outcome;
+use super::subjects;
 use super::supervisor::Supervisor;
 use super::verdicts::{Prover, decide};
 use crate::analyze::{self, Analysis};
@@ -11,10 +13,12 @@ use crate::front::claim::{Term, covers, object_name};
 use crate::front::compile::{Compiled, Rejection};
 use crate::verify::Verification;
 
-pub struct Tested {
+pub struct Tested<'a> {
     pub analysis: Analysis,
-    /// The verdicts, if a claim speaks of one and the analysis met no problem.
+    /// The verdicts on the program's own objects, if a claim speaks of one and the analysis met no problem.
     pub verification: Option<Verification>,
+    /// The objects that are declared `for clients` and that a claim speaks of.
+    pub subjects: Vec<Grown<'a>>,
     /// A judgement for every claim. One whose subject could not be computed is unknown.
     pub judgements: Vec<Judgement>,
 }
@@ -27,7 +31,11 @@ pub enum Grade {
     Unknown,
 }
 
-pub fn test(compiled: &Compiled, budget: &Budget, supervisor: &mut impl Supervisor) -> Result<Tested, Rejection> {
+pub fn test<'a>(
+    compiled: &Compiled<'a>,
+    budget: &Budget,
+    supervisor: &mut impl Supervisor,
+) -> Result<Tested<'a>, Rejection> {
     let mut values: Vec<ValueKey> = Vec::new();
     let mut verdicts: Vec<(String, Verdict)> = Vec::new();
     for leaf in compiled.claims.iter().flat_map(|claim| claim.term.leaves()) {
@@ -43,8 +51,9 @@ pub fn test(compiled: &Compiled, budget: &Budget, supervisor: &mut impl Supervis
 
     let is_claimed =
         |object: &str, wanted| verdicts.iter().any(|(named, verdict)| *verdict == wanted && covers(named, object));
+    let is_subject = |named: &str| compiled.subjects.iter().any(|subject| subject.name() == named);
     let verification =
-        if verdicts.is_empty() || analysis.problem.is_some() {
+        if verdicts.iter().all(|(named, _)| is_subject(named)) || analysis.problem.is_some() {
             None
         } else {
             Some(supervisor.supervise(budget, || {
@@ -52,13 +61,24 @@ pub fn test(compiled: &Compiled, budget: &Budget, supervisor: &mut impl Supervis
             })?)
         };
 
-    let facts = Facts::new(Some(&analysis), verification.as_ref());
+    let mut tested = Tested { analysis, verification, subjects: Vec::new(), judgements: Vec::new() };
+    for subject in compiled.subjects.iter().filter(|subject| verdicts.iter().any(|(named, _)| named == subject.name()))
+    {
+        if tested.outcome_of_searches() == Outcome::Interrupted {
+            break;
+        }
+        let mut keep_quiet = |_: &Compiled, _, _: &_| {};
+        let (mut prover, nodes) = (Prover::new(budget, &mut keep_quiet), subject.settings.nodes);
+        tested.subjects.push(subjects::grow(subject, &compiled.defines, nodes, &is_claimed, &mut prover, supervisor)?);
+    }
+
+    let facts = Facts::new(Some(&tested.analysis), None).with_verdicts(tested.verifications());
     let unknown = |span| Judgement { span, holds: None, evidence: Vec::new() };
-    let judgements = compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
-    Ok(Tested { analysis, verification, judgements })
+    tested.judgements = compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
+    Ok(tested)
 }
 
-impl Tested {
+impl Tested<'_> {
     /// Unlike the other commands, a test does not succeed while a claim is unknown.
     pub fn outcome(&self) -> Outcome {
         let has_unknown = self.judgements.iter().any(|judgement| judgement.holds.is_none());
@@ -73,8 +93,12 @@ impl Tested {
 
     fn outcome_of_searches(&self) -> Outcome {
         let of_values = self.analysis.problem.as_ref().map(|(_, problem)| problem);
-        let of_verdicts = self.verification.as_ref().and_then(|verification| verification.problem.as_ref());
-        Outcome::of_problem(of_values.or(of_verdicts))
+        let of_verdicts = self.verifications().map(|verification| Outcome::of_problem(verification.problem.as_ref()));
+        of_verdicts.fold(Outcome::of_problem(of_values), Outcome::max)
+    }
+
+    fn verifications(&self) -> impl Iterator<Item = &Verification> {
+        self.verification.iter().chain(self.subjects.iter().map(|subject| &subject.verification))
     }
 }
 

@@ -7,12 +7,13 @@ use super::growth::{self, Growth};
 use super::input::{self, Constants};
 use super::outcome::Outcome;
 use super::sizes::ClientBounds;
+use super::subjects;
 use super::supervisor::Supervisor;
 use super::verdicts::{Announce, Prover, decide};
 use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::front::claim::Claim;
-use crate::front::compile::{Checked, Compiled, Rejection};
+use crate::front::compile::{Checked, Compiled, Rejection, Subject};
 use crate::verify::{Goal, SAFETY, Verification};
 
 #[derive(Default)]
@@ -26,6 +27,16 @@ pub struct VerifyRequest {
     pub nodes: Option<usize>,
 }
 
+pub struct VerifiedFile<'a> {
+    /// The program's own objects, or the one that it was opened with.
+    pub own: Verified<'a>,
+    /// The objects that are declared `for clients`.
+    pub subjects: Vec<Verified<'a>>,
+    /// The claims that these verdicts bear on.
+    pub judgements: Vec<Judgement>,
+}
+
+/// The verdicts on the objects that share their clients.
 pub struct Verified<'a> {
     /// The program that the verdicts speak of, with its generated client if it has one.
     pub compiled: Compiled<'a>,
@@ -37,8 +48,6 @@ pub struct Verified<'a> {
     pub nodes: Option<usize>,
     /// The goals whose counterexamples were shown while the work went on.
     pub announced: BTreeSet<Goal>,
-    /// The claims that these verdicts bear on.
-    pub judgements: Vec<Judgement>,
     pub unannounced: Vec<UnannouncedFault>,
 }
 
@@ -54,10 +63,10 @@ pub fn verify<'a>(
     budget: &Budget,
     supervisor: &mut impl Supervisor,
     announce: &mut Announce,
-) -> Result<Verified<'a>, Rejection> {
-    let wanted = |_: &str, verdict| request.verdicts.is_empty() || request.verdicts.contains(&verdict);
-    let mut announce = |compiled: &Compiled, goal, counterexample: &_| announce(compiled, goal, counterexample);
-    let mut prover = Prover::new(budget, &mut announce);
+) -> Result<VerifiedFile<'a>, Rejection> {
+    let wanted = |_: &str, verdict| request.wants(verdict);
+    let mut forward = |compiled: &Compiled, goal, counterexample: &_| announce(compiled, goal, counterexample);
+    let mut prover = Prover::new(budget, &mut forward);
     prover.stops_at_first = !request.verdicts.is_empty();
     let (compiled, verification, growth) = match &request.clients {
         Some(bounds) => {
@@ -76,27 +85,88 @@ pub fn verify<'a>(
             (compiled, verification, None)
         }
     };
-    let facts = Facts::new(None, Some(&verification));
-    let judgements = facts.judge_all(&compiled.claims);
-    let unannounced = unannounced_faults(&verification, &compiled.claims, &facts, &request.verdicts);
-    let verdicts = Verdict::ALL.iter().copied().filter(|&verdict| wanted("", verdict)).collect();
+    let Prover { stops_at_first, announced, .. } = prover;
+    let (verdicts, nodes) = (request.wanted(), request.nodes);
+    let own = Verified { compiled, verification, growth, verdicts, nodes, announced, unannounced: Vec::new() };
+
+    let mut subjects: Vec<Verified> = Vec::new();
+    for subject in &own.compiled.subjects {
+        let last = subjects.last().unwrap_or(&own);
+        if last.outcome() == Outcome::Interrupted || (stops_at_first && last.has_fault()) {
+            break;
+        }
+        subjects.push(verify_subject(subject, request, stops_at_first, budget, supervisor, announce)?);
+    }
+    Ok(VerifiedFile::judge(own, subjects, &request.verdicts))
+}
+
+fn verify_subject<'a>(
+    subject: &Subject<'a>,
+    request: &VerifyRequest,
+    stops_at_first: bool,
+    budget: &Budget,
+    supervisor: &mut impl Supervisor,
+    announce: &mut Announce,
+) -> Result<Verified<'a>, Rejection> {
+    let wanted = |_: &str, verdict| request.wants(verdict);
+    let mut forward = |compiled: &Compiled, goal, counterexample: &_| announce(compiled, goal, counterexample);
+    let mut prover = Prover::new(budget, &mut forward);
+    prover.stops_at_first = stops_at_first;
+    let nodes = subject.settings.nodes.or(request.nodes);
+    let grown = subjects::grow(subject, &request.constants, nodes, &wanted, &mut prover, supervisor)?;
     Ok(Verified {
-        compiled,
-        verification,
-        growth,
-        verdicts,
-        nodes: request.nodes,
+        compiled: grown.compiled,
+        verification: grown.verification,
+        growth: Some(grown.growth),
+        verdicts: request.wanted(),
+        nodes,
         announced: prover.announced,
-        judgements,
-        unannounced,
+        unannounced: Vec::new(),
     })
 }
 
-impl Verified<'_> {
+impl VerifyRequest {
+    fn wants(&self, verdict: Verdict) -> bool {
+        self.verdicts.is_empty() || self.verdicts.contains(&verdict)
+    }
+
+    fn wanted(&self) -> Vec<Verdict> {
+        Verdict::ALL.iter().copied().filter(|&verdict| self.wants(verdict)).collect()
+    }
+}
+
+impl<'a> VerifiedFile<'a> {
+    /// One claim may speak of several parts, so the claims are judged only when all are done.
+    fn judge(mut own: Verified<'a>, mut subjects: Vec<Verified<'a>>, asked: &[Verdict]) -> VerifiedFile<'a> {
+        let facts = Facts::new(None, Some(&own.verification))
+            .with_verdicts(subjects.iter().map(|subject| &subject.verification));
+        let claims = own.compiled.claims.clone();
+        for part in std::iter::once(&mut own).chain(&mut subjects) {
+            part.unannounced = unannounced_faults(&part.verification, &claims, &facts, asked);
+        }
+        VerifiedFile { own, subjects, judgements: facts.judge_all(&claims) }
+    }
+
+    /// The parts to report. The program's own is left out if it has nothing to say and others have.
+    pub fn parts(&self) -> impl Iterator<Item = &Verified<'a>> {
+        let Verification { objects, problem, .. } = &self.own.verification;
+        let is_idle = objects.is_empty() && problem.is_none() && !self.subjects.is_empty();
+        (!is_idle).then_some(&self.own).into_iter().chain(&self.subjects)
+    }
+
     pub fn outcome(&self) -> Outcome {
+        self.parts().map(Verified::outcome).fold(claims::outcome(&self.judgements), Outcome::max)
+    }
+}
+
+impl Verified<'_> {
+    fn outcome(&self) -> Outcome {
         Outcome::of_problem(self.verification.problem.as_ref())
-            .max(claims::outcome(&self.judgements))
             .worsened_if(!self.unannounced.is_empty(), Outcome::Failed)
+    }
+
+    fn has_fault(&self) -> bool {
+        self.verification.objects.iter().any(|object| self.verdicts.iter().any(|&verdict| object.fails(verdict)))
     }
 }
 

@@ -8,14 +8,15 @@ use super::describe;
 use super::workspace::Workspace;
 use crate::base::source::{File, Sources};
 use crate::front::check::Symbol;
-use crate::front::check::hir::{Builtin, Role, Type};
+use crate::front::check::hir::{Builtin, Role, Setting, Type};
 use crate::front::check::load::LIBRARY;
 use crate::front::syntax::token::{self, Token};
 
 const PLACEHOLDER: &str = "__cursor__";
 
-const KEYWORDS: &str = "adversary assert bool break const continue else enum expect false fn for if impl in int let \
-    List local loop new node none of op process protocol query requires return shared struct true type use var when while";
+const KEYWORDS: &str = "adversary assert assume bool break clients const continue else enum expect false fn for if \
+    impl in int let List local loop new node none of op process protocol query requires return shared struct true type \
+    use var when while";
 
 pub fn complete(workspace: &Workspace, file: &File, offset: usize) -> Vec<CompletionItem> {
     let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
@@ -24,6 +25,10 @@ pub fn complete(workspace: &Workspace, file: &File, offset: usize) -> Vec<Comple
     let Some(tokens) = tokens_before_cursor(before) else { return Vec::new() };
     if let [.., Token::Use, Token::Identifier, Token::Dot] = tokens[..] {
         return LIBRARY.iter().map(|(module, _)| plain(module, Kind::MODULE)).collect();
+    }
+
+    if is_at_setting(&tokens) {
+        return Setting::words().map(|setting| plain(setting, Kind::PROPERTY)).collect();
     }
 
     let closers = closers(&tokens);
@@ -51,6 +56,16 @@ fn tokens_before_cursor(before: &str) -> Option<Vec<Token>> {
     let (last, earlier) = lexemes.split_last()?;
     let tokens = earlier.iter().map(|lexeme| lexeme.token).filter(|&token| token != Token::Comment);
     (last.span.range() == (before.len()..text.len())).then(|| tokens.collect())
+}
+
+/// Whether the name of a setting comes next, inside `for clients(…)`.
+fn is_at_setting(tokens: &[Token]) -> bool {
+    let head = tokens.windows(3).rposition(|three| three == [Token::For, Token::Identifier, Token::OpenParen]);
+    head.map(|at| &tokens[at + 2..]).is_some_and(|settings| {
+        matches!(settings.last(), Some(Token::OpenParen | Token::Comma))
+            && !settings.contains(&Token::Semicolon)
+            && closers(settings) == ")"
+    })
 }
 
 /// What closes the round and square brackets that are open in the innermost block.

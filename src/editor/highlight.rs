@@ -36,7 +36,8 @@ pub fn highlight(analysis: &Analysis) -> Vec<SemanticToken> {
     for lexeme in &parsed.lexemes {
         let range = lexeme.span.range();
         let text = &file.text[range.clone()];
-        let is_name = lexeme.token == Token::Identifier || parsed.roles.get(&range.start) == Some(&syntax::Role::Name);
+        let role = parsed.roles.get(&range.start);
+        let is_name = role.map_or(lexeme.token == Token::Identifier, |&role| role == syntax::Role::Name);
         let class = match (lexeme.token, symbols.get(&lexeme.span)) {
             (_, Some(&symbol)) => class_of(symbol, &analysis.program),
             _ if matches!(text, "int" | "bool" | "List") => Class::TYPE,

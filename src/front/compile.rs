@@ -25,6 +25,15 @@ pub struct Checked {
     pub hir: hir::Program,
     /// Likely mistakes in the user's own files, in the order of their places.
     pub warnings: Vec<Diagnostic>,
+    /// For each object that is declared `for clients`, the program that has it for its subject.
+    pub subjects: Vec<Checked>,
+}
+
+/// An object that is declared `for clients`.
+pub struct Subject<'a> {
+    /// The program that has it for its subject.
+    pub checked: &'a Checked,
+    pub settings: lower::ClientSettings,
 }
 
 /// A program with its constants fixed.
@@ -36,6 +45,8 @@ pub struct Compiled<'a> {
     pub atomic: ir::Program,
     /// The program as written, or `None` if it uses no `impl`.
     pub implemented: Option<ir::Program>,
+    /// The objects that are declared `for clients`, which are in neither version.
+    pub subjects: Vec<Subject<'a>>,
     /// The claims to judge. None are left if a constant was changed, since they speak of the constants as written.
     pub claims: Vec<Claim>,
     /// How many claims were set aside because a constant was changed.
@@ -75,16 +86,37 @@ impl Checked {
         Checked::from_modules(load::load(main, &load::read_from_disk))
     }
 
-    /// Puts `object`, which was written after `flag`, in place of the processes, objects, queries and claims.
+    /// Puts `object`, which was written after `flag`, in place of the processes, objects, queries and claims. It
+    /// may also be the name of an object that is declared `for clients`.
     pub fn with_subject(main: File, flag: &str, object: &str) -> Result<Checked, Rejection> {
+        if !object.ends_with(')')
+            && let Ok(whole) = Checked::new(main.clone())
+            && let Some(declared) = whole.subjects.into_iter().find(|declared| declared.subject() == Some(object))
+        {
+            return Ok(declared);
+        }
         let mut modules = load::load(main, &load::read_from_disk);
         modules.add_subject(File::new(flag, Origin::Generated, object.into()));
         Checked::from_modules(modules)
     }
 
-    /// The subject as it was written.
+    /// The subject as `with_subject` takes it.
     pub fn subject(&self) -> Option<&str> {
-        self.hir.subject.map(|var| self.sources.text(self.hir[var].name.span))
+        let name = self.hir[self.hir.subject?].name.span;
+        Some(self.hir.qualified.get(&name).map_or(self.sources.text(name), |qualified| qualified))
+    }
+
+    /// The subject, if it is declared `for clients` and not given by a flag.
+    pub fn declared_subject(&self) -> Option<&hir::DeclaredSubject> {
+        self.hir.declared_subject(self.hir.subject?)
+    }
+
+    /// The source text that makes the subject an object of a program's own, without its `;`.
+    pub fn subject_declaration(&self) -> Option<String> {
+        match self.declared_subject() {
+            Some(declared) => Some(self.sources.text(declared.span).into()),
+            None => Some(format!("shared object = {}", self.subject()?)),
+        }
     }
 
     /// Types are not checked around a syntax error, where most of what they would show is its echo.
@@ -93,7 +125,9 @@ impl Checked {
         if errors.is_empty() {
             let checked = check::check(&modules);
             if checked.errors.is_empty() {
+                let declared = checked.program.declared_subjects.iter().filter(|_| modules.subject.is_none());
                 return Ok(Checked {
+                    subjects: declared.map(|subject| Checked::of_declared_subject(&modules, subject.var)).collect(),
                     warnings: check::warnings(&checked, &modules.sources),
                     sources: modules.sources,
                     hir: checked.program,
@@ -102,6 +136,12 @@ impl Checked {
             errors = checked.errors;
         }
         Err(Rejection { sources: modules.sources, errors })
+    }
+
+    /// The modules must have passed the checker, which numbers their variables alike each time.
+    fn of_declared_subject(modules: &Modules, subject: hir::VarId) -> Checked {
+        let hir = hir::Program { subject: Some(subject), ..check::check(modules).program };
+        Checked { sources: modules.sources.clone(), hir, warnings: Vec::new(), subjects: Vec::new() }
     }
 
     pub fn compile(&self, defines: &[(String, i64)]) -> Result<Compiled<'_>, Rejection> {
@@ -121,16 +161,29 @@ impl Checked {
             client: client.clone(),
             tokens_except: None,
         };
-        let Lowered { program, mut claims, has_implementations, constants_changed, warnings } =
+        let Lowered { program, mut claims, settings, has_implementations, constants_changed, warnings } =
             self.lower(options(Objects::Implemented))?;
         let (atomic, implemented) = if has_implementations {
             (self.lower(options(Objects::Atomic))?.program, Some(program))
         } else {
             (program, None)
         };
+        let subjects = self.subjects.iter().zip(settings).map(|(checked, settings)| Subject { checked, settings });
+        let subjects: Vec<Subject> = subjects.collect();
+        subjects.iter().try_for_each(|subject| subject.try_lowering(defines))?;
         let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
         let (defines, warnings) = (defines.to_vec(), [&self.warnings[..], &warnings].concat());
-        Ok(Compiled { checked: self, defines, client, atomic, implemented, claims, claims_set_aside, warnings })
+        Ok(Compiled {
+            checked: self,
+            defines,
+            client,
+            atomic,
+            implemented,
+            subjects,
+            claims,
+            claims_set_aside,
+            warnings,
+        })
     }
 
     fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
@@ -144,6 +197,24 @@ impl Checked {
 
     pub fn reject(&self, error: Diagnostic) -> Rejection {
         Rejection { sources: self.sources.clone(), errors: vec![error] }
+    }
+}
+
+impl Subject<'_> {
+    /// The name that claims and results know it by.
+    pub fn name(&self) -> &str {
+        self.checked.subject().unwrap_or_default()
+    }
+
+    /// Shows the object's compile errors to every command. One that has no place of its own gets the declaration's.
+    fn try_lowering(&self, defines: &[(String, i64)]) -> Result<(), Rejection> {
+        self.checked.compile_with(defines, Some(self.settings.sample())).map(drop).map_err(|mut rejection| {
+            for error in rejection.errors.iter_mut().filter(|error| error.span.is_none()) {
+                error.span = self.checked.declared_subject().map(|declared| declared.span);
+                error.label = "declared `for clients` here".into();
+            }
+            rejection
+        })
     }
 }
 

@@ -12,7 +12,7 @@ pub enum Fault {
     /// The operation's name, and the text of its clause.
     Requires(Arc<(Arc<str>, String)>),
     /// A false `assume`. It cuts the run under `verify`, and is an error anywhere else.
-    Assumption,
+    Assumption(Option<Arc<str>>),
     /// Code depends on the value behind a token. With no origin, an integer could be taken for a token.
     Inspected(Option<TokenOrigin>),
     Overflow,
@@ -42,7 +42,8 @@ impl fmt::Display for Fault {
             Fault::Assertion(None) => write!(out, "assertion failed"),
             Fault::Assertion(Some(why)) => write!(out, "assertion failed: {why}"),
             Fault::Requires(clause) => write!(out, "`{}` requires `{}`, which is false", clause.0, clause.1),
-            Fault::Assumption => write!(out, "assumption failed"),
+            Fault::Assumption(None) => write!(out, "assumption failed"),
+            Fault::Assumption(Some(why)) => write!(out, "assumption failed: {why}"),
             Fault::Inspected(_) => write!(out, "the value of an opaque argument is needed"),
             Fault::Overflow => write!(out, "integer overflow"),
             Fault::DivisionByZero => write!(out, "division by zero"),

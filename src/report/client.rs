@@ -6,8 +6,8 @@ use crate::ir::ProcessId;
 use crate::verify::Run;
 
 /// Where the runs differ in a process's next call, it chooses just then.
-pub fn text(object: &str, runs: &[&Run], procs: usize) -> String {
-    let mut text = format!("shared object = {object};\n\n");
+pub fn text(declaration: &str, runs: &[&Run], procs: usize) -> String {
+    let mut text = format!("{declaration};\n\n");
     for process in (0..procs).map(ProcessId::new) {
         let mut calls = Calls::default();
         for run in runs {

@@ -61,7 +61,11 @@ impl<'a> FaultReport<'a> {
 
     /// The source of a client that has its runs, if the client was generated.
     pub fn client(&self) -> Option<String> {
-        Some(client::text(self.compiled.checked.subject()?, &self.counterexample.runs(), self.setting().program.procs))
+        Some(client::text(
+            &self.compiled.checked.subject_declaration()?,
+            &self.counterexample.runs(),
+            self.setting().program.procs,
+        ))
     }
 
     pub fn setting(&self) -> Setting<'a> {

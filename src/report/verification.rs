@@ -88,7 +88,7 @@ impl<'a> VerificationReport<'a> {
             _ => format!("`{object}` is not {}", title(verdict)),
         });
         let help = format!("if that is known, say so with `expect !{object}.{verdict};`");
-        Diagnostic { help: self.generated.is_none().then_some(help), ..error }
+        Diagnostic { help: (self.generated.is_none() || self.is_declared_for_clients()).then_some(help), ..error }
     }
 
     /// Warns where a "yes" says less than it seems to. The elements of an array share their warnings if all agree.
@@ -157,6 +157,7 @@ impl<'a> VerificationReport<'a> {
         }
         if objects.iter().any(|object| Verdict::ALL.iter().any(|&verdict| is_untested(object, verdict))) {
             let how = match self.generated {
+                Some(_) if self.is_declared_for_clients() => "set `calls: any`, with `nodes: K` if the object can grow",
                 Some(_) => "use `--calls any`, with `--nodes K` if the object can grow",
                 None => "let the processes call in a `loop`, or use `--object` with `--calls any`",
             };
@@ -178,6 +179,10 @@ impl<'a> VerificationReport<'a> {
         let size =
             endless.max_by_key(|size| (size.client.values.len().min(2), size.client.procs)).unwrap_or(&growth.size);
         sizes::brief(size, growth.uses_values)
+    }
+
+    fn is_declared_for_clients(&self) -> bool {
+        self.verified.compiled.checked.declared_subject().is_some()
     }
 
     fn says_yes(&self) -> bool {

@@ -36,4 +36,4 @@ macro_rules! groups {
     )*};
 }
 
-groups!(syntax, names, types, objects, claims, scripts, limits);
+groups!(syntax, names, types, objects, claims, subjects, scripts, limits);

@@ -1,6 +1,7 @@
 //! Tests of the `slc` command, as a user runs it.
 
 mod adversaries;
+mod assume;
 mod cases;
 mod claims;
 mod clients;
@@ -23,5 +24,6 @@ mod reach;
 mod replays;
 mod simulate;
 mod storm;
+mod subjects;
 mod support;
 mod verify;

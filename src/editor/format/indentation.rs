@@ -19,7 +19,7 @@ struct Level {
     header: usize,
     /// The latest token at this level.
     last: Option<Token>,
-    /// Whether the item is an `assert`, in which a comma does not end it.
+    /// Whether the item is an `assert` or an `assume`, in which a comma does not end it.
     in_assert: bool,
 }
 
@@ -45,7 +45,8 @@ impl Indentation {
         if word.closes() {
             self.innermost = self.outer.pop().unwrap_or_default();
         } else if self.innermost.begins_item(word) {
-            (self.innermost.header, self.innermost.in_assert) = (self.line, word.token == Token::Assert);
+            (self.innermost.header, self.innermost.in_assert) =
+                (self.line, matches!(word.token, Token::Assert | Token::Assume));
         } else if word.token == Token::If {
             self.innermost.header = self.line;
         }
@@ -64,7 +65,7 @@ impl Level {
             Some(Token::Comma) => !self.in_assert,
             Some(Token::CloseBrace) => word.token != Token::Else && can_begin_statement(word),
             // The `for` of a comprehension lines up with its element.
-            Some(_) => word.token == Token::For,
+            Some(_) => word.token == Token::For && word.role != Some(Role::Clause),
         }
     }
 }

@@ -105,7 +105,9 @@ fn space_between<'a>(left: &Word, right: &Word<'a>) -> &'a str {
         (OpenParen | OpenBracket, _) | (_, CloseParen | CloseBracket | Comma | Semicolon) => true,
         (Comment, _) | (_, Comment) => false,
         // A space in `assert!(…)` would hide the mistake from its warning.
-        (Assert, Bang) => right.gap.is_empty(),
+        (Assert | Assume, Bang) => right.gap.is_empty(),
+        // Only the checker knows whether `assume(x);` calls a function.
+        (Assume, OpenParen | OpenBracket) => right.gap.is_empty(),
         (Dot | Range | RangeInclusive, _) | (_, Dot | Range | RangeInclusive | Colon | Question) => true,
         (GreaterBeforeGreater | GreaterBeforeAssign, _) => true,
         _ if left.role == Some(Role::Prefix) || right.role == Some(Role::Angle) => true,

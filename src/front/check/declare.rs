@@ -32,6 +32,7 @@ pub struct Declared<'a> {
     pub queries: Vec<&'a ast::Query>,
     pub scripts: Vec<&'a ast::Script>,
     pub claims: Vec<&'a ast::Expr>,
+    pub subjects: Vec<&'a ast::Clients>,
 }
 
 impl<'a> Checker<'a> {
@@ -72,7 +73,15 @@ impl<'a> Checker<'a> {
             }
             ast::Item::Shared(shared) => {
                 let var = self.declare_shared(site, shared, Role::Shared);
-                self.program.shared.push(var);
+                match &shared.clients {
+                    Some(clients) => {
+                        let subject =
+                            DeclaredSubject { var, span: shared.span, settings: Vec::new(), is_endless: false };
+                        self.program.declared_subjects.push(subject);
+                        declared.subjects.push(clients);
+                    }
+                    None => self.program.shared.push(var),
+                }
                 return Some((&shared.name, Symbol::Var(var)));
             }
             ast::Item::Enum(name, cases) => {
@@ -183,7 +192,13 @@ impl<'a> Checker<'a> {
             (ast::Member::Local(binding), Impl) => {
                 self.declare_binding(site, binding, Role::Local, EffectContext::LocalInitializer)
             }
-            (ast::Member::Shared(shared), Impl | Node) => self.declare_shared(site, shared, Role::Inner),
+            (ast::Member::Shared(shared), Impl | Node) => {
+                if let Some(clients) = &shared.clients {
+                    let error = Diagnostic::new(clients.word.span, "an inner object cannot have generated clients");
+                    self.report(error.label("not allowed here").help("declare another at the top level of the file"));
+                }
+                self.declare_shared(site, shared, Role::Inner)
+            }
             (ast::Member::Helper(function), Type | Impl) => {
                 return Some(Symbol::Function(self.declare_function(site, function, EffectContext::Callee, declared)));
             }

@@ -32,6 +32,9 @@ impl Checker<'_> {
         for script in &declared.scripts {
             self.define_script(script);
         }
+        for (index, clients) in declared.subjects.iter().enumerate() {
+            self.define_subject(index, clients);
+        }
         for claim in &declared.claims {
             self.define_claim(claim);
         }

@@ -72,6 +72,7 @@ impl Checker<'_> {
         let ty = self.var_type(var, span);
         self.depend(Symbol::Var(var), span, false);
         match self.program[var].role {
+            Role::Shared if self.program.declared_subject(var).is_some() => return self.use_of_subject(var, span),
             Role::Shared => self.effect(StaticEffect::Global, span),
             Role::Local => self.effect(StaticEffect::ReadLocal, span),
             Role::State => self.effect(StaticEffect::ReadState, span),

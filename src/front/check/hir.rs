@@ -28,8 +28,11 @@ pub struct Program {
     pub families: Vec<Family>,
     pub consts: Vec<VarId>,
     pub shared: Vec<VarId>,
-    /// The object that a flag names. With one, the program's own objects, processes, queries and claims are left out.
+    /// The object that generated clients call. With one, the program's own objects, processes, queries and claims are
+    /// left out.
     pub subject: Option<VarId>,
+    /// The objects that are declared `for clients`. They are not among `shared`.
+    pub declared_subjects: Vec<DeclaredSubject>,
     /// By the place of its declaration, the name that tells an imported object or process from another.
     pub qualified: FxHashMap<Span, Arc<str>>,
     pub queries: Vec<Query>,
@@ -81,6 +84,32 @@ pub enum Definition {
     None,
     Value(Arc<Expr>),
     Object(Object),
+}
+
+#[derive(Debug)]
+pub struct DeclaredSubject {
+    pub var: VarId,
+    /// The declaration without its `for clients`.
+    pub span: Span,
+    /// The settings that fix something. `calls: any` is not among them.
+    pub settings: Vec<(Setting, SettingValue)>,
+    pub is_endless: bool,
+}
+
+#[derive(Debug)]
+pub enum SettingValue {
+    Number(Expr),
+    Array(Expr),
+    Range(Range),
+}
+
+crate::base::model::words! {
+    Setting {
+        Procs = "procs",
+        Calls = "calls",
+        Values = "values",
+        Nodes = "nodes",
+    }
 }
 
 #[derive(Debug)]
@@ -224,6 +253,7 @@ pub enum StatementKind {
     Continue,
     Return(Expr),
     Assert(Expr, Option<Arc<str>>),
+    Assume(Expr, Option<Arc<str>>),
     Lin(Option<Expr>),
 }
 
@@ -376,6 +406,10 @@ impl Program {
     /// The `shared` declarations that are made.
     pub fn objects(&self) -> &[VarId] {
         self.subject.as_ref().map_or(&self.shared, std::slice::from_ref)
+    }
+
+    pub fn declared_subject(&self, var: VarId) -> Option<&DeclaredSubject> {
+        self.declared_subjects.iter().find(|subject| subject.var == var)
     }
 
     pub fn op(&self, template: TemplateId, name: &str) -> Option<FunctionId> {

@@ -20,6 +20,7 @@ mod qualify;
 mod queries;
 mod scripts;
 mod statements;
+mod subjects;
 mod types;
 mod unify;
 mod walk;

@@ -15,7 +15,8 @@ impl Program {
     }
 
     pub(super) fn qualify_rivals(&mut self, sources: &Sources) {
-        let objects: Vec<Name> = self.shared.iter().map(|&var| self[var].name.clone()).collect();
+        let objects = self.shared.iter().chain(self.declared_subjects.iter().map(|subject| &subject.var));
+        let objects: Vec<Name> = objects.map(|&var| self[var].name.clone()).collect();
         let processes: Vec<Name> = self.families.iter().map(|family| family.name.clone()).collect();
         let file = |name: &Name| &sources.file(name.span.file).name;
         let stem = |name: &Name| Path::new(file(name)).file_stem().unwrap_or_default().to_string_lossy();

@@ -7,7 +7,7 @@ use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
-use crate::front::syntax::ast;
+use crate::front::syntax::{ast, parse_as_use_of_name};
 
 /// What `return` must give.
 #[derive(Default)]
@@ -213,9 +213,18 @@ impl Checker<'_> {
                 return (StatementKind::Return(self.result(value.as_ref(), span)), false);
             }
             ast::StatementKind::Assert(condition, why) => {
-                let condition = self.expect(condition, &Type::Bool, None);
-                let can_hold = !matches!(condition.kind, ExprKind::Word(0));
+                let (condition, can_hold) = self.demanded_condition(condition);
                 return (StatementKind::Assert(condition, why.as_deref().map(Arc::from)), can_hold);
+            }
+            ast::StatementKind::Assume(..)
+                if self.meanings("assume").next().is_some()
+                    && let Some(use_of_name) = parse_as_use_of_name(span, self.sources.file(span.file)) =>
+            {
+                return self.statement(&use_of_name);
+            }
+            ast::StatementKind::Assume(condition, why) => {
+                let (condition, can_hold) = self.demanded_condition(condition);
+                return (StatementKind::Assume(condition, why.as_deref().map(Arc::from)), can_hold);
             }
             ast::StatementKind::Lin(process) => {
                 self.mark_point(span);
@@ -223,6 +232,13 @@ impl Checker<'_> {
             }
         };
         (kind, true)
+    }
+
+    /// Checks the condition of an `assert` or an `assume`. Control never gets past one that is `false`.
+    fn demanded_condition(&mut self, syntax: &ast::Expr) -> (Expr, Continues) {
+        let condition = self.expect(syntax, &Type::Bool, None);
+        let can_hold = !matches!(condition.kind, ExprKind::Word(0));
+        (condition, can_hold)
     }
 
     fn declaration(

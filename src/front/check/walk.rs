@@ -79,7 +79,10 @@ fn statement_children(statement: &Statement) -> Vec<Node<'_>> {
     match &statement.kind {
         StatementKind::Let(_, _, value) => vec![Node::Expr(value)],
         StatementKind::Assign { target, value, .. } => vec![Node::Expr(target), Node::Expr(value)],
-        StatementKind::Expr(expr) | StatementKind::Return(expr) | StatementKind::Assert(expr, _) => {
+        StatementKind::Expr(expr)
+        | StatementKind::Return(expr)
+        | StatementKind::Assert(expr, _)
+        | StatementKind::Assume(expr, _) => {
             vec![Node::Expr(expr)]
         }
         StatementKind::If(condition, then, otherwise) => {

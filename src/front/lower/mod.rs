@@ -28,6 +28,7 @@ mod queries;
 mod scope;
 mod scripts;
 mod statements;
+mod subjects;
 mod tables;
 mod tokens;
 mod types;
@@ -43,10 +44,13 @@ use crate::ir;
 use error::{Error, Result};
 use lowerer::Lowerer;
 pub use options::{Calls, Client, Options};
+pub use subjects::ClientSettings;
 
 pub struct Lowered {
     pub program: ir::Program,
     pub claims: Vec<Claim>,
+    /// The settings of each object that is declared `for clients`.
+    pub settings: Vec<ClientSettings>,
     /// Whether the program uses any `impl`, and so has two versions.
     pub has_implementations: bool,
     /// Whether a constant was overridden with another value than the one written.
@@ -94,7 +98,7 @@ impl Lowerer<'_> {
         let constants_changed = self.define_constants()?;
         self.number_processes(Span::default())?;
         self.make_objects()?;
-        let mut claims = Vec::new();
+        let (mut claims, mut settings) = (Vec::new(), Vec::new());
         if let Some(client) = &self.options.client {
             self.client(client)?;
             self.complete_nodes()?;
@@ -104,6 +108,9 @@ impl Lowerer<'_> {
             self.scripts()?;
             self.complete_nodes()?;
             claims = self.claims()?;
+            for subject in &self.hir.declared_subjects {
+                settings.push(self.client_settings(subject)?);
+            }
         }
         for object in &mut self.ir.implemented {
             object.layered |= self.tables.nodes_have_implementations;
@@ -111,6 +118,6 @@ impl Lowerer<'_> {
         debug_assert_eq!(self.ir.verify(), Ok(()));
         let has_implementations = self.tables.has_implementations;
         let (program, warnings) = (std::mem::take(&mut self.ir), std::mem::take(&mut self.tables.warnings));
-        Ok(Lowered { program, claims, has_implementations, constants_changed, warnings })
+        Ok(Lowered { program, claims, settings, has_implementations, constants_changed, warnings })
     }
 }

@@ -162,7 +162,9 @@ impl Lowerer<'_> {
                         && !lengths.contains(&0)
                         && indices.iter().zip(lengths).all(|(&index, &len)| (0..len as i64).contains(&index))
                 };
-                if self.tables.dimensions.get(name).is_some_and(exists) {
+                let mut subjects = self.hir.declared_subjects.iter().map(|subject| &self.hir[subject.var].name);
+                let is_subject = indices.is_empty() && subjects.any(|subject| self.hir.reported_name(subject) == *name);
+                if is_subject || self.tables.dimensions.get(name).is_some_and(exists) {
                     return Ok(());
                 }
                 Diagnostic::new(*span, format!("there is no object `{}`", object_name(name, indices)))

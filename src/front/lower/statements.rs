@@ -188,6 +188,10 @@ impl Lowerer<'_> {
                 let condition = self.word(condition)?;
                 self.code.check(condition, Fault::Assertion(why.clone()));
             }
+            StatementKind::Assume(condition, why) => {
+                let condition = self.word(condition)?;
+                self.code.check(condition, Fault::Assumption(why.clone()));
+            }
             StatementKind::Lin(process) => {
                 let process = process.as_ref().map(|process| self.word(process)).transpose()?;
                 if self.frame.marks {

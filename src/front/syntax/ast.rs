@@ -95,6 +95,23 @@ pub struct Shared {
     pub name: Name,
     pub ty: Option<Type>,
     pub object: Object,
+    /// From `shared` to the end of the object.
+    pub span: Span,
+    pub clients: Option<Clients>,
+}
+
+/// `for clients(settings)`. The parser takes any word for `clients`, which is not reserved.
+#[derive(Debug)]
+pub struct Clients {
+    pub word: Name,
+    pub settings: Vec<Setting>,
+}
+
+/// `name: value`.
+#[derive(Debug)]
+pub struct Setting {
+    pub name: Name,
+    pub value: Expr,
 }
 
 #[derive(Debug)]
@@ -189,8 +206,17 @@ pub struct Statement {
 
 #[derive(Debug)]
 pub enum StatementKind {
-    Let { mutable: bool, pattern: Pattern, ty: Option<Type>, value: Expr },
-    Assign { target: Expr, op: Option<BinaryOp>, value: Expr },
+    Let {
+        mutable: bool,
+        pattern: Pattern,
+        ty: Option<Type>,
+        value: Expr,
+    },
+    Assign {
+        target: Expr,
+        op: Option<BinaryOp>,
+        value: Expr,
+    },
     Expr(Expr),
     While(Expr, Block),
     Loop(Block),
@@ -199,6 +225,8 @@ pub enum StatementKind {
     Continue,
     Return(Option<Expr>),
     Assert(Expr, Option<String>),
+    /// Where something is named `assume`, the checker reads a statement such as `assume(x);` again, as a use of it.
+    Assume(Expr, Option<String>),
     Lin(Option<Expr>),
 }
 

@@ -95,7 +95,7 @@ impl Level {
         self.height = self.height.max(self.operators + self.angles + self.tallest_child);
         let starts_anew = matches!(
             next,
-            Some(Identifier | If | While | For | Loop | Let | Var | Return | Assert | Lin | Fn | Op)
+            Some(Identifier | If | While | For | Loop | Let | Var | Return | Assert | Assume | Lin | Fn | Op)
                 | Some(
                     Process | Type | Impl | Node | Enum | Adversary | Const | Use | Struct | Shared | Query | Expect
                 )

@@ -98,6 +98,8 @@ fn summarize(expected: &[&str]) -> String {
     let after_operand = has("&&");
     let closers = [";", ",", ")", "]", "{"];
     let shown = expected.iter().filter(|terminal| !after_operand || closers.contains(terminal));
+    // After an object, `for clients` is too rare to suggest.
+    let shown = shown.filter(|&&terminal| after_operand || terminal != "for" || !has(";"));
     let shown = shown.filter(|terminal| !terminal.contains(" before ")).map(|&terminal| match terminal {
         "identifier" => "a name".to_owned(),
         "string" => "a string".to_owned(),

@@ -1,5 +1,6 @@
 //! Text to tree. Knows nothing of names or types.
 
+mod assume;
 pub mod ast;
 mod brackets;
 mod errors;
@@ -38,18 +39,22 @@ pub enum Role {
     Angle,
     /// A word such as `node`, used as a name.
     Name,
+    /// Either word of `for clients`.
+    Clause,
 }
 
 pub fn parse(id: FileId, file: &File) -> Parsed {
-    parse_between(&[], id, file, &[])
+    parse_between(&[], Span::new(id, 0, file.text.len()), file, &[])
 }
 
 /// Parses a file that holds just one object, such as `Treiber<int>()`, as the declaration of `name`.
 pub fn parse_object(id: FileId, file: &File, name: &str) -> Result<ast::Shared, Vec<Diagnostic>> {
     let span = Span::new(id, 0, file.text.len());
-    let mut parsed = parse_between(&[Token::Shared, Token::Identifier, Token::Assign], id, file, &[Token::Semicolon]);
+    let mut parsed = parse_between(&[Token::Shared, Token::Identifier, Token::Assign], span, file, &[Token::Semicolon]);
     match parsed.items.pop() {
-        Some(ast::Item::Shared(shared)) if parsed.items.is_empty() && parsed.errors.is_empty() => {
+        Some(ast::Item::Shared(shared))
+            if shared.clients.is_none() && parsed.items.is_empty() && parsed.errors.is_empty() =>
+        {
             Ok(ast::Shared { name: ast::Name { text: name.into(), span }, ..shared })
         }
         _ => {
@@ -62,9 +67,24 @@ pub fn parse_object(id: FileId, file: &File, name: &str) -> Result<ast::Shared, 
     }
 }
 
-/// Parses as if the tokens `before` and `after`, which take no room, stood around the file's own.
-fn parse_between(before: &[Token], id: FileId, file: &File, after: &[Token]) -> Parsed {
-    let (lexemes, mut errors) = token::lex(id, &file.text);
+/// Parses an assumption again with its `assume` as a name, if it can be read so.
+pub fn parse_as_use_of_name(assumption: Span, file: &File) -> Option<ast::Statement> {
+    let before = [Token::Process, Token::Identifier, Token::OpenBrace];
+    let mut parsed = parse_between(&before, assumption, file, &[Token::CloseBrace]);
+    match parsed.items.pop() {
+        Some(ast::Item::Process(mut process)) if parsed.errors.is_empty() => process.body.statements.pop(),
+        _ => None,
+    }
+}
+
+/// Parses a part of a file as if the tokens `before` and `after`, which take no room, stood around it.
+fn parse_between(before: &[Token], part: Span, file: &File, after: &[Token]) -> Parsed {
+    let id = part.file;
+    let (mut lexemes, mut errors) = token::lex(id, &file.text[part.range()]);
+    for Lexeme { span, .. } in &mut lexemes {
+        (span.start, span.end) = (part.start + span.start, part.start + span.end);
+    }
+    assume::mark_keywords(&mut lexemes, &file.text);
     let mut tokens: Vec<Lexeme> = lexemes.iter().filter(|lexeme| lexeme.token != Token::Comment).copied().collect();
     let unbalanced = brackets::balance(&mut tokens, &file.text);
     if errors.is_empty() {
@@ -72,8 +92,8 @@ fn parse_between(before: &[Token], id: FileId, file: &File, after: &[Token]) -> 
     }
 
     let at = |offset| move |&token| Lexeme { token, span: Span::new(id, offset, offset) };
-    tokens.splice(..0, before.iter().map(at(0)));
-    tokens.extend(after.iter().map(at(file.text.len())));
+    tokens.splice(..0, before.iter().map(at(part.start as usize)));
+    tokens.extend(after.iter().map(at(part.end as usize)));
 
     let recovered = Recovered::default();
     let mut context = Context { file: id, text: &file.text, recovered: &recovered, roles: FxHashMap::default() };

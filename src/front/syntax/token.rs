@@ -46,6 +46,8 @@ pub enum Token {
     #[token("<<")] ShiftLeft, #[token("+")] Plus, #[token("-")] Minus, #[token("*")] Star, #[token("/")] Slash,
     #[token("%")] Percent, #[token("!")] Bang,
 
+    /// The identifier `assume`, where it can begin an assumption.
+    Assume,
     /// `>>` and `>=` are two tokens each, since their `>` may close generic arguments.
     GreaterBeforeGreater,
     GreaterBeforeAssign,

@@ -6,13 +6,22 @@ use super::counterexample::CounterexampleJson;
 use super::symmetry::SymmetryJson;
 use super::values::Named;
 use crate::driver::sizes::Size;
+use crate::driver::verify::VerifiedFile;
 use crate::front::lower::{Calls, Client};
+use crate::report::replay::Keep;
 use crate::report::verification::VerificationReport;
 use crate::verify::{Finding, Findings};
 
 #[derive(Serialize)]
 pub struct VerificationJson {
     objects: Vec<ObjectJson>,
+    #[serde(flatten)]
+    search: SearchJson,
+}
+
+/// Which clients were searched.
+#[derive(Serialize)]
+struct SearchJson {
     states: usize,
     covers: String,
     symmetry: Vec<SymmetryJson>,
@@ -31,6 +40,9 @@ struct ObjectJson {
     runs_cut: Option<bool>,
     counterexamples: Named<ReproducibleJson>,
     warnings: Vec<String>,
+    /// An object that is declared `for clients` has a search of its own.
+    #[serde(flatten)]
+    search: Option<SearchJson>,
 }
 
 /// A counterexample, with the ways to see it again.
@@ -74,10 +86,23 @@ enum CallsJson {
 }
 
 impl VerificationJson {
-    pub fn new(report: &VerificationReport) -> VerificationJson {
+    pub fn new(verified: &VerifiedFile, keep: Keep) -> VerificationJson {
+        let own = VerificationReport::new(&verified.own, keep);
+        let mut objects: Vec<_> = own.verification.objects.iter().map(|object| ObjectJson::new(object, &own)).collect();
+        for subject in &verified.subjects {
+            let report = VerificationReport::new(subject, keep);
+            for object in &subject.verification.objects {
+                objects.push(ObjectJson { search: Some(SearchJson::new(&report)), ..ObjectJson::new(object, &report) });
+            }
+        }
+        VerificationJson { objects, search: SearchJson::new(&own) }
+    }
+}
+
+impl SearchJson {
+    fn new(report: &VerificationReport) -> SearchJson {
         let symmetries = report.verification.symmetries.iter().flatten();
-        VerificationJson {
-            objects: report.verification.objects.iter().map(|object| ObjectJson::new(object, report)).collect(),
+        SearchJson {
             states: report.verification.states,
             covers: report.coverage(),
             symmetry: symmetries.map(|symmetry| SymmetryJson::new(symmetry, report.setting)).collect(),
@@ -116,6 +141,7 @@ impl ObjectJson {
             runs_cut: object.coverage.as_ref().map(|coverage| coverage.has_cuts),
             counterexamples: counterexamples.collect(),
             warnings: report.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect(),
+            search: None,
         }
     }
 }

@@ -126,7 +126,7 @@ impl<'a> Evaluator<'a> {
         }
         match step.stop {
             Some(Stop::Failure(failure))
-                if failure.fault == Fault::Assumption && self.space.pruning.cuts_at_assumptions =>
+                if matches!(failure.fault, Fault::Assumption(_)) && self.space.pruning.cuts_at_assumptions =>
             {
                 let label = self.space.intern(Label { is_cut: true, ..label });
                 return Ok(Transition { label, rewiring: Rewiring::default(), mentions: Vec::new() });

@@ -48,7 +48,8 @@ impl Linter<'_> {
             Node::Block(block) => self.unreachable_code(block),
             Node::Range(range) => self.empty_range(range),
             Node::Statement(statement) => match &statement.kind {
-                StatementKind::Assert(..) => self.assert_as_macro(statement.span),
+                StatementKind::Assert(..) => self.keyword_as_macro("assert", statement.span),
+                StatementKind::Assume(..) => self.keyword_as_macro("assume", statement.span),
                 StatementKind::Assign { target, op: None, value } => {
                     self.reversed_operator(target, value);
                     self.self_assignment(statement.span, target, value);

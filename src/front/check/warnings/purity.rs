@@ -78,7 +78,7 @@ fn shows_to_caller(program: &Program, node: Node) -> bool {
     }
     match node {
         Node::Statement(statement) => match &statement.kind {
-            StatementKind::Assert(..) | StatementKind::Lin(_) => true,
+            StatementKind::Assert(..) | StatementKind::Assume(..) | StatementKind::Lin(_) => true,
             // `x!;` is a way to assert that `x` is not `none`.
             StatementKind::Expr(expr) => matches!(expr.kind, ExprKind::Unwrap(_)),
             _ => false,

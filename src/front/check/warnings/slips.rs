@@ -6,13 +6,14 @@ use crate::base::source::Span;
 use crate::front::check::hir::{BinaryOp, Expr, ExprKind, Range};
 
 impl Linter<'_> {
-    pub(super) fn assert_as_macro(&mut self, statement: Span) {
-        const MACRO: &str = "assert!";
-        if self.sources.text(statement).starts_with(MACRO) {
-            let span = Span { end: statement.start + MACRO.len() as u32, ..statement };
-            let warning = Diagnostic::new(span, "`assert!` asserts the opposite of its condition")
-                .label("this reads as `assert` and the operator `!`");
-            self.warn(warning.help("write `assert c;`, or `assert !c;` with a space if `c` must be false"));
+    /// Warns of `assert!(c)` and `assume!(c)`.
+    pub(super) fn keyword_as_macro(&mut self, keyword: &str, statement: Span) {
+        if self.sources.text(statement)[keyword.len()..].starts_with('!') {
+            let span = Span { end: statement.start + keyword.len() as u32 + 1, ..statement };
+            let warning = Diagnostic::new(span, format!("`{keyword}!` {keyword}s the opposite of its condition"))
+                .label(format!("this reads as `{keyword}` and the operator `!`"));
+            let help = format!("write `{keyword} c;`, or `{keyword} !c;` with a space if `c` must be false");
+            self.warn(warning.help(help));
         }
     }
 
