@@ -3,8 +3,11 @@
 //! A program has one process, and its flips and choices have one possible outcome each, so it has one run. That run
 //! ends, and never blocks. Now and then it ends in a run-time error.
 
+pub mod case;
+pub mod cells;
 mod declarations;
 mod expressions;
+pub mod mutants;
 pub mod objects;
 mod order;
 mod statements;

@@ -45,7 +45,7 @@ impl Judge<'_> {
         schedule: &mut Vec<Move>,
         linearizable: &mut bool,
     ) -> Option<Vec<Linearization>> {
-        self.nodes_left = self.nodes_left.checked_sub(1).filter(|_| schedule.len() < 60)?;
+        self.nodes_left = self.nodes_left.checked_sub(1).filter(|_| self.schedules.is_some() || schedule.len() < 60)?;
         let mut good = Vec::new();
         let states: Vec<Vec<i64>> = self.program.implemented.iter().map(|object| object.initial.clone()).collect();
         self.linearizations(calls, &states, &mut Vec::new(), &mut good);
