@@ -14,8 +14,8 @@ use crate::search::machine::{Move, Options, Schedule, Shape, World};
 
 /// The runs that are tried for one witness, each with other values behind its tokens.
 const MOST_VARIANTS: usize = 2048;
-/// Values can take some rounds of a cycle to settle.
-const MOST_ROUNDS: usize = 4;
+/// Values that the search leaves out can take some rounds of a cycle to repeat.
+const MOST_ROUNDS: usize = 256;
 
 pub struct Explainer<'a> {
     pub program: &'a Program,
@@ -66,15 +66,16 @@ impl Explainer<'_> {
         let mut take = |moves: &[Move]| {
             moves.iter().all(|&next| world.allows(next) && world.step(next).stop.is_none()).then(|| world.key(&shape))
         };
-        let (mut schedule, mut before) = (stem.to_vec(), take(stem));
-        for _ in 0..MOST_ROUNDS {
-            let (start, after) = (schedule.len(), before.as_ref().and_then(|_| take(cycle)));
+        let (mut schedule, mut keys) = (stem.to_vec(), Vec::from_iter(take(stem)));
+        while (1..=MOST_ROUNDS).contains(&keys.len())
+            && let Some(key) = take(cycle)
+        {
             schedule.extend(cycle);
-            if after.is_some() && after == before {
-                let run = Run::of(self.program, schedule, self.budget)?;
+            if let Some(round) = keys.iter().position(|earlier| *earlier == key) {
+                let (run, start) = (Run::of(self.program, schedule, self.budget)?, stem.len() + round * cycle.len());
                 return Ok(Some(Counterexample::Loop { starved: run.call_at(start, cycle[0].process), run, start }));
             }
-            before = after;
+            keys.push(key);
         }
         self.budget.check_clock().map(|()| None)
     }
