@@ -5,7 +5,7 @@ use crate::analyze::game::Game;
 use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects, Verdict};
 use crate::base::number::{Bounds, Number};
-use crate::driver::verdicts::decide;
+use crate::driver::verdicts::{Prover, decide};
 use crate::ir::interpreter::Next;
 use crate::ir::{Goal, Picker, Program};
 use crate::search::machine::{Move, World};
@@ -152,7 +152,8 @@ fn deterministic_linearizable_objects_give_it_nothing() {
         let checked = checked(&source);
         let compiled = checked.compile(&[]).unwrap();
         let wanted = |_: &str, verdict| verdict == Verdict::Linearizable;
-        let Ok(verification) = decide(&compiled, &wanted, &Budget::default()) else { panic!("{source}") };
+        let verification =
+            decide(&compiled, &wanted, None, &mut Prover::new(&Budget::default(), &mut |_, _, _| {})).unwrap();
         if verification.objects.iter().all(|it| matches!(it.verdicts[&Verdict::Linearizable], Finding::Holds)) {
             let value = |objects| offline(compiled.program(objects), AMPLE, false).bounds;
             assert_eq!(value(Objects::Implemented), value(Objects::Atomic), "{source}");
