@@ -78,7 +78,8 @@ pub fn grow<'a>(
         endless_error: None,
         spent: 0,
     };
-    let parts = if grower.prover.budget.reduces { smallest.parts() } else { Vec::new() };
+    // A process that ends lets go of its nodes, so a part can have runs that a bound on nodes cuts from the whole.
+    let parts = if grower.prover.budget.reduces && nodes.is_none() { smallest.parts() } else { Vec::new() };
     for part in parts {
         if !grower.is_over() && grower.failed.is_none() && !grower.given_up.iter().any(|large| part.includes(large)) {
             grower.try_size(&part, Role::Part, Some(PART_STATES))?;
