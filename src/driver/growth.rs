@@ -31,7 +31,7 @@ pub struct Growth<'a> {
     pub size: Size,
     /// Whether any operation takes an integer, so that a client's values matter.
     pub uses_values: bool,
-    /// The largest sizes that were finished. No verdict that still stands fails in them.
+    /// The largest sizes that were finished, with `size` if it was. No verdict that still stands fails in them.
     pub finished: Vec<Size>,
     /// The size at which the budget ended.
     pub abandoned: Option<Size>,
@@ -284,7 +284,7 @@ impl<'a> Grower<'a, '_, '_> {
             large != size && large.includes(size) && large.is_endless() == size.is_endless()
         };
         let is_largest = |size: &Size| self.finished.iter().all(|other| !is_beyond(&other.size, size));
-        let finished = self.finished.iter().map(|done| done.size.clone()).filter(is_largest).collect();
+        let mut finished: Vec<_> = self.finished.iter().map(|done| done.size.clone()).filter(is_largest).collect();
         let is_like_first =
             |size: &Size| std::mem::discriminant(&size.client.calls) == std::mem::discriminant(&first.client.calls);
         let rank = |size: &Size| {
@@ -303,6 +303,9 @@ impl<'a> Grower<'a, '_, '_> {
             Some(index) => self.finished.swap_remove(index),
             None => Finished { size: first, decision: Decision::default() },
         };
+        if widest.is_some() && !finished.contains(&size) {
+            finished.insert(0, size.clone());
+        }
 
         let is_error =
             |(_, attempt): &(_, Attempt)| matches!(attempt.decision.ending, Ending::Problem(Problem::Run(_)));

@@ -100,7 +100,9 @@ pub fn decide(task: &Task, races: &mut Races, observer: &mut dyn Observer, budge
         ending = decider.search(Fidelity::Faithful, races);
     }
     if matches!(ending, Ending::Decided) && !decider.open().is_empty() {
-        ending = Ending::Stopped;
+        // A goal that a complete search leaves open has a witness that could not be replayed, which is no success.
+        let limit = Limit::Capacity("a counterexample that is too long to write out".into());
+        ending = if decider.is_done() { Ending::Stopped } else { Ending::Problem(Problem::limit(limit, budget)) };
     }
     Decision { ending, ..decider.decision }
 }
@@ -131,7 +133,8 @@ struct Collector {
     states: usize,
 }
 
-const FIRST_HEARING: usize = 1 << 12;
+/// The first hearing is early, since a faulty object may grow until each state is slow to expand.
+const FIRST_HEARING: usize = 1 << 9;
 /// The plain search waits longer, since the smallest tree of runs need not be the shallowest.
 const FIRST_PLAIN_HEARING: usize = 1 << 15;
 /// Positions to look at for a small refutation: where it may be shown, and where it mostly just raises a suspicion.

@@ -51,7 +51,7 @@ fn a_fair_scheduler_that_no_value_counts_is_pointed_out() {
 #[test]
 fn nodes_that_calls_pass_leave_the_states_finite() {
     let report = slc("verify tests/faults/serials_infinite.sl --max-states 100 --json").with_status(0).json();
-    assert_eq!((&report["states"], &report["objects"][0]["points"]), (&4.into(), &true.into()));
+    assert_eq!((&report["states"], &report["objects"][0]["points"]), (&2.into(), &true.into()));
 
     let verdict = |pop: &str| {
         let source = format!(

@@ -31,6 +31,14 @@ fn ends(client: &Path) -> bool {
     report["cut_short"].as_u64().unwrap() == 0
 }
 
+/// Whether an endless generated client starves a call while the object stays lock-free.
+fn starves(client: &Path, object: &str) -> bool {
+    let flags = words("--procs 2 --calls any --nodes 3 --values 1 --max-states 3000 --json");
+    let report = slc_in(project(), &[&["verify", client.to_str().unwrap(), "--object", object], &flags[..]].concat());
+    let object = &report.json()["objects"][0];
+    object["wait_free"] == false && object["lock_free"] == true
+}
+
 fn row(module: &str, client: &Path, source: &str) -> String {
     let flags = words(source.lines().next().unwrap().trim_start_matches("// "));
     let verify = |flags: &[&str]| {
@@ -53,8 +61,10 @@ fn row(module: &str, client: &Path, source: &str) -> String {
             "**no**"
         }
     };
+    let flag = |name| flags[flags.iter().position(|flag| *flag == name).unwrap() + 1];
     let progress: Vec<_> =
         match ["wait_free", "lock_free", "obstruction_free"].into_iter().find(|verdict| holds(verdict)) {
+            Some("wait_free") if ends(client) && starves(client, flag("--object")) => vec!["lock-free".to_owned()],
             Some("wait_free") if ends(client) => vec!["at least lock-free †".to_owned()],
             Some("wait_free") => vec!["wait-free".to_owned()],
             strongest => strongest
@@ -64,7 +74,6 @@ fn row(module: &str, client: &Path, source: &str) -> String {
                 .collect(),
         };
     let progress = if progress.is_empty() { "blocking".into() } else { progress.join(", ") };
-    let flag = |name| flags[flags.iter().position(|flag| *flag == name).unwrap() + 1];
     let size = format!("{} × {}, {}", flag("--procs"), flag("--calls"), flag("--values"));
     let verdicts = ["linearizable", "strongly_linearizable", "points"].map(word).join(" | ");
     format!("| `std.{module}` | `{}` | {size} | {verdicts} | {progress} |\n", flag("--object"))
