@@ -26,8 +26,7 @@ FAULTS = [
     "std.set --object LockFreeList() --procs 4 --calls 3 --verdict strongly_linearizable",
     f"{PROGRAMS}/pool.sl --object Pool(3)",
     f"{PROGRAMS}/hazard.sl --object Reuse(false)",
-    f"{PROGRAMS}/snark.sl --object Snark(7) --calls 5,1,1 --values 2",
-    f"{PROGRAMS}/snark.sl --object Snark(7)",
+    f"{PROGRAMS}/snark.sl --object Snark(7) --calls 5,1,1 --values 2 --verdict linearizable",
 ]
 REACH = [
     "std.queue --object MichaelScott<int>() --procs 3 --calls 3 --values 2",

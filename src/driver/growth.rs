@@ -24,6 +24,8 @@ const STATES_PER_SIZE: usize = 4000;
 /// The most that a part of the first size may take, and an endless client that nobody asked for.
 const PART_STATES: usize = 1 << 20;
 const ENDLESS_STATES: usize = 1 << 17;
+/// A part that begins with calls run alone has all the calls of the whole, so it may take more.
+const SETUP_STATES: usize = 1 << 22;
 
 /// Which clients were tried.
 pub struct Growth<'a> {
@@ -82,7 +84,8 @@ pub fn grow<'a>(
     let parts = if grower.prover.budget.reduces && nodes.is_none() { smallest.parts() } else { Vec::new() };
     for part in parts {
         if !grower.is_over() && grower.failed.is_none() && !grower.given_up.iter().any(|large| part.includes(large)) {
-            grower.try_size(&part, Role::Part, Some(PART_STATES))?;
+            let states = if part.alone_above.is_some() { SETUP_STATES } else { PART_STATES };
+            grower.try_size(&part, Role::Part, Some(states))?;
         }
     }
     grower.given_up.clear();

@@ -114,10 +114,11 @@ impl Size {
         self.client.calls_of_each().map_or(usize::MAX, |calls| calls.iter().sum())
     }
 
-    /// Clearly smaller clients of the same object, smallest first, in which some processes are idle or make fewer calls.
-    /// Their runs are runs of this one, and so are their counterexamples.
+    /// Clearly smaller clients of the same object, smallest first, in which some processes are idle, make fewer calls, or
+    /// make their first calls alone. Their runs are runs of this one, and so are their counterexamples.
     pub fn parts(&self) -> Vec<Size> {
         const CALLS_OF_ENDLESS_PART: usize = 3;
+        const MOST_CALLS_AFTER_SETUP: usize = 2;
         let procs = self.client.procs;
         let own = self.client.calls_of_each().unwrap_or(vec![CALLS_OF_ENDLESS_PART; procs]);
         let mut parts: Vec<Size> = Vec::new();
@@ -135,6 +136,11 @@ impl Size {
         parts.sort_by_key(|part| {
             part.client.calls_of_each().into_iter().flatten().map(|calls| calls + calls.min(1)).sum::<usize>()
         });
+        // A process with more calls than the others is mostly there to set the object up.
+        if own[1..].iter().all(|&calls| calls < own[0]) && procs > 1 {
+            let setups = (1..own[0].saturating_sub(1)).take(MOST_CALLS_AFTER_SETUP);
+            parts.extend(setups.map(|left| Size { alone_above: Some(left), ..self.clone() }));
+        }
         parts
     }
 }

@@ -89,6 +89,35 @@ fn clients_grow_until_a_fault_shows_or_the_budget_ends() {
 }
 
 #[test]
+fn parts_of_a_client_show_only_its_own_faults() {
+    let linearizable = |source: &str, flags: &str| {
+        let report = |more| slc_on(source, &format!("verify --object Faulty() --json {flags}{more}")).json();
+        ["", " --no-reduce"].map(|more| report(more)["objects"][0]["linearizable"].clone())
+    };
+    // A process that ends lets go of its node, and only then does the bound leave room for the wrong read.
+    let holds_a_node = "node N() {}
+        impl Faulty() of Register<bool>(false) {
+            local keep: N? = none;
+            shared cell = Register<N?>(none);
+            op write(v: bool) { cell.write(keep); keep = new N(); cell.write(none); }
+            op read() -> bool { cell.write(new N()); cell.write(none); return false; }
+        }";
+    assert_eq!(linearizable(holds_a_node, "--procs 2 --calls any --nodes 1"), [true, true]);
+
+    let races_late = "impl Faulty() of Ticket() {
+            shared next = Counter(0);
+            op take() -> int {
+                let seen = next.read();
+                let taken = next.fetch_inc();
+                return if seen == 4 { seen } else { taken };
+            }
+        }
+        type Ticket() { var next = 0; op take() -> int { next += 1; return next - 1; } }";
+    assert_eq!(linearizable(races_late, "--calls 4,1"), [true, true]);
+    assert_eq!(linearizable(races_late, "--calls 5,1"), [false, false]);
+}
+
+#[test]
 fn generated_clients_keep_to_the_protocol_and_to_requires() {
     let lock = generated("examples/layers.sl", "Peterson()", "--procs 2 --calls 4 --json").with_status(0).json();
     assert_eq!((safety(&lock), &lock["objects"][0]["terminating"]), (json!([true, true, null]), &json!(false)));
