@@ -43,7 +43,8 @@ def verify(binary: str, arguments: str) -> Measurement:
 
 
 def verdicts(found: Measurement) -> list[bool | None]:
-    return [next(iter(found.output["objects"]), {}).get(verdict) for verdict in VERDICTS]
+    objects = found.output["objects"]
+    return [objects[0].get(verdict) if objects else None for verdict in VERDICTS]
 
 
 def cost(found: Measurement) -> str:
@@ -76,7 +77,7 @@ def answers(works: list[str]) -> None:
     for work in works:
         found = verify(SLC, work)
         plain, strong = verdicts(found)[:2]
-        words = [f"{'' if holds else 'not '}{title}" for holds, title in [(plain, "linearizable")] if holds is not None]
+        words = [] if plain is None else [f"{'' if plain else 'not '}linearizable"]
         if strong is not None and plain is not False:
             words.append(f"{'' if strong else 'not '}strongly linearizable")
         if any(error["kind"] == "limit" for error in found.output.get("errors", [])):
