@@ -122,10 +122,17 @@ impl Counterexample {
 }
 
 impl Refutation {
+    /// One run often breaks several orders, some of them before its end, and is given once.
     fn runs(&self) -> Vec<&Run> {
-        match &self.ending {
-            RefutationEnding::Fork(branches) => branches.iter().flat_map(Refutation::runs).collect(),
-            _ => vec![&self.run],
+        let RefutationEnding::Fork(branches) = &self.ending else { return vec![&self.run] };
+        let mut runs: Vec<&Run> = Vec::new();
+        for run in branches.iter().flat_map(Refutation::runs) {
+            if let Some(shorter) = runs.iter_mut().find(|known| run.schedule.starts_with(&known.schedule)) {
+                *shorter = run;
+            } else if !runs.iter().any(|known| known.schedule.starts_with(&run.schedule)) {
+                runs.push(run);
+            }
         }
+        runs
     }
 }

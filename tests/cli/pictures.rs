@@ -45,6 +45,39 @@ fn each_kind_of_result_has_its_figure() {
 }
 
 #[test]
+fn equal_curves_are_all_visible() {
+    let source = "const N = 2; process p { return flip(0..N); } query mean = max E[p.result];";
+    let (_, figure) = draw(&Scratch::with("flip.sl", source), "analyze flip.sl -D N=2..=4", 0);
+    let mut lines = Vec::from_iter(figure.split("<polyline points=").skip(1).map(|rest| rest.split('"').nth(1)));
+    let curves = lines.len();
+    lines.sort();
+    lines.dedup();
+    assert!(curves > 2 && lines.len() == curves && figure.contains("side by side"), "{figure}");
+}
+
+#[test]
+fn orders_that_one_run_breaks_share_a_branch() {
+    let source = "impl Agm(size: int) of Stack<int>() {
+        shared top = Counter(0);
+        shared item = [Swap<int?>(none); size];
+        op push(v: int) { let i = top.fetch_inc(); assume i < size; item[i].write(v); }
+        op pop() -> int? {
+            for i in rev(0..min(top.read(), size)) { let v = item[i].swap(none); if v != none { return v; } }
+            return none;
+        }
+    }";
+    let scratch = Scratch::with("agm.sl", source);
+    let line = "verify agm.sl --object Agm(4) --procs 3 --calls 1 --values 2";
+    let text = scratch.slc(line).with_status(1).stdout;
+    assert_eq!(text.matches("To see it again").count(), 2);
+    insta::assert_snapshot!(text[text.find("By now").unwrap()..]);
+    let (_, figure) = draw(&scratch, line, 1);
+    assert!(figure.matches(". in case").count() == 2 && !figure.contains("more branch"), "{figure}");
+    let json = scratch.slc(&format!("{line} --json")).stdout;
+    assert_eq!(json.matches(r#""unplaced""#).count(), 5);
+}
+
+#[test]
 fn a_users_text_stays_text() {
     let source = "shared r = Register(0);\nprocess p { assert r.read() == 1; } // </title></svg><script>alert(1)</script>\u{1}\n";
     let (page, figure) = draw(&Scratch::with("a&b.sl", source), "analyze a&b.sl", 1);

@@ -1,6 +1,7 @@
 //! Results as pictures: SVG figures, and the page that holds them.
 
 mod markup;
+mod overlap;
 mod page;
 pub mod plot;
 pub mod runs;

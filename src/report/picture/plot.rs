@@ -3,6 +3,7 @@
 use indexmap::{IndexMap, IndexSet};
 
 use super::markup::{PALETTE, Picture, escape};
+use super::overlap::{self, Point, Sector};
 use crate::base::diagnostic::count;
 use crate::base::model::{Adversary, Objects};
 use crate::report::numbers::decimal;
@@ -15,6 +16,8 @@ const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 16.0;
 const BOTTOM: f64 = 316.0;
 const LINE: f64 = 20.0;
+/// Between an axis and the labels of its ticks.
+const TICK_ROOM: f64 = 8.0;
 
 struct Series<'a> {
     curve: Curve<'a>,
@@ -81,9 +84,17 @@ pub fn histogram(bins: &[Bin], query: &str) -> Picture {
 /// Colour tells the adversary, and atomic objects are dashed beside implemented ones.
 fn curves(all: &[Series], adversaries: &IndexSet<&str>, across: &str, query: &str) -> Picture {
     let points = || all.iter().flat_map(|series| &series.points);
-    let x = Axis::new(points().map(|point| point.0), (LEFT, RIGHT), 1.0);
-    let y = Axis::new(points().flat_map(|point| point.1).chain([0.0]), (BOTTOM, TOP), 0.0);
+    // A disc that all the curves share must not cover the label of a tick.
+    let inset = (overlap::disc_radius(all.len()) - TICK_ROOM).max(0.0);
+    let x = Axis::new(points().map(|point| point.0), (LEFT + inset, RIGHT), 1.0);
+    let y = Axis::new(points().flat_map(|point| point.1).chain([0.0]), (BOTTOM - inset, TOP), 0.0);
     let mut body = frame(&x, &y, across, query);
+    let pixels = |series: &Series| series.points.iter().map(|&(at, [_, value, _])| (x.at(at), y.at(value))).collect();
+    let places: Vec<Vec<Point>> = all.iter().map(pixels).collect();
+    let lines = overlap::side_by_side(&places);
+    // The points come last, so that no line covers one.
+    let mut markers = String::new();
+    let mut has_overlap = false;
     for (number, series) in all.iter().enumerate() {
         let Curve { adversary, objects, .. } = series.curve;
         let name = format!("{adversary}, {objects} objects");
@@ -91,18 +102,16 @@ fn curves(all: &[Series], adversaries: &IndexSet<&str>, across: &str, query: &st
         let is_baseline = objects == Objects::Atomic.word() && all.iter().any(|other| other.curve.objects != objects);
         let dashes = if is_baseline { "6 4" } else { "none" };
         let style = format!(r#"fill="none" stroke="{color}" stroke-width="2" stroke-dasharray="{dashes}""#);
-        let path: String =
-            series.points.iter().map(|(at, [_, value, _])| format!("{:.1},{:.1} ", x.at(*at), y.at(*value))).collect();
+        let path: String = lines[number].iter().map(|(x, y)| format!("{x:.1},{y:.1} ")).collect();
         body += &format!(r#"<polyline points="{path}" {style}/>"#);
-        for &(at, [low, value, high]) in &series.points {
+        for (&(at, [low, value, high]), &place) in series.points.iter().zip(&places[number]) {
             let range = if low < high { format!(" ({} to {})", decimal(low), decimal(high)) } else { String::new() };
             let tip = escape(&format!("{name}\n{across} = {at}: {}{range}", decimal(value)));
-            body += &format!(r#"<path d="M{:.1} {:.1}V{:.1}" stroke="{color}"/>"#, x.at(at), y.at(low), y.at(high));
-            body += &format!(
-                r#"<circle cx="{:.1}" cy="{:.1}" r="3" fill="{color}"><title>{tip}</title></circle>"#,
-                x.at(at),
-                y.at(value)
-            );
+            let sector = Sector::of(&places, number, place);
+            let bar = place.0 + sector.as_ref().map_or(0.0, Sector::shift);
+            body += &format!(r#"<path d="M{bar:.1} {:.1}V{:.1}" stroke="{color}"/>"#, y.at(low), y.at(high));
+            has_overlap |= sector.is_some();
+            markers += &marker(place, sector, color, &tip);
         }
         let row = BOTTOM + 60.0 + LINE * number as f64;
         body += &format!(
@@ -112,7 +121,22 @@ fn curves(all: &[Series], adversaries: &IndexSet<&str>, across: &str, query: &st
             escape(&name)
         );
     }
-    Picture { width: WIDTH, height: BOTTOM + 56.0 + LINE * all.len() as f64, body }
+    let mut height = BOTTOM + 56.0 + LINE * all.len() as f64;
+    if has_overlap {
+        let note = "Curves that coincide are drawn side by side, and their points share a disc.";
+        body += &format!(r#"<text x="{LEFT}" y="{}" font-style="italic">{note}</text>"#, height + 4.0);
+        height += LINE;
+    }
+    Picture { width: WIDTH, height, body: body + &markers }
+}
+
+fn marker(place @ (x, y): Point, sector: Option<Sector>, color: &str, tip: &str) -> String {
+    match sector.map(|sector| sector.path(place)) {
+        Some(path) => {
+            format!(r#"<path d="{path}" fill="{color}" stroke="white" stroke-width="0.7"><title>{tip}</title></path>"#)
+        }
+        None => format!(r#"<circle cx="{x:.1}" cy="{y:.1}" r="3" fill="{color}"><title>{tip}</title></circle>"#),
+    }
 }
 
 /// The grid, the ticks and the names of both axes.
@@ -122,7 +146,7 @@ fn frame(x: &Axis, y: &Axis, across: &str, up: &str) -> String {
         let at = y.at(tick);
         body += &format!(
             r##"<path d="M{LEFT} {at:.1}H{RIGHT}" stroke="#ddd"/><text x="{}" y="{:.1}" text-anchor="end">{}</text>"##,
-            LEFT - 8.0,
+            LEFT - TICK_ROOM,
             at + 4.0,
             decimal(tick)
         );

@@ -14,6 +14,7 @@ const LANE: f64 = 62.0;
 const LEAST_GAP: f64 = 13.0;
 const LABEL_SIZE: f64 = 11.0;
 const FORK: f64 = 30.0;
+const HANG: f64 = 24.0;
 const NARROWEST_TEXT: f64 = 380.0;
 const RIGHT_EDGE: f64 = 1180.0;
 /// A label is cut to this many characters. Its tip has the rest.
@@ -155,11 +156,13 @@ impl Sheet<'_> {
         (right, top + pitch * shown.len() as f64 + 4.0)
     }
 
-    /// Gives its bottom edge.
+    /// Gives its bottom edge. A text that is indented is an item of a list, and its later lines hang.
     fn paragraph(&mut self, text: &str, left: f64, top: f64, width: f64, style: &str) -> f64 {
-        wrapped(text, width).iter().fold(top, |y, line| {
-            self.picture.body += &format!(r#"<text x="{left:.0}" y="{:.0}" {style}>{}</text>"#, y + 13.0, escape(line));
-            self.picture.width = self.picture.width.max(left + text_width(line, BOLD));
+        let hang = if text.starts_with(' ') { HANG } else { 0.0 };
+        wrapped(text, width - hang).iter().fold(top, |y, line| {
+            let x = if y == top { left } else { left + hang };
+            self.picture.body += &format!(r#"<text x="{x:.0}" y="{:.0}" {style}>{}</text>"#, y + 13.0, escape(line));
+            self.picture.width = self.picture.width.max(x + text_width(line, BOLD));
             y + LINE
         })
     }

@@ -1,5 +1,7 @@
 //! Counterexamples as stories.
 
+mod fork;
+
 use super::lanes::Detail;
 use super::memory::{self, assignments};
 use super::story::{Setting, Story, answered, is_nothing};
@@ -10,47 +12,13 @@ use crate::base::property::Property;
 use crate::ir::Value;
 use crate::ir::spec::Possibility;
 use crate::search::machine::TraceStep;
-use crate::verify::{CallBy, Counterexample, Doubt, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding};
+use crate::verify::{CallBy, Counterexample, Doubt, IllegalResponse, MarkFault, Ordered};
 
 /// How many of the last calls of an order are listed.
 const ORDER_SHOWN: usize = 12;
 
 pub struct Narrator<'a> {
     pub setting: Setting<'a>,
-}
-
-/// How a story speaks of what the linearizer promises.
-struct Wording {
-    /// What there are several of at a fork.
-    orders: String,
-    /// What comes before the calls of one of them.
-    supposing: &'static str,
-    /// Where a call goes that is not in the order yet.
-    wherever: &'static str,
-}
-
-impl Wording {
-    fn of(property: &Property) -> Wording {
-        match property {
-            Property::StrongFor(operations) => {
-                let names: Vec<String> = operations.names().map(|name| format!("`{name}`")).collect();
-                Wording {
-                    orders: format!("orders of the calls of {}", list(&names, "and")),
-                    supposing: "if their order begins",
-                    wherever: "with that order",
-                }
-            }
-            Property::Plain(Verdict::DecisivelyLinearizable) => Wording {
-                orders: "orders".into(),
-                supposing: "if the order includes",
-                wherever: "wherever it fits into that order",
-            },
-            Property::Plain(Verdict::Points) => {
-                Wording { orders: "outcomes".into(), supposing: "if the marks give", wherever: "after that order" }
-            }
-            _ => Wording { orders: "orders".into(), supposing: "if the order begins", wherever: "after that order" },
-        }
-    }
 }
 
 impl Narrator<'_> {
@@ -99,10 +67,9 @@ impl Narrator<'_> {
                 remarks.push(format!("✗ {}", self.illegal(illegal, "wherever it is placed")));
                 (Story { remarks, ..story }, Detail::FoldedCalls)
             }
-            Counterexample::Promises { refutation, .. } => (
-                Story { shows_memory: true, ..self.refutation(refutation, &Wording::of(property), "") },
-                Detail::FoldedCalls,
-            ),
+            Counterexample::Promises { refutation, .. } => {
+                (Story { shows_memory: true, ..fork::story(self, property, refutation) }, Detail::FoldedCalls)
+            }
             Counterexample::Mark { run, order, fault, .. } => {
                 let mut remarks = vec![String::new()];
                 remarks.extend(self.order("The marks put these calls first:", order));
@@ -145,44 +112,6 @@ impl Narrator<'_> {
         start.into_iter().flatten().chain(rows.lines()).map(String::from).collect()
     }
 
-    /// `label` numbers a branch, as in `2.1`.
-    fn refutation(&self, refutation: &Refutation, wording: &Wording, label: &str) -> Story {
-        let mut story = self.steps(&refutation.run.steps[refutation.start..]);
-        story.ends_in_fault = matches!(refutation.ending, RefutationEnding::Broken(_) | RefutationEnding::Mismarked(_));
-        story.states.extend(promised_state(refutation).map(|state| (0, state)));
-        match &refutation.ending {
-            RefutationEnding::Broken(illegal) => {
-                story.remarks.push(format!("✗ {}", self.illegal(illegal, wording.wherever)))
-            }
-            RefutationEnding::Mismarked(fault) => story.remarks.push(format!("✗ {}", self.mark_fault(fault))),
-            RefutationEnding::Elided => story.remarks.push("… and so on: the rest is too long to show.".into()),
-            RefutationEnding::Fork(branches) => {
-                story.remarks = vec![
-                    String::new(),
-                    format!(
-                        "By now one of {} {} must have been promised. The adversary can break each.",
-                        branches.len(),
-                        wording.orders
-                    ),
-                ];
-                let agreed = agreed_calls(branches);
-                for (number, branch) in (1..).zip(branches) {
-                    let label = format!("{label}{number}.");
-                    let earlier = branch.promised.len().saturating_sub(ORDER_SHOWN / 2).min(agreed);
-                    let calls = (earlier > 0)
-                        .then(|| "…".into())
-                        .into_iter()
-                        .chain(branch.promised[earlier..].iter().map(|call| self.ordered(call)));
-                    let leaving = promised_state(branch).map_or(String::new(), |state| format!(",  leaving {state}"));
-                    let calls = calls.collect::<Vec<_>>().join(";  ");
-                    let caption = format!("{label} {}   {calls}{leaving}", wording.supposing);
-                    story.branches.push(Story { caption: Some(caption), ..self.refutation(branch, wording, &label) });
-                }
-            }
-        }
-        story
-    }
-
     fn illegal(&self, illegal: &IllegalResponse, wherever: &str) -> String {
         let returns = format!("{} {}", self.call(&illegal.call), returns(&illegal.returned));
         match &illegal.possible[..] {
@@ -203,10 +132,6 @@ impl Narrator<'_> {
             }
         }
     }
-}
-
-fn promised_state(Refutation { state, promised, .. }: &Refutation) -> Option<String> {
-    state.as_ref().or_else(|| promised.last()?.state.as_ref()).filter(|state| !state.is_empty()).map(assignments)
 }
 
 pub fn returns(value: &Value) -> String {
@@ -231,10 +156,4 @@ pub fn possibilities(possible: &[Possibility]) -> String {
     });
     let gives = (!values.is_empty()).then(|| format!("gives {}", list(&values, "or")));
     list(&gives.into_iter().chain(others).collect::<Vec<_>>(), "or")
-}
-
-/// How many calls all the orders that could be promised begin with.
-fn agreed_calls(branches: &[Refutation]) -> usize {
-    let is_agreed = |&(at, call): &(usize, &Ordered)| branches.iter().all(|it| it.promised.get(at) == Some(call));
-    branches[0].promised.iter().enumerate().take_while(is_agreed).count()
 }
