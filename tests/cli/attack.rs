@@ -17,7 +17,42 @@ fn confirmed(scratch: &Scratch, name: &str) -> String {
     run(scratch, &format!("fmt --check {name}")).with_status(0);
     assert!(run(scratch, &format!("test {name}")).with_status(0).stdout.contains("1 claim holds"), "{text}");
     assert!(text.contains("expect wins.atomic.strong < wins.implemented.strong;"), "{text}");
+    assert_comment_names_only_what_is_there(&text);
     text
+}
+
+#[track_caller]
+fn assert_comment_names_only_what_is_there(text: &str) {
+    let (comment, code): (Vec<_>, Vec<_>) = text.lines().partition(|line| line.starts_with("//"));
+    let code = code.join("\n");
+    let comment = Vec::from_iter(comment[1..].iter().map(|line| &line[2..])).concat();
+    let coins = Vec::from_iter(comment.split('`').skip(1).step_by(2).filter(|name| name.starts_with("coin")));
+    assert!(!coins.is_empty() && coins.iter().all(|coin| code.contains(&format!("{coin} = flip("))), "{text}");
+    assert_eq!(comment.matches(" flips `").count(), code.matches(" = flip(").count(), "{text}");
+}
+
+#[test]
+fn a_coin_that_is_only_returned_keeps_the_name_that_the_comment_gives_it() {
+    let source = "
+        type Tos() {
+            var on = false;
+            op set() requires self == 0 { on = true; }
+            op test() -> bool requires self == 1 { return on; }
+            protocol { fresh: set -> done, fresh: test -> done }
+        }
+        impl Quorum() of Tos() {
+            shared copy = [Register(false); 3];
+            op set() { let a = choose(0..3); copy[a].write(true); copy[(a + choose(1, 2)) % 3].write(true); }
+            op test() -> bool {
+                let a = choose(0..3);
+                let x = copy[a].read();
+                let y = copy[(a + choose(1, 2)) % 3].read();
+                return x || y;
+            }
+        }";
+    let scratch = Scratch::with("tos.sl", source);
+    run(&scratch, "verify tos.sl --object Quorum() --procs 2 --calls 1 --attack out.sl").with_status(1);
+    assert!(confirmed(&scratch, "out.sl").contains("return coin;"));
 }
 
 #[test]

@@ -140,8 +140,9 @@ impl<'a> Writer<'a> {
         lines.extend(self.statements(number, &process.actions)?);
 
         let mut results: Vec<String> = outputs.iter().map(|output| self.variables[output].clone()).collect();
-        // A value that is bound only to be returned needs no name.
-        if let (Some(result), Some(line)) = (results.last_mut(), lines.last())
+        // A response that is bound only to be returned needs no name. A coin keeps its name, which the comment uses.
+        if let Some(Output::Response(_)) = outputs.last()
+            && let (Some(result), Some(line)) = (results.last_mut(), lines.last())
             && let Some(value) = line.strip_prefix(&format!("let {result} = "))
         {
             *result = value.trim_end_matches(';').into();

@@ -35,7 +35,7 @@ impl Story<'_> {
             None => "still change the order of calls that overlap".into(),
         };
         let paragraphs = [
-            format!("{}`{subject}`, which is linearizable but not strongly.", &OPENING[3..]),
+            format!("{}`{subject}`, which in this program is linearizable but not strongly.", &OPENING[3..]),
             format!("{}. The adversary wins if {}.", self.flips().join(". "), self.winning(&self.plan.payoff)),
             format!(
                 "On an atomic object, the order of the calls so far is settled before a flip, and a strong adversary \
@@ -51,7 +51,10 @@ impl Story<'_> {
             let mut after = String::new();
             for action in process.all_actions() {
                 match action {
-                    Action::Call(_, operation) if process.actions.contains(action) => {
+                    // A guarded call is not always made.
+                    Action::Call(call, operation)
+                        if process.actions.contains(action) && !self.plan.guards.contains_key(call) =>
+                    {
                         after = format!(" after its {}", self.writer.call(operation))
                     }
                     Action::Flip(coin) => {
@@ -81,12 +84,22 @@ impl Story<'_> {
                 conditions.push(format!("{} returns what `{name}` shows", self.call(call)));
                 return list(&conditions, "and");
             }
-            let cases = faces.iter().zip(branches).filter(|(_, it)| **it != Payoff::default());
-            let cases = cases.map(|(face, branch)| match branch.fork {
-                Some(_) => format!("({}) when `{name}` is {face}", self.winning(branch)),
-                None => format!("{} when `{name}` is {face}", self.winning(branch)),
-            });
-            conditions.push(Vec::from_iter(cases).join(", and "));
+            let mut cases = Vec::new();
+            if !conditions.is_empty() {
+                cases.push(format!("{} whatever `{name}` is", list(&conditions, "and")));
+            }
+            let mut free = Vec::new();
+            for (face, branch) in faces.iter().zip(branches) {
+                match branch.fork {
+                    Some(_) => cases.push(format!("({}) when `{name}` is {face}", self.winning(branch))),
+                    None if branch.responses.is_empty() => free.push(face.to_string()),
+                    None => cases.push(format!("{} when `{name}` is {face}", self.winning(branch))),
+                }
+            }
+            if !free.is_empty() {
+                cases.push(format!("needs nothing more when `{name}` is {}", list(&free, "or")));
+            }
+            return cases.join(", and ");
         }
         list(&conditions, "and")
     }
