@@ -15,7 +15,7 @@ use crate::base::model::{Objects, Verdict};
 use crate::base::source::{FileId, Sources, Span};
 use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::front::lower::Client;
-use crate::front::sites::{Edit, Freedom, Sites};
+use crate::front::sites::{Edit, Freedom, Repertoire, Sites};
 use crate::ir::{Implemented, Program};
 use crate::search::explore::Problem;
 use crate::search::machine::Schedule;
@@ -43,10 +43,8 @@ pub enum Inferred {
         count: usize,
     },
     NotStronglyLinearizable,
-    /// No set of the candidates is right.
-    Impossible {
-        candidates: usize,
-    },
+    /// No set of these candidates is right. Marks that are no candidates may be.
+    Exhausted(Repertoire),
     /// It needs marks too, but only one file is written.
     InAnotherFile,
     /// The verdicts or a trial met an error, or the search among the candidates was too long.
@@ -146,7 +144,7 @@ impl<'v, 'a> Learner<'v, 'a> {
         loop {
             let mut marks = match marking::solve(&Vec::from_iter(&conditions), &costs, least_cost, self.budget)? {
                 Solution::Marks(marks) => marks,
-                Solution::Impossible => return Ok(Inferred::Impossible { candidates: costs.len() }),
+                Solution::Impossible => return Ok(Inferred::Exhausted(sites.repertoire())),
                 Solution::GaveUp => return Ok(Inferred::Unsettled),
             };
             least_cost = costs.iter().zip(&marks).filter(|(_, is_chosen)| **is_chosen).map(|(cost, _)| cost).sum();

@@ -1,22 +1,24 @@
 //! What `slc verify --infer-marks` says.
 
+use indexmap::IndexSet;
 use similar::TextDiff;
 
 use super::counterexample::Narrator;
 use super::lanes::{self, Detail};
 use super::problem::limit_reached;
-use super::story::{Setting, Story};
+use super::story::{Setting, Story, action_text};
 use super::terminal::Screen;
 use crate::base::budget::Progress;
-use crate::base::diagnostic::{count, list};
+use crate::base::diagnostic::{count, list, quoted_list};
 use crate::base::model::Objects;
 use crate::base::source::{File, Sources};
 use crate::driver::inference::{Inference, Inferred};
 use crate::front::compile::Compiled;
+use crate::front::sites::Repertoire;
 use crate::search::machine::TraceStep;
-use crate::verify::marking::Helping;
+use crate::verify::marking::{Helped, Helping};
 
-/// One sentence on what came of an `impl`.
+/// A short paragraph on what came of an `impl`.
 pub fn summary(inference: &Inference, sources: &Sources) -> String {
     let name = sources.text(inference.implementation);
     match &inference.result {
@@ -29,10 +31,7 @@ pub fn summary(inference: &Inference, sources: &Sources) -> String {
         Inferred::NotStronglyLinearizable => {
             format!("No marks can be right for `{name}`: it is not strongly linearizable.")
         }
-        Inferred::Impossible { candidates } => format!(
-            "No marks are right for `{name}`: every choice among {}, `@lin(q)` included, has a counterexample.",
-            count(*candidates, "candidate")
-        ),
+        Inferred::Exhausted(tried) => exhausted(name, tried, inference.helping.is_some()),
         Inferred::InAnotherFile => format!(
             "`{name}` is left as it is, since it is defined in another file, {}.",
             sources.file(inference.implementation.file).name
@@ -44,17 +43,41 @@ pub fn summary(inference: &Inference, sources: &Sources) -> String {
     }
 }
 
+/// Says what was tried and what was not, since marks of other kinds may well be right.
+fn exhausted(name: &str, tried: &Repertoire, needs_help: bool) -> String {
+    let untried = match needs_help {
+        true => "`for q in 0..procs { if … { @lin(q); } }`",
+        false => "`if … { @lin; }`",
+    };
+    format!(
+        "No marks were found for `{name}`. slc tried {} at {}, in every combination, and each has a counterexample.\n\
+         It did not try marks that need a condition, a loop or a variable of their own, such as {untried}. Those may \
+         be right: write them by hand, and `slc verify` checks them.",
+        quoted_list(&tried.marks, "and"),
+        count(tried.places, "place")
+    )
+}
+
 /// The runs in which a call takes effect at another process's step.
 pub fn helping(name: &str, Helping { runs, helped }: &Helping, compiled: &Compiled, screen: Screen) -> String {
     let setting = Setting::of(compiled, Objects::Implemented);
     let narrator = Narrator { setting };
-    let calls = helped.iter().map(|(call, helper)| {
-        format!("{} takes effect at a step of {}", narrator.call(call), setting.program.process_name(*helper))
-    });
+    let sentence = |helped: &Helped| {
+        let shown = narrator.steps(&runs[helped.run].steps[helped.step..=helped.step]);
+        let step = shown.steps.first().expect("a step inside a call is shown");
+        format!(
+            "{} takes effect at {}'s step `{}` ({})",
+            narrator.call(&helped.call),
+            setting.program.process_name(step.process),
+            action_text(&step.action),
+            setting.sources.place(step.span)
+        )
+    };
+    let calls = IndexSet::<String>::from_iter(helped.iter().map(sentence));
     let story = tree(&narrator, &Vec::from_iter(runs.iter().map(|run| &run.steps[..])), "");
     format!(
         "`@lin;` is not enough for `{name}`: in {}, some call must take effect at another process's step.\n\
-         The marks below are one way that works, in which {}.\n\n{}",
+         The marks below are one way that works here, in which {}.\n\n{}",
         if runs.len() == 1 { "this run" } else { "one of these runs, which share their start" },
         list(&Vec::from_iter(calls), "and"),
         lanes::render(&story, setting, Detail::EveryStep, screen)

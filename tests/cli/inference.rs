@@ -109,6 +109,49 @@ fn where_a_call_needs_help_the_run_is_shown_and_nothing_is_written() {
 }
 
 #[test]
+fn where_only_a_guarded_mark_is_right_it_says_what_was_tried_and_which_step_helps() {
+    let bare = "type Tally() { var n = 0; op inc() { n += 1; } op read() -> int { return n; } }
+        impl Bare() of Tally() {
+            shared cell = [Register(0); procs];
+            shared root = LlSc([0; procs]);
+            local mine = 0;
+            fn refresh() -> bool {
+                let old = root.ll();
+                let now = [cell[q].read() for q in 0..procs];
+                if !root.sc(now) { return false; }
+                return true;
+            }
+            op inc() { mine += 1; cell[self].write(mine); if !refresh() { refresh(); } }
+            op read() -> int { return sum(root.read()); }
+        }";
+    let scratch = Scratch::with("bare.sl", bare);
+    let flags = "--object Bare() --procs 2 --calls 2";
+    let json = scratch.slc(&format!("verify bare.sl {flags} --infer-marks out.sl --json")).with_status(1).json();
+    let found = &json["inferred_marks"]["implementations"][0];
+    assert_eq!(found["tried"]["marks"], serde_json::json!(["@lin;", "@lin(mine);"]));
+    let message = found["message"].as_str().unwrap();
+    assert!(
+        message.contains("slc tried `@lin;` and `@lin(mine);` at") && message.contains("may be right"),
+        "{message}"
+    );
+
+    assert!(found["helping_runs"].as_array().unwrap().len() <= 3, "{found}");
+    let helped = &found["helped"][0];
+    let index = |key: &str| helped[key].as_u64().unwrap() as usize;
+    let step = &found["helping_runs"][index("run")][index("step")];
+    assert_eq!([&helped["call"]["op"], &step["access"]["op"]], ["inc", "sc"]);
+    assert_ne!(helped["call"]["process"], step["process"]);
+    assert!(found["helping"].as_str().unwrap().contains("step `root.sc([1, 1]) → true` (bare.sl:9:"), "{found}");
+
+    let by_hand = bare
+        .replace("return true;", "for q in 0..procs { if now[q] > old[q] { @lin(q); } } return true;")
+        .replace("return sum", "@lin; return sum");
+    scratch.write("bare.sl", by_hand);
+    let json = scratch.slc(&format!("verify bare.sl {flags} --json")).with_status(0).json();
+    assert_eq!(json["objects"][0]["points"], true);
+}
+
+#[test]
 fn only_an_earlier_version_is_overwritten() {
     let scratch = Scratch::with("mine.sl", COUNTER);
     for other in ["process p {}", "impl Other() of Lock() { op release() { @lin; } }"] {

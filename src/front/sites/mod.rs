@@ -7,7 +7,7 @@
 mod writing;
 
 use self::writing::{Candidate, Site};
-pub use self::writing::{Edit, Sites, apply};
+pub use self::writing::{Edit, Repertoire, Sites, apply};
 use super::check::hir::{self, Role, Type};
 use super::check::walk::Node;
 use super::compile::Checked;

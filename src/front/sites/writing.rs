@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use indexmap::IndexSet;
+
 use crate::base::source::{File, Span};
 
 /// A mark that could be written.
@@ -42,7 +44,19 @@ pub(super) enum Site {
 
 const INDENT: &str = "    ";
 
+/// What the candidates of an `impl` amount to.
+pub struct Repertoire {
+    pub places: usize,
+    /// The different marks among the candidates, such as `@lin(q);`.
+    pub marks: Vec<String>,
+}
+
 impl Sites<'_> {
+    pub fn repertoire(&self) -> Repertoire {
+        let marks = IndexSet::<&String>::from_iter(self.candidates.iter().map(|candidate| &candidate.text));
+        Repertoire { places: self.sites.len(), marks: marks.into_iter().cloned().collect() }
+    }
+
     /// The edits that leave exactly the chosen candidates as marks.
     pub fn edits(&self, is_chosen: impl Fn(usize) -> bool) -> Vec<Edit> {
         self.edits_with(|index| is_chosen(index).then(|| self.candidates[index].text.clone()))

@@ -2,11 +2,16 @@
 
 use serde::Serialize;
 
+use super::counterexample::CallJson;
+use super::steps::StepJson;
+use crate::base::model::Objects;
 use crate::base::source::Sources;
 use crate::driver::attack::{Attack, NoAttack};
 use crate::driver::inference::{Inference, Inferred};
+use crate::report::story::Setting;
 use crate::report::terminal::Screen;
 use crate::report::{attack, inference};
+use crate::verify::marking::{Helped, Helping};
 
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]
@@ -48,6 +53,42 @@ struct ImplementationJson {
     message: String,
     /// The runs in which a call must take effect at another process's step, as text.
     helping: Option<String>,
+    /// The same as data.
+    #[serde(flatten)]
+    help: Option<HelpJson>,
+    /// The candidates, if no set of them is right.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tried: Option<TriedJson>,
+}
+
+#[derive(Serialize)]
+struct HelpJson {
+    helping_runs: Vec<Vec<StepJson>>,
+    helped: Vec<HelpedJson>,
+}
+
+#[derive(Serialize)]
+struct HelpedJson {
+    call: CallJson,
+    run: usize,
+    step: usize,
+}
+
+#[derive(Serialize)]
+struct TriedJson {
+    marks: Vec<String>,
+    places: usize,
+}
+
+impl HelpJson {
+    fn new(Helping { runs, helped }: &Helping, setting: Setting) -> HelpJson {
+        let one =
+            |&Helped { ref call, run, step }: &Helped| HelpedJson { call: CallJson::new(call, setting), run, step };
+        HelpJson {
+            helping_runs: runs.iter().map(|run| StepJson::list(&run.steps, setting)).collect(),
+            helped: helped.iter().map(one).collect(),
+        }
+    }
 }
 
 impl ReasonJson {
@@ -73,7 +114,7 @@ impl ReasonJson {
                 name: name.into(),
                 points: match found.result {
                     Inferred::AlreadyRight | Inferred::Marks { .. } => Some(true),
-                    Inferred::NotStronglyLinearizable | Inferred::Impossible { .. } => Some(false),
+                    Inferred::NotStronglyLinearizable | Inferred::Exhausted(_) => Some(false),
                     Inferred::InAnotherFile | Inferred::Unsettled | Inferred::Limit(_) => None,
                 },
                 message: inference::summary(found, sources),
@@ -81,6 +122,14 @@ impl ReasonJson {
                     .helping
                     .as_ref()
                     .map(|(helping, compiled)| inference::helping(name, helping, compiled, Screen::default())),
+                help: found
+                    .helping
+                    .as_ref()
+                    .map(|(helping, compiled)| HelpJson::new(helping, Setting::of(compiled, Objects::Implemented))),
+                tried: match &found.result {
+                    Inferred::Exhausted(tried) => Some(TriedJson { marks: tried.marks.clone(), places: tried.places }),
+                    _ => None,
+                },
             }
         };
         let (file, diff) = written.unzip();

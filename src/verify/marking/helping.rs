@@ -3,7 +3,9 @@
 //! They are a refutation in the game where the linearizer may place a call only at one of the call's own steps. That
 //! game sees every step, so its graph defers no access.
 
-use rustc_hash::FxHashMap;
+use std::ops::Add;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::base::budget::{Budget, Limit};
 use crate::base::numbering::Numbering;
@@ -11,7 +13,7 @@ use crate::base::source::Span;
 use crate::ir::{ProcessId, Program};
 use crate::search::explore::Graph;
 use crate::search::explore::edges::StateId;
-use crate::search::machine::{Mark, Pruning};
+use crate::search::machine::{Mark, Pruning, Schedule, TraceAction};
 use crate::verify::linearizer::{Linearizer, Notion, PromiseId};
 use crate::verify::monitor::{Monitor, shortest_rejected};
 use crate::verify::rules::{Config, Marking, Observation, Rules};
@@ -23,8 +25,15 @@ use crate::verify::{game, refutation};
 pub struct Helping {
     /// One run, or a tree. The marks of its steps are a linearization that needs as little help as any.
     pub runs: Vec<Run>,
-    /// Each call that those marks place at a step of another process, with that process.
-    pub helped: Vec<(CallBy, ProcessId)>,
+    pub helped: Vec<Helped>,
+}
+
+/// A call that those marks place at a step of another process.
+pub struct Helped {
+    pub call: CallBy,
+    /// The first run that has the step, and the step's position in it.
+    pub run: usize,
+    pub step: usize,
 }
 
 /// `None` if a bounded search finds no such runs.
@@ -36,16 +45,32 @@ pub fn helping(
 ) -> Result<Option<Helping>, Limit> {
     let pruning = Pruning { defers_picks: program.is_generated, most_nodes, ..Pruning::default() };
     let judge = |subject: Subject| Ok(refuting_paths(subject)?.map(|paths| subject.schedules(&paths)));
-    let Some(schedules) = sample::find_runs((program, object), pruning, budget, judge)? else { return Ok(None) };
-    let tree = Graph::of_runs(program, &schedules, budget)?;
+    let Some(mut schedules) = sample::find_runs((program, object), pruning, budget, judge)? else { return Ok(None) };
+    let Some(mut helping) = helping_in(program, object, &schedules, budget)? else { return Ok(None) };
+    // A strategy answers each promise with its shortest run, though a later run often answers earlier promises too.
+    for at in (0..schedules.len()).rev() {
+        let others = [&schedules[..at], &schedules[at + 1..]].concat();
+        if !others.is_empty()
+            && let Some(smaller) = helping_in(program, object, &others, budget)?
+        {
+            schedules = others;
+            helping = smaller;
+        }
+    }
+    Ok(Some(helping))
+}
+
+/// `None` unless these runs need help. They are judged on the program as written, so that no reduction can invent that.
+fn helping_in(program: &Program, object: u32, runs: &[Schedule], budget: &Budget) -> Result<Option<Helping>, Limit> {
+    let tree = Graph::of_runs(program, runs, budget)?;
     let subject = Subject::whole(program, &tree, object, budget);
-    let mut placer = Placer { subject, rules: Rules::new(subject, Marking::Ignored), known: FxHashMap::default() };
+    let rules = Rules::new(subject, Marking::Ignored);
+    let mut placer = Placer { subject, rules, writes: writes(subject)?, known: FxHashMap::default() };
     let start = placer.rules.configs[0].clone();
-    let mut helping = Helping { runs: Vec::new(), helped: Vec::new() };
-    // The tree is judged again, on the program as written, so that no reduction can invent it.
-    if placer.help_needed(StateId(0), &start)?.is_none_or(|help| help == 0) {
+    if placer.help_needed(StateId(0), &start)?.is_none_or(|help| help.calls == 0) {
         return Ok(None);
     }
+    let mut helping = Helping { runs: Vec::new(), helped: Vec::new() };
     placer.describe(StateId(0), &start, &mut Vec::new(), &mut helping)?;
     Ok(Some(helping))
 }
@@ -92,11 +117,48 @@ impl Monitor for Hindsight<'_> {
     }
 }
 
-/// Linearizes a tree of runs with the fewest calls at other processes' steps.
+/// The edges of a tree whose steps change an object. A load-linked only changes its own link, and is not among them.
+fn writes(subject: Subject) -> Result<FxHashSet<usize>, Limit> {
+    let edges = &subject.graph.edges;
+    let mut writes = FxHashSet::default();
+    for leaf in (0..edges.edge_count()).map(|edge| edges.target(edge)).filter(|&state| edges.is_terminal(state)) {
+        let path = subject.graph.path_to(leaf);
+        let run = Run::along(subject, &path)?;
+        let mut contents = FxHashMap::default();
+        for (edge, step) in path.into_iter().zip(&run.steps) {
+            let (TraceAction::Access { operation, .. }, Some(memory)) = (&step.action, &step.memory) else { continue };
+            let before = contents.insert(&operation.object, &memory.after).or(memory.initial.as_ref());
+            if before.is_some_and(|before| *before != memory.after) && &*operation.op != "ll" {
+                writes.insert(edge);
+            }
+        }
+    }
+    Ok(writes)
+}
+
+/// How much a linearization relies on other processes' steps. Less is better, and the first field counts most.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+struct Help {
+    calls: usize,
+    /// Those of the calls whose step changes nothing. A few runs often allow the read that sees a call as well as the
+    /// write that made it visible, and the write is where an algorithm helps.
+    at_reads: usize,
+}
+
+impl Add for Help {
+    type Output = Help;
+
+    fn add(self, other: Help) -> Help {
+        Help { calls: self.calls + other.calls, at_reads: self.at_reads + other.at_reads }
+    }
+}
+
+/// Linearizes a tree of runs with the least help.
 struct Placer<'a> {
     subject: Subject<'a>,
     rules: Rules<'a>,
-    known: FxHashMap<(StateId, Config), Option<usize>>,
+    writes: FxHashSet<usize>,
+    known: FxHashMap<(StateId, Config), Option<Help>>,
 }
 
 /// The calls that take effect on an edge, in order, and the configuration after it.
@@ -104,11 +166,11 @@ type Placement = (Vec<ProcessId>, Config);
 
 impl Placer<'_> {
     /// `None` if no amount of help is enough.
-    fn help_needed(&mut self, state: StateId, config: &Config) -> Result<Option<usize>, Limit> {
+    fn help_needed(&mut self, state: StateId, config: &Config) -> Result<Option<Help>, Limit> {
         if let Some(&help) = self.known.get(&(state, config.clone())) {
             return Ok(help);
         }
-        let mut total = Some(0);
+        let mut total = Some(Help::default());
         for edge in self.subject.graph.edges.range(state) {
             total = total.zip(self.best(edge, config)?).map(|(total, (help, _))| total + help);
         }
@@ -116,12 +178,13 @@ impl Placer<'_> {
         Ok(total)
     }
 
-    fn best(&mut self, edge: usize, config: &Config) -> Result<Option<(usize, Placement)>, Limit> {
+    fn best(&mut self, edge: usize, config: &Config) -> Result<Option<(Help, Placement)>, Limit> {
         self.subject.budget.check_clock()?;
         let (graph, mut best) = (self.subject.graph, None);
         for (placed, after) in self.placements(edge, config.clone())? {
             let Some(later) = self.help_needed(graph.edges.target(edge), &after)? else { continue };
-            let help = later + placed.iter().filter(|&&process| process != graph.label(edge).process).count();
+            let calls = placed.iter().filter(|&&process| process != graph.label(edge).process).count();
+            let help = later + Help { calls, at_reads: if self.writes.contains(&edge) { 0 } else { calls } };
             if best.as_ref().is_none_or(|&(least, _)| help < least) {
                 best = Some((help, (placed, after)));
             }
@@ -168,10 +231,9 @@ impl Placer<'_> {
             for (at, (_, placed)) in path.iter().enumerate() {
                 let (mover, span) = (run.steps[at].process, run.steps[at].span);
                 run.steps[at].marks = placed.iter().map(|process| Mark { process: process.0.into(), span }).collect();
-                for helped in placed.iter().filter(|&&it| it != mover).map(|&it| (run.call_at(at, it), mover)) {
-                    if !helping.helped.contains(&helped) {
-                        helping.helped.push(helped);
-                    }
+                if !helping.runs.iter().any(|earlier| earlier.schedule.starts_with(&run.schedule[..=at])) {
+                    let calls = placed.iter().filter(|&&it| it != mover).map(|&it| run.call_at(at, it));
+                    helping.helped.extend(calls.map(|call| Helped { call, run: helping.runs.len(), step: at }));
                 }
             }
             helping.runs.push(run);

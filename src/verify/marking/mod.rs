@@ -5,5 +5,5 @@ mod helping;
 mod solver;
 
 pub use condition::Condition;
-pub use helping::{Helping, helping};
+pub use helping::{Helped, Helping, helping};
 pub use solver::{Solution, solve};
