@@ -6,7 +6,7 @@ use super::effects::{EffectContext, StaticEffect};
 use super::hir::*;
 use super::{Checker, Symbol};
 use crate::base::diagnostic::{Diagnostic, count};
-use crate::base::source::Span;
+use crate::base::source::{Origin, Span};
 use crate::front::habits;
 use crate::front::syntax::ast;
 
@@ -125,11 +125,14 @@ impl Checker<'_> {
         params.iter().map(|&param| (self.var_type(param, used), Some(self.program[param].name.span))).collect()
     }
 
-    pub fn no_such_op(&self, template: TemplateId, name: &Name) -> Diagnostic {
+    pub fn no_such_op(&self, template: TemplateId, types: &[Type], name: &Name) -> Diagnostic {
         let Template { name: owner, ops, .. } = &self.program[template];
         let error =
             Diagnostic::new(name.span, format!("`{owner}` has no operation `{name}`")).label("unknown operation");
-        match habits::for_operation(&name.text, |op| self.program.op(template, op).is_some()) {
+        let is_in_library = matches!(self.sources.file(owner.span.file).origin, Origin::Library(_));
+        let holds_integer = types.iter().all(|ty| matches!(self.program.head(ty), Type::Int));
+        let library_type = is_in_library.then_some(habits::LibraryType { name: &owner.text, holds_integer });
+        match habits::for_operation(&name.text, library_type, |op| self.program.op(template, op).is_some()) {
             Some(advice) => error.help(advice),
             None => error.offer(&name.text, ops.iter().map(|&op| &*self.program[op].name.text)),
         }
@@ -247,7 +250,7 @@ impl Checker<'_> {
                     None if self.program.object_in(&ty).is_some() => {
                         error.help("this is an array of objects: pick one with `[…]`")
                     }
-                    None => Diagnostic { help: habits::for_method(&name.text).map(String::from), ..error },
+                    None => Diagnostic { help: habits::for_method(&name.text), ..error },
                 })
             }
         }
@@ -273,7 +276,7 @@ impl Checker<'_> {
                         Some(Symbol::Function(_)) => format!("a `fn` is only a helper: declare it as `op {name}`"),
                         _ => format!("add `op {name}(…) {{ … }}` to it"),
                     }),
-                None => self.no_such_op(template, name),
+                None => self.no_such_op(template, &instance.types, name),
             });
         };
         self.mention(name.span, Symbol::Function(op));

@@ -132,7 +132,7 @@ impl Checker<'_> {
     fn conform(&mut self, op: FunctionId, syntax: &ast::Function, spec: &Arc<Instance>) {
         let name = &syntax.name;
         let Some(model) = self.program.op(spec.template, &name.text) else {
-            let error = self.no_such_op(spec.template, name);
+            let error = self.no_such_op(spec.template, &spec.types, name);
             return self.report(error.related(spec.span, "the type is named here"));
         };
         let differs = |span| Diagnostic::new(span, format!("`{name}` differs from the type's"));
@@ -167,7 +167,7 @@ impl Checker<'_> {
             let transition = Transition { from: number(from), op: op.text.clone(), to: number(to) };
             match self.program.op(template, &op.text) {
                 Some(id) => self.mention(op.span, Symbol::Function(id)),
-                None => self.report(self.no_such_op(template, op)),
+                None => self.report(self.no_such_op(template, &[], op)),
             }
             if !exits.insert((transition.from, &op.text)) {
                 self.report(

@@ -140,7 +140,8 @@ impl EffectContext {
             EffectContext::Guard => ("a `when` clause", "it only tests the object's state"),
             EffectContext::Requires => (
                 "a `requires` clause",
-                "it says who may call, and with what; to test the state, use `when` or `assert`",
+                "it says who may call, and with what: to go by earlier calls, keep a `local` in the `impl`, \
+                 and put the `requires` there",
             ),
             EffectContext::Query => {
                 ("a query", "it is read when every process has finished: have a process return the value")

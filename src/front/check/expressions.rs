@@ -8,6 +8,7 @@ use super::{Checker, Symbol};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::Span;
+use crate::front::habits;
 use crate::front::syntax::ast;
 
 impl Checker<'_> {
@@ -125,9 +126,7 @@ impl Checker<'_> {
             ast::ExprKind::Negate(operand) => {
                 typed(ExprKind::Negate(Arc::new(self.expect(operand, &Type::Int, None))), Type::Int)
             }
-            ast::ExprKind::Not(operand) => {
-                typed(ExprKind::Not(Arc::new(self.expect(operand, &Type::Bool, None))), Type::Bool)
-            }
+            ast::ExprKind::Not(operand) => self.not(operand, span, shape.as_ref()),
             ast::ExprKind::Binary(op, left, right) => self.binary(*op, left, right, span),
             ast::ExprKind::Unwrap(option) => self.unwrap(option, span),
             ast::ExprKind::Field(receiver, name) => self.field(receiver, name, span),
@@ -150,10 +149,11 @@ impl Checker<'_> {
             ast::ExprKind::Range { .. } => {
                 self.fail(misplaced("a range is not a value").help("to make an array of it, write `[i for i in …]`"))
             }
-            ast::ExprKind::Make(_) => self.fail(
-                misplaced("only an object or a node takes generic arguments here")
-                    .help("those of a call are inferred, never written"),
-            ),
+            ast::ExprKind::Make(_) => {
+                let advice = habits::for_generic_call(self.sources.text(span));
+                let error = misplaced("only an object or a node takes generic arguments here");
+                self.fail(error.help(advice.unwrap_or("those of a call are inferred, never written")))
+            }
             ast::ExprKind::At(..) => self.fail(misplaced("only an object has a home")),
             ast::ExprKind::Weighted(..) => self.fail(misplaced("only the outcomes of `flip` have weights")),
         }
@@ -218,6 +218,22 @@ impl Checker<'_> {
         }
         let ty = if is_list { Type::List(Arc::new(ty)) } else { Type::Array(Arc::new(ty), Len::Known(elements.len())) };
         Expr::new(ExprKind::Aggregate(elements), ty, span)
+    }
+
+    /// On an integer, Rust's `!` flips the bits and C's tests for zero.
+    fn not(&mut self, operand: &ast::Expr, span: Span, hint: Option<&Type>) -> Expr {
+        let operand = self.value(operand, Some(&Type::Bool));
+        let advice = match self.head(&operand.ty) {
+            Type::Int if matches!(hint, Some(Type::Bool)) => "in place of `!x`, write `(x == 0)`",
+            Type::Int => "in place of `!x`, write `(x ^ -1)` to flip the bits, or `(x == 0)` to test for zero",
+            Type::Option(value) if !matches!(self.head(&value), Type::Bool) => "in place of `!x`, write `(x == none)`",
+            _ => {
+                self.demand(&operand, &Type::Bool, None);
+                return Expr::new(ExprKind::Not(Arc::new(operand)), Type::Bool, span);
+            }
+        };
+        let label = format!("found `{}`", self.show(&operand.ty));
+        self.fail(Diagnostic::new(span, "`!` takes a `bool`").label(label).help(advice))
     }
 
     fn binary(&mut self, op: BinaryOp, left: &ast::Expr, right: &ast::Expr, span: Span) -> Expr {

@@ -288,7 +288,8 @@ impl Checker<'_> {
             "a value" => vec!["true", "false", "none"],
             _ => Vec::new(),
         };
-        match habits::for_name(&name.text) {
+        let cast = if what == "a function" { habits::for_cast(&[&name.text]) } else { None };
+        match cast.or_else(|| habits::for_name(&name.text)) {
             Some(advice) => error.help(advice),
             None => error.suggest(&name.text, fitting.map(|symbol| symbol.name(&self.program)).chain(keywords)),
         }

@@ -60,7 +60,7 @@ impl Checker<'_> {
             _ if is_fraction => Diagnostic::new(span, "there are no fractions")
                 .label("every number is an `int`")
                 .help("odds are weights: `flip(true, false)` is fair, and `flip(true: 1, false: 3)` gives `true` once in four"),
-            _ => Diagnostic { help: habits::for_method(&name.text).map(String::from), ..error },
+            _ => Diagnostic { help: habits::for_method(&name.text), ..error },
         };
         self.fail(error)
     }

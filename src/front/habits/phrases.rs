@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::{integers, lists};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::File;
 use crate::front::syntax::token;
@@ -19,6 +20,7 @@ const PHRASES: &[(&str, &str)] = &[
     ("# [|!", "there are no attributes: every value can be copied, compared and printed"),
     ("^ import|from|include|using|require|mod|package NAME", "import a module with `use std.stack;`, or a file with `use \"other.sl\";`"),
     ("use … : :", "a path has dots, and brings in the whole module: `use std.stack;`"),
+    ("use … as NAME", "`use std.stack;` brings in the whole module, under the names that it has there"),
     ("use … . *|{", "`use std.stack;` brings in the whole module"),
     ("Ordering|std|memory_order : : SeqCst|Acquire|Release|AcqRel|Relaxed", ORDERS),
     ("std : : atomic … NAME", SHARED),
@@ -28,6 +30,8 @@ const PHRASES: &[(&str, &str)] = &[
     ("vec ! [ … ;|,|]", "leave `vec!` out: an array is `[1, 2, 3]` or `[0; n]`, and has a fixed length"),
     (".. .", "a range is `0..n`, or `0..=n` to include the end"),
     ("' NAME :|;", LABELS),
+    ("TYPE : : from|try_from", "leave the conversion out: every number is an `int`, and `if b { 1 } else { 0 }` makes one of a `bool`"),
+    ("TYPE : : MAX|MIN", "write the number, such as `0xffff`; the largest `int` is `0x7fff_ffff_ffff_ffff`"),
     ("NAME : :", "write `.` in place of `::`, as in `Color.Red`"),
     ("for ( … ;", "write `for i in 0..n { … }`, or use `while`"),
     ("for ( … in|:", "write `for x in xs { … }`, without parentheses"),
@@ -102,7 +106,9 @@ const PHRASES: &[(&str, &str)] = &[
     ("< >", "write `!=`"),
     ("* *", "there is no power: a power of two is `1 << n`"),
     ("mod|div|xor NAME|NUMBER|(", "write `%` for a remainder, `/` for a quotient and `^` for exclusive or"),
-    ("as TYPE", "there are no casts: every number is an `int`, and `if b { 1 } else { 0 }` makes one of a `bool`"),
+    ("as NAME|*|&", OTHER_CASTS),
+    ("static_cast|reinterpret_cast|dynamic_cast|const_cast < … >", OTHER_CASTS),
+    ("( NAME * ) NAME|(", OTHER_CASTS),
     ("=|(|,|: &|* NAME|mut|TYPE", "there are no references or pointers: a node is shared by itself, and other values are copied"),
     ("^ * NAME", "there are no references or pointers: a node is shared by itself, and other values are copied"),
     ("^ NAME * NAME =", "there are no pointers: write `let n = new §(…);`"),
@@ -116,13 +122,18 @@ const PHRASES: &[(&str, &str)] = &[
     ("NAME { NAME :", "a struct takes its fields in order: `§(a, b)`"),
     ("^ NAME , NAME … =", "write `let (a, b) = …;`, or assign one at a time"),
     ("return NAME|NUMBER ,", "several values go in parentheses: `return (a, b);`"),
-    ("~", "write `!` for a `bool`, and `x ^ -1` for the bits of an `int`"),
+    ("~", "write `!` for a `bool`, and `(x ^ -1)` for the bits of an `int`"),
     ("^ NAME : NAME|TYPE|[|(", "write `var § = …;`, or `shared § = Register(0);` for what processes share"),
     ("^ NAME NAME =|;", "a variable is declared with `var` or `let`, and its type is inferred: `var x = …;`"),
     ("query NAME = P|E", "say which way the adversary pushes: `query § = max P[…];` or `min E[…]`"),
     ("min|max P|E (", "the expression goes in square brackets: `max P[…]`"),
 ];
 
+/// The advice for these depends on the type that they name.
+const CASTS: &[&str] =
+    &["as NAME", "( TYPE ) NAME|NUMBER|~", "( TYPE TYPE ) NAME|NUMBER|(|~", "static_cast|reinterpret_cast < … >"];
+
+const OTHER_CASTS: &str = "there are no casts: a value keeps its type, and a node has no address";
 pub const ORDERS: &str =
     "every access is sequentially consistent, and takes no ordering: write `x.read()` or `x.write(v)`";
 pub const NODES: &str = "declare a `node Cell(value: int) { … }`, and make one with `new Cell(1)`";
@@ -131,8 +142,8 @@ const SHARED: &str = "what processes share is an object: `shared x = Register(0)
 const LABELS: &str = "there are no labels: use a flag, or move the loop into a `fn` and `return`";
 const SELF: &str = "leave `self` out: an operation names its object's members directly, as in `top.read()`";
 
-const TYPES: &str = "int long short char unsigned bool boolean void size_t usize isize u8 u32 u64 i32 i64 uint64_t \
-    int64_t uint32_t int32_t Integer Boolean Long";
+const TYPES: &str = "int long short char unsigned bool boolean void size_t usize isize u8 u16 u32 u64 i8 i16 i32 i64 \
+    uint8_t uint16_t uint32_t uint64_t uintptr_t int8_t int16_t int32_t int64_t intptr_t byte float double Integer Boolean Long";
 
 /// Adds advice to a syntax error, if its line has the look of another language.
 pub fn advise(error: &mut Diagnostic, file: &File) {
@@ -144,22 +155,29 @@ pub fn advise(error: &mut Diagnostic, file: &File) {
     let places = Vec::from_iter(token::words(line));
     let words = Vec::from_iter(places.iter().map(|place| &line[place.clone()]));
     let blamed = places.partition_point(|place| start + place.end <= span.start as usize);
-    for (pattern, advice) in PHRASES {
-        let pattern = Vec::from_iter(pattern.split_whitespace());
-        // The parser may notice a word before the end of the phrase, or just after it, but not in a body that it opens.
-        let touches = |(range, _): &(Range<usize>, _)| {
-            range.contains(&blamed) || (blamed == range.end && words[..blamed].last() != Some(&"{"))
-        };
-        let mut matches =
-            (0..words.len()).filter_map(|at| find(&pattern, &words, at).map(|(end, name)| (at..end, name)));
-        if let Some((_, name)) = matches.find(touches) {
-            error.help = Some(advice.replace('§', name.unwrap_or("x")));
-            if error.label.ends_with(" instead") || error.label.starts_with("add ") {
-                error.label = "unexpected here".into();
-            }
-            return;
-        }
+    let cast = CASTS.iter().find_map(|pattern| integers::for_cast(&words[touching(pattern, &words, blamed)?.0]));
+    let phrase = |&(pattern, advice): &(&str, &str)| {
+        touching(pattern, &words, blamed).map(|(_, name)| advice.replace('§', name.unwrap_or("x")))
+    };
+    let Some(advice) = cast.map(String::from).or_else(|| PHRASES.iter().find_map(phrase)) else { return };
+    error.help = Some(advice);
+    if error.label.ends_with(" instead") || error.label.starts_with("add ") {
+        error.label = "unexpected here".into();
     }
+}
+
+/// Advice for a call with generic arguments, which is how C++ writes a cast.
+pub fn for_generic_call(call: &str) -> Option<&'static str> {
+    let words = Vec::from_iter(token::words(call).map(|place| &call[place]).take_while(|&word| word != "("));
+    words.first()?.ends_with("_cast").then(|| integers::for_cast(&words).unwrap_or(OTHER_CASTS))
+}
+
+/// The first match of a pattern that touches the word `blamed`, and its first name.
+fn touching<'a>(pattern: &str, words: &[&'a str], blamed: usize) -> Option<(Range<usize>, Option<&'a str>)> {
+    let pattern = Vec::from_iter(pattern.split_whitespace());
+    let mut matches = (0..words.len()).filter_map(|at| find(&pattern, words, at).map(|(end, name)| (at..end, name)));
+    // The parser may notice a word before the end of the phrase, or just after it, but not in a body that it opens.
+    matches.find(|(range, _)| range.contains(&blamed) || (blamed == range.end && words[..blamed].last() != Some(&"{")))
 }
 
 /// Where a match that begins at `at` ends, and its first name.
@@ -185,7 +203,7 @@ fn fits(part: &str, word: &str) -> bool {
     match part {
         "NAME" => token::is_identifier(word),
         "NUMBER" => word.starts_with(|first: char| first.is_ascii_digit()),
-        "TYPE" => TYPES.split_whitespace().any(|known| known == word),
+        "TYPE" => lists(TYPES, word),
         "BAR" => matches!(word, "|" | "||"),
         _ => part == word,
     }

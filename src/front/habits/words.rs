@@ -1,9 +1,7 @@
-//! Advice for names and operations that `.sl` does not have.
+//! Advice for names and methods that `.sl` does not have.
 
 use super::phrases::{NODES, ORDERS};
-
-/// Each entry has some words, with spaces between, and the advice for them.
-type Table = [(&'static str, &'static str)];
+use super::{Table, integers, lists, look_up};
 
 const MEMORY_ORDERS: &str = "Ordering SeqCst Acquire Release AcqRel Relaxed memory_order_seq_cst memory_order_acquire \
     memory_order_release memory_order_acq_rel memory_order_relaxed";
@@ -11,8 +9,8 @@ const MEMORY_ORDERS: &str = "Ordering SeqCst Acquire Release AcqRel Relaxed memo
 #[rustfmt::skip]
 const NAMES: &Table = &[
     (MEMORY_ORDERS, ORDERS),
-    ("AtomicUsize AtomicIsize AtomicU32 AtomicU64 AtomicI32 AtomicI64 AtomicInteger AtomicLong AtomicInt Atomic atomic atomic_int",
-        "write `Cas(0)` for `read`, `write` and `cas`, or `Counter(0)` for `fetch_add`"),
+    ("AtomicUsize AtomicIsize AtomicU8 AtomicU16 AtomicU32 AtomicU64 AtomicI32 AtomicI64 AtomicInteger AtomicLong AtomicInt Atomic atomic atomic_int",
+        "write `Cas(0)` for `read`, `write` and `cas`, `Counter(0)` for `fetch_add`, or `Word(0)` of `std.word` for them all"),
     ("AtomicBool AtomicBoolean atomic_bool atomic_flag TestAndSet", "write `Cas(false)`, or `Swap(false)` for a test-and-set"),
     ("AtomicPtr AtomicReference", "write `Cas<Node?>(none)`, where `Node` is a `node` of yours"),
     ("AtomicStampedReference AtomicMarkableReference", "put both in one object: `Cas<(Node?, int)>((none, 0))`"),
@@ -64,27 +62,6 @@ const METHODS: &Table = &[
     ("equals eq", "write `a == b`"),
 ];
 
-/// What other libraries call the operations of the prelude.
-#[rustfmt::skip]
-const OPERATIONS: &Table = &[
-    ("load get", "read"),
-    ("store set", "write"),
-    ("compare_exchange compare_exchange_weak compare_exchange_strong compare_and_swap compareAndSet compare_and_set CAS", "cas"),
-    ("exchange getAndSet test_and_set", "swap"),
-    ("getAndIncrement incrementAndGet increment inc", "fetch_inc"),
-    ("getAndDecrement decrementAndGet decrement dec", "fetch_dec"),
-    ("getAndAdd addAndGet fetch_sub fetch_and_add", "fetch_add"),
-    ("lock", "acquire"),
-    ("unlock", "release"),
-    ("enqueue offer push push_back add", "enq"),
-    ("dequeue poll pop pop_front", "deq"),
-    ("insert", "add"),
-];
-
-/// The type of the prelude to use, for an operation that a plain register lacks.
-const OWNERS: &Table =
-    &[("cas", "Cas"), ("swap", "Swap"), ("fetch_inc fetch_dec fetch_add", "Counter"), ("ll sc", "LlSc")];
-
 const SUFFIXES: &Table = &[(
     "usize isize u8 u16 u32 u64 i8 i16 i32 i64 L LL U UL ULL u ul ull",
     "leave the suffix out: every number is an `int`, of 64 bits",
@@ -94,17 +71,8 @@ pub fn for_name(name: &str) -> Option<&'static str> {
     look_up(NAMES, name)
 }
 
-pub fn for_method(name: &str) -> Option<&'static str> {
-    look_up(METHODS, name)
-}
-
-/// Advice for an operation that an object lacks. `has` tells which it has.
-pub fn for_operation(name: &str, has: impl Fn(&str) -> bool) -> Option<String> {
-    let meant = look_up(OPERATIONS, name).unwrap_or(name);
-    if has(meant) {
-        return Some(format!("write `{meant}`"));
-    }
-    look_up(OWNERS, meant).map(|owner| format!("declare the object as a `{owner}`, which has `{meant}`"))
+pub fn for_method(name: &str) -> Option<String> {
+    look_up(METHODS, name).map(String::from).or_else(|| integers::for_method(name))
 }
 
 /// Advice for letters straight after digits.
@@ -113,9 +81,5 @@ pub fn for_suffix(suffix: &str) -> &'static str {
 }
 
 pub fn is_memory_order(name: &str) -> bool {
-    MEMORY_ORDERS.split_whitespace().any(|order| order == name)
-}
-
-fn look_up(table: &Table, word: &str) -> Option<&'static str> {
-    table.iter().find(|(words, _)| words.split_whitespace().any(|known| known == word)).map(|&(_, advice)| advice)
+    lists(MEMORY_ORDERS, name)
 }
