@@ -1,5 +1,7 @@
 //! The code action that infers the marks of an `impl`.
 
+use std::sync::{Arc, Weak};
+
 use lsp_types::{self as lsp, Uri};
 use serde_json::json;
 
@@ -43,6 +45,7 @@ fn implementations(modules: &Modules) -> impl Iterator<Item = (&Template, Span)>
 pub struct Job {
     uri: Uri,
     version: i32,
+    lifetime: Weak<()>,
     line_end: &'static str,
     sources: Sources,
     name: String,
@@ -50,25 +53,38 @@ pub struct Job {
 
 impl Job {
     pub fn new(workspace: &Workspace, uri: Uri, name: String) -> Option<Job> {
-        let &Document { ref file, version, line_end } = workspace.documents.get(&uri)?;
-        Some(Job { version, line_end, sources: workspace.load(file.clone()).sources, uri, name })
+        let &Document { ref file, version, line_end, ref lifetime } = workspace.documents.get(&uri)?;
+        let lifetime = Arc::downgrade(lifetime);
+        Some(Job { version, lifetime, line_end, sources: workspace.load(file.clone()).sources, uri, name })
     }
 
     /// What to tell the user, and the edit if there are marks to write. It applies only to the version that was read.
-    pub fn run(&self) -> (String, Option<lsp::WorkspaceEdit>) {
+    pub fn run(&self, takes_versions: bool) -> (String, Option<lsp::WorkspaceEdit>) {
         let (message, edits) = match self.infer() {
             Ok(found) => found,
             Err(rejection) => (format!("No marks were inferred: {}.", rejection.errors[0].title), Vec::new()),
         };
+        if edits.is_empty() {
+            return (message, None);
+        }
+        if self.lifetime.strong_count() == 0 {
+            return ("No marks were written, since the file changed while they were inferred.".into(), None);
+        }
+        (message, Some(self.workspace_edit(edits, takes_versions)))
+    }
+
+    fn workspace_edit(&self, edits: Vec<Edit>, takes_versions: bool) -> lsp::WorkspaceEdit {
         let file = self.sources.file(Sources::MAIN);
-        let edit = |Edit { range, text }: Edit| {
+        let edits = edits.into_iter().map(|Edit { range, text }| {
             let range = positions::range(file, Span::new(Sources::MAIN, range.start, range.end));
-            lsp::OneOf::Left(lsp::TextEdit::new(range, text.replace('\n', self.line_end)))
-        };
+            lsp::TextEdit::new(range, text.replace('\n', self.line_end))
+        });
+        if !takes_versions {
+            return lsp::WorkspaceEdit::new([(self.uri.clone(), edits.collect())].into());
+        }
         let text_document = lsp::OptionalVersionedTextDocumentIdentifier::new(self.uri.clone(), self.version);
-        let changes = lsp::TextDocumentEdit { text_document, edits: edits.into_iter().map(edit).collect() };
-        let changes = (!changes.edits.is_empty()).then(|| lsp::DocumentChanges::Edits(vec![changes]));
-        (message, changes.map(|changes| lsp::WorkspaceEdit { document_changes: Some(changes), ..Default::default() }))
+        let changes = lsp::TextDocumentEdit { text_document, edits: edits.map(lsp::OneOf::Left).collect() };
+        lsp::WorkspaceEdit { document_changes: Some(lsp::DocumentChanges::Edits(vec![changes])), ..Default::default() }
     }
 
     /// The clients are the file's own. If it has none for the `impl`, they are generated.

@@ -28,8 +28,13 @@ static EDITS_SENT: AtomicUsize = AtomicUsize::new(0);
 /// Serves until the client leaves. The result says whether it asked for a shutdown first.
 pub fn serve() -> io::Result<bool> {
     let inbox = listen();
-    let mut server =
-        Server { workspace: Workspace::default(), phase: Phase::Starting, is_stale: false, can_watch: false };
+    let mut server = Server {
+        workspace: Workspace::default(),
+        phase: Phase::Starting,
+        is_stale: false,
+        can_watch: false,
+        takes_versions: false,
+    };
     loop {
         match inbox.recv_timeout(if server.is_stale { PAUSE } else { WATCH_INTERVAL }) {
             Ok(Message::Request(request)) => send(server.respond(request))?,
@@ -53,6 +58,8 @@ struct Server {
     is_stale: bool,
     /// Whether the editor can be asked to tell of changed files.
     can_watch: bool,
+    /// Whether the editor takes `documentChanges`, which name the version that they apply to.
+    takes_versions: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -77,8 +84,9 @@ impl Server {
         match (self.phase, method) {
             (Phase::Starting, requests::Initialize::METHOD) => {
                 self.phase = Phase::Running;
-                self.can_watch =
-                    params["capabilities"]["workspace"]["didChangeWatchedFiles"]["dynamicRegistration"] == true;
+                let abilities = &params["capabilities"]["workspace"];
+                self.can_watch = abilities["didChangeWatchedFiles"]["dynamicRegistration"] == true;
+                self.takes_versions = abilities["workspaceEdit"]["documentChanges"] == true;
                 Ok(introduction(params["initializationOptions"]["lenses"] == true))
             }
             (Phase::Starting, _) => Err((ErrorCode::ServerNotInitialized, "`initialize` comes first".into())),
@@ -208,8 +216,9 @@ impl Server {
         let job = arguments.filter(|_| params["command"] == marks::COMMAND);
         let job = job.and_then(|(uri, name)| marks::Job::new(&self.workspace, uri, name));
         let job = job.ok_or((ErrorCode::InvalidParams, "the command takes an open document and an `impl`".into()))?;
+        let takes_versions = self.takes_versions;
         let work = move || {
-            let (message, edit) = catch_unwind(AssertUnwindSafe(|| job.run()))
+            let (message, edit) = catch_unwind(AssertUnwindSafe(|| job.run(takes_versions)))
                 .unwrap_or_else(|_| ("a bug in slc stopped the inference".into(), None));
             if let Some(edit) = edit {
                 let params = lsp::ApplyWorkspaceEditParams { label: Some("Infer marks".into()), edit };

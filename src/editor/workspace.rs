@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use lsp_types::{Location, Uri};
@@ -27,6 +28,8 @@ pub struct Document {
     pub file: File,
     pub version: i32,
     pub line_end: &'static str,
+    /// It is dropped with this version, which tells work in the background that the text has changed.
+    pub lifetime: Arc<()>,
 }
 
 impl Workspace {
@@ -35,7 +38,8 @@ impl Workspace {
         let name = path.as_ref().map_or_else(|| uri.to_string(), |path| path.display().to_string());
         let origin = path.map_or(Origin::Generated, origin_of);
         let file = File::new(name, origin, encoding::unify_line_ends(text));
-        self.documents.insert(uri, Document { file, version, line_end: encoding::line_end(text) });
+        self.documents
+            .insert(uri, Document { file, version, line_end: encoding::line_end(text), lifetime: Arc::default() });
     }
 
     pub fn load(&self, main: File) -> Modules {

@@ -18,6 +18,10 @@ struct Editor {
 
 impl Editor {
     fn start() -> Editor {
+        Editor::with_capabilities(json!({}))
+    }
+
+    fn with_capabilities(capabilities: Json) -> Editor {
         let scratch = Scratch::new();
         let mut server = command(scratch.path(), &["lsp", "--stdio"]);
         server.env("XDG_CACHE_HOME", scratch.path().join("my cache")).stdin(Stdio::piped()).stdout(Stdio::piped());
@@ -25,7 +29,8 @@ impl Editor {
         let (input, output) = (server.stdin.take().unwrap(), BufReader::new(server.stdout.take().unwrap()));
         let mut editor = Editor { scratch, server, input, output, version: 0 };
         assert_eq!(editor.request("shutdown", Json::Null), Err(-32002));
-        assert_eq!(editor.request("initialize", json!({})).unwrap()["capabilities"]["hoverProvider"], true);
+        let introduction = editor.request("initialize", json!({"capabilities": capabilities})).unwrap();
+        assert_eq!(introduction["capabilities"]["hoverProvider"], true);
         editor
     }
 
@@ -253,8 +258,20 @@ fn every_request_is_answered_in_half_written_programs() {
 }
 
 #[test]
-fn a_code_action_infers_marks() {
+fn a_code_action_infers_marks_in_the_form_that_the_editor_takes() {
+    let edits = json!([{"range": range((2, 34), (2, 34)), "newText": " @lin;"}]);
+
+    let mut editor = Editor::with_capabilities(json!({"workspace": {"workspaceEdit": {"documentChanges": true}}}));
+    let document = json!({"uri": editor.uri("main.sl"), "version": 1});
+    assert_eq!(inferred_edit(&mut editor), json!({"documentChanges": [{"textDocument": document, "edits": edits}]}));
+    editor.stop();
+
     let mut editor = Editor::start();
+    assert_eq!(inferred_edit(&mut editor), json!({"changes": {editor.uri("main.sl"): edits}}));
+    editor.stop();
+}
+
+fn inferred_edit(editor: &mut Editor) -> Json {
     let text = "impl Mine<T>() of Stack<T>() {\n    shared inner = Stack<T>();\n    op push(v: T) { inner.push(v); }\n}\n\nconst N = 1;\n";
     editor.open("main.sl", text);
     let mut actions = |line: u32| {
@@ -268,13 +285,9 @@ fn a_code_action_infers_marks() {
     let command = actions(2)[0]["command"].take();
     assert_eq!(editor.request("workspace/executeCommand", json!({"command": command["command"]})), Err(-32602));
     Message::from(Request::new(2.into(), "workspace/executeCommand".into(), command)).write(&mut editor.input).unwrap();
-    let change = loop {
+    loop {
         if let Message::Request(mut request) = Message::read(&mut editor.output).unwrap().unwrap() {
-            break request.params["edit"]["documentChanges"][0].take();
+            return request.params["edit"].take();
         }
-    };
-    let at = json!({"line": 2, "character": 34});
-    assert_eq!(change["textDocument"]["version"], 1);
-    assert_eq!(change["edits"], json!([{"range": {"start": at, "end": at}, "newText": " @lin;"}]));
-    editor.stop();
+    }
 }

@@ -3,7 +3,7 @@
 import { execFile } from "node:child_process";
 import { mkdtemp, readFile, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve as resolvePath } from "node:path";
 
 /** What a lens is about. Without either field, it is the whole file. */
 export interface Subject {
@@ -26,6 +26,11 @@ export interface Result {
   page?: string;
   /** All that it printed. */
   transcript: string;
+}
+
+/** The command that the setting names, from any folder. A relative path starts at `root`, and a bare name stays one. */
+export function located(setting: string, root = "."): string {
+  return basename(setting) === setting ? setting : resolvePath(root, setting);
 }
 
 export async function run(job: Job, signal?: AbortSignal): Promise<Result> {

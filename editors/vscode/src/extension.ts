@@ -4,6 +4,7 @@ import * as vscode from "vscode";
 import { LanguageClient } from "vscode-languageclient/node";
 import type { Subject } from "./command";
 import { Results } from "./results";
+import { slcCommand } from "./settings";
 
 let client: LanguageClient | undefined;
 
@@ -15,7 +16,7 @@ export async function activate(context: vscode.ExtensionContext): Promise<void> 
     context.subscriptions.push(vscode.commands.registerCommand(`slc.${command}`, show));
   }
 
-  const slc = vscode.workspace.getConfiguration("slc").get("path", "slc");
+  const slc = slcCommand();
   const options = { documentSelector: [{ language: "sl" }], initializationOptions: { lenses: true } };
   client = new LanguageClient("slc", "slc", { command: slc, args: ["lsp"] }, options);
   try {

@@ -2,6 +2,7 @@
 
 import * as vscode from "vscode";
 import { confined, type Job, type Result, run, type Subject } from "./command";
+import { slcCommand, timeoutSeconds } from "./settings";
 
 export class Results implements vscode.Disposable {
   private panel: vscode.WebviewPanel | undefined;
@@ -24,8 +25,8 @@ export class Results implements vscode.Disposable {
     );
     await Promise.all(unsaved.map((it) => it.save()));
 
-    const settings = vscode.workspace.getConfiguration("slc");
-    const [slc, seconds] = [settings.get("path", "slc"), settings.get("timeout", 20)];
+    const slc = slcCommand();
+    const seconds = timeoutSeconds();
     const title = `slc ${command} ${subject.object ?? subject.query ?? vscode.workspace.asRelativePath(document.uri)}`;
     const result = await withProgress(title, { slc, command, file: document.fileName, subject, seconds });
     if (result) this.present(title, result);

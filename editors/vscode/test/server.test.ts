@@ -5,11 +5,11 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { test } from "node:test";
 import { pathToFileURL } from "node:url";
 import * as lsp from "vscode-languageserver-protocol/node";
-import { confined, run } from "../src/command";
+import { confined, located, run } from "../src/command";
 
 const slc = resolve(process.env.SLC ?? "../../target/debug/slc");
 const PROGRAM = `use "size.sl";
@@ -69,4 +69,16 @@ test("a session, from the first error to the pages of the lenses", { timeout: 12
   const exit = once(server, "exit");
   await client.sendNotification(lsp.ExitNotification.type);
   assert.deepEqual(await exit, [0, null]);
+});
+
+test("a relative slc.path serves a file in any folder", async (context) => {
+  const folder = mkdtempSync(join(tmpdir(), "slc-"));
+  context.after(() => rmSync(folder, { recursive: true }));
+  const file = join(folder, "main.sl");
+  writeFileSync(file, "process p { return flip(0..4); }\nquery high = max E[p.result];\n");
+  const command = located(`./${basename(slc)}`, dirname(slc));
+  const values = await run({ slc: command, command: "analyze", file, subject: {}, seconds: 60 });
+  assert.match(values.transcript, /3\/2/);
+  assert.equal(located("slc", folder), "slc");
+  assert.equal(located(slc, folder), slc);
 });
