@@ -121,5 +121,7 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
         }
     }
     console.conclude(verified.outcome());
+    // The other processes have left by now, which the budget that they shared takes for a limit.
+    let budget = if cluster.is_some() { arguments.search.budget() } else { budget };
     arguments.reasons.write(&verified, &budget, console)
 }

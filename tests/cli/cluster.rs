@@ -99,6 +99,67 @@ fn a_run_time_error_replays() {
 }
 
 #[test]
+fn rank_0_writes_reasons_after_the_others_have_left() {
+    let source = "impl Mine() of Counter(0) {
+        shared value = Cas(0);
+        op fetch_inc() -> int { loop { let v = value.read(); if value.cas(v, v + 1) { return v; } } }
+    }";
+    let scratch = Scratch::with("case.sl", source);
+    let marks =
+        format!("'{}' --object Mine() --procs 3 --calls 2 --infer-marks", scratch.path().join("case.sl").display());
+    for (request, written) in [(&marks[..], "@lin"), ("examples/register.sl --attack", "query")] {
+        let line = |name| format!("verify {request} '{}'", scratch.path().join(name).display());
+        let alone = slc_in(project(), &words(&line("alone.sl")));
+        let [first, _] = Cluster::new(2).run([&line("shared.sl")[..]; 2]);
+        let transcript = first.with_status(alone.status).transcript();
+        let path = scratch.path().join("shared.sl");
+        assert!(std::fs::read_to_string(&path).is_ok_and(|text| text.contains(written)), "{transcript}");
+        scratch.slc("check shared.sl").with_status(0);
+        for name in ["alone.sl", "shared.sl"] {
+            std::fs::remove_file(scratch.path().join(name)).unwrap();
+        }
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_manuals_ssh_script_exits_with_the_verdict() {
+    let manual = std::fs::read_to_string(project().join("docs/cluster.md")).unwrap();
+    let recipe = manual.split("```sh\n").nth(1).unwrap().split("```").next().unwrap();
+    let launch = &recipe[recipe.find("rank=0").unwrap()..];
+    for (object, status) in [("Treiber<int>()", 0), ("Missing()", 2)] {
+        let cluster = Cluster::new(2);
+        cluster.scratch.write("hosts", cluster.hosts.join("\n"));
+        let verify =
+            format!("\\\"\\$SLC\\\" verify std.stack --object '{object}' --procs 2 --calls 1 --hosts hosts --wait 60");
+        let script = format!("ssh() {{ sh -c \"$3\"; }}\nverify=\"{verify}\"\n{launch}");
+        let mut shell = std::process::Command::new("sh");
+        shell.args(["-c", &script]).env("SLC", env!("CARGO_BIN_EXE_slc")).current_dir(cluster.scratch.path());
+        Output::from(shell.output().unwrap()).with_status(status);
+    }
+}
+
+/// A batch system ends a job with SIGTERM, and `timeout` sends it twice.
+#[cfg(unix)]
+#[test]
+fn sigterm_reports_as_control_c_does_and_then_kills() {
+    use std::io::Read;
+    use std::os::unix::process::ExitStatusExt;
+
+    let source = "shared c = Counter(0);\nprocess p { print(1); loop { c.fetch_inc(); } }";
+    let scratch = Scratch::with("endless.sl", source);
+    let mut slc = command(scratch.path(), &["run", "endless.sl"]);
+    let mut slc = slc.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    slc.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let twice = format!("kill -TERM {0} {0}", slc.id());
+    std::process::Command::new("sh").args(["-c", &twice]).status().unwrap();
+    let output = slc.wait_with_output().unwrap();
+    assert_eq!(output.status.signal(), Some(libc::SIGTERM));
+    let report = String::from_utf8(output.stderr).unwrap();
+    assert!(report.contains("interrupted") && report.contains("`p` stood here"), "{report}");
+}
+
+#[test]
 fn a_killed_peer_ends_the_others() {
     let cluster = Cluster::new(3);
     let [first, second, mut third] = [0, 1, 2].map(|rank| cluster.start(rank, &format!("{LONG} --wait 60")));
