@@ -29,6 +29,9 @@ pub struct Arguments {
     /// Read each value as [key value], with one such object for each key
     #[arg(long)]
     by_key: bool,
+    /// If the history is linearizable, list its calls in an order that shows it
+    #[arg(long)]
+    order: bool,
     #[command(flatten)]
     defines: Defines,
     #[command(flatten)]
@@ -44,6 +47,7 @@ pub fn history(arguments: &Arguments, console: &mut Console) -> Result<(), Rejec
     let scope = arguments.spec.as_deref().map(compile::read).transpose()?;
     let mut specification = Specification::new(scope, &arguments.object, arguments.defines.defines.clone(), console)?;
     specification.by_key = arguments.by_key;
+    specification.wants_order = arguments.order;
     if let [only] = &arguments.files[..] {
         let result = check_file(only, &mut specification, &budget, console)?;
         console.record(|| HistoryJson::new(&result));

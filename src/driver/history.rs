@@ -27,6 +27,8 @@ pub struct Specification {
     programs: FxHashMap<usize, (Program, Shape)>,
     /// Whether each value is a pair of a key and the real value, with one such object for each key.
     pub by_key: bool,
+    /// Whether a "yes" comes with an order of all the calls.
+    pub wants_order: bool,
 }
 
 /// Where a history is, in any of the formats of `docs/histories.md`.
@@ -72,7 +74,7 @@ impl Specification {
         let scope = scope.unwrap_or_else(|| File::new("the prelude", Origin::Generated, String::new()));
         let checked = Checked::with_subject(scope, "--type", object)?;
         supervisor.compiler_warnings(&checked.warnings, &checked.sources);
-        Ok(Specification { checked, constants, programs: FxHashMap::default(), by_key: false })
+        Ok(Specification { checked, constants, programs: FxHashMap::default(), by_key: false, wants_order: false })
     }
 
     fn check_path(&mut self, path: &Path, budget: &Budget) -> Result<HistoryResult, Rejection> {
@@ -88,8 +90,9 @@ impl Specification {
     fn check(&mut self, file: File, budget: &Budget) -> Result<HistoryResult, Rejection> {
         let checked = match HistoryFile::parse(&file, self.by_key, budget) {
             Ok(history) => {
+                let wants_order = self.wants_order;
                 let (program, shape) = self.program(history.procs())?;
-                history.check(program, shape)
+                history.check(program, shape, wants_order)
             }
             Err(unread) => Err(unread),
         };

@@ -10,6 +10,9 @@ pub struct Call {
     pub invoked: usize,
     /// `None` if it may take effect at any time after its invocation, or never.
     pub returned: Option<(usize, Expected)>,
+    /// The number of the drain of which this is one removal. Those that have an answer take effect in the order of
+    /// their invocations, and one without an answer may take effect any number of times.
+    pub drain: Option<u32>,
 }
 
 /// The response that a call must get.
@@ -41,6 +44,15 @@ pub struct Origin {
 }
 
 impl Call {
+    pub fn unanswered(id: CallId, invoked: usize) -> Call {
+        Call { id, invoked, returned: None, drain: None }
+    }
+
+    /// Whether the two are removals of one drain.
+    pub fn shares_drain(&self, other: &Call) -> bool {
+        self.drain.is_some() && self.drain == other.drain
+    }
+
     /// The position of its return, or one after all others.
     pub fn end(&self) -> usize {
         self.returned.map_or(usize::MAX, |(position, _)| position)
@@ -55,5 +67,10 @@ impl<'a> History<'a> {
     pub fn new(spec: Spec<'a>) -> History<'a> {
         let (calls, origins, failed, orders, spelling) = Default::default();
         History { spec, calls, origins, failed, orders, spelling }
+    }
+
+    /// The number of calls that were made, among which a drain is one.
+    pub fn calls_made(&self) -> usize {
+        self.calls.chunk_by(Call::shares_drain).count()
     }
 }

@@ -8,12 +8,14 @@ use rustc_hash::FxBuildHasher;
 use super::calls::{Call, Expected, History, Origin};
 use super::distinct::{self, Decision};
 use super::findings::{CheckedHistory, Described, Violation};
+use super::linearization::linearization;
 use super::model::Interpreted;
+use super::nil_reads;
 use super::prefixes::Prefixes;
 use super::search::{Impasse, Order, linearize, quick_order};
 use super::shape::{Family, Shape};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::spec::{Answer, Possibility, ResponseId, SpecState};
+use crate::ir::spec::{Answer, Possibility, ResponseId, Spec, SpecState};
 use crate::ir::{Value, Variables};
 
 /// Calls of a history that are kept to be shown.
@@ -29,6 +31,7 @@ pub struct Found {
     pub calls: Vec<usize>,
     pub impasse: Impasse,
     is_exhaustive: bool,
+    spent_removals: usize,
     /// After each call of the order, or none at all.
     states: Vec<Variables>,
 }
@@ -37,8 +40,15 @@ impl Found {
     fn new(history: &mut History, calls: Vec<usize>, impasse: Impasse, is_exhaustive: bool) -> Found {
         let order = impasse.order.iter().map(|&(call, response)| (history.calls[calls[call]].id, response));
         let states = if order.len() <= MOST_STATES_SHOWN { history.spec.states_along(order) } else { Vec::new() };
-        Found { calls, impasse, is_exhaustive, states }
+        Found { calls, impasse, is_exhaustive, spent_removals: 0, states }
     }
+}
+
+/// Which orders are wanted of a history that is linearizable.
+#[derive(Clone, Copy)]
+pub struct Wanted {
+    pub first_calls: bool,
+    pub all_calls: bool,
 }
 
 /// `processes` has the name of each.
@@ -46,22 +56,32 @@ pub fn check(
     history: &mut History,
     shape: &Shape,
     processes: &[String],
-    wants_order: bool,
+    wanted: Wanted,
     budget: &Budget,
 ) -> Result<CheckedHistory, Limit> {
-    let found = find_impasse(history, shape, budget)?;
-    let order = if wants_order && found.is_none() { first_order(history, shape, budget) } else { Order::new() };
+    if let Some(found) = find_impasse(history, shape, budget)? {
+        let nil_reads = nil_reads::blame(history, &found, shape, budget);
+        let mut checked = Describer { history, processes }.findings(Some(found));
+        checked.violation = checked.violation.map(|violation| Violation { nil_reads, ..violation });
+        return Ok(checked);
+    }
+    let whole = wanted.all_calls.then(|| linearization(history, shape, budget)).transpose()?;
+    let order = if wanted.first_calls { first_order(history, shape, budget) } else { Order::new() };
     let states = history.spec.states_along(order.iter().map(|&(call, response)| (history.calls[call].id, response)));
     let describer = Describer { history, processes };
     let order =
         order.iter().enumerate().map(|(at, &(call, response))| describer.placed(call, response, states.get(at)));
-    Ok(CheckedHistory { order: order.collect(), ..describer.findings(found) })
+    let linearization = whole.map(|places| places.into_iter().map(|place| (None, describer.call(place))).collect());
+    Ok(CheckedHistory { order: order.collect(), linearization, ..describer.findings(None) })
 }
 
 /// An order of a linearizable history up to the invocation of the first call that is not shown.
 fn first_order(history: &mut History, shape: &Shape, budget: &Budget) -> Order {
     let now = history.calls.get(GOOD_CALLS_SHOWN).map_or(usize::MAX, |call| call.invoked);
-    let so_far = |call: &Call| Call { returned: call.returned.filter(|&(time, _)| time < now), ..*call };
+    let so_far = |call: &Call| match call.returned {
+        Some((time, _)) if time >= now => Call::unanswered(call.id, call.invoked),
+        _ => *call,
+    };
     let calls = Vec::from_iter(history.calls.iter().take(GOOD_CALLS_SHOWN).map(so_far));
     quick_order(&calls, &mut Interpreted::new(&mut history.spec, &history.orders, shape), budget).unwrap_or_default()
 }
@@ -85,8 +105,9 @@ pub fn find_impasse(history: &mut History, shape: &Shape, budget: &Budget) -> Re
             match distinct::decide(family, &history.calls, shape, &history.spec, budget)? {
                 Decision::Linearizable => return Ok(None),
                 Decision::Violated(core) if history.calls.len() > FEW_CALLS => {
-                    let found = search(history, core, shape, budget)?;
-                    return Ok(Some(found.expect("the core of a violation is not linearizable")));
+                    let found = search(history, core.calls, shape, budget)?;
+                    let found = found.expect("the core of a violation is not linearizable");
+                    return Ok(Some(Found { spent_removals: core.spent_removals, ..found }));
                 }
                 Decision::Violated(_) | Decision::Unknown => {}
             }
@@ -110,12 +131,8 @@ pub fn search(
 
 /// A set is one flag for each element, and linearizability is local. The element that goes wrong first is reported.
 fn by_element(history: &mut History, shape: &Shape, budget: &Budget) -> Result<Option<Found>, Limit> {
-    let mut elements: IndexMap<i64, Vec<usize>, FxBuildHasher> = IndexMap::default();
-    for (place, call) in history.calls.iter().enumerate() {
-        elements.entry(history.spec.call_words(call.id).1[0]).or_default().push(place);
-    }
     let mut first: Option<(usize, Found)> = None;
-    for (number, calls) in elements.into_values().enumerate() {
+    for (number, calls) in elements(&history.calls, &history.spec).into_iter().enumerate() {
         if number % 4096 == 4095 {
             budget.check()?;
         }
@@ -125,6 +142,15 @@ fn by_element(history: &mut History, shape: &Shape, budget: &Budget) -> Result<O
         }
     }
     Ok(first.map(|(_, found)| found))
+}
+
+/// The places of the calls on each element of a set.
+pub fn elements(calls: &[Call], spec: &Spec) -> Vec<Vec<usize>> {
+    let mut elements: IndexMap<i64, Vec<usize>, FxBuildHasher> = IndexMap::default();
+    for (place, call) in calls.iter().enumerate() {
+        elements.entry(spec.call_words(call.id).1[0]).or_default().push(place);
+    }
+    elements.into_values().collect()
 }
 
 /// What a type that does not choose does with the stuck call, at the end of the order.
@@ -210,6 +236,9 @@ impl Describer<'_> {
             possible: spec.describe(stuck.id, impasse.answers.iter().copied()).into_iter().map(spelled).collect(),
             is_exhaustive: found.is_exhaustive,
             failed_source: described.response.as_ref().and_then(|seen| self.failed_source(seen, stuck.end())),
+            spent_removals: found.spent_removals,
+            nil_reads: None,
+            is_in_drain: stuck.drain.is_some(),
             stuck: described,
         }
     }
@@ -230,7 +259,7 @@ impl Describer<'_> {
         suspects.find(|(value, _)| !explained.contains(value)).map(|(_, &(call, origin))| self.described(call, origin))
     }
 
-    fn described(&self, Call { id, invoked, returned }: Call, Origin { process, lines }: Origin) -> Described {
+    fn described(&self, Call { id, invoked, returned, .. }: Call, Origin { process, lines }: Origin) -> Described {
         let History { spec, spelling, .. } = self.history;
         Described {
             process: self.processes[process as usize].clone(),

@@ -1,12 +1,15 @@
 //! Checks the history in a file against an atomic object, or against one such object for each key.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 
 use super::calls::History;
-use super::check::check;
+use super::check::{Wanted, check};
 use super::decode::Decoder;
 use super::findings::{CheckedHistory, Keys};
 use super::formats::{self, Events, Malformed, Unread};
+use super::linearization::merged;
 use super::pairing::{self, Objects, Roster};
 use super::shape::Shape;
 use crate::base::budget::Budget;
@@ -46,13 +49,13 @@ impl<'a> HistoryFile<'a> {
 
     /// `program` declares just the object, whose type has this shape. Linearizability is local (Herlihy and Wing, 1990),
     /// so the keys are checked apart, and one that fails settles the verdict even if others are undecided.
-    pub fn check(self, program: &Program, shape: &Shape) -> Result<CheckedHistory, Unread> {
-        let histories = self.decode(program)?;
+    pub fn check(self, program: &Program, shape: &Shape, wants_order: bool) -> Result<CheckedHistory, Unread> {
+        let (histories, doubts) = self.decode(program)?;
         let HistoryFile { file, mut events, roster, objects, budget } = self;
         let names = Vec::from_iter(objects.into_keys().flatten().map(|key| events.data[key].to_string()));
         let mut whole = CheckedHistory { processes: roster.names.len(), ..CheckedHistory::default() };
-        (whole.calls, whole.warnings) =
-            (histories.iter().map(|it| it.calls.len()).sum(), std::mem::take(&mut events.warnings));
+        whole.calls = histories.iter().map(History::calls_made).sum();
+        whole.warnings = [std::mem::take(&mut events.warnings), doubts].concat();
         if !histories.iter().flat_map(|history| &history.calls).any(|call| call.returned.is_some()) {
             whole.warnings.push("no call succeeded, so this history is linearizable whatever the object did".into());
         }
@@ -62,10 +65,12 @@ impl<'a> HistoryFile<'a> {
             &mut history,
             shape,
             &roster.names,
-            place == 0,
+            Wanted { first_calls: place == 0, all_calls: wants_order },
             budget,
         ) {
-            Ok(found) => Ok(Some(found).filter(|found| place == 0 || found.violation.is_some()).map(Box::new)),
+            Ok(found) => {
+                Ok(Some(found).filter(|found| place == 0 || wants_order || found.violation.is_some()).map(Box::new))
+            }
             Err(limit) => Err(inspection(&history, file).map_or(Unread::Limit(limit), Unread::Malformed)),
         };
         let results: Vec<_> = match histories.len() {
@@ -73,12 +78,16 @@ impl<'a> HistoryFile<'a> {
             _ => histories.into_par_iter().with_max_len(1).enumerate().map(check).collect(),
         };
         let (mut keys, mut limit) = (Keys { count: names.len(), ..Keys::default() }, None);
+        let mut orders = Vec::new();
         for (place, result) in results.into_iter().enumerate() {
             let name = names.get(place).cloned();
             match result {
                 Ok(Some(found)) => {
+                    let key = name.as_deref().map(Arc::<str>::from);
+                    let keyed = found.linearization.into_iter().flatten().map(|(_, call)| (key.clone(), call));
+                    orders.push(keyed.collect());
                     keys.failed.extend(name.filter(|_| found.violation.is_some()));
-                    if whole.violation.is_none() {
+                    if whole.violation.is_none() && (place == 0 || found.violation.is_some()) {
                         (whole.excerpt, whole.order, whole.violation) = (found.excerpt, found.order, found.violation);
                     }
                 }
@@ -90,19 +99,22 @@ impl<'a> HistoryFile<'a> {
                 Err(malformed) => return Err(malformed),
             }
         }
+        if wants_order && whole.violation.is_none() {
+            whole.linearization = Some(merged(orders, |(_, call)| call.invoked));
+        }
         match limit {
             Some(limit) if whole.violation.is_none() => Err(limit.into()),
             _ => Ok(CheckedHistory { keys: (keys.count > 0).then_some(keys), ..whole }),
         }
     }
 
-    /// Of several errors, the first in the file is reported.
-    fn decode<'p>(&self, program: &'p Program) -> Result<Vec<History<'p>>, Unread>
+    /// The histories come with warnings. Of several errors, the first in the file is reported.
+    fn decode<'p>(&self, program: &'p Program) -> Result<(Vec<History<'p>>, Vec<String>), Unread>
     where
         'a: 'p,
     {
         let (HistoryFile { file, events, roster, .. }, class) = (self, program.only_class());
-        let decoder = Decoder { program, class: program.class(class), events, roster, file };
+        let mut decoder = Decoder::new(program, events, roster, file);
         let (mut histories, mut errors, mut decoded) = (Vec::new(), Vec::new(), 0);
         for calls in self.objects.values() {
             let initial = &program.heap[NodeRef::ROOT].objects[0];
@@ -119,9 +131,11 @@ impl<'a> HistoryFile<'a> {
             }
             histories.push(history);
         }
-        let Some(error) = errors.into_iter().min_by_key(|error| error.at) else { return Ok(histories) };
+        let Some(error) = errors.into_iter().min_by_key(|error| error.at) else {
+            return Ok((histories, decoder.into_warnings()));
+        };
         let help = "if each value is a pair of a key and a value, as from `jepsen.independent`, add `--by-key`";
-        Err(Malformed { help: events.has_only_pairs().then_some(help), ..error }.into())
+        Err(Malformed { help: error.help.or(events.has_only_pairs().then_some(help)), ..error }.into())
     }
 }
 

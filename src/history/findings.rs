@@ -13,6 +13,8 @@ pub struct CheckedHistory {
     pub excerpt: Vec<Described>,
     /// Without a violation, an order of the excerpt as far as it goes, if one is soon found.
     pub order: Vec<Described>,
+    /// On request and without a violation, an order of all the calls that take effect, each with its key.
+    pub linearization: Option<Vec<(Option<Arc<str>>, Described)>>,
     /// With keys, that of the first key that fails.
     pub violation: Option<Violation>,
     pub keys: Option<Keys>,
@@ -42,6 +44,20 @@ pub struct Violation {
     pub is_exhaustive: bool,
     /// A call that failed, and is the only source of a value that the stuck call returns.
     pub failed_source: Option<Described>,
+    /// How many unanswered removals are not looked at, because other values need them.
+    pub spent_removals: usize,
+    pub nil_reads: Option<NilReads>,
+    /// Whether the stuck call is one of the removals of a drain.
+    pub is_in_drain: bool,
+}
+
+/// The part that reads of `nil` play in a violation.
+#[derive(Clone, Copy, PartialEq)]
+pub enum NilReads {
+    /// The calls on the object are linearizable without them.
+    OnlyCause,
+    /// The stuck call is one, and there may be other faults.
+    Stuck,
 }
 
 /// A call as people read it.

@@ -10,7 +10,9 @@ mod distinct;
 pub mod files;
 mod findings;
 mod formats;
+mod linearization;
 mod model;
+mod nil_reads;
 mod pairing;
 mod prefixes;
 pub mod runs;
@@ -20,6 +22,6 @@ mod shape;
 mod tests;
 mod values;
 
-pub use findings::{CheckedHistory, Described, Keys, Violation};
+pub use findings::{CheckedHistory, Described, Keys, NilReads, Violation};
 pub use formats::{FORMAT, Unread, VERSION};
 pub use shape::{Patterns, Shape};

@@ -90,6 +90,7 @@ impl<'a> Watched<'a> {
             id: spec.call(call.op, call.process, &call.args),
             invoked: call.invoked as usize,
             returned: call.returned.as_ref().map(|(at, words)| (*at as usize, Expected::Exactly(spec.response(words)))),
+            drain: None,
         };
         *calls = recorded.iter().map(call).collect();
         *origins = recorded.iter().map(|call| Origin { process: call.process.0, lines: None }).collect();

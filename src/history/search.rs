@@ -5,7 +5,8 @@
 //!
 //! - A call that only observes the state is placed as soon as the type gives its response.
 //! - Of open calls with the same operation, arguments and response, the one that returns first is placed first.
-//!   Unanswered calls that are alike are used in the order of their invocations.
+//!   Unanswered calls that are alike are used in the order of their invocations. The removals of a drain
+//!   have an order of their own, so they are exempt.
 //! - Of two configurations that differ only in the unanswered calls used up, the one that used fewer can do all that the
 //!   other can.
 //! - So an unanswered call does not follow another if it would lead to the same state without that one.
@@ -42,6 +43,11 @@ pub struct Impasse {
 /// `calls` are in the order of their invocations.
 pub fn linearize(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Result<Option<Impasse>, Limit> {
     Ok(follow(calls, model, u64::MAX, budget)?.and_then(|found| found.err()))
+}
+
+/// An order of the calls, if there is one.
+pub fn any_order(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Result<Option<Order>, Limit> {
+    Ok(follow(calls, model, u64::MAX, budget)?.and_then(|found| found.ok()))
 }
 
 /// An order of the calls, if there is one and a short search finds it.
@@ -192,7 +198,7 @@ impl<'a> Search<'a> {
                 slots.resize(slots.len().max(slot_of[index] as usize + 1), Vec::new());
                 slots[slot_of[index] as usize].push(index);
             } else if !model.only_observes(call) {
-                let kind = *kinds.entry(call.id).or_insert(unanswered.len());
+                let kind = *kinds.entry((call.id, call.drain.is_some())).or_insert(unanswered.len());
                 unanswered.resize(unanswered.len().max(kind + 1), Vec::new());
                 unanswered[kind].push((index, bits));
                 bits += 1;
@@ -288,7 +294,7 @@ impl<'a> Search<'a> {
         Ok(None)
     }
 
-    /// The call in a slot at the time `now`, unless it is placed.
+    /// The call in a slot at the time `now`, unless it is placed or must wait its turn.
     fn open_call(&mut self, slot: usize, now: usize, config: &Config) -> Option<usize> {
         let (list, cursor) = (&self.slots[slot], &mut self.cursors[slot]);
         while *cursor > 0 && self.calls[list[*cursor - 1]].end() >= now {
@@ -297,12 +303,28 @@ impl<'a> Search<'a> {
         while list.get(*cursor).is_some_and(|&call| self.calls[call].end() < now) {
             *cursor += 1;
         }
-        list.get(*cursor).copied().filter(|&call| self.calls[call].invoked < now && !has(&config.placed, slot))
+        let call = *list.get(*cursor)?;
+        let is_open = self.calls[call].invoked < now && !has(&config.placed, slot);
+        (is_open && !self.waits_its_turn(call, now, config)).then_some(call)
+    }
+
+    /// Whether the call is a removal of a drain whose previous one is yet to be placed.
+    fn waits_its_turn(&self, call: usize, now: usize, config: &Config) -> bool {
+        call.checked_sub(1).is_some_and(|previous| {
+            self.calls[call].shares_drain(&self.calls[previous])
+                && self.calls[previous].end() >= now
+                && !has(&config.placed, self.slot_of[previous] as usize)
+        })
     }
 
     fn has_earlier_twin(&mut self, call: usize, now: usize, config: &Config) -> bool {
         let (calls, own) = (self.calls, self.calls[call]);
-        let is_twin = |other: Call| other.id == own.id && other.expected() == own.expected() && other.end() < own.end();
+        let is_twin = |other: Call| {
+            other.id == own.id
+                && other.expected() == own.expected()
+                && other.end() < own.end()
+                && other.drain.or(own.drain).is_none()
+        };
         (0..self.slots.len()).any(|slot| self.open_call(slot, now, config).is_some_and(|other| is_twin(calls[other])))
     }
 
@@ -339,6 +361,9 @@ impl<'a> Search<'a> {
         let is_direct = |state| direct.iter().flatten().any(|it| matches!(*it, Answer::Gives(_, to) if to == state));
         let is_useful = |_, state| state != config.state && Some(state) != detour_from && !is_direct(state);
         let Some((response, state)) = next_outcome(&answers, outcome, is_useful) else { return Ok(None) };
+        if self.calls[call].drain.is_some() {
+            return Ok(Some((Config { state, ..config.clone() }, Some((call, response)))));
+        }
         self.used.push(with(used, bit));
         Ok(Some((Config { state, used: self.used.len() as u32 - 1, ..config.clone() }, Some((call, response)))))
     }

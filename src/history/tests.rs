@@ -1,6 +1,7 @@
 use super::calls::{Call, Expected, History};
 use super::check::{find_impasse, search};
 use super::distinct::{self, Decision};
+use super::linearization::linearization;
 use super::shape::{Family, Patterns, Shape};
 use crate::base::budget::Budget;
 use crate::front::lower::{Objects, for_test};
@@ -34,14 +35,41 @@ fn history<'a>(program: &'a Program, budget: &'a Budget) -> History<'a> {
 fn by_brute_force(calls: &[Call], left: &[usize], state: SpecState, spec: &mut Spec) -> bool {
     let deadline = left.iter().map(|&call| calls[call].end()).min().unwrap_or(usize::MAX);
     deadline == usize::MAX
-        || left.iter().filter(|&&call| calls[call].invoked < deadline).any(|&call| {
+        || left.iter().filter(|&&call| calls[call].invoked < deadline && is_next(calls, left, call)).any(|&call| {
+            let repeats = |next| calls[call].drain.is_some() && calls[call].returned.is_none() && next != state;
             spec.answers(state, calls[call].id).unwrap().into_iter().any(|answer| match answer {
                 Answer::Gives(response, next) if fits(&calls[call], Expected::Exactly(response)) => {
-                    by_brute_force(calls, &Vec::from_iter(left.iter().copied().filter(|&it| it != call)), next, spec)
+                    let left = Vec::from_iter(left.iter().copied().filter(|&it| it != call || repeats(next)));
+                    by_brute_force(calls, &left, next, spec)
                 }
                 _ => false,
             })
         })
+}
+
+/// Whether no earlier removal of the same drain is left.
+fn is_next(calls: &[Call], left: &[usize], call: usize) -> bool {
+    calls[call].returned.is_none() || !left.iter().any(|&it| it < call && calls[it].shares_drain(&calls[call]))
+}
+
+/// Whether the linearization has each answered call once, respects real time, and gets the recorded responses from a
+/// type that does not choose.
+fn order_replays(history: &mut History, shape: &Shape) -> bool {
+    let order = linearization(history, shape, &Budget::default()).unwrap();
+    let History { calls, spec, .. } = history;
+    let mut left = Vec::from_iter(0..calls.len());
+    let mut state = SpecState(0);
+    for place in order {
+        let call = calls[place];
+        let Answer::Gives(response, next) = spec.answers(state, call.id).unwrap()[0] else { return false };
+        let is_in_time = left.iter().all(|&it| calls[it].end() > call.invoked) && is_next(calls, &left, place);
+        if !left.contains(&place) || !is_in_time || !fits(&call, Expected::Exactly(response)) {
+            return false;
+        }
+        left.retain(|&it| it != place || (call.drain.is_some() && call.returned.is_none()));
+        state = next;
+    }
+    left.iter().all(|&it| calls[it].returned.is_none())
 }
 
 fn fits(call: &Call, given: Expected) -> bool {
@@ -72,11 +100,7 @@ fn the_search_agrees_with_brute_force() {
                     let op = dice.below(ops.len());
                     let args = Vec::from_iter(ops[op].params.iter().map(|_| dice.below(2) as i64));
                     *slot = Some(calls.len());
-                    calls.push(Call {
-                        id: spec.call(op as u32, ProcessId(0), &args),
-                        invoked: position,
-                        returned: None,
-                    });
+                    calls.push(Call::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
                 }
             }
             history.calls.clone_from(&calls);
@@ -123,7 +147,7 @@ fn record(history: &mut History, program: &Program, is_distinct: bool, dice: &mu
                     Some(Ty::List(..)) => [vec![0], vec![1, value], vec![2, value, 0]][dice.below(3)].clone(),
                     Some(_) => vec![value],
                 };
-                calls.push(Call { id: spec.call(op as u32, ProcessId(0), &args), invoked: position, returned: None });
+                calls.push(Call::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
                 Some((calls.len() - 1, None))
             }
             Some(_) if losses > 0 && dice.below(6) == 0 => {
@@ -177,13 +201,19 @@ fn the_fast_paths_agree_with_the_general_search() {
                 is_wrong,
                 "{object}, seed {seed}"
             );
+            if !is_wrong {
+                assert!(
+                    order_replays(&mut history, &shape) && order_replays(&mut history, &plain),
+                    "{object}, seed {seed}"
+                );
+            }
             let mut is_fast = shape.family(&history.calls, &history.spec) == Some(family);
             if is_fast && is_distinct {
                 match distinct::decide(family, &history.calls, &shape, &history.spec, &budget).unwrap() {
                     Decision::Linearizable => assert!(!is_wrong, "{object}, seed {seed}"),
                     Decision::Violated(core) => {
                         assert!(
-                            is_wrong && search(&mut history, core, &plain, &budget).unwrap().is_some(),
+                            is_wrong && search(&mut history, core.calls, &plain, &budget).unwrap().is_some(),
                             "{object}, seed {seed}"
                         )
                     }
@@ -193,6 +223,161 @@ fn the_fast_paths_agree_with_the_general_search() {
             verdicts[usize::from(is_wrong)] += usize::from(is_fast);
         }
         assert!(verdicts.iter().all(|&count| count > 200), "{object}: {verdicts:?}");
+    }
+}
+
+/// The size of a run of a queue or a stack, and how often its removals crash or are drains.
+struct Workload {
+    procs: usize,
+    calls: usize,
+    crashes_one_in: usize,
+    has_drains: bool,
+    /// How many values vanish from the container with no call to take them.
+    thefts: usize,
+}
+
+/// A call under way, with the responses that it has had.
+struct UnderWay {
+    id: CallId,
+    invoked: usize,
+    is_drain: bool,
+    responses: Vec<Expected>,
+    is_done: bool,
+}
+
+/// A run with distinct values, in which removals crash before or after they take effect.
+fn record_crashes(history: &mut History, is_stack: bool, workload: &Workload, dice: &mut Dice) {
+    const STRIDE: usize = 1 << 12;
+    let History { spec, calls, .. } = history;
+    let take = spec.call(1, ProcessId(0), &[]);
+    let mut open = Vec::from_iter((0..workload.procs).map(|_| None::<UnderWay>));
+    let mut held = Vec::new();
+    let mut begun = 0;
+    let mut thefts = workload.thefts;
+    for time in 0.. {
+        if begun == workload.calls && open.iter().all(Option::is_none) {
+            break;
+        }
+        if thefts > 0 && dice.below(workload.calls) == 0 && !held.is_empty() {
+            held.remove(dice.below(held.len()));
+            thefts -= 1;
+        }
+        let slot = &mut open[dice.below(workload.procs).min(dice.below(workload.procs + 1))];
+        let Some(call) = slot else {
+            if begun < workload.calls {
+                begun += 1;
+                let puts = dice.below(10) < if 2 * begun < workload.calls { 7 } else { 3 };
+                let id = if puts { spec.call(0, ProcessId(0), &[begun as i64]) } else { take };
+                let is_drain = !puts && workload.has_drains && dice.below(2) == 0;
+                *slot = Some(UnderWay { id, invoked: time, is_drain, responses: Vec::new(), is_done: false });
+            }
+            continue;
+        };
+        let crashes =
+            call.id == take && (call.is_done || dice.below(4) == 0) && dice.below(workload.crashes_one_in) == 0;
+        if crashes || call.is_done {
+            if crashes {
+                call.responses.truncate(dice.below(call.responses.len().max(1)));
+            } else if call.responses.len() > 2 && workload.thefts > 0 && dice.below(2) == 0 {
+                call.responses.swap(0, 1);
+            }
+            let answers = call.responses.iter().copied().map(Some).chain(crashes.then_some(None));
+            calls.extend(answers.enumerate().map(|(turn, expected)| Call {
+                id: call.id,
+                invoked: call.invoked * STRIDE + turn,
+                returned: expected.map(|expected| (time * STRIDE + turn, expected)),
+                drain: call.is_drain.then_some(call.invoked as u32),
+            }));
+            *slot = None;
+            continue;
+        }
+        let words = match held.len() {
+            _ if call.id != take => {
+                held.push(spec.call_words(call.id).1[0]);
+                Vec::new()
+            }
+            0 => vec![0, 0],
+            length => vec![1, held.remove(if is_stack { length - 1 } else { 0 })],
+        };
+        call.is_done = !call.is_drain || words[0] == 0;
+        call.responses.push(Expected::Exactly(spec.response(&words)));
+    }
+    calls.sort_by_key(|call| call.invoked);
+}
+
+#[test]
+fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
+    let budget = Budget::default();
+    for (object, family, has_drains) in [
+        ("Stack<int>()", Family::Stack, false),
+        ("Queue<int>()", Family::Queue, false),
+        ("Queue<int>()", Family::Queue, true),
+    ] {
+        let (program, shape) = program(&format!("shared o = {object};"));
+        let plain = Shape { roles: vec![None; 2] };
+        let mut verdicts = [0; 2];
+        for seed in 0..6000 {
+            let mut dice = Dice::new(seed);
+            let workload = Workload {
+                procs: 2 + dice.below(3),
+                calls: 5 + dice.below(18),
+                crashes_one_in: 2 + dice.below(4),
+                has_drains,
+                thefts: dice.below(4),
+            };
+            let mut history = history(&program, &budget);
+            record_crashes(&mut history, family == Family::Stack, &workload, &mut dice);
+            let all = Vec::from_iter(0..history.calls.len());
+            let is_wrong = search(&mut history, all.clone(), &plain, &budget).unwrap().is_some();
+            if all.len() < 10 {
+                assert_ne!(
+                    is_wrong,
+                    by_brute_force(&history.calls, &all, SpecState(0), &mut history.spec),
+                    "{object}, seed {seed}"
+                );
+            }
+            let agrees = match distinct::decide(family, &history.calls, &shape, &history.spec, &budget).unwrap() {
+                Decision::Linearizable => {
+                    !is_wrong && order_replays(&mut history, &shape) && order_replays(&mut history, &plain)
+                }
+                Decision::Violated(core) => {
+                    is_wrong && search(&mut history, core.calls, &shape, &budget).unwrap().is_some()
+                }
+                Decision::Unknown => false,
+            };
+            assert!(agrees, "{object}, seed {seed}");
+            verdicts[usize::from(is_wrong)] += 1;
+        }
+        assert!(verdicts.iter().all(|&count| count > 200), "{object}: {verdicts:?}");
+    }
+}
+
+#[test]
+fn long_histories_with_crashed_removals_need_no_search() {
+    let budget = Budget::default();
+    for (object, family) in [("Stack<int>()", Family::Stack), ("Queue<int>()", Family::Queue)] {
+        let (program, shape) = program(&format!("shared o = {object};"));
+        let mut refuted = 0;
+        for seed in 0..40 {
+            let mut dice = Dice::new(seed);
+            let workload = Workload {
+                procs: 2 + dice.below(20),
+                calls: 1000,
+                crashes_one_in: 5 + dice.below(100),
+                has_drains: family == Family::Queue && seed % 4 < 2,
+                thefts: seed as usize % 2 * 10,
+            };
+            let mut history = history(&program, &budget);
+            record_crashes(&mut history, family == Family::Stack, &workload, &mut dice);
+            match find_impasse(&mut history, &shape, &budget).unwrap() {
+                Some(found) => {
+                    assert!(workload.thefts > 0 && found.calls.len() < 40, "{object}, seed {seed}");
+                    refuted += 1;
+                }
+                None => assert!(order_replays(&mut history, &shape), "{object}, seed {seed}"),
+            }
+        }
+        assert!(refuted > 0, "{object}");
     }
 }
 

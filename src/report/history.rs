@@ -1,5 +1,7 @@
 //! What the check of a recorded history found.
 
+use std::sync::Arc;
+
 use super::counterexample::{possibilities, returns};
 use super::memory::assignments;
 use super::picture::{Page, runs};
@@ -7,7 +9,7 @@ use super::story::is_nothing;
 use super::table::{shortened, table};
 use super::terminal::Screen;
 use crate::base::diagnostic::{count, list};
-use crate::history::{CheckedHistory, Described, Keys, Violation};
+use crate::history::{CheckedHistory, Described, Keys, NilReads, Violation};
 use crate::ir::Value;
 
 const CALLS_LISTED: usize = 12;
@@ -18,7 +20,9 @@ const LONGEST_CALL: usize = 72;
 /// `subject` names the history.
 pub fn text(checked: &CheckedHistory, subject: &str, screen: Screen) -> String {
     let summary = summary(checked, subject);
-    let Some(violation) = &checked.violation else { return format!("{summary}\n") };
+    let Some(violation) = &checked.violation else {
+        return format!("{summary}\n{}", linearization(checked.linearization.as_deref().unwrap_or_default()));
+    };
     let mut sections = vec![format!("{summary}\n")];
     let Violation { order, ordered, open, among, .. } = violation;
     sections.extend(checked.keys.as_ref().map(keys));
@@ -28,6 +32,13 @@ pub fn text(checked: &CheckedHistory, subject: &str, screen: Screen) -> String {
             count(calls, "call")
         )
     }));
+    if violation.spent_removals > 0 {
+        sections.push(screen.wrapped(&format!(
+            "That includes {} begun by then. However those are shared out among the values that no call returns, one \
+             value stays too long, as here.\n",
+            count(violation.spent_removals, "unanswered removal")
+        )));
+    }
     if *ordered > 0 {
         let last = &order[order.len().saturating_sub(CALLS_LISTED)..];
         let rows: Vec<_> = (ordered - last.len() + 1..)
@@ -50,7 +61,33 @@ pub fn text(checked: &CheckedHistory, subject: &str, screen: Screen) -> String {
         format!("That value comes only from {process}'s {text} on {place}, which is recorded as failed.\n")
     });
     sections.push(screen.wrapped(&format!("{}\n{source}", impasse(violation))));
+    if violation.is_in_drain {
+        let remark = "That call is part of a drain, which removes the values that it lists one by one. An `ok` says that it then found no more.\n";
+        sections.push(screen.wrapped(remark));
+    }
+    sections.extend(violation.nil_reads.map(|part| screen.wrapped(&knossos(part, checked.keys.is_some()))));
     sections.join("\n")
+}
+
+fn linearization(order: &[(Option<Arc<str>>, Described)]) -> String {
+    if order.is_empty() {
+        return String::new();
+    }
+    let row = |(number, (key, call)): (usize, &(Option<Arc<str>>, _))| {
+        [vec![format!("{number}.")], Vec::from_iter(key.iter().map(|key| format!("key {key}"))), cells(call)].concat()
+    };
+    format!("\nThe calls can take effect in this order:\n{}", table(&Vec::from_iter((1..).zip(order).map(row)), "  "))
+}
+
+fn knossos(part: NilReads, has_keys: bool) -> String {
+    let accepted = match part {
+        NilReads::OnlyCause if has_keys => "the calls on this key, which are linearizable without such reads",
+        NilReads::OnlyCause => "this history, which is linearizable without such reads",
+        NilReads::Stuck => "this read, though the history may have other faults",
+    };
+    format!(
+        "Knossos would accept {accepted}. It lets a read of `nil` match any value, and slc takes it to have seen `none`.\n"
+    )
 }
 
 fn keys(Keys { failed, undecided, .. }: &Keys) -> String {

@@ -59,6 +59,16 @@ fn failed_timed_out_and_unanswered_calls_follow_jepsens_rules() {
 }
 
 #[test]
+fn a_crashed_pop_takes_one_value_at_most() {
+    let pushes = Vec::from_iter((1..=9).map(|v| format!("0 invoke push {v} | 0 ok push {v}"))).join("|");
+    let popped =
+        |value| log(&format!("{pushes} | 1 invoke pop nil | 2 invoke pop nil | 0 invoke pop nil | 0 ok pop {value}"));
+    history(&popped(7), "Stack<int>()").with_status(0);
+    let output = history(&popped(6), "Stack<int>()").with_status(1);
+    assert!(output.stdout.contains("2 unanswered removals"), "{}", output.stdout);
+}
+
+#[test]
 fn a_no_shows_the_order_the_stuck_call_and_the_possible_answers() {
     assert_snapshot!(
         ["tests/histories/stale.edn", "tests/histories/stale.log", "examples/stale_read.jsonl"]

@@ -93,6 +93,147 @@ fn jepsens_liberties_are_understood() {
 }
 
 #[test]
+fn the_argument_of_an_ok_counts() {
+    let then_read = |events: &str, read: i32| edn(&format!("{events} | 1 invoke read nil | 1 ok read {read}"));
+    says(&then_read("0 invoke write 1 | 0 ok write 2", 1), REGISTER, 1, "the type gives 2");
+    says(&then_read("0 invoke write 1 | 0 ok write 2", 2), REGISTER, 0, "invoked with `1`, but its `ok` has `2`");
+    says(&then_read("0 invoke write 1 | 0 ok write 1.5", 1), REGISTER, 2, "bad arguments for `write`");
+    says(&then_read("0 invoke cas [nil 1] | 0 ok cas [nil 2]", 1), REGISTER, 1, "the type gives 2");
+    says(&then_read("0 invoke write 1 | 0 info write 2", 1), REGISTER, 0, "is linearizable");
+
+    let cells = "enum F { r, w }
+    type Cells() {
+        var cells: [int?; 2] = [none; 2];
+        op txn(steps: List<(F, int, int?)>) {
+            for (f, k, v) in steps { if f == F.w { cells[k] = v; } else { assert v == none || v == cells[k]; } }
+        }
+    }";
+    let scratch = Scratch::with("cells.sl", cells);
+    for (read, status) in [(1, 0), (99, 1)] {
+        let write = "0 invoke txn [[:w 0 1]] | 0 ok txn [[:w 0 1]]";
+        scratch.write("h.edn", edn(&format!("{write} | 0 invoke txn [[:r 0 nil]] | 0 ok txn [[:r 0 {read}]]")));
+        assert_eq!(scratch.slc("history h.edn --spec cells.sl --type Cells()").with_status(status).stderr, "");
+    }
+}
+
+#[test]
+fn no_value_is_dropped_in_silence() {
+    says(&edn("0 invoke fetch-inc 5 | 0 ok fetch-inc 0"), "Counter(0)", 0, "`fetch_inc` has no use for `5`");
+    says(&edn("0 invoke acquire nil | 0 ok acquire false"), "Lock()", 0, "`acquire` has no use for `false`");
+    let read = |process: &str, answer: &str| {
+        format!(
+            r#"{{"format": "slc-history", "version": 1}}
+            {{"process": {process}, "type": "invoke", "op": "read", "args": []}}
+            {{"process": {process}, "type": "ok", {answer}}}"#
+        )
+    };
+    says(&read("0", r#""result": 9"#), REGISTER, 0, "has no `value`");
+    says(&read("0", r#""value": 9, "value": null"#), REGISTER, 2, "two values for");
+    says(&read(r#""nemesis""#, r#""value": 9"#), REGISTER, 1, "returns 9");
+}
+
+#[test]
+fn no_event_is_dropped_in_silence() {
+    let logged = "INFO jepsen.util - 0 :invoke :write 1\n";
+    for before in [":nemesis,:info,:start,nil\n", "0,:invoke,:write,1\n0,:fail,:write,1,oops\n", logged] {
+        says(&format!("{before}1,:invoke,:read,nil\n1, :ok, :read, 9\n"), REGISTER, 1, "returns 9");
+        for hidden in [
+            "1;:ok;:read;9",
+            "1|:ok|:read|9",
+            r#""1",":ok",":read","9""#,
+            "12:00:01 1 :ok :read 9",
+            "1,:okay,:read,9",
+            "one :ok :read 9",
+            ":nemesis :info :stop nil 1 :ok :read 9",
+            "2,:invoke,:read,nil,1,:ok,:read,9",
+            "2 :invoke :read nil ; 1 :ok :read 9",
+            "1 :ok :read nil [9]",
+        ] {
+            history(&format!("1 :invoke :read nil\n{before}{hidden}\n"), REGISTER).with_status(2);
+        }
+    }
+    says(
+        &format!("{logged}INFO jepsen.util - 1,:invoke,:read,nil\nINFO jepsen.util - 1,:ok,:read,9"),
+        REGISTER,
+        1,
+        "returns 9",
+    );
+    says(&format!(":nemesis :info :start nil\n{}", stored("1", "9")), REGISTER, 2, "history:2:");
+    says(":nemesis :info :start {1 :ok, 2 :ok}\n0 :invoke :read nil\n0 :ok :read nil", REGISTER, 0, "1 call");
+}
+
+#[test]
+fn an_add_on_a_counter_has_no_result() {
+    for (adds, read, status) in [
+        ("0 invoke add 2 | 0 ok add 2 | 0 invoke add -5 | 0 ok add nil", -3, 0),
+        ("0 invoke add 2 | 0 ok add 2", 0, 1),
+        ("0 invoke add 2 | 0 info add 2", 0, 0),
+        ("0 invoke add 2 | 0 info add :timed-out", 2, 0),
+        ("0 invoke add 2 | 0 info add 2", 4, 1),
+        ("0 invoke add 2 | 0 fail add 2", 2, 1),
+    ] {
+        history(&edn(&format!("{adds} | 1 invoke read nil | 1 ok read {read}")), "Counter(0)").with_status(status);
+    }
+}
+
+#[test]
+fn a_drain_dequeues_one_by_one_until_it_finds_nothing() {
+    let puts = Vec::from_iter((1..=3).map(|v| format!("0 invoke enqueue {v} | 0 ok enqueue {v}"))).join("|");
+    let drained = |events: &str| edn(&format!("{puts} | 1 invoke drain nil | {events}"));
+    for (events, status) in [
+        ("1 ok drain [1 2 3]", 0),
+        ("1 ok drain [1 3 2]", 1),
+        ("1 ok drain [1 2]", 1),
+        ("1 ok drain [1 2 3 3]", 1),
+        ("1 ok drain []", 1),
+        ("2 invoke drain nil | 1 ok drain [1 3] | 2 ok drain [2]", 0),
+        ("2 invoke drain nil | 1 ok drain [3 1] | 2 ok drain [2]", 1),
+        ("1 info drain nil | 2 invoke dequeue nil | 2 ok dequeue 2 | 2 invoke dequeue nil | 2 ok dequeue nil", 0),
+        ("1 info drain [:timeout 5] | 2 invoke drain nil | 2 ok drain []", 0),
+        ("1 info drain [1] | 2 invoke drain nil | 2 ok drain [3]", 0),
+        ("1 info drain [1] | 2 invoke drain nil | 2 ok drain [1 2 3]", 1),
+        ("1 fail drain nil | 2 invoke drain nil | 2 ok drain [3]", 1),
+        ("1 ok drain #{1 2 3}", 2),
+        ("1 ok drain [1 nil]", 2),
+        ("1 ok drain 3", 2),
+    ] {
+        assert_eq!(history(&drained(events), "Queue<int>() --html h.html").status, status, "{events}");
+    }
+    says(&drained("1 ok drain [1 2 3]"), "Queue<int>()", 0, "4 calls");
+    says(&drained("1 ok drain [1 2]"), "Queue<int>()", 1, "part of a drain");
+}
+
+#[test]
+fn a_no_that_knossos_would_not_give_says_so() {
+    let stale = stored("1", "nil");
+    says(&stale, REGISTER, 1, "Knossos would accept this history");
+    says(&(stale + &stored("2", "1")), REGISTER, 1, "Knossos would accept this read");
+    assert!(!history(&stored("1", "2"), REGISTER).stdout.contains("Knossos"));
+}
+
+#[test]
+fn a_file_of_another_kind_is_named() {
+    let appends = edn("0 invoke txn [[:append 3 7] [:r 3 nil]] | 0 ok txn [[:append 3 7] [:r 3 [7]]]");
+    says(&appends, REGISTER, 2, "as in Elle's tests");
+    says(&appends, &format!("{REGISTER} --by-key"), 2, "as in Elle's tests");
+    for log in ["10:00:00\tINFO\t[jepsen node n1] jepsen.os.debian: n1 setting up", "INFO jepsen.util - all are up"] {
+        says(log, REGISTER, 2, "a log with no events");
+    }
+}
+
+#[test]
+fn an_order_on_request_interleaves_the_keys_and_leaves_out_what_had_no_effect() {
+    let events =
+        edn("0 invoke read [1 nil] | 1 invoke write [2 7] | 1 ok write [2 7] | 1 invoke write [1 5] | 0 ok read [1 5]
+        | 0 invoke write [2 8] | 0 fail write [2 8] | 0 invoke read [2 nil] | 0 ok read [2 7]");
+    let order = history(&events, &format!("{REGISTER} --by-key --order --json")).json()["order"].take();
+    let placed = order.as_array().unwrap().iter().map(|call| json!([call["key"], call["invoked_on_line"]]));
+    assert_eq!(json!(Vec::from_iter(placed)), json!([["2", 2], ["1", 4], ["1", 1], ["2", 8]]));
+    says(&events, &format!("{REGISTER} --by-key --order"), 0, "read() → 5");
+    assert!(history(&stored("1", "2"), &format!("{REGISTER} --order --json")).json().get("order").is_none());
+}
+
+#[test]
 fn edn_is_read_as_its_specification_says() {
     let wrong = edn("0 ok read 7");
     says(&format!("#_ [1] {} #_ #_ {wrong} {wrong}", stored("#_ 2 1", "1")), REGISTER, 0, "2 calls");

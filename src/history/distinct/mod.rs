@@ -5,13 +5,16 @@
 //! some values are left out. A "no" can therefore be shown on a *core* of a few calls, which the general search confirms.
 //! `the_fast_paths_agree_with_the_general_search` compares the verdicts.
 
+mod cores;
+mod leftovers;
+mod lineup;
 mod queue;
 mod register;
 mod stack;
 mod trees;
 mod values;
 
-use self::values::Values;
+use self::values::{Interval, Values};
 use super::calls::Call;
 use super::shape::{Family, Shape};
 use crate::base::budget::{Budget, Limit};
@@ -19,31 +22,63 @@ use crate::ir::spec::Spec;
 
 pub enum Decision {
     Linearizable,
-    /// With the places of the calls of a core, in order.
-    Violated(Vec<usize>),
+    Violated(Core),
     /// The history is not of the kind that is decided here.
     Unknown,
 }
 
+pub struct Core {
+    /// The places of its calls, in order.
+    pub calls: Vec<usize>,
+    /// How many unanswered removals it leaves out that could take one of its values, were they not needed for others.
+    pub spent_removals: usize,
+}
+
 pub fn decide(family: Family, calls: &[Call], shape: &Shape, spec: &Spec, budget: &Budget) -> Result<Decision, Limit> {
-    let Some(values) = Values::new(calls, shape, spec) else { return Ok(Decision::Unknown) };
+    let Some(values) = sorted(family, calls, shape, spec) else { return Ok(Decision::Unknown) };
     budget.check()?;
-    let is_open = family == Family::Stack && !values.unanswered.is_empty();
     let core = match family {
         Family::Register => register::core(&values),
-        Family::Queue => queue::core(&values),
-        // Unanswered pops may have taken any of the values that are left. A "yes" must do without them, and a "no"
-        // without those values.
-        _ if is_open && stack::core(&values, true, budget)?.is_none() => return Ok(Decision::Linearizable),
-        _ => stack::core(&values, !is_open, budget)?,
+        Family::Queue => queue::settle(&values, budget)?.err(),
+        _ => leftovers::settle(&values, budget)?.err(),
     };
-    Ok(match core {
-        Some(mut core) => {
-            core.sort_unstable();
-            core.dedup();
-            Decision::Violated(core)
-        }
-        None if is_open => Decision::Unknown,
-        None => Decision::Linearizable,
+    Ok(core.map_or(Decision::Linearizable, |calls| Decision::Violated(Core::new(calls, &values))))
+}
+
+/// The places of the calls in an order that explains them, if `decide` finds them linearizable.
+pub fn order(
+    family: Family,
+    calls: &[Call],
+    shape: &Shape,
+    spec: &Spec,
+    budget: &Budget,
+) -> Result<Option<Vec<usize>>, Limit> {
+    let Some(values) = sorted(family, calls, shape, spec) else { return Ok(None) };
+    Ok(match family {
+        Family::Register => register::core(&values).is_none().then(|| register::order(&values)),
+        Family::Queue => queue::settle(&values, budget)?.ok().and_then(|items| queue::order(&values, &items)),
+        _ => leftovers::settle(&values, budget)?.ok().map(|items| stack::order(&values, &items)),
     })
+}
+
+/// Only the method for queues knows of drains.
+fn sorted(family: Family, calls: &[Call], shape: &Shape, spec: &Spec) -> Option<Values> {
+    if family != Family::Queue && calls.iter().any(|call| call.drain.is_some()) {
+        return None;
+    }
+    Values::new(calls, shape, spec)
+}
+
+impl Core {
+    fn new(mut calls: Vec<usize>, values: &Values) -> Core {
+        calls.sort_unstable();
+        calls.dedup();
+        let has = |call: &&Interval| calls.binary_search(&call.call).is_ok();
+        let has_leftover =
+            values.values.iter().any(|value| value.gets.is_empty() && value.put.iter().any(|put| has(&put)));
+        let answered = values.values.iter().flat_map(|value| &value.gets).chain(&values.empty);
+        let end = if has_leftover { answered.filter(has).map(|call| call.to).max().unwrap_or(0) } else { 0 };
+        let spent_removals = values.unanswered.iter().filter(|take| take.from < end && !has(take)).count();
+        Core { calls, spent_removals }
+    }
 }

@@ -42,6 +42,18 @@ pub fn core(values: &Values) -> Option<Vec<usize>> {
     Some(one.calls().chain(other.calls()).collect())
 }
 
+/// An order of a history that has no core. Each value comes where its zone begins. A backward zone that begins within a
+/// forward one outlasts it, and so can follow it.
+pub fn order(values: &Values) -> Vec<usize> {
+    let mut written = Vec::from_iter(&values.values);
+    written.sort_by_cached_key(|value| {
+        let calls = value.gets.iter().chain(&value.put);
+        calls.clone().map(|call| call.to).min().min(calls.map(|call| call.from).max())
+    });
+    let later = written.into_iter().flat_map(|value| value.put.iter().chain(&value.gets));
+    values.empty.iter().chain(later).map(|interval| interval.call).collect()
+}
+
 impl Zone {
     fn returned(&self) -> Option<usize> {
         self.first_to_return.map(|call| call.to)

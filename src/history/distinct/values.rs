@@ -11,6 +11,8 @@ use crate::ir::spec::Spec;
 
 /// The end of a call that has no answer, and the start of one that is never made.
 pub const NEVER: usize = usize::MAX;
+/// A time after every event, at which the values that stay are thought of as removed.
+pub const AFTERWARDS: usize = NEVER - 1;
 
 /// A call, by its place in the history, with the positions of its invocation and its return.
 #[derive(Clone, Copy)]
@@ -18,6 +20,7 @@ pub struct Interval {
     pub call: usize,
     pub from: usize,
     pub to: usize,
+    pub drain: Option<u32>,
 }
 
 #[derive(Default)]
@@ -50,8 +53,10 @@ impl Values {
         let (mut sorted, initial) = (Values::default(), spec.initial_words());
         let mut values: IndexMap<&[i64], Value, FxBuildHasher> = IndexMap::default();
         for (place, call) in calls.iter().enumerate() {
-            let (interval, args) =
-                (Interval { call: place, from: call.invoked, to: call.end() }, spec.call_words(call.id).1);
+            let (interval, args) = (
+                Interval { call: place, from: call.invoked, to: call.end(), drain: call.drain },
+                spec.call_words(call.id).1,
+            );
             match (shape.role(call, spec)?, call.expected()) {
                 (Role::Write(words), _) if *args == initial[words.range()] => return None,
                 (Role::Write(_) | Role::Put(_), _) => {
@@ -96,6 +101,29 @@ impl Values {
             (put, takes) => Ok(Item { put, take: takes.first().copied() }),
         };
         self.values.iter().map(item).collect()
+    }
+
+    /// For each removal that finds nothing, the first and the last of its times at which no item is surely there. There
+    /// must be such a time. A *time* lies just after the position with its number.
+    pub fn vacancies(&self, items: &[Item]) -> Vec<(usize, usize)> {
+        let mut present =
+            Vec::from_iter(items.iter().filter(|item| item.is_ever_present()).map(|item| item.put.to..item.leaves()));
+        present.sort_unstable_by_key(|times| times.start);
+        present.dedup_by(|next, joined| {
+            let joins = next.start <= joined.end;
+            if joins {
+                joined.end = joined.end.max(next.end);
+            }
+            joins
+        });
+        let covering =
+            |time: usize| present.get(present.partition_point(|it| it.end <= time)).filter(|it| it.start <= time);
+        let vacancy = |empty: &Interval| {
+            let first = covering(empty.from).map_or(empty.from, |times| times.end);
+            let last = covering(empty.to - 1).map_or(empty.to, |times| times.start) - 1;
+            (first, last)
+        };
+        self.empty.iter().map(vacancy).collect()
     }
 
     /// A core in which a removal finds nothing, though at each moment of it some item is surely there.

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
+
 /// Sets and maps are sorted, so that equal values are equal data.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Datum<'a> {
@@ -46,24 +48,92 @@ impl<'a> Datum<'a> {
     pub fn pair(&self) -> Option<&[Datum<'a>; 2]> {
         if let Datum::Sequence(items) = self { items[..].try_into().ok() } else { None }
     }
+
+    /// Sorts the entries. The same entry twice is harmless, and two values for one key are an error.
+    pub fn map(mut entries: Vec<(Datum<'a>, Datum<'a>)>) -> Result<Datum<'a>, String> {
+        entries.sort_unstable();
+        entries.dedup();
+        match entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            Some(pair) => Err(format!("this map has two values for `{}`", pair[0].0)),
+            None => Ok(Datum::Map(entries)),
+        }
+    }
+
+    /// Whether this is `earlier`, but for values in the places of its `nil`s.
+    pub fn fills_in(&self, earlier: &Datum) -> bool {
+        match (self, earlier) {
+            (_, Datum::Nil) => true,
+            (Datum::Sequence(items), Datum::Sequence(before)) => {
+                items.len() == before.len() && items.iter().zip(before).all(|(item, before)| item.fills_in(before))
+            }
+            (Datum::Map(entries), Datum::Map(before)) => {
+                entries.len() == before.len()
+                    && entries
+                        .iter()
+                        .zip(before)
+                        .all(|(entry, before)| entry.0 == before.0 && entry.1.fills_in(&before.1))
+            }
+            _ => self == earlier,
+        }
+    }
+
+    /// Whether this is a transaction of Elle's, such as `[[:append 3 7] [:r 3 nil]]`.
+    pub fn is_transaction(&self) -> bool {
+        let is_step = |step: &Datum| match step {
+            Datum::Sequence(parts) => parts.len() == 3 && matches!(parts[0].name(), Some("append" | "r" | "w")),
+            _ => false,
+        };
+        matches!(self, Datum::Sequence(steps) if !steps.is_empty() && steps.iter().all(is_step))
+    }
 }
 
-impl From<serde_json::Value> for Datum<'_> {
-    fn from(json: serde_json::Value) -> Self {
-        use serde_json::Value as Json;
-        match json {
-            Json::Null => Datum::Nil,
-            Json::Bool(truth) => Datum::Bool(truth),
-            Json::Number(number) => number.as_i64().map_or_else(|| Datum::Other(number.to_string().into()), Datum::Int),
-            Json::String(text) => Datum::String(text.into()),
-            Json::Array(items) => Datum::Sequence(items.into_iter().map(Datum::from).collect()),
-            Json::Object(entries) => {
-                let mut entries =
-                    Vec::from_iter(entries.into_iter().map(|(key, it)| (Datum::String(key.into()), it.into())));
-                entries.sort_unstable();
-                Datum::Map(entries)
-            }
-        }
+/// JSON is not read through `serde_json::Value`, which would keep only the last of two values for one key.
+impl<'de> Deserialize<'de> for Datum<'static> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(JsonVisitor)
+    }
+}
+
+struct JsonVisitor;
+
+impl<'de> Visitor<'de> for JsonVisitor {
+    type Value = Datum<'static>;
+
+    fn expecting(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Self::Value, E> {
+        Ok(Datum::Nil)
+    }
+
+    fn visit_bool<E>(self, truth: bool) -> Result<Self::Value, E> {
+        Ok(Datum::Bool(truth))
+    }
+
+    fn visit_i64<E>(self, number: i64) -> Result<Self::Value, E> {
+        Ok(Datum::Int(number))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Self::Value, E> {
+        Ok(number.try_into().map_or_else(|_| Datum::Other(number.to_string().into()), Datum::Int))
+    }
+
+    fn visit_f64<E>(self, number: f64) -> Result<Self::Value, E> {
+        Ok(Datum::Other(format!("{number:?}").into()))
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Self::Value, E> {
+        Ok(Datum::String(text.to_owned().into()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, mut array: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| array.next_element().transpose()).collect::<Result<_, _>>().map(Datum::Sequence)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Self::Value, A::Error> {
+        let entries = std::iter::from_fn(|| object.next_entry().transpose()).collect::<Result<_, _>>()?;
+        Datum::map(entries).map_err(de::Error::custom)
     }
 }
 

@@ -137,13 +137,7 @@ impl<'a> Reader<'a> {
             }
             entries.push((key, self.nested(depth + 1)?));
         }
-        entries.sort_unstable();
-        // The same entry twice is harmless, and two values for one key are not.
-        entries.dedup();
-        match entries.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            Some(pair) => Err(Malformed::new(opened, format!("this map has two values for `{}`", pair[0].0))),
-            None => Ok(Datum::Map(entries)),
-        }
+        Datum::map(entries).map_err(|message| Malformed::new(opened, message))
     }
 
     fn string(&mut self) -> Result<Datum<'a>, Malformed> {

@@ -45,7 +45,9 @@ pub struct Event {
     pub process: u32,
     pub op: Option<u32>,
     pub key: Option<u32>,
+    /// It is `nil` if the event has none.
     pub value: u32,
+    pub has_value: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -68,6 +70,12 @@ pub struct Fields<'f, 'a> {
 impl Malformed {
     pub fn new(at: usize, message: impl Into<String>) -> Malformed {
         Malformed { at, message: message.into(), help: None }
+    }
+
+    pub fn transaction(at: usize) -> Malformed {
+        let message = "this is a transaction, as in Elle's tests, and not a call on one object";
+        let help = "Elle checks isolation levels; for strict serializability, give `--spec` a type whose `txn` takes the list of steps";
+        Malformed { help: Some(help), ..Malformed::new(at, message) }
     }
 
     pub fn too_long(at: usize) -> Malformed {
@@ -123,7 +131,7 @@ impl<'a, 'b> Events<'a, 'b> {
         }
         let missing = |key| Malformed::new(at, format!("this event has no `{key}`"));
         let process = process.ok_or_else(|| missing("process"))?;
-        if process.name() == Some("nemesis") {
+        if !self.lists_arguments && process.name() == Some("nemesis") {
             return Ok(());
         }
         let kind = kind.ok_or_else(|| missing("type"))?;
@@ -136,6 +144,7 @@ impl<'a, 'b> Events<'a, 'b> {
             op: op.map(|op| self.number(op)),
             key: key.filter(|&key| *key != Datum::Nil).map(|key| self.number(key)),
             value: self.number(value.unwrap_or(&Datum::Nil)),
+            has_value: value.is_some(),
         };
         self.events.push(event);
         Ok(())
@@ -169,6 +178,9 @@ impl<'a, 'b> Events<'a, 'b> {
         }
         for place in 0..self.events.len() {
             let Event { at, kind, value, .. } = self.events[place];
+            if self.data[value].is_transaction() {
+                return Err(Malformed::transaction(at));
+            }
             let (key, value) = match (self.data[value].pair().cloned(), kind) {
                 (Some([key, value]), _) => (Some(self.number(&key)), self.number(&value)),
                 (None, EventKind::Fail | EventKind::Info) => (None, self.number(&Datum::Nil)),

@@ -1,6 +1,6 @@
 //! Reads slc's own format, and Jepsen's JSON.
 
-use serde_json::{Deserializer, Value as Json};
+use serde_json::Deserializer;
 
 use super::datum::Datum;
 use super::edn::Reader;
@@ -53,9 +53,9 @@ fn read_jepsens(text: &str, start: usize, events: &mut Events) -> Result<(), Unr
 /// The value at an offset, and where it ends.
 fn object_at<'a>(text: &str, at: usize) -> Result<(Datum<'a>, usize), Malformed> {
     let mut values =
-        Deserializer::from_slice(&text.as_bytes()[at..text.len().min(at + EVENT_BYTES)]).into_iter::<Json>();
+        Deserializer::from_slice(&text.as_bytes()[at..text.len().min(at + EVENT_BYTES)]).into_iter::<Datum>();
     match values.next() {
-        Some(Ok(json)) => Ok((json.into(), at + values.byte_offset())),
+        Some(Ok(datum)) => Ok((datum, at + values.byte_offset())),
         Some(Err(error)) if !error.is_eof() || text.len() - at <= EVENT_BYTES => {
             let why = error.to_string();
             Err(Malformed::new(
@@ -75,10 +75,10 @@ fn read_own(text: &str, events: &mut Events) -> Result<(), Unread> {
             return Err(Malformed::too_long(at).into());
         }
         // A no-break space between two tokens comes from a word processor.
-        let json = serde_json::from_str::<Json>(line).or_else(|_| serde_json::from_str(&line.replace('\u{a0}', " ")));
-        let object = Datum::from(json.map_err(|error| {
+        let json = serde_json::from_str::<Datum>(line).or_else(|_| serde_json::from_str(&line.replace('\u{a0}', " ")));
+        let object = json.map_err(|error| {
             Malformed::new(at, format!("this line is not JSON: {}", error.to_string().replace(" at line 1 ", " at ")))
-        })?);
+        })?;
         let Some(version) = version else {
             version = Some(header(&object, events).map_err(|message| Malformed::new(at, message))?);
             continue;

@@ -21,6 +21,9 @@ enum Phase {
 pub fn read<'a>(text: &'a str, events: &mut Events<'a, '_>) -> Result<(), Unread> {
     let is_log =
         text.contains("jepsen.") && lines(text).any(|(_, line)| !begins_event(line) && message(line).is_some());
+    if !is_log && is_log_without_events(text) {
+        return Err(no_events().into());
+    }
     let (mut phase, mut follows_error, mut has_events) = (Phase::Running, false, false);
     for (at, line) in lines(text) {
         let fields = match message(line) {
@@ -30,7 +33,7 @@ pub fn read<'a>(text: &'a str, events: &mut Events<'a, '_>) -> Result<(), Unread
                 if has_events && line.contains("jepsen.core") {
                     phase = phase_after(line).unwrap_or(phase);
                 }
-                if line.split('\t').skip(1).any(is_kind) {
+                if line.split('\t').skip(1).any(is_kind) || (phase != Phase::Analyzing && is_stray_event(line)) {
                     return Err(Malformed::new(
                         at,
                         format!("this looks like an event, but {} did not log it", SOURCES[0]),
@@ -57,7 +60,20 @@ pub fn read<'a>(text: &'a str, events: &mut Events<'a, '_>) -> Result<(), Unread
         })?;
         has_events = true;
     }
-    if has_events { Ok(()) } else { Err(Malformed::new(0, "this log holds no event").into()) }
+    if has_events { Ok(()) } else { Err(no_events().into()) }
+}
+
+fn is_log_without_events(text: &str) -> bool {
+    let is_logged = |line: &str| {
+        line.contains("jepsen.") || words(line).any(|word| matches!(word, "DEBUG" | "INFO" | "WARN" | "ERROR"))
+    };
+    !lines(text).any(|(_, line)| begins_event(line) || holds_event(line))
+        && lines(text).any(|(_, line)| is_logged(line))
+}
+
+fn no_events() -> Malformed {
+    let help = "the test may have ended before its first call, or logged no calls; look for its `history.edn` or `history.txt`";
+    Malformed { help: Some(help), ..Malformed::new(0, "this is a log with no events, such as `3 :invoke :write 1`") }
 }
 
 fn phase_after(line: &str) -> Option<Phase> {
@@ -82,21 +98,61 @@ fn is_kind(word: &str) -> bool {
     word.strip_prefix(':').and_then(EventKind::parse).is_some()
 }
 
-fn begins_event(text: &str) -> bool {
-    let mut words = text.split_whitespace();
-    words.next().is_some_and(|process| process.parse::<i64>().is_ok() || process == ":nemesis")
-        && words.next().is_some_and(is_kind)
+/// Commas are white space in EDN. The other marks separate no fields, but must not hide an event.
+fn words(text: &str) -> impl Iterator<Item = &str> + Clone {
+    let separates = |c: char| c.is_whitespace() || matches!(c, ',' | ';' | '|' | '"' | '\u{feff}' | '\u{200b}');
+    text.split(separates).filter(|word| !word.is_empty())
 }
 
-/// Whether the text begins with a number that is not part of a sentence, or has the kind of an event where one belongs.
+fn is_number(word: &str) -> bool {
+    word.parse::<i64>().is_ok()
+}
+
+fn is_data(word: &str) -> bool {
+    word.starts_with([':', '{', '[', '('])
+}
+
+fn begins_event(text: &str) -> bool {
+    let mut words = words(text);
+    words.next().is_some_and(|process| is_number(process) || process == ":nemesis") && words.next().is_some_and(is_kind)
+}
+
+/// Whether a process, a kind and an operation follow one another anywhere in the text.
+fn holds_event(text: &str) -> bool {
+    let mut words = words(text).skip_while(|word| !is_number(word));
+    while let Some(word) = words.next() {
+        let mut later = words.clone();
+        if is_number(word) && later.next().is_some_and(is_kind) && later.next().is_none_or(|op| op.starts_with(':')) {
+            return true;
+        }
+    }
+    false
+}
+
+/// Whether a line of a log that no source has logged is an event, perhaps with one field spoiled.
+fn is_stray_event(line: &str) -> bool {
+    let is_spoiled = match Vec::from_iter(words(line).take(3))[..] {
+        [process, kind, op] if op.starts_with(':') => {
+            (is_number(process) && kind.starts_with(':')) || (!is_data(process) && is_kind(kind))
+        }
+        _ => false,
+    };
+    is_spoiled || holds_event(line)
+}
+
+/// Whether the text begins with a number that is not part of a sentence, has the kind of an event where one belongs, or
+/// is an event in another format.
 fn resembles_event(text: &str) -> bool {
-    let mut words = text.split_whitespace();
-    let (first, second) = (words.next().unwrap_or_default(), words.next());
+    let mut leading = words(text);
+    let first = leading.next().unwrap_or_default();
+    let second = leading.next();
     let is_field = |word: &str| word.starts_with(':') || EventKind::parse(word).is_some() || text.contains('\t');
-    let is_data = first.starts_with([':', '{', '[', '(']);
+    let has_key = |key| words(text).any(|word| word.trim_start_matches(['{', ':']) == key);
     is_kind(first)
-        || (second.is_some_and(is_kind) && !is_data)
-        || (first.parse::<i64>().is_ok() && second.is_none_or(is_field))
+        || (second.is_some_and(is_kind) && !is_data(first))
+        || (is_number(first) && second.is_none_or(is_field))
+        || (first.starts_with('{') && has_key("process") && has_key("type"))
+        || holds_event(text)
 }
 
 /// Reads the fields from `start` to the end of `text`, on the line at `at`. Tells whether an error follows them.
@@ -104,19 +160,18 @@ fn event<'a>(text: &'a str, at: usize, start: usize, events: &mut Events<'a, '_>
     let mut reader = Reader::new(text, start);
     let mut field = || reader.datum().map_err(|_| Malformed::new(at, SHAPE));
     let process = match field()? {
-        nemesis if nemesis.name() == Some("nemesis") => return Ok(true),
+        nemesis if nemesis.name() == Some("nemesis") && !holds_event(&text[start..]) => return Ok(true),
         number @ Datum::Int(_) => number,
         _ => return Err(Malformed::new(at, SHAPE).into()),
     };
     let (kind, op, value) = (field()?, field()?, field()?);
     // Neither a second event nor the rest of a value, as in `1 000` or `1,5`, may pass for an error.
     let rest = &text[reader.at..];
-    let is_rest_of_value = rest.trim_start_matches([' ', ',']).starts_with(|c: char| c.is_ascii_digit());
+    let is_rest_of_value =
+        rest.trim_start_matches([' ', ',']).starts_with(|c: char| c.is_ascii_digit() || matches!(c, '-' | '[' | '"'));
     let has_error = reader.peek().is_some();
     let went_wrong = matches!(kind.name(), Some("fail" | "info"));
-    let words = || rest.split_whitespace();
-    let has_event = words().zip(words().skip(1)).any(|(process, kind)| process.parse::<i64>().is_ok() && is_kind(kind));
-    if has_error && (has_event || (is_rest_of_value && !went_wrong)) {
+    if holds_event(rest) || (is_rest_of_value && !went_wrong) {
         return Err(Malformed::new(at, SHAPE).into());
     }
     events.add(

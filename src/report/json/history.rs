@@ -1,6 +1,7 @@
 //! The results of `slc history`, and histories in slc's own format.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use serde::Serialize;
 
@@ -19,6 +20,16 @@ pub struct HistoryJson {
     counterexample: Option<ViolationJson>,
     #[serde(skip_serializing_if = "Option::is_none")]
     keys: Option<KeysJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    order: Option<Vec<KeyedJson>>,
+}
+
+#[derive(Serialize)]
+struct KeyedJson {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    key: Option<String>,
+    #[serde(flatten)]
+    call: DescribedJson,
 }
 
 #[derive(Serialize)]
@@ -53,6 +64,8 @@ struct ViolationJson {
     among: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     failed_source: Option<DescribedJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    spent_removals: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -113,6 +126,10 @@ impl HistoryJson {
     }
 
     pub fn decided(checked: &CheckedHistory) -> HistoryJson {
+        let keyed = |(key, call): &(Option<Arc<str>>, _)| KeyedJson {
+            key: key.as_deref().map(String::from),
+            call: DescribedJson::new(call),
+        };
         HistoryJson {
             linearizable: Some(checked.violation.is_none()),
             calls: Some(checked.calls),
@@ -122,6 +139,7 @@ impl HistoryJson {
                 failed: failed.clone(),
                 undecided: undecided.clone(),
             }),
+            order: checked.linearization.as_ref().map(|order| order.iter().map(keyed).collect()),
         }
     }
 }
@@ -145,6 +163,7 @@ impl ViolationJson {
             exhaustive: violation.is_exhaustive,
             among: violation.among,
             failed_source: violation.failed_source.as_ref().map(DescribedJson::new),
+            spent_removals: Some(violation.spent_removals).filter(|&count| count > 0),
         }
     }
 }
