@@ -71,6 +71,13 @@ fn a_long_fraction_is_whole_only_in_json() {
 }
 
 #[test]
+fn a_run_that_breaks_orders_of_two_forks_is_told_once() {
+    let line = "verify std.snapshot --object Afek<int>(0) --procs 2 --calls 3 --values 2";
+    let text = slc(line).with_status(1).stdout;
+    assert_eq!(["By now", "── ", "✗", "To see it again"].map(|it| text.matches(it).count()), [1, 2, 2, 2], "{text}");
+}
+
+#[test]
 fn a_long_trace_keeps_its_ends() {
     let source = "shared c = Counter(0);\nprocess p { for i in 0..3000 { assert c.fetch_inc() < 2999; } }";
     let text = slc_on(source, "verify").with_status(1).transcript();

@@ -21,7 +21,7 @@ const LETTERS: [char; 6] = ['a', 'b', 'c', 'd', 'e', 'f'];
 
 pub fn story(narrator: &Narrator, property: &Property, refutation: &Refutation) -> Story {
     let teller = Teller { narrator, wording: Wording::of(property) };
-    teller.continuation(&Continuation { cases: vec![teller.case(0, refutation)] }, "")
+    teller.continuation(&Continuation::of(teller.case(0, refutation)), "")
 }
 
 /// How a story speaks of what the linearizer promises.
@@ -67,20 +67,35 @@ struct Case<'a> {
     steps: Vec<TraceStep>,
 }
 
-/// The cases that the adversary answers with the same steps. Some may be broken before the last of them.
+impl Case<'_> {
+    fn forks(&self) -> bool {
+        matches!(self.refutation.ending, RefutationEnding::Fork(_))
+    }
+}
+
+/// The cases that the adversary answers with the same steps. Some may be broken before the last of them. If one case
+/// forks there, others may go on beyond it.
 struct Continuation<'a> {
+    steps: Vec<TraceStep>,
     cases: Vec<Case<'a>>,
 }
 
 impl<'a> Continuation<'a> {
+    fn of(case: Case<'a>) -> Continuation<'a> {
+        Continuation { steps: case.steps.clone(), cases: vec![case] }
+    }
+
     /// Both the continuations and their cases keep the order of the fork.
-    fn group(mut cases: Vec<Case<'a>>) -> Vec<Continuation<'a>> {
-        cases.sort_by_key(|case| Reverse(case.steps.len()));
+    fn group(cases: Vec<Case<'a>>) -> Vec<Continuation<'a>> {
+        // A continuation reaches to its first fork, or else to its last fault.
+        let (mut forking, mut ending): (Vec<_>, Vec<_>) = cases.into_iter().partition(Case::forks);
+        forking.sort_by_key(|case| case.steps.len());
+        ending.sort_by_key(|case| Reverse(case.steps.len()));
         let mut continuations: Vec<Continuation> = Vec::new();
-        for case in cases {
+        for case in forking.into_iter().chain(ending) {
             match continuations.iter_mut().find(|continuation| continuation.covers(&case)) {
                 Some(continuation) => continuation.cases.push(case),
-                None => continuations.push(Continuation { cases: vec![case] }),
+                None => continuations.push(Continuation::of(case)),
             }
         }
         for continuation in &mut continuations {
@@ -90,30 +105,17 @@ impl<'a> Continuation<'a> {
         continuations
     }
 
-    fn steps(&self) -> &[TraceStep] {
-        self.cases.iter().map(|case| &case.steps[..]).max_by_key(|steps| steps.len()).unwrap_or_default()
-    }
-
-    /// An order that a return has broken stays broken, however the run goes on.
     fn covers(&self, case: &Case) -> bool {
         match case.refutation.ending {
-            RefutationEnding::Broken(_) => self.steps().starts_with(&case.steps),
-            _ => self.steps() == case.steps,
+            // An order that a return has broken stays broken, however the run goes on.
+            RefutationEnding::Broken(_) if self.steps.starts_with(&case.steps) => true,
+            _ if self.cases.iter().any(Case::forks) => case.steps.starts_with(&self.steps),
+            _ => case.steps == self.steps,
         }
     }
 
-    /// The orders that could be promised after its steps. Two cases can lead to the same one.
-    fn later_orders(&self) -> Vec<&'a Refutation> {
-        let mut orders: Vec<&Refutation> = Vec::new();
-        for case in &self.cases {
-            let RefutationEnding::Fork(branches) = &case.refutation.ending else { continue };
-            let is_new = |branch: &&Refutation| {
-                !orders.iter().any(|known| known.promised == branch.promised && known.state == branch.state)
-            };
-            let new = Vec::from_iter(branches.iter().filter(is_new));
-            orders.extend(new);
-        }
-        orders
+    fn is_outlasted_by(&self, case: &Case) -> bool {
+        case.steps.len() > self.steps.len()
     }
 }
 
@@ -129,12 +131,11 @@ impl Teller<'_> {
 
     /// `label` numbers the branch, as in `2.1`, and is empty for the common prefix.
     fn continuation(&self, continuation: &Continuation, label: &str) -> Story {
-        let steps = continuation.steps();
         let is_fault = |case: &Case| {
             matches!(case.refutation.ending, RefutationEnding::Broken(_) | RefutationEnding::Mismarked(_))
         };
         let mut story = Story {
-            steps: steps.to_vec(),
+            steps: continuation.steps.clone(),
             ends_in_fault: continuation.cases.iter().all(is_fault),
             remarks: self.endings(continuation, label),
             ..Story::default()
@@ -143,18 +144,40 @@ impl Teller<'_> {
         if continuation.cases.iter().all(|case| promised_state(case.refutation) == state) {
             story.states.extend(state.map(|state| (0, state)));
         }
-        let orders = continuation.later_orders();
-        if !orders.is_empty() {
-            self.fork(&mut story, &orders, label);
+        if continuation.cases.iter().any(Case::forks) {
+            self.fork(&mut story, self.later_cases(continuation), label);
         }
         story
     }
 
-    /// Says how the cases end that do not fork again. Those that end alike share a sentence.
+    /// The cases that are open after the steps of a continuation. Two forks can lead to the same order.
+    fn later_cases<'r>(&self, continuation: &Continuation<'r>) -> Vec<Case<'r>> {
+        let mut later: Vec<Case> = Vec::new();
+        for case in &continuation.cases {
+            if continuation.is_outlasted_by(case) {
+                let steps = case.steps[continuation.steps.len()..].to_vec();
+                later.push(Case { position: later.len(), refutation: case.refutation, steps });
+            } else if let RefutationEnding::Fork(branches) = &case.refutation.ending {
+                let earlier = later.len();
+                for branch in branches {
+                    let is_same = |known: &Case| {
+                        known.refutation.promised == branch.promised && known.refutation.state == branch.state
+                    };
+                    if !later[..earlier].iter().any(is_same) {
+                        later.push(self.case(later.len(), branch));
+                    }
+                }
+            }
+        }
+        later
+    }
+
+    /// Says how the cases end that end here. Those that end alike share a sentence.
     fn endings(&self, continuation: &Continuation, label: &str) -> Vec<String> {
         let mut endings: IndexMap<(usize, String), Vec<usize>> = IndexMap::new();
         for (at, case) in continuation.cases.iter().enumerate() {
             let sentence = match &case.refutation.ending {
+                _ if continuation.is_outlasted_by(case) => continue,
                 RefutationEnding::Broken(illegal) => {
                     format!("✗ {}", self.narrator.illegal(illegal, self.wording.wherever))
                 }
@@ -165,7 +188,7 @@ impl Teller<'_> {
             endings.entry((returns_in(&case.steps), sentence)).or_default().push(at);
         }
         endings.sort_by_cached_key(|&(returns, _), _| returns);
-        let all_returns = returns_in(continuation.steps());
+        let all_returns = returns_in(&continuation.steps);
         let remark = |((returns, sentence), cases): ((usize, String), Vec<usize>)| {
             if cases.len() == continuation.cases.len() {
                 return sentence;
@@ -178,9 +201,17 @@ impl Teller<'_> {
     }
 
     /// Adds the branches that break the orders. If one breaks several, the orders are listed before the branches.
-    fn fork(&self, story: &mut Story, orders: &[&Refutation], label: &str) {
-        let cases = orders.iter().enumerate().map(|(position, order)| self.case(position, order));
-        let continuations = Continuation::group(cases.collect());
+    fn fork(&self, story: &mut Story, cases: Vec<Case>, label: &str) {
+        let orders = Vec::from_iter(cases.iter().map(|case| case.refutation));
+        let continuations = Continuation::group(cases);
+        // If the same steps follow whatever was promised, and break nothing, the story forks only after them.
+        if let [only] = &continuations[..]
+            && story.remarks.is_empty()
+            && self.endings(only, label).is_empty()
+        {
+            story.steps.extend_from_slice(&only.steps);
+            return self.fork(story, self.later_cases(only), label);
+        }
         let is_grouped = continuations.len() < orders.len();
         let opening = if story.remarks.is_empty() { "By now" } else { "Otherwise, by now" };
         let ways = is_grouped.then(|| format!(", with {} in all", count(continuations.len(), "continuation")));
@@ -191,7 +222,7 @@ impl Teller<'_> {
             self.wording.orders,
             ways.unwrap_or_default()
         ));
-        let agreed = agreed_calls(orders);
+        let agreed = agreed_calls(&orders);
         for (number, continuation) in (1..).zip(&continuations) {
             let label = if label.is_empty() { number.to_string() } else { format!("{label}.{number}") };
             let cases = &continuation.cases;
