@@ -41,7 +41,9 @@ mod simulate;
 mod testing;
 mod verify;
 
-pub use api::{Clients, Error, ErrorKind, HistoryVerdict, Program, Runs, Value, Verdicts, compile, compile_file};
+pub use api::{
+    Clients, Error, ErrorKind, HistoryVerdict, Program, Runs, Survey, Value, Verdicts, compile, compile_file,
+};
 pub use base::model::{Adversary, Objects, Verdict};
 
 /// The entry point of the `slc` binary, and no part of the library's interface.

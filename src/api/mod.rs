@@ -24,7 +24,7 @@ use crate::report::story::Setting;
 use crate::report::terminal::inert;
 use crate::report::{self, analysis, problem};
 pub use clients::Clients;
-pub use results::{Error, ErrorKind, HistoryVerdict, Runs, Value, Verdicts};
+pub use results::{Error, ErrorKind, HistoryVerdict, Runs, Survey, Value, Verdicts};
 
 /// A program that has passed the checker.
 pub struct Program {
@@ -104,7 +104,7 @@ impl Program {
     }
 
     /// The verdicts on each implemented object, under this program's processes, and then on each object that is
-    /// declared `for clients`, under those.
+    /// declared `for clients`, under those. A program with no implemented object is searched as by [`Program::survey`].
     ///
     /// ```
     /// use slc::Verdict;
@@ -128,6 +128,27 @@ impl Program {
                 &mut Unsupervised,
                 &mut |_, _, _| {},
             )?)
+        })
+    }
+
+    /// Searches every run of the program as written. A run-time error or a stuck state is an [`ErrorKind::Failed`].
+    ///
+    /// ```
+    /// let program = slc::compile("shared lock = Lock(); process p { lock.acquire(); lock.release(); }")?;
+    /// assert!(program.survey()?.to_string().starts_with("No run of this program's 1 process"));
+    ///
+    /// let program = slc::compile("shared lock = Lock(); process p[i in 0..2] { lock.acquire(); }")?;
+    /// assert!(program.survey().unwrap_err().to_string().contains("deadlock"));
+    /// # Ok::<(), slc::Error>(())
+    /// ```
+    pub fn survey(&self) -> Result<Survey, Error> {
+        self.within_budget(|budget| {
+            let compiled = self.checked.compile(&self.defines)?;
+            let setting = Setting::of(&compiled, Objects::Implemented);
+            match driver::survey::survey_in_full(&compiled, None, budget) {
+                Ok(found) => Ok(Survey::new(&found, setting)),
+                Err(problem) => Err(Error::of_problem(&problem, setting)),
+            }
         })
     }
 

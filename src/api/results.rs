@@ -10,6 +10,7 @@ use crate::base::number::{Bounds, Number};
 use crate::base::property::{Operations, Property};
 use crate::base::source::Sources;
 use crate::driver::run::Ran;
+use crate::driver::survey;
 use crate::driver::verify::VerifiedFile;
 use crate::front::compile::Rejection;
 use crate::history::CheckedHistory;
@@ -18,7 +19,7 @@ use crate::report::diagnostics::{self, Severity};
 use crate::report::story::Setting;
 use crate::report::terminal::Screen;
 use crate::report::verification::VerificationReport;
-use crate::report::{history, numbers, problem};
+use crate::report::{self, history, numbers, problem};
 use crate::search::explore::Problem;
 use crate::verify::{Finding, Findings};
 
@@ -54,6 +55,13 @@ pub struct Verdicts {
     covers: String,
     /// The verdicts that were decided, each with its counterexample if it has one.
     decided: BTreeMap<Property, Option<String>>,
+}
+
+/// A search of every run that found no run-time error and no stuck state. It prints as a sentence on what it covered.
+#[derive(Clone, Debug)]
+pub struct Survey {
+    states: usize,
+    text: String,
 }
 
 /// Whether a recorded history is linearizable. It prints as `slc history` would report it, with any counterexample.
@@ -186,6 +194,23 @@ impl Verdicts {
             }
         });
         Verdicts { name: object.name.clone(), covers: report.coverage(), decided: decided.collect() }
+    }
+}
+
+impl Survey {
+    /// How many states were searched. Reductions make them fewer than the program has.
+    pub fn states(&self) -> usize {
+        self.states
+    }
+
+    pub(super) fn new(survey: &survey::Survey, setting: Setting) -> Survey {
+        Survey { states: survey.states, text: report::survey::text(survey, "the bound on nodes", setting) }
+    }
+}
+
+impl fmt::Display for Survey {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.text)
     }
 }
 

@@ -6,14 +6,17 @@ use super::console::Console;
 use super::flags::{Defines, Format, Search};
 use super::streams::write_error;
 use crate::base::budget::Budget;
+use crate::base::model::Objects;
 use crate::driver::check::CheckRequest;
-use crate::driver::test::Grade;
+use crate::driver::test::{Grade, Surveyed};
 use crate::driver::{self, Outcome, input};
 use crate::front::compile::Rejection;
-use crate::report::claims;
 use crate::report::json::diagnostics::ClaimsJson;
-use crate::report::json::files::{TestJson, TestedFileJson};
+use crate::report::json::files::{SurveyJson, TestJson, TestedFileJson};
+use crate::report::story::Setting;
 use crate::report::terminal::Tone;
+use crate::report::{claims, problem, survey};
+use crate::search::explore::Problem;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -36,6 +39,7 @@ struct FileSummary {
     outcome: Outcome,
     text: String,
     claims: Option<ClaimsJson>,
+    search: Option<SurveyJson>,
 }
 
 pub fn test(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
@@ -46,7 +50,7 @@ pub fn test(arguments: &Arguments, console: &mut Console) -> Result<(), Rejectio
         console.begin_section();
         let summary = test_file(&path, &request, &budget, console).unwrap_or_else(|rejection| {
             console.reject(&rejection);
-            FileSummary { outcome: Outcome::BadInput, text: "it does not compile".into(), claims: None }
+            FileSummary { outcome: Outcome::BadInput, text: "it does not compile".into(), claims: None, search: None }
         });
         let grade = Grade::of(summary.outcome);
         let word = match grade {
@@ -56,7 +60,8 @@ pub fn test(arguments: &Arguments, console: &mut Console) -> Result<(), Rejectio
         };
         console.say_colored(&word);
         console.say(&format!("{}: {}\n", path.display(), summary.text));
-        total.add(TestedFileJson { file: path.display().to_string(), claims: summary.claims, outcome: grade });
+        let file = path.display().to_string();
+        total.add(TestedFileJson { file, claims: summary.claims, search: summary.search, outcome: grade });
         console.conclude(summary.outcome);
         if summary.outcome == Outcome::Interrupted {
             break;
@@ -82,6 +87,14 @@ fn test_file(
     if let Some(verification) = &tested.verification {
         console.verification_problem(verification, &compiled);
     }
+    match &tested.surveyed {
+        Some(Surveyed::Problem(found)) => console.problem(found, &compiled, compiled.version(Objects::Implemented)),
+        Some(Surveyed::Remark(stuck @ Problem::Run(_))) => {
+            let warning = problem::diagnostic(stuck, Setting::of(&compiled, Objects::Implemented));
+            console.warn(&warning, compiled.sources());
+        }
+        _ => {}
+    }
     for subject in &tested.subjects {
         console.verification_problem(&subject.verification, &subject.compiled);
     }
@@ -91,14 +104,19 @@ fn test_file(
             write_error(&format!("To see why: {command}\n"));
         }
     }
-    let text = match tested.judgements[..] {
+    let mut text = match tested.judgements[..] {
         [] if compiled.claims_set_aside > 0 => "no claim is judged, since `-D` changed a constant".into(),
+        [] if compiled.atomic.procs == 0 => "no claims, and no process to run".into(),
         [] => "no claims".into(),
         _ => claims::summary(&tested.judgements),
     };
+    if let Some(surveyed) = &tested.surveyed {
+        text += &format!("; {}", survey::brief(surveyed));
+    }
     Ok(FileSummary {
         outcome: tested.outcome(),
         text,
         claims: Some(ClaimsJson::new(&tested.judgements, compiled.sources())),
+        search: tested.surveyed.as_ref().map(SurveyJson::new),
     })
 }

@@ -1,15 +1,17 @@
 //! `analyze`: plans which values to compute, has them computed, and judges the claims about them.
 
 use super::claims::{self, Facts, Judgement};
+use super::infinite;
 use super::input;
 use super::outcome::Outcome;
 use super::supervisor::Supervisor;
 use crate::analyze::{self, Analysis, Omission};
-use crate::base::budget::Budget;
+use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, Objects, Scheduler, ValueKey};
 use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Program;
+use crate::search::explore::Problem;
 use crate::search::strategy;
 
 #[derive(Default)]
@@ -46,7 +48,7 @@ pub fn analyze<'a>(
     supervisor: &mut impl Supervisor,
 ) -> Result<Analyzed<'a>, Rejection> {
     let plan = plan(compiled, request)?;
-    let analysis = supervisor.supervise(budget, || analyze::analyze(compiled, &plan, budget));
+    let analysis = supervisor.supervise(budget, || carry_out(compiled, &plan, budget));
     let undefined = analysis.omitted.iter().filter(|(_, why)| *why == Omission::ObliviousChoice).count();
     if undefined > 0 && undefined == plan.values.len() {
         let error = Diagnostic::unplaced("the oblivious adversary is not defined for a program that uses `choose`");
@@ -54,6 +56,38 @@ pub fn analyze<'a>(
     }
     let judgements = Facts::new(Some(&analysis), None).judge_all(&compiled.claims);
     Ok(Analyzed { compiled, versions: plan.versions, analysis, is_explained: request.explain, judgements })
+}
+
+/// Computes the values. A version with infinitely many states is given up, and what grows in it is named.
+pub(super) fn carry_out(compiled: &Compiled, plan: &analyze::Request, budget: &Budget) -> Analysis {
+    // A script may keep clear of the runs that never end.
+    let follows_every_run = |objects: Objects| {
+        let mut values = plan.values.iter().filter(|key| key.objects == objects).peekable();
+        match values.peek() {
+            None => plan.versions.contains(&objects),
+            Some(_) => values.any(|key| matches!(key.scheduler, Scheduler::Optimal(_)) && !plan.optional.contains(key)),
+        }
+    };
+    let scope = |objects| infinite::of_values(compiled, objects);
+    let is_infinite = |&objects: &Objects| follows_every_run(objects) && scope(objects).is_plainly_infinite();
+    let endless = if infinite::is_open(budget) { Objects::ALL.iter().copied().find(is_infinite) } else { None };
+    let share = if endless.is_some() { infinite::curbed(budget) } else { budget.clone() };
+    let mut analysis = analyze::analyze(compiled, plan, &share);
+    // The default limits are not meant for the other version, which may be large and yet finite.
+    if let Some((objects, Problem::Limit(Limit::States(_) | Limit::Memory(_), _))) = analysis.problem
+        && endless.is_some_and(|endless| endless != objects)
+    {
+        analysis = analyze::analyze(compiled, plan, budget);
+    }
+    if let Some((objects, problem)) = &mut analysis.problem {
+        infinite::diagnose(Some(problem), scope(*objects));
+        if let Problem::Limit(_, extent) = problem
+            && let Some(divergence) = &mut extent.divergence
+        {
+            divergence.is_proved &= follows_every_run(*objects);
+        }
+    }
+    analysis
 }
 
 impl Analyzed<'_> {

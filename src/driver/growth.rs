@@ -6,6 +6,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::infinite;
 use super::sizes::{ClientBounds, ObjectTraits, Size};
 use super::verdicts::{self, Attempt, Bounds, Prover, Wanted};
 use crate::base::budget::Limit;
@@ -15,7 +16,9 @@ use crate::base::property::Property;
 use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::front::lower::{Calls, Client};
 use crate::ir::{Kind, Program, Ty};
+use crate::search::divergence::Divergence;
 use crate::search::explore::{Cause, Problem};
+use crate::search::machine::Cut;
 use crate::verify::{Coverage, Decision, Ending, Finding, Goal, Verification};
 
 /// The states that all the sizes after the first share, unless a limit is given. Unlike a time, it lets results repeat.
@@ -43,6 +46,8 @@ pub struct Growth<'a> {
     pub finished: Vec<Size>,
     /// The size at which the budget ended.
     pub abandoned: Option<Size>,
+    /// What keeps growing at that size.
+    pub divergence: Option<Divergence>,
     /// For each "no", the program that its counterexample is a run of.
     pub refuting: BTreeMap<Property, Compiled<'a>>,
     /// A run-time error of an endless client that nobody asked for, as when an object runs out of capacity.
@@ -223,7 +228,10 @@ impl<'a> Grower<'a, '_, '_> {
         self.prover.budget.set_topic(format!("{} × {}, {open}: ", size.client.procs, size.client.calls));
         let depth = (role == Role::Extra && size.is_endless()).then_some(ENDLESS_DEPTH);
         let bounds = Bounds { nodes: size.nodes, states, depth, alone_above: size.alone_above };
-        let mut attempt = self.prover.attempt(&compiled, &self.open, bounds)?;
+        let mut attempt = match depth {
+            Some(_) => self.prover.attempt(&compiled, &self.open, bounds)?,
+            None => self.prover.attempt_warily(&compiled, &self.open, bounds)?,
+        };
 
         self.spent += attempt.decision.work + STATES_PER_SIZE;
         for (goal, finding) in attempt.decision.findings.extract_if(.., |_, finding| finding.truth() == Some(false)) {
@@ -262,12 +270,14 @@ impl<'a> Grower<'a, '_, '_> {
     fn record(&mut self, mut size: Size, role: Role, decision: Decision) {
         if let Some(new) = decision.coverage.first() {
             // A bound that cut no run is no bound.
-            size.nodes.take_if(|_| !new.has_cuts && role == Role::Extra);
+            if role == Role::Extra && !new.cuts.contains(&Cut::Nodes) {
+                size.nodes = None;
+            }
             let all = self.coverage.get_or_insert_with(|| new.clone());
             all.called.extend(&new.called);
             all.misses_overlap &= new.misses_overlap;
             all.clients_end &= new.clients_end;
-            all.has_cuts |= new.has_cuts;
+            all.has_every_call |= size.is_endless() && new.cuts.is_empty();
         }
         self.is_symmetric &=
             role == Role::Part || decision.symmetries.iter().flatten().all(|symmetry| symmetry.obstacle.is_none());
@@ -318,12 +328,20 @@ impl<'a> Grower<'a, '_, '_> {
         let widest =
             self.finished.iter().enumerate().filter(|(_, done)| is_first_finished && is_like_first(&done.size));
         let widest = widest.max_by_key(|(_, done)| rank(&done.size)).map(|(index, _)| index);
+        let nodes = first.nodes;
         let Finished { size, decision } = match widest {
             Some(index) => self.finished.swap_remove(index),
             None => Finished { size: first, decision: Decision::default() },
         };
         if widest.is_some() && !finished.contains(&size) {
             finished.insert(0, size.clone());
+        }
+
+        if let Some(coverage) = &mut self.coverage {
+            let others =
+                self.finished.iter().filter(|done| finished.contains(&done.size) && !size.includes(&done.size));
+            let reported = others.map(|done| &done.decision).chain([&decision]);
+            coverage.cuts = reported.flat_map(|it| &it.coverage).flat_map(|it| &it.cuts).copied().collect();
         }
 
         let is_error =
@@ -339,11 +357,15 @@ impl<'a> Grower<'a, '_, '_> {
         attempt.decision =
             Decision { findings, left_out, coverage, states: decision.states, symmetries, ..attempt.decision };
         let Grower { uses_values, abandoned, refuting, endless_error, .. } = self;
-        Ok(Grown {
-            compiled: self.checked.compile_with(self.constants, Some(client))?,
-            verification: attempt.into_verification(program, wanted),
-            growth: Growth { size, uses_values, finished, abandoned, refuting, endless_error },
-        })
+        let compiled = self.checked.compile_with(self.constants, Some(client))?;
+        let mut verification = attempt.into_verification(program, wanted);
+        infinite::diagnose(verification.problem.as_mut(), infinite::of_verdicts(&compiled, nodes));
+        let divergence = abandoned.as_ref().and_then(|size| {
+            let compiled = self.checked.compile_with(self.constants, Some(size.client.clone())).ok()?;
+            infinite::of_verdicts(&compiled, size.nodes).divergence()
+        });
+        let growth = Growth { size, uses_values, finished, abandoned, divergence, refuting, endless_error };
+        Ok(Grown { compiled, verification, growth })
     }
 }
 

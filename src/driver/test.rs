@@ -1,18 +1,25 @@
-//! `test`: computes just what a program's claims speak of, and judges them all.
+//! `test`: computes just what a program's claims speak of, judges them all, and searches the runs that they leave out.
 
+use super::analyze::carry_out;
 use super::claims::{self, Facts, Judgement};
 use super::growth::Grown;
+use super::infinite;
 use super::outcome::Outcome;
 use super::subjects;
 use super::supervisor::Supervisor;
+use super::survey::{Survey, survey};
 use super::verdicts::{Prover, decide};
 use crate::analyze::{self, Analysis};
 use crate::base::budget::Budget;
-use crate::base::model::ValueKey;
+use crate::base::model::{Objects, Scheduler, ValueKey};
 use crate::front::claim::{Term, object_name};
 use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Implemented;
+use crate::search::explore::{Cause, Problem};
 use crate::verify::Verification;
+
+/// The states of a survey that only adds to what the claims have searched.
+const EXTRA_STATES: u64 = 250_000;
 
 pub struct Tested<'a> {
     pub analysis: Analysis,
@@ -20,8 +27,19 @@ pub struct Tested<'a> {
     pub verification: Option<Verification>,
     /// The objects that are declared `for clients` and that a claim speaks of.
     pub subjects: Vec<Grown<'a>>,
+    /// The search for run-time errors and stuck states, if the claims did not make one.
+    pub surveyed: Option<Surveyed>,
     /// A judgement for every claim. One whose subject could not be computed is unknown.
     pub judgements: Vec<Judgement>,
+}
+
+pub enum Surveyed {
+    Clean(Survey),
+    /// The file fails by it, or is unknown.
+    Problem(Problem),
+    /// What the survey met beside the claims' own search, and is only worth a remark: a limit, or a stuck state of a
+    /// program with an `impl`, which it is for the verdicts on progress to judge.
+    Remark(Problem),
 }
 
 /// How one file counts in the total.
@@ -48,20 +66,25 @@ pub fn test<'a>(
     }
     values.sort();
     values.dedup();
-    let analysis = supervisor.supervise(budget, || analyze::analyze(compiled, &analyze::Request::new(values), budget));
+    let plan = analyze::Request::new(values);
+    let analysis = supervisor.supervise(budget, || carry_out(compiled, &plan, budget));
 
     let claimed = |object: &Implemented| claims::claimed(&compiled.claims, &object.name).collect();
     let is_subject = |named: &str| compiled.subjects.iter().any(|subject| subject.name() == named);
     let verification = if objects.iter().all(|named| is_subject(named)) || analysis.problem.is_some() {
         None
     } else {
-        Some(
-            supervisor
-                .supervise(budget, || decide(compiled, &claimed, None, &mut Prover::new(budget, &mut |_, _, _| {})))?,
-        )
+        let mut verification = supervisor
+            .supervise(budget, || decide(compiled, &claimed, None, &mut Prover::new(budget, &mut |_, _, _| {})))?;
+        infinite::diagnose(verification.problem.as_mut(), infinite::of_verdicts(compiled, None));
+        Some(verification)
     };
 
-    let mut tested = Tested { analysis, verification, subjects: Vec::new(), judgements: Vec::new() };
+    let mut tested = Tested { analysis, verification, subjects: Vec::new(), surveyed: None, judgements: Vec::new() };
+    if tested.outcome_of_searches() == Outcome::Success && needs_survey(compiled, &plan.values) {
+        let is_only_search = plan.values.is_empty() && tested.verification.is_none();
+        tested.surveyed = Some(supervisor.supervise(budget, || take_survey(compiled, is_only_search, budget)));
+    }
     for subject in compiled.subjects.iter().filter(|subject| objects.iter().any(|named| named == subject.name())) {
         if tested.outcome_of_searches() == Outcome::Interrupted {
             break;
@@ -75,6 +98,37 @@ pub fn test<'a>(
     let unknown = |span| Judgement { span, holds: None, evidence: Vec::new(), values: Vec::new() };
     tested.judgements = compiled.claims.iter().map(|claim| facts.judge(claim).unwrap_or(unknown(claim.span))).collect();
     Ok(tested)
+}
+
+/// An optimum follows every run of its version, and a claim about progress says what to expect of waiting.
+fn needs_survey(compiled: &Compiled, values: &[ValueKey]) -> bool {
+    let program = compiled.program(Objects::Implemented);
+    let follows_every_run = |key: &ValueKey| {
+        key.objects == compiled.version(Objects::Implemented) && matches!(key.scheduler, Scheduler::Optimal(_))
+    };
+    let mut claimed = program.implemented.iter().flat_map(|object| claims::claimed(&compiled.claims, &object.name));
+    program.procs > 0 && !values.iter().any(follows_every_run) && !claimed.any(|it| it.progress().is_some())
+}
+
+/// A folder may hold programs that are far too large to search, so the survey always has a limit.
+fn take_survey(compiled: &Compiled, is_only_search: bool, budget: &Budget) -> Surveyed {
+    let mut share = infinite::bounded(budget);
+    if !is_only_search {
+        share.max_states = Some(budget.max_states.map_or(EXTRA_STATES, |most| most.min(EXTRA_STATES)));
+    }
+    let mut problem = match survey(compiled, None, &share) {
+        Ok(survey) => return Surveyed::Clean(survey),
+        Err(problem) => problem,
+    };
+    let is_minor = match &problem {
+        Problem::Limit(..) => Outcome::of_problem(Some(&problem)) == Outcome::Limit,
+        Problem::Run(run) => matches!(run.cause, Cause::Stuck) && compiled.implemented.is_some(),
+    };
+    if is_minor && !is_only_search {
+        return Surveyed::Remark(problem);
+    }
+    infinite::diagnose(Some(&mut problem), infinite::of_verdicts(compiled, None));
+    Surveyed::Problem(problem)
 }
 
 impl Tested<'_> {
@@ -93,7 +147,8 @@ impl Tested<'_> {
     fn outcome_of_searches(&self) -> Outcome {
         let of_values = self.analysis.problem.as_ref().map(|(_, problem)| problem);
         let of_verdicts = self.verifications().map(|verification| Outcome::of_problem(verification.problem.as_ref()));
-        of_verdicts.fold(Outcome::of_problem(of_values), Outcome::max)
+        let of_survey = if let Some(Surveyed::Problem(problem)) = &self.surveyed { Some(problem) } else { None };
+        of_verdicts.chain([of_values, of_survey].map(Outcome::of_problem)).max().unwrap_or_default()
     }
 
     fn verifications(&self) -> impl Iterator<Item = &Verification> {

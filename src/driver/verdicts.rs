@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::infinite;
 use crate::base::budget::Budget;
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
@@ -67,7 +68,7 @@ pub fn decide(
     prover: &mut Prover,
 ) -> Result<Verification, Rejection> {
     let program = compiled.program(Objects::Implemented);
-    let attempt = prover.attempt(compiled, &goals(program, wanted), Bounds { nodes, ..Bounds::default() })?;
+    let attempt = prover.attempt_warily(compiled, &goals(program, wanted), Bounds { nodes, ..Bounds::default() })?;
     Ok(attempt.into_verification(program, wanted))
 }
 
@@ -106,6 +107,23 @@ impl<'a> Prover<'a> {
             waited: 0,
             races: Races::default(),
         }
+    }
+
+    /// An attempt that is given up early if its states are known to be infinitely many.
+    pub fn attempt_warily(
+        &mut self,
+        compiled: &Compiled,
+        goals: &BTreeSet<Goal>,
+        bounds: Bounds,
+    ) -> Result<Attempt, Rejection> {
+        let given = self.budget.clone();
+        // The processes of a cluster must stop at the same state, whatever time each has.
+        if self.cluster.is_none() {
+            self.budget = infinite::budget_for(infinite::of_verdicts(compiled, bounds.nodes), &self.budget);
+        }
+        let attempt = self.attempt(compiled, goals, bounds);
+        self.budget = given;
+        attempt
     }
 
     /// The marks of a layered object are judged apart, with its inner objects atomic, as composability allows.

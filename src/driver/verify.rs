@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 
 use super::claims::{self, Facts, Judgement};
 use super::growth::{self, Growth};
+use super::infinite;
 use super::input::{self, Constants};
 use super::outcome::Outcome;
 use super::sizes::ClientBounds;
 use super::subjects;
 use super::supervisor::Supervisor;
+use super::survey::{Survey, survey_in_full};
 use super::verdicts::{Announce, Prover, decide};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
@@ -54,6 +56,8 @@ pub struct Verified<'a> {
     pub verification: Verification,
     /// How far the generated clients grew.
     pub growth: Option<Growth<'a>>,
+    /// Of a program with processes and no implemented object, if nothing is wrong with it.
+    pub survey: Option<Survey>,
     /// What the request named, and its bound on nodes.
     pub named: Vec<Property>,
     pub nodes: Option<usize>,
@@ -79,6 +83,7 @@ pub fn verify<'a>(
     let mut forward = |compiled: &Compiled, goal: &_, counterexample: &_| announce(compiled, goal, counterexample);
     let mut prover = Prover::new(budget, &mut forward);
     (prover.stops_at_first, prover.cluster) = (!request.only.is_empty(), request.cluster);
+    let mut surveyed = None;
     let (compiled, verification, growth) = match &request.clients {
         Some(bounds) => {
             supervisor.compiler_warnings(&checked.warnings, &checked.sources);
@@ -95,14 +100,27 @@ pub fn verify<'a>(
             let wanted = |object: &Implemented| request.wanted(object, &compiled.claims);
             // A fault that a claim announces fails nothing, so the other verdicts are still needed after it.
             prover.stops_at_first &= compiled.claims.is_empty();
-            let verification =
-                supervisor.supervise(budget, || decide(&compiled, &wanted, request.nodes, &mut prover))?;
+            let scope = infinite::of_verdicts(&compiled, request.nodes);
+            // With no verdict on progress to show a deadlock, the search itself must.
+            let needs_survey = scope.program.implemented.is_empty() && scope.program.procs > 0;
+            let mut verification = Verification::default();
+            if needs_survey && request.cluster.is_none() {
+                match supervisor.supervise(budget, || survey_in_full(&compiled, request.nodes, budget)) {
+                    Ok(survey) => verification.states = surveyed.insert(survey).states,
+                    Err(problem) => verification.problem = Some(problem),
+                }
+            } else {
+                verification =
+                    supervisor.supervise(budget, || decide(&compiled, &wanted, request.nodes, &mut prover))?;
+                infinite::diagnose(verification.problem.as_mut(), scope);
+            }
             (compiled, verification, None)
         }
     };
     let Prover { stops_at_first, announced, .. } = prover;
     let (named, nodes) = (request.named(), request.nodes);
-    let mut own = Verified { compiled, verification, growth, named, nodes, announced, unannounced: Vec::new() };
+    let mut own =
+        Verified { compiled, verification, growth, survey: surveyed, named, nodes, announced, unannounced: Vec::new() };
 
     let mut subjects: Vec<Verified> = Vec::new();
     for subject in &own.compiled.subjects {
@@ -148,6 +166,7 @@ fn verify_subject<'a>(
         compiled: grown.compiled,
         verification: grown.verification,
         growth: Some(grown.growth),
+        survey: None,
         named: request.named(),
         nodes,
         announced: prover.announced,
@@ -205,7 +224,7 @@ impl<'a> VerifiedFile<'a> {
     /// The parts to report. The program's own is left out if it has nothing to say and others have.
     pub fn parts(&self) -> impl Iterator<Item = &Verified<'a>> {
         let Verification { objects, problem, .. } = &self.own.verification;
-        let is_idle = objects.is_empty() && problem.is_none() && !self.subjects.is_empty();
+        let is_idle = objects.is_empty() && problem.is_none() && self.own.survey.is_none() && !self.subjects.is_empty();
         (!is_idle).then_some(&self.own).into_iter().chain(&self.subjects)
     }
 

@@ -1,6 +1,7 @@
 //! Functions, blocks and instructions.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::{Command, Fault, GroupId, Kind, LayoutId, ListId, Ty, id};
 use crate::base::source::Span;
@@ -18,6 +19,16 @@ pub struct Function {
     pub registers: Vec<Kind>,
     pub params: Regs,
     pub blocks: Vec<Block>,
+    /// The `var`s of its source. They only serve to name registers in messages.
+    pub variables: Vec<Variable>,
+}
+
+/// A `var` or a `local`, with its name where it is declared, and the registers or private words that hold it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Variable {
+    pub name: Arc<str>,
+    pub span: Span,
+    pub words: Range<usize>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -187,7 +198,7 @@ pub enum Instr {
         dst: Regs,
         command: Command,
         args: Vec<Operand>,
-        op: Option<std::sync::Arc<str>>,
+        op: Option<Arc<str>>,
     },
     /// The pieces go on one line, with spaces between.
     Print {

@@ -167,6 +167,8 @@ pub struct Layout {
     pub fields: Vec<Kind>,
     /// Words of which each process has a copy, zero at first: the `local`s of implemented objects inside a node.
     pub private: Vec<Kind>,
+    /// The `local`s of its objects. Those of the root are in the first registers of every process.
+    pub locals: Vec<Variable>,
     /// In the order of their slots.
     pub groups: Vec<GroupId>,
     /// How many atomic objects it holds.
@@ -297,6 +299,13 @@ impl Program {
                 if self.class(self.group(object.group).class).ops[op as usize].code.chooses())
         };
         self.families.iter().any(|family| family.code.chooses() || family.code.instrs().any(in_access))
+    }
+
+    /// Whether any of its code has an `assume`.
+    pub fn assumes(&self) -> bool {
+        let in_classes = self.classes.iter().flat_map(|class| class.ops.iter().map(|op| &op.code).chain([&class.init]));
+        let mut instrs = self.families.iter().map(|family| &family.code).chain(in_classes).flat_map(Function::instrs);
+        instrs.any(|instr| matches!(instr, Instr::Check { fault: Fault::Assumption(_), .. }))
     }
 
     pub fn class(&self, id: ClassId) -> &Class {

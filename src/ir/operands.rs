@@ -153,6 +153,11 @@ impl Function {
         self.instrs().any(|instr| matches!(instr, Instr::Pick { by: Picker::Choose, .. }))
     }
 
+    /// It cannot if it ends in a `loop` with no way out.
+    pub fn can_finish(&self) -> bool {
+        self.blocks.iter().any(|block| matches!(block.exit, Exit::Finish(_)))
+    }
+
     pub fn reads_self(&self) -> bool {
         self.first_use_of_self().is_some()
     }

@@ -4,6 +4,7 @@ use std::any::Any;
 use std::panic::Location;
 
 use super::diagnostics::{self, Severity};
+use super::divergence;
 use super::lanes::{self, Detail};
 use super::picture::{Page, RunFigure, runs};
 use super::story::{Setting, Story};
@@ -49,7 +50,13 @@ pub fn draw(run: &FailedRun, setting: Setting, circumstances: &str, command: &st
 
 pub fn diagnostic(problem: &Problem, setting: Setting) -> Diagnostic {
     match problem {
-        Problem::Limit(limit, progress) => limit_reached(limit, progress),
+        Problem::Limit(limit, extent) => {
+            let reached = limit_reached(limit, &extent.progress);
+            match &extent.divergence {
+                Some(found) => divergence::diagnostic(found, &reached, setting),
+                None => reached,
+            }
+        }
         Problem::Run(run) => match &run.cause {
             Cause::Error(error) => {
                 let process = run.trace.failure.as_ref().map(|(process, _)| setting.program.process_name(*process));

@@ -114,12 +114,16 @@ impl<'a> Setting<'a> {
         !self.program.is_generated || step.inside.is_some() || step.failure.is_some()
     }
 
-    /// A generated client has one object, which needs no name.
     pub fn operation(self, operation: &Operation) -> Operation {
+        Operation { object: self.object(&operation.object).into(), ..operation.clone() }
+    }
+
+    /// A generated client has one object, which needs no name.
+    pub fn object(self, name: &str) -> &str {
         let subject = self.program.implemented.first().filter(|_| self.program.is_generated);
-        let rest = subject.and_then(|subject| operation.object.strip_prefix(&subject.name));
+        let rest = subject.and_then(|subject| name.strip_prefix(&subject.name));
         let inner = rest.and_then(|rest| if rest.is_empty() { Some(rest) } else { rest.strip_prefix('.') });
-        Operation { object: inner.unwrap_or(&operation.object).into(), ..operation.clone() }
+        inner.unwrap_or(name)
     }
 
     pub fn mark_text(self, step: &TraceStep, process: i64) -> String {

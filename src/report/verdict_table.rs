@@ -117,7 +117,7 @@ pub fn is_untested(object: &Findings, property: &Property) -> bool {
 }
 
 fn answer(object: &Findings, property: &Property) -> Answer {
-    let clients_end = object.coverage.as_ref().is_none_or(|coverage| coverage.clients_end);
+    let clients_end = object.coverage.as_ref().is_none_or(|coverage| coverage.clients_end && !coverage.has_every_call);
     match object.verdicts.get(property) {
         Some(Finding::Holds) if clients_end && needs_endless_clients(property) => Answer::NotRefuted,
         Some(Finding::Holds) => Answer::Yes,

@@ -1,5 +1,7 @@
 //! The results of `slc verify`.
 
+use std::collections::BTreeSet;
+
 use super::fault::FaultReport;
 use super::picture::Page;
 use super::replay::Keep;
@@ -7,11 +9,12 @@ use super::story::Setting;
 use super::table::painted_table;
 use super::terminal::{Screen, Tone, inert};
 use super::verdict_table::{VerdictTable, is_untested, needs_endless_clients, rank, title};
-use super::{coverage, sizes, symmetry};
+use super::{coverage, divergence, sizes, survey, symmetry};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
 use crate::driver::growth::Growth;
+use crate::driver::sizes::Size;
 use crate::driver::verify::{UnannouncedFault, Verified};
 use crate::ir::{Failure, Fault};
 use crate::search::explore::{Cause, Problem};
@@ -38,7 +41,13 @@ impl<'a> VerificationReport<'a> {
     pub fn text(&self, screen: Screen) -> String {
         let objects = &self.verification.objects;
         if objects.is_empty() && self.verification.problem.is_none() {
-            return "This program declares no implemented object, so there is nothing to judge. To try an `impl`, use `--object`.\n".into();
+            let advice = match self.verified.compiled.subjects[..] {
+                [] => {
+                    "\nIt declares no implemented object, so there is no verdict to give. To try an `impl`, use `--object`."
+                }
+                _ => "",
+            };
+            return screen.wrapped(&inert(&(self.coverage() + advice))) + "\n";
         }
         let paint = |cell: &str| screen.painted(&inert(cell), Tone::of_answer(cell));
         let table =
@@ -125,11 +134,16 @@ impl<'a> VerificationReport<'a> {
         let states = count(self.verification.states, "state");
         let Some(growth) = self.generated else {
             let processes = count(self.setting.program.procs, "process");
-            return match self.says_yes() {
-                true => format!(
+            return match &self.verified.survey {
+                Some(found) => survey::text(found, &self.node_bound(), self.setting),
+                None if self.says_yes() => format!(
                     "A \"yes\" covers this program's {processes} under every schedule, flip and choice ({states}), and no other client."
                 ),
-                false => String::new(),
+                None if !self.verification.objects.is_empty() || self.verification.problem.is_some() => String::new(),
+                None if self.setting.program.procs == 0 => "This program has no process, so no run was checked.".into(),
+                None => format!(
+                    "No run of this program's {processes} has a run-time error ({states}). A cluster does not look for deadlock."
+                ),
             };
         };
         let describe = |size| sizes::sentence(size, growth.uses_values);
@@ -139,11 +153,16 @@ impl<'a> VerificationReport<'a> {
             let others = growth.finished.iter().filter(|&size| !growth.size.includes(size));
             lines.extend(others.map(|size| format!("It also covers {}.", describe(size))));
         } else if self.verification.problem.is_some() {
-            let finished = |size| format!("No further fault was found in the clients of {}.", describe(size));
+            let further = if self.says(false) { "further " } else { "" };
+            let finished = |size| format!("No {further}fault was found in the clients of {}.", describe(size));
             lines.extend(growth.finished.iter().map(finished));
         }
-        let budget_ended =
-            |size| format!("The budget ended at {}; `--timeout` or `--max-states` sets another.", describe(size));
+        let budget_ended = |size| match &growth.divergence {
+            Some(found) => {
+                format!("The budget ended at {}: {}", describe(size), divergence::sentences(found, self.setting))
+            }
+            None => format!("The budget ended at {}; `--timeout` or `--max-states` sets another.", describe(size)),
+        };
         lines.extend(growth.abandoned.as_ref().map(budget_ended));
         lines.join("\n")
     }
@@ -159,19 +178,14 @@ impl<'a> VerificationReport<'a> {
         {
             notes.push("If the object has a capacity, state it with `assume`, or bound the client with `--procs` and `--calls`.".into());
         }
-        if self.says_yes()
-            && objects.iter().filter_map(|object| object.coverage.as_ref()).any(|coverage| coverage.has_cuts)
-        {
-            notes
-                .push("Some runs were cut, by `assume` or by a bound on nodes. A \"yes\" speaks of the others.".into());
+        let coverages = objects.iter().filter_map(|object| object.coverage.as_ref());
+        let cuts: BTreeSet<_> = coverages.flat_map(|coverage| &coverage.cuts).copied().collect();
+        if self.says_yes() && !cuts.is_empty() {
+            let cuts = survey::cuts(&cuts, &self.node_bound(), self.setting);
+            notes.push(format!("{cuts} A \"yes\" speaks of the others."));
         }
         if objects.iter().any(|object| object.asked.iter().any(|property| is_untested(object, property))) {
-            let how = match self.generated {
-                Some(_) if self.is_declared_for_clients() => "set `calls: any`, with `nodes: K` if the object can grow",
-                Some(_) => "use `--calls any`, with `--nodes K` if the object can grow",
-                None => "let the processes call in a `loop`, or use `--object` with `--calls any`",
-            };
-            notes.push(format!("Clients that end cannot starve a call. To settle what is not refuted, {how}."));
+            notes.push(format!("Clients that end cannot starve a call. {}", self.advice_on_starvation()));
         }
         if objects.iter().any(|object| !object.left_out.is_empty()) {
             notes.push("What is not decided needs fairness or probability, which only a single process judges.".into());
@@ -180,6 +194,18 @@ impl<'a> VerificationReport<'a> {
             notes.push("The counterexamples that were found early are shown above.".into());
         }
         notes
+    }
+
+    fn advice_on_starvation(&self) -> String {
+        let how = match self.generated {
+            Some(growth) if growth.finished.iter().any(Size::is_endless) => {
+                return "Even with any number of calls, every run here stops calling or is cut.".into();
+            }
+            Some(_) if self.is_declared_for_clients() => "set `calls: any`, with `nodes: K` if the object can grow",
+            Some(_) => "use `--calls any`, with `--nodes K` if the object can grow",
+            None => "let the processes call in a `loop`, or use `--object` with `--calls any`",
+        };
+        format!("To settle what is not refuted, {how}.")
     }
 
     /// The clients that a "yes" covers, in a few words.
@@ -198,9 +224,21 @@ impl<'a> VerificationReport<'a> {
         self.verified.compiled.checked.declared_subject().is_some()
     }
 
+    fn node_bound(&self) -> String {
+        match self.verified.nodes {
+            Some(nodes) if self.is_declared_for_clients() => format!("the bound of {}", count(nodes, "node")),
+            Some(nodes) => format!("`--nodes {nodes}`"),
+            None => "the bound on nodes, which `--nodes` sets".into(),
+        }
+    }
+
     fn says_yes(&self) -> bool {
+        self.says(true)
+    }
+
+    fn says(&self, answer: bool) -> bool {
         let mut findings = self.verification.objects.iter().flat_map(|object| object.verdicts.values());
-        findings.any(|finding| finding.truth() == Some(true))
+        findings.any(|finding| finding.truth() == Some(answer))
     }
 
     /// Leaves out a counterexample that another one shows too, or sharpens.

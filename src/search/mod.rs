@@ -5,6 +5,7 @@
 
 pub mod breadth_first;
 pub mod cluster;
+pub mod divergence;
 pub mod explore;
 pub mod machine;
 pub mod reduce;

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::subject::Subject;
 use crate::ir::interpreter::Event;
-use crate::search::machine::Label;
+use crate::search::machine::{Cut, Label};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Coverage {
@@ -14,8 +14,11 @@ pub struct Coverage {
     pub misses_overlap: bool,
     /// Whether no run completes infinitely many calls. Then no call can be overtaken for ever.
     pub clients_end: bool,
-    /// Whether `assume`, or the bound on nodes, cut some run.
-    pub has_cuts: bool,
+    /// Whether some client was free to make any number of calls, and had no run cut. If clients end all the same, then
+    /// the object's `protocol` makes them. Only the driver knows this.
+    pub has_every_call: bool,
+    /// What cut some run.
+    pub cuts: BTreeSet<Cut>,
 }
 
 /// `clients_end` is known only from the cycles of the graph.
@@ -37,6 +40,7 @@ pub fn measure(Subject { graph, object, .. }: Subject, clients_end: bool) -> Cov
         called: graph.labels.iter().filter_map(invoked).collect(),
         misses_overlap: has_long_call && !graph.edges.states().any(overlaps),
         clients_end,
-        has_cuts: graph.labels.iter().any(|label| label.is_cut),
+        has_every_call: false,
+        cuts: graph.cuts(),
     }
 }

@@ -31,7 +31,7 @@ fn a_client_that_overruns_an_array_is_told_of_capacities() {
         op fetch_inc() -> int { let n = next.fetch_inc(); log[n].write(1); return n; }
     }";
     let text = slc_on(source, "verify --object Few()").with_status(1).stdout;
-    assert!(text.contains("No further fault was found") && text.contains("state it with `assume`"), "{text}");
+    assert!(text.contains("No fault was found") && text.contains("state it with `assume`"), "{text}");
 
     let advice = "If the object has a capacity";
     let sized = "verify --object Few() --procs 4 --calls 1";

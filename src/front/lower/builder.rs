@@ -8,7 +8,8 @@ use rustc_hash::FxHashMap;
 
 use crate::base::source::Span;
 use crate::front::check::hir::VarId;
-use crate::ir::{Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs};
+use crate::front::syntax::ast::Name;
+use crate::ir::{Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs, Variable};
 
 /// The first block holds only what is hoisted out of the rest.
 const ENTRY: BlockId = BlockId(0);
@@ -93,6 +94,10 @@ impl Builder {
 
     pub fn register(&mut self, kind: Kind) -> Reg {
         Reg(self.allocate(&[kind]).start)
+    }
+
+    pub fn name(&mut self, regs: Regs, name: &Name) {
+        self.function.variables.push(Variable { name: name.text.clone(), span: name.span, words: regs.range() });
     }
 
     pub fn params(&mut self, kinds: &[Kind]) -> Regs {

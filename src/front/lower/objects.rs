@@ -199,6 +199,11 @@ impl Lowerer<'_> {
         };
         let start = words.len();
         words.extend(ty.kinds().repeat(count));
+        if self.hir[var].role == Role::Local {
+            let name = &self.hir[var].name;
+            let words = start..words.len();
+            layout.locals.push(ir::Variable { name: name.text.clone(), span: name.span, words });
+        }
         Ok(Column { ty, start, count })
     }
 

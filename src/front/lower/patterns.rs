@@ -17,6 +17,7 @@ impl Lowerer<'_> {
             Pattern::Var(var) => {
                 let binding = if self.hir[*var].role == Role::Var {
                     let regs = self.code.copy(&value.words, &value.ty.kinds());
+                    self.code.name(regs, &self.hir[*var].name);
                     Binding::Variable(value.ty, regs, self.code.id)
                 } else {
                     self.binding(value)

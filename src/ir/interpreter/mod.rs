@@ -5,12 +5,14 @@ mod execute;
 mod frozen;
 mod inspection;
 mod lists;
+mod log;
 mod thread;
 mod way;
 
 use endless::LoopWatch;
 pub use frozen::Frozen;
 pub use lists::Lists;
+pub use log::{Entry, Log};
 pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
 pub use way::{Outcome, Way};
 
@@ -60,6 +62,8 @@ pub struct Interpreter<'a> {
     pub touched: Option<u64>,
     /// Whether some integers are tokens or atoms, whose inspection is a fault.
     pub watches_opaque_words: bool,
+    /// If given, it gathers what the code computes with.
+    log: Option<Log>,
     /// The words of the object whose operation is running, or else 0.
     state_words: u32,
     budget: Option<&'a Budget>,
@@ -81,6 +85,7 @@ impl<'a> Interpreter<'a> {
             prints: false,
             touched: None,
             watches_opaque_words: program.has_tokens,
+            log: None,
             state_words: 0,
             budget,
             lists: Lists::default(),
@@ -90,6 +95,16 @@ impl<'a> Interpreter<'a> {
             work: 0,
             fuel: limits::LOCAL_WORK,
         }
+    }
+
+    /// One that keeps a log of each step, and gives up a step that takes more work than `fuel`.
+    pub fn logging(program: &'a Program, fuel: u64) -> Interpreter<'a> {
+        Interpreter { log: Some(Log::new()), fuel, ..Interpreter::new(program, None) }
+    }
+
+    /// The log of the last step, and the work that it took.
+    pub fn take_log(&mut self) -> (Log, u64) {
+        (self.log.as_mut().map(std::mem::take).unwrap_or_default(), self.work)
     }
 
     /// Runs a process up to its first step.
@@ -219,6 +234,7 @@ impl<'a> Interpreter<'a> {
         self.work = 0;
         self.changed = false;
         self.events.clear();
+        self.log.iter_mut().for_each(Log::clear);
     }
 
     fn invoke(&mut self, code: &'a Function, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
@@ -358,8 +374,12 @@ impl<'a> Interpreter<'a> {
                         return Ok(());
                     }
                     Instr::Return { .. } if entering => return Ok(()),
-                    _ => self.execute(instr, span, thread, heap)?,
+                    _ => {}
                 }
+                if let Some(log) = &mut self.log {
+                    log::note(log, code, instr, span, thread);
+                }
+                self.execute(instr, span, thread, heap)?;
                 thread.point.index += 1;
             }
             self.changed |= block.changes;

@@ -3,7 +3,9 @@
 use serde::{Serialize, Serializer};
 
 use super::diagnostics::ClaimsJson;
-use crate::driver::test::Grade;
+use crate::driver::test::{Grade, Surveyed};
+use crate::report::survey;
+use crate::search::explore::Problem;
 
 #[derive(Serialize)]
 pub struct CheckJson {
@@ -30,8 +32,30 @@ pub struct TestedFileJson {
     /// A file that does not compile has no `claims`.
     #[serde(flatten)]
     pub claims: Option<ClaimsJson>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub search: Option<SurveyJson>,
     #[serde(serialize_with = "grade_word")]
     pub outcome: Grade,
+}
+
+/// The search for run-time errors and stuck states.
+#[derive(Serialize)]
+pub struct SurveyJson {
+    /// Whether it came to an answer, good or bad.
+    finished: bool,
+    /// `null` unless nothing is wrong.
+    states: Option<usize>,
+    message: String,
+}
+
+impl SurveyJson {
+    pub fn new(surveyed: &Surveyed) -> SurveyJson {
+        let (finished, states) = match surveyed {
+            Surveyed::Clean(survey) => (true, Some(survey.states)),
+            Surveyed::Problem(problem) | Surveyed::Remark(problem) => (matches!(problem, Problem::Run(_)), None),
+        };
+        SurveyJson { finished, states, message: survey::brief(surveyed) }
+    }
 }
 
 impl TestJson {

@@ -20,6 +20,9 @@ pub struct VerificationJson {
     search: SearchJson,
     #[serde(skip_serializing_if = "Option::is_none")]
     bytes_sent: Option<usize>,
+    /// Only for a program that was searched for errors alone.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    runs_cut: Option<bool>,
 }
 
 /// Which clients were searched.
@@ -111,7 +114,8 @@ impl VerificationJson {
                 objects.push(ObjectJson { search: Some(SearchJson::new(&report)), ..ObjectJson::new(object, &report) });
             }
         }
-        VerificationJson { objects, search: SearchJson::new(&own), bytes_sent: verified.bytes_sent }
+        let runs_cut = verified.own.survey.as_ref().map(|survey| !survey.cuts.is_empty());
+        VerificationJson { objects, search: SearchJson::new(&own), bytes_sent: verified.bytes_sent, runs_cut }
     }
 }
 
@@ -155,7 +159,7 @@ impl ObjectJson {
             verdicts: object.verdicts.iter().map(|(property, finding)| (property, finding.truth())).collect(),
             not_decided: object.left_out.iter().map(Property::to_string).collect(),
             clients_end: object.coverage.as_ref().map(|coverage| coverage.clients_end),
-            runs_cut: object.coverage.as_ref().map(|coverage| coverage.has_cuts),
+            runs_cut: object.coverage.as_ref().map(|coverage| !coverage.cuts.is_empty()),
             counterexamples: counterexamples.collect(),
             warnings: report.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect(),
             search: None,

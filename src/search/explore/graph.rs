@@ -1,12 +1,12 @@
 //! The result of a search, and the schedules that lead through it.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use super::edges::{Edges, StateId};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::Program;
 use crate::ir::interpreter::{Frozen, Stop};
-use crate::search::machine::{Label, Move, Renaming, Schedule, Seating, World};
+use crate::search::machine::{Cut, Label, Move, Renaming, Schedule, Seating, World};
 
 /// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
 /// order of process and outcome. A state has none exactly when the run has ended there.
@@ -38,6 +38,11 @@ impl Graph {
     #[inline]
     pub fn label(&self, edge: usize) -> &Label {
         &self.labels[self.edges.label(edge) as usize]
+    }
+
+    /// What cuts some run.
+    pub fn cuts(&self) -> BTreeSet<Cut> {
+        self.labels.iter().filter_map(Label::cut).collect()
     }
 
     /// The edges of a shortest path from the initial state.

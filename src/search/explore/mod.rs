@@ -15,6 +15,7 @@ mod search;
 mod shard;
 mod shared_search;
 mod store;
+mod stuck;
 
 pub use diagram::{Diagram, DiagramState, diagrams};
 pub use graph::Graph;
@@ -22,6 +23,7 @@ pub use problem::{Cause, FailedRun, Problem, replay};
 pub use search::{Search, SearchError};
 pub use shard::{Excerpt, Place, Shard};
 pub use shared_search::SharedSearch;
+pub use stuck::schedule_to_stuck;
 
 #[cfg(test)]
 mod tests;

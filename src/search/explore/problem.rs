@@ -3,12 +3,20 @@
 use super::SearchError;
 use crate::base::budget::{Budget, Limit, Progress};
 use crate::ir::{Failure, Program};
+use crate::search::divergence::Divergence;
 use crate::search::machine::{ReplayError, Schedule, Trace};
 
 #[derive(Clone, Debug)]
 pub enum Problem {
     Run(Box<FailedRun>),
-    Limit(Limit, Progress),
+    Limit(Limit, Box<Extent>),
+}
+
+/// How far the work got, and why it could not have ended, if someone has looked into that.
+#[derive(Clone, Debug)]
+pub struct Extent {
+    pub progress: Progress,
+    pub divergence: Option<Divergence>,
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +38,7 @@ pub enum Cause {
 
 impl Problem {
     pub fn limit(limit: Limit, budget: &Budget) -> Problem {
-        Problem::Limit(limit, budget.progress())
+        Problem::Limit(limit, Box::new(Extent { progress: budget.progress(), divergence: None }))
     }
 
     pub fn run(program: &Program, cause: Cause, schedule: Schedule, budget: &Budget) -> Problem {

@@ -138,7 +138,7 @@ impl<'a> Evaluator<'a> {
             Some(Stop::Failure(failure))
                 if matches!(failure.fault, Fault::Assumption(_)) && self.space.pruning.cuts_at_assumptions =>
             {
-                let label = self.space.intern(Label { is_cut: true, ..label });
+                let label = self.space.intern(Label { is_cut: true, assumption: Some(failure.span), ..label });
                 return Ok((Transition { label, rewiring: Rewiring::default(), mentions: Vec::new() }, step.way));
             }
             Some(Stop::Failure(failure)) => return Err(Halt::Failure(vec![label.as_move()], failure)),

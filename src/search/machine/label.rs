@@ -35,6 +35,8 @@ pub struct Label {
     pub returns: bool,
     /// Whether the run is cut at the last step. Such an edge has no events, and leads back to its own state.
     pub is_cut: bool,
+    /// The `assume` that cuts it, unless the bound on nodes does.
+    pub assumption: Option<Span>,
     /// Whether a call begins on this edge and does not return in its first step.
     pub opens_call: bool,
     /// Empty without `Options::events`. Their nodes are frozen, under the names that they have before the edge.
@@ -47,6 +49,13 @@ pub struct Label {
     pub access: Option<(AccessKind, WordSets)>,
     /// `None` without `Options::transitions`.
     pub transition: Option<Box<LocalTransition>>,
+}
+
+/// Why a run goes no further.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cut {
+    Assumption(Span),
+    Nodes,
 }
 
 /// For each name after an edge, the node's name before it. The nodes that the edge makes come after those of its state.
@@ -122,6 +131,7 @@ impl Label {
             deferred: Vec::new(),
             invokes,
             is_cut: false,
+            assumption: None,
             opens_call: invokes && !returns,
             access: None,
             outcome: step.outcome(),
@@ -136,6 +146,10 @@ impl Label {
             renaming: None,
             transition: None,
         }
+    }
+
+    pub fn cut(&self) -> Option<Cut> {
+        self.is_cut.then(|| self.assumption.map_or(Cut::Nodes, Cut::Assumption))
     }
 
     pub fn cost(&self, cost: Cost) -> u64 {

@@ -32,7 +32,7 @@ mod world;
 pub use credits::Credits;
 pub use dictionary::{Dictionary, Translator};
 pub use flat::Change;
-pub use label::{Label, LabelId, Renaming, StepKind};
+pub use label::{Cut, Label, LabelId, Renaming, StepKind};
 pub use moves::{Access, Edge};
 pub use pruning::{Pruning, Races};
 pub use representation::Halt;

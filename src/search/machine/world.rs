@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::shape::{Renumbering, Shape};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::interpreter::{Action, Interpreter, Lists, Next, Odds, Step, Stop, Thread, Way, Words};
+use crate::ir::interpreter::{Action, Interpreter, Lists, Log, Next, Odds, Step, Stop, Thread, Way, Words};
 use crate::ir::{Cost, Count, Heap, Instr, Measure, NodeRef, Picker, ProcessId, Program, Query};
 
 /// One step of a run.
@@ -43,7 +43,21 @@ pub struct World<'a> {
 impl<'a> World<'a> {
     /// Every process stands at its first step, or has finished without one.
     pub fn new(program: &'a Program, budget: &'a Budget) -> Result<World<'a>, StartError> {
-        let mut interpreter = Interpreter::new(program, Some(budget));
+        World::start(Interpreter::new(program, Some(budget)), budget)
+    }
+
+    /// A world whose steps each leave a log, and stop once they have taken `fuel` units of work.
+    pub fn logging(program: &'a Program, budget: &Budget, fuel: u64) -> Result<World<'a>, StartError> {
+        World::start(Interpreter::logging(program, fuel), budget)
+    }
+
+    /// The log of the last step, and the work that it took.
+    pub fn take_log(&mut self) -> (Log, u64) {
+        self.interpreter.take_log()
+    }
+
+    fn start(mut interpreter: Interpreter<'a>, budget: &Budget) -> Result<World<'a>, StartError> {
+        let program = interpreter.program;
         let mut heap = program.heap.clone();
         let mut threads = Vec::new();
         for process in program.processes() {

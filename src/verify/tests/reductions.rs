@@ -32,7 +32,7 @@ fn on_generated_objects() {
     for truth in [false, true] {
         assert!(coverages().any(|coverage| coverage.misses_overlap == truth));
         assert!(coverages().any(|coverage| coverage.clients_end == truth));
-        assert!(coverages().any(|coverage| coverage.has_cuts == truth));
+        assert!(coverages().any(|coverage| coverage.cuts.is_empty() != truth));
     }
     assert!(tally.errors > 0 && tally.broken_promises > 0, "{tally:?}");
     assert!(tally.reduced_states * 2 < tally.plain_states, "{tally:?}");
