@@ -4,7 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::base::host;
+use crate::base::{host, work};
+
+/// How long work that saves a result may go on past a limit.
+const GRACE: Duration = Duration::from_secs(1);
 
 /// Why work stopped before it had an answer.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -40,6 +43,8 @@ pub struct Budget {
     /// Whether a search may save states with reductions, which change no answer.
     pub reduces: bool,
     started: Instant,
+    /// Until then, only a lack of memory stops the work.
+    grace_ends: Option<Instant>,
     interrupted: Arc<AtomicBool>,
     lost_peer: Arc<OnceLock<String>>,
     progress: Arc<Mutex<Progress>>,
@@ -54,6 +59,7 @@ impl Default for Budget {
             max_states: None,
             reduces: true,
             started: Instant::now(),
+            grace_ends: None,
             interrupted: Arc::default(),
             lost_peer: Arc::default(),
             progress: Arc::default(),
@@ -87,7 +93,9 @@ impl Budget {
 
     /// Time and interruption alone, which takes nanoseconds.
     pub fn check_clock(&self) -> Result<(), Limit> {
+        work::polled();
         match self.timeout {
+            _ if self.grace_ends.is_some_and(|end| Instant::now() < end) => Ok(()),
             _ if self.interrupted.load(Ordering::Relaxed) => Err(Limit::Interrupted),
             _ if let Some(why) = self.lost_peer.get() => Err(Limit::Peer(why.clone())),
             Some(timeout) if self.started.elapsed() >= timeout => Err(Limit::Time(timeout)),
@@ -121,9 +129,10 @@ impl Budget {
         self.topic.lock().map(|topic| topic.clone()).unwrap_or_default()
     }
 
-    /// No limit on time, and deaf to Ctrl-C, for the little work that saves a result which is already in hand.
-    pub fn uninterruptible(&self) -> Budget {
-        Budget { timeout: None, interrupted: Arc::default(), lost_peer: Arc::default(), ..self.clone() }
+    /// The same limits after a second in which neither the time nor Ctrl-C counts, for the little work that saves a
+    /// result which is already in hand.
+    pub fn with_grace(&self) -> Budget {
+        Budget { grace_ends: Some(Instant::now() + GRACE), ..self.clone() }
     }
 
     pub fn progress(&self) -> Progress {

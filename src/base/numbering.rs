@@ -5,6 +5,8 @@ use std::hash::Hash;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
+use crate::base::work;
+
 #[derive(Clone, Debug)]
 pub struct Numbering<T>(IndexSet<T, FxBuildHasher>);
 
@@ -16,6 +18,7 @@ impl<T> Default for Numbering<T> {
 
 impl<T: Hash + Eq> Numbering<T> {
     pub fn number(&mut self, item: T) -> u32 {
+        work::count(1);
         self.0.insert_full(item).0 as u32
     }
 

@@ -11,7 +11,8 @@ use crate::front::lower::{Calls, Client};
 use crate::ir::{Implemented, Program, TokenOrigin};
 use crate::search::cluster::Cluster;
 use crate::verify::{
-    self, CallBound, Counterexample, Decision, Ending, Finding, Findings, Goal, Observer, Races, Task, Verification,
+    self, CallBound, Counterexample, Decision, Ending, Experience, Finding, Findings, Goal, Observer, Task,
+    Verification,
 };
 
 /// The states that the search for a shortest counterexample may take.
@@ -49,7 +50,7 @@ pub struct Prover<'a> {
     /// The counterexamples that wait to be announced, with their clients, and the states since the first was found.
     unannounced: Vec<(Goal, Counterexample, Option<Client>)>,
     waited: usize,
-    races: Races,
+    experience: Experience,
 }
 
 /// What came of one client.
@@ -105,7 +106,7 @@ impl<'a> Prover<'a> {
             announce,
             unannounced: Vec::new(),
             waited: 0,
-            races: Races::default(),
+            experience: Experience::default(),
         }
     }
 
@@ -200,9 +201,11 @@ impl<'a> Prover<'a> {
                 stops_at_last: compiled.client.is_some() && !goals.is_empty(),
                 cluster: self.cluster,
             };
-            let (budget, mut races) = (self.budget.clone(), std::mem::take(&mut self.races));
-            let mut decision = verify::decide(&task, &mut races, &mut Announcer { prover: self, compiled }, &budget);
-            self.races = races;
+            let budget = self.budget.clone();
+            let mut experience = std::mem::take(&mut self.experience);
+            let mut decision =
+                verify::decide(&task, &mut experience, &mut Announcer { prover: self, compiled }, &budget);
+            self.experience = experience;
             found.append(&mut decision.findings);
             match (&decision.ending, &mut self.inspected) {
                 (&Ending::Inspected(Some(origin)), Some(inspected)) if !inspected.contains(&origin) => {

@@ -7,6 +7,8 @@ use std::hash::Hash;
 
 use rustc_hash::FxHashMap;
 
+use crate::base::work;
+
 /// Nodes are numbered from 0 as they are met. A `Step` is whatever the caller wants to know of a path.
 pub struct BreadthFirst<Node, Step = ()> {
     nodes: Vec<Node>,
@@ -37,6 +39,7 @@ impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
     /// Takes a step from the node being visited, and gives the number of where it leads.
     #[inline]
     pub fn reach(&mut self, node: Node, step: Step) -> u32 {
+        work::count(1);
         let number = *self.numbers.entry(node.clone()).or_insert(self.nodes.len() as u32);
         if number as usize == self.nodes.len() {
             self.reach_new(node, step);

@@ -11,6 +11,7 @@ pub mod mutants;
 pub mod objects;
 mod order;
 mod statements;
+pub mod strains;
 mod types;
 
 use crate::analyze;

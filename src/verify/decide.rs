@@ -98,13 +98,20 @@ pub fn can_count_calls(calls: &[usize]) -> bool {
     Credits::new(calls).is_some()
 }
 
-/// `races` only saves work, and may come from any earlier task on the same source.
-pub fn decide(task: &Task, races: &mut Races, observer: &mut dyn Observer, budget: &Budget) -> Decision {
+/// What earlier tasks on the same source have shown. It only saves work.
+#[derive(Default)]
+pub struct Experience {
+    races: Races,
+    /// Whether a judge gave up on a graph with covering, along whose cycles the type's states can grow for ever.
+    covering_failed: bool,
+}
+
+pub fn decide(task: &Task, experience: &mut Experience, observer: &mut dyn Observer, budget: &Budget) -> Decision {
     let mut decider = Decider { task, observer, budget, decision: Decision::default() };
-    let is_coarse = budget.reduces && (task.opaque.is_some() || task.calls.is_some());
-    let mut ending = decider.search(if is_coarse { Fidelity::Coarse } else { Fidelity::Faithful }, races);
+    let is_coarse = budget.reduces && (task.opaque.is_some() || (task.calls.is_some() && !experience.covering_failed));
+    let mut ending = decider.search(if is_coarse { Fidelity::Coarse } else { Fidelity::Faithful }, experience);
     if is_coarse && matches!(ending, Ending::Decided) && decider.has_open() && !decider.is_done() {
-        ending = decider.search(Fidelity::Faithful, races);
+        ending = decider.search(Fidelity::Faithful, experience);
     }
     if matches!(ending, Ending::Decided) && !decider.has_open() {
         decider.decision.left_out = decider.open();
@@ -115,9 +122,11 @@ pub fn decide(task: &Task, races: &mut Races, observer: &mut dyn Observer, budge
         ending = Ending::Decided;
     }
     if matches!(ending, Ending::Decided) && decider.has_open() {
-        // A goal that a complete search leaves open has a witness that could not be replayed, which is no success.
+        // In a search that is bounded, a judge may give up. In any other, a goal that is left open has a witness that
+        // could not be replayed, which is no success.
+        let may_stop = decider.is_done() || task.most_states.is_some();
         let limit = Limit::Capacity("a counterexample that is too long to write out".into());
-        ending = if decider.is_done() { Ending::Stopped } else { Ending::Problem(Problem::limit(limit, budget)) };
+        ending = if may_stop { Ending::Stopped } else { Ending::Problem(Problem::limit(limit, budget)) };
     }
     if let (Some(cluster), Ending::Problem(Problem::Limit(limit, _))) = (task.cluster, &mut ending) {
         *limit = cluster.leave(limit.clone());
@@ -174,7 +183,7 @@ impl<'a> Decider<'a> {
         (self.task.stops_at_first && has_fault) || (self.task.stops_at_last && self.open().is_empty())
     }
 
-    fn search(&mut self, fidelity: Fidelity, races: &mut Races) -> Ending {
+    fn search(&mut self, fidelity: Fidelity, experience: &mut Experience) -> Ending {
         let (task, budget) = (self.task, self.budget);
         let calls = task.calls.filter(|_| budget.reduces);
         let opaque = task.opaque.filter(|_| fidelity == Fidelity::Coarse);
@@ -182,8 +191,8 @@ impl<'a> Decider<'a> {
         self.decision.symmetries = symmetries;
         let credits = calls.and_then(|bound| {
             let mut credits = Credits::new(bound.calls)?;
-            (credits.covers, credits.alone_above) =
-                (fidelity == Fidelity::Coarse, bound.alone_above.map(|calls| calls as u32));
+            credits.covers = fidelity == Fidelity::Coarse && !experience.covering_failed;
+            credits.alone_above = bound.alone_above.map(|calls| calls as u32);
             Some(credits)
         });
         let mut pruning = Pruning { credits, ..self.plain_pruning() };
@@ -191,7 +200,8 @@ impl<'a> Decider<'a> {
         if budget.reduces && task.most_nodes.is_none() {
             // An edge that began with a flip would let the adversary pick its outcome. A generated client only chooses.
             let needs_flips = self.open().iter().any(|(_, property)| matches!(property, Property::AlmostSurely(_)));
-            (pruning.defers_picks, pruning.races) = (task.exact.is_generated || !needs_flips, Some(races.clone()));
+            (pruning.defers_picks, pruning.races) =
+                (task.exact.is_generated || !needs_flips, Some(experience.races.clone()));
         }
         let mut pass = Pass {
             program: &program,
@@ -205,9 +215,10 @@ impl<'a> Decider<'a> {
             budget,
         };
         let outcome = pass.run(self.open(), &mut Confirmer { decider: self, searched: &program });
-        races.extend(pass.pruning.races.into_iter().flatten());
+        experience.races.extend(pass.pruning.races.into_iter().flatten());
         match outcome {
-            Outcome::Complete { states, held, coverage, limit } => {
+            Outcome::Complete { states, held, gave_up, coverage, limit } => {
+                experience.covering_failed |= gave_up && credits.is_some_and(|credits| credits.covers);
                 (self.decision.states, self.decision.coverage) = (states, coverage);
                 self.decision.findings.extend(held.into_iter().map(|goal| (goal, Finding::Holds)));
                 limit.map_or(Ending::Decided, |limit| Ending::Problem(Problem::limit(limit, budget)))
@@ -309,7 +320,7 @@ impl Listener for Confirmer<'_, '_> {
             }
         }
         // A counterexample that is in hand is worth its few steps of replay, even after the time is up.
-        let budget = &decider.budget.uninterruptible();
+        let budget = &decider.budget.with_grace();
         let explainer = Explainer { program: task.exact, atomic_inside: task.atomic_inside, budget };
         for (goal, witness) in &suspects {
             let counterexample = match shortest.get(goal) {

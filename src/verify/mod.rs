@@ -14,7 +14,6 @@ mod finding;
 mod game;
 mod hearing;
 mod judge;
-mod lift;
 mod linearizable;
 mod linearizer;
 mod mark_fault;
@@ -38,10 +37,8 @@ mod trap;
 
 pub use counterexample::*;
 pub use coverage::Coverage;
-pub use decide::{CallBound, Decision, Ending, Observer, Task, can_count_calls, decide};
+pub use decide::{CallBound, Decision, Ending, Experience, Observer, Task, can_count_calls, decide};
 pub use finding::{Finding, Findings, Goal, Verification, is_sharper};
 pub use run::{CallBy, Run};
 pub use starvation::*;
 pub use steering::refutation_without_flips;
-
-pub use crate::search::machine::Races;

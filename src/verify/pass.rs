@@ -59,6 +59,8 @@ pub enum Outcome {
     Complete {
         states: usize,
         held: BTreeSet<Goal>,
+        /// Whether a judge of safety gave up.
+        gave_up: bool,
         coverage: Vec<Coverage>,
         limit: Option<Limit>,
     },
@@ -123,8 +125,9 @@ impl Pass<'_> {
         let ruling = search.conclude(&Agenda { pass: self, goals: open, is_complete: true });
         let held =
             ruling.witnesses.iter().filter(|(_, witness)| witness.is_none()).map(|(goal, _)| goal.clone()).collect();
+        let gave_up = open.iter().any(|goal| goal.1.progress().is_none() && !ruling.witnesses.contains_key(goal));
         let limit = report(&ruling, open, listener).err().or(ruling.limit);
-        Ok(Some(Outcome::Complete { states, held, coverage: ruling.coverage, limit }))
+        Ok(Some(Outcome::Complete { states, held, gave_up, coverage: ruling.coverage, limit }))
     }
 }
 

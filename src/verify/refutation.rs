@@ -2,7 +2,8 @@
 //!
 //! The size of a strategy from a position is one step plus the sizes for all the linearizer's answers to that step.
 //! Knuth's generalization of Dijkstra's algorithm (1977) finds the least, over the positions near the start and those
-//! that the game proved lost.
+//! that the game proved lost. A strategy is at least as large as it is deep, so once one is known, no position need be
+//! looked at that lies deeper than its size.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,10 +19,13 @@ use super::rules::{Observation, Placed};
 use super::run::Run;
 use super::subject::Subject;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 use crate::search::breadth_first::BreadthFirst;
 
 /// Steps of a strategy that are spelled out.
 const STEPS_SHOWN: usize = 2000;
+/// A type's states can grow with the depth, so this many words of them count as one of the near positions.
+const WORDS_PER_POSITION: usize = 16;
 
 /// The edges of each run of a small strategy. It looks at up to `near` positions in the hope of a smaller one.
 pub fn paths(subject: Subject, mut game: Lost, near: u32) -> Result<Vec<Vec<usize>>, Limit> {
@@ -64,46 +68,65 @@ struct Arena {
 impl Arena {
     fn solved(subject: Subject, game: &mut Lost, near: u32) -> Result<Arena, Limit> {
         let edges = &subject.graph.edges;
-        let (mut positions, mut attacks) = (BreadthFirst::new(START), Vec::new());
+        let most_words = game.linearizer.size().saturating_add((near as usize).saturating_mul(WORDS_PER_POSITION));
+        let mut meter = Meter::new(subject.budget);
+        let mut positions = BreadthFirst::new(START);
+        let mut arena = Arena { positions: Vec::new(), attacks: Vec::new(), sizes: vec![None] };
+        let mut depth = 0;
+        let mut first_deeper = 1;
         while let Some((from, (state, promise))) = positions.next() {
-            if from % (1 << 14) == 0 {
-                subject.budget.check()?;
+            if from == first_deeper {
+                depth += 1;
+                first_deeper = positions.nodes().len() as u32;
+                if positions.nodes().len() >= 2 * arena.positions.len() {
+                    arena.solve(positions.nodes(), &mut meter)?;
+                }
+                if arena.sizes[0].is_some_and(|size| size <= depth) {
+                    break;
+                }
             }
-            if from >= near && !game.is_lost((state, promise)) {
+            let is_near = from < near && game.linearizer.size() <= most_words;
+            if !is_near && !game.is_lost((state, promise)) {
                 continue;
             }
             for edge in edges.range(state) {
                 let options = game.linearizer.options(promise, edge)?;
+                meter.spend(size_of::<Attack>() + options.len())?;
                 let answers = options.iter().map(|&option| (edges.target(edge), option));
-                if from < near || answers.clone().all(|answer| game.is_lost(answer)) {
-                    attacks.push(Attack {
-                        from,
-                        edge,
-                        answers: answers.map(|answer| positions.reach(answer, ())).collect(),
-                    });
+                if is_near || answers.clone().all(|answer| game.is_lost(answer)) {
+                    let answers = answers.map(|answer| positions.reach(answer, ())).collect();
+                    arena.attacks.push(Attack { from, edge, answers });
                 }
             }
         }
-        let mut arena =
-            Arena { sizes: vec![None; positions.nodes().len()], positions: positions.nodes().to_vec(), attacks };
-        arena.solve();
+        arena.solve(positions.nodes(), &mut meter)?;
         Ok(arena)
     }
 
-    fn solve(&mut self) {
-        let mut waiting: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); self.positions.len()];
+    /// Finds the sizes afresh, for the positions met so far.
+    fn solve(&mut self, positions: &[Position], meter: &mut Meter) -> Result<(), Limit> {
+        self.positions = positions.to_vec();
+        self.sizes = vec![None; positions.len()];
+        let mut waiting: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); positions.len()];
         let mut ready = BinaryHeap::new();
         for (index, attack) in (0..).zip(&self.attacks) {
             attack.answers.iter().for_each(|&answer| waiting[answer as usize].push(index));
             ready.extend(attack.answers.is_empty().then_some(Reverse((1, attack.from))));
         }
-        while let Some(Reverse((size, position))) = ready.pop().filter(|_| self.sizes[0].is_none()) {
-            if self.sizes[position as usize].is_none() {
-                self.sizes[position as usize] = Some(size);
-                let attacks = waiting[position as usize].iter().map(|&index| &self.attacks[index as usize]);
-                ready.extend(attacks.filter_map(|attack| Some(Reverse((self.size(attack)?, attack.from)))));
+        while self.sizes[0].is_none()
+            && let Some(Reverse((size, position))) = ready.pop()
+        {
+            if self.sizes[position as usize].is_some() {
+                continue;
+            }
+            self.sizes[position as usize] = Some(size);
+            for &index in &waiting[position as usize] {
+                let attack = &self.attacks[index as usize];
+                meter.spend(attack.answers.len())?;
+                ready.extend(self.size(attack).map(|size| Reverse((size, attack.from))));
             }
         }
+        Ok(())
     }
 
     /// The edges of each run of the least strategy from a position, after those of `path`.

@@ -3,6 +3,7 @@
 use super::trap::Trap;
 use crate::base::budget::{Budget, Limit};
 use crate::ir::Program;
+use crate::ir::protocol::Protocol;
 use crate::search::explore::Graph;
 use crate::search::machine::Schedule;
 
@@ -51,6 +52,10 @@ impl<'a> Subject<'a> {
             self.budget.check()?;
         }
         Ok(self.budget.check_clock()?)
+    }
+
+    pub fn protocol(self) -> &'a Protocol {
+        &self.program.implemented[self.object as usize].protocol
     }
 
     pub fn chooses(self) -> bool {

@@ -7,10 +7,10 @@ use dashu_base::Gcd;
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashMap;
 
-use super::meter::Meter;
 use super::values::{ValueId, Values};
 use super::{Mdp, Move};
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 use crate::ir::Goal;
 use crate::search::explore::edges::StateId;
 

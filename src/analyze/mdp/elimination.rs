@@ -10,8 +10,8 @@ use std::collections::BinaryHeap;
 use smallvec::SmallVec;
 
 use super::induced_chain::InducedChain;
-use super::meter::Meter;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 
 pub trait Field: Copy {
     type Number: Copy + Default;

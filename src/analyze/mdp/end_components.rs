@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::meter::Meter;
 use super::{Mdp, Move};
 use crate::base::budget::{Budget, Limit};
+use crate::base::meter::Meter;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 use crate::search::explore::end_components::Candidates;

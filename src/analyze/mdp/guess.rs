@@ -10,8 +10,8 @@ use dashu_int::IBig;
 use super::component::{Component, ComponentPolicy};
 use super::elimination::{Factors, Field};
 use super::induced_chain::InducedChain;
-use super::meter::Meter;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 use crate::search::explore::edges::{Edges, StateId};
 
 /// A policy whose every choice may lead nearer to a way out of the component.

@@ -16,8 +16,8 @@ use super::component::{Component, ComponentPolicy, words};
 use super::guess;
 use super::induced_chain::InducedChain;
 use super::lifting::{self, Fractions};
-use super::meter::Meter;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 
 pub struct ComponentValues {
     pub distinct: Vec<RBig>,

@@ -11,9 +11,9 @@ use dashu_int::{IBig, UBig};
 use super::component::words;
 use super::elimination::Factors;
 use super::induced_chain::InducedChain;
-use super::meter::Meter;
 use super::modular::Modulus;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 
 /// Fractions over one positive denominator.
 pub struct Fractions {

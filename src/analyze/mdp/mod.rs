@@ -13,7 +13,6 @@ mod guess;
 mod induced_chain;
 mod iteration;
 mod lifting;
-mod meter;
 mod modular;
 mod solution;
 mod solver;

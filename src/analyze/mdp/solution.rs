@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use dashu_ratio::RBig;
 
-use super::meter::Meter;
 use super::values::{Estimate, ValueId, Values};
 use super::{Mdp, Move};
 use crate::base::budget::{Budget, Limit};
+use crate::base::meter::Meter;
 use crate::search::explore::edges::StateId;
 
 /// The optimal values of a decision process. Methods that take an `Mdp` must be given the one that was solved.

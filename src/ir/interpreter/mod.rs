@@ -19,10 +19,13 @@ pub use way::{Outcome, Way};
 use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::source::Span;
+use crate::base::work;
 use crate::ir::{ClassId, Exit, Failure, Fault, Function, Heap, Instr, Op, Picker, Point, ProcessId, Program, Remote};
 
-/// Work between two looks at the budget, and before a loop is watched for a cycle.
+/// The work after which a loop is watched for a cycle.
 const PATIENCE: u64 = 1 << 21;
+/// The work between two polls of the budget, over however many steps.
+const POLL_INTERVAL: u64 = 1 << 18;
 const WORDS_PER_WORK: usize = 8;
 
 /// Gives the outcome of a flip or a choice, which must be one that can happen.
@@ -76,6 +79,8 @@ pub struct Interpreter<'a> {
     /// Done in this step, and the most allowed.
     work: u64,
     fuel: u64,
+    /// The value of `work` at which the budget is next polled.
+    next_poll: u64,
 }
 
 impl<'a> Interpreter<'a> {
@@ -94,6 +99,7 @@ impl<'a> Interpreter<'a> {
             changed: false,
             work: 0,
             fuel: limits::LOCAL_WORK,
+            next_poll: POLL_INTERVAL,
         }
     }
 
@@ -209,9 +215,11 @@ impl<'a> Interpreter<'a> {
         let (mut outcomes, mut next) = (Vec::with_capacity(1), Some(0));
         while let Some(number) = next {
             if outcomes.len() % 1024 == 1023 {
-                self.budget.map_or(Ok(()), Budget::check)?;
                 check_outcomes(outcomes.len())?;
             }
+            // Each way copies the state, and its caller stores the copy, however little the operation does.
+            work::count(state.len());
+            self.next_poll = self.next_poll.saturating_sub(state.len() as u64);
             let mut state = state.to_vec();
             let response = match self.operate(op, process, &mut state, args, heap, &mut Way::to(number)) {
                 Ok(response) => Ok(response),
@@ -231,6 +239,7 @@ impl<'a> Interpreter<'a> {
     }
 
     fn begin(&mut self) {
+        self.next_poll = self.next_poll.saturating_sub(self.work);
         self.work = 0;
         self.changed = false;
         self.events.clear();
@@ -364,7 +373,7 @@ impl<'a> Interpreter<'a> {
 
     /// Runs local code up to a step, an `Invoke` or the function's end; if `entering` a call, also up to a `Return`.
     fn run(&mut self, code: &'a Function, thread: &mut Thread, heap: &mut Heap, entering: bool) -> Result<(), Stop> {
-        let mut next_look = self.work + PATIENCE;
+        let watched_from = self.work + PATIENCE;
         let mut watch: Option<LoopWatch> = None;
         loop {
             let block = code.block(thread.point.block);
@@ -387,6 +396,10 @@ impl<'a> Interpreter<'a> {
                 block.exit.reads(|regs| self.touch(regs));
             }
             self.charge(block.instrs.len() as u64 + 1)?;
+            if self.work >= self.next_poll {
+                self.next_poll = self.work + POLL_INTERVAL;
+                self.budget.map_or(Ok(()), Budget::check)?;
+            }
             let next = match block.exit {
                 Exit::Jump(next) => next,
                 Exit::Branch { condition, then, .. } if thread.word(condition) != 0 => then,
@@ -395,9 +408,7 @@ impl<'a> Interpreter<'a> {
                 Exit::Unreachable => unreachable!("lowering proved that no run gets here"),
             };
             thread.point = Point { block: next, index: 0 };
-            if self.work >= next_look {
-                next_look = self.work + PATIENCE;
-                self.budget.map_or(Ok(()), Budget::check)?;
+            if self.work >= watched_from {
                 watch.get_or_insert_with(|| LoopWatch::new(code));
             }
             if let Some(span) = watch.as_mut().and_then(|watch| watch.jump(next, &thread.registers, &thread.private)) {
@@ -413,6 +424,7 @@ impl<'a> Interpreter<'a> {
 
     #[inline]
     fn charge(&mut self, work: u64) -> Result<(), Stop> {
+        work::count(work as usize);
         self.work += work;
         if self.work > self.fuel { Err(self.out_of_fuel()) } else { Ok(()) }
     }

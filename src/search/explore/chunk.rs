@@ -5,12 +5,10 @@ use super::packing::{Packing, Widths};
 use super::races::RaceDetector;
 use super::store::{Covering, hash};
 use crate::base::budget::Budget;
+use crate::base::meter::Meter;
 use crate::ir::interpreter::Stop;
 use crate::ir::{Measure, Query};
 use crate::search::machine::{Change, Edge, Halt, LabelId, Machine, Space};
-
-/// Numbers of rows produced between two looks at the budget.
-const POLL_INTERVAL: usize = 1 << 20;
 
 pub(super) struct Context<'a, 'p> {
     pub space: &'a Space<'a>,
@@ -82,17 +80,11 @@ impl Chunk {
         context: &Context<'a, '_>,
         machine: &mut Machine<'a>,
     ) -> Result<(), Halt> {
-        let (mut row, mut polled) = (Vec::new(), 0);
+        let mut row = Vec::new();
         let has_small_changes = machine.has_small_changes();
         let only_payoff =
             if let [Query { measure: Measure::Payoff(only), .. }] = context.queries { Some(only) } else { None };
-        let mut poll = |edges: usize, width: usize| {
-            if edges.saturating_sub(polled) * width < POLL_INTERVAL {
-                return Ok(());
-            }
-            polled = edges;
-            context.budget.check()
-        };
+        let mut meter = Meter::new(context.budget);
         for packed in rows {
             context.packing.unpack(packed, &mut row);
             let (state, first_edge) = (StateId::new(self.first + self.ends.len()), self.labels.len());
@@ -108,12 +100,12 @@ impl Chunk {
                     #[inline(always)]
                     |label, changes| self.add_changed(label, packed, changes, context),
                 )?;
-                poll(self.labels.len(), row.len()).map_err(Halt::Limit)?;
+                meter.spend((self.labels.len() - first_edge) * row.len()).map_err(Halt::Limit)?;
             } else {
                 machine.edges(&row, |edge| {
                     self.races.observe(&edge);
                     self.add(&edge, context);
-                    poll(self.labels.len(), edge.target.len())
+                    meter.spend(edge.target.len() + edge.footprint.len())
                 })?;
                 let racing = self.races.finish_state();
                 if !racing.is_empty() {
@@ -121,7 +113,7 @@ impl Chunk {
                     self.successors.truncate(first_edge * packed.len());
                     machine.edges_without_deferring(&racing, &row, |edge| {
                         self.add(&edge, context);
-                        Ok(())
+                        meter.spend(edge.target.len())
                     })?;
                 }
             }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::prefetch::prefetch;
+use crate::base::work;
 use crate::ir::id;
 use crate::search::breadth_first::BreadthFirst;
 
@@ -67,7 +68,9 @@ impl Edges {
     /// The numbers of the edges that leave `state`.
     #[inline]
     pub fn range(&self, state: StateId) -> Range<usize> {
-        self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize
+        let range = self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize;
+        work::count(1 + range.len());
+        range
     }
 
     #[inline]

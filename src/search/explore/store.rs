@@ -8,6 +8,7 @@ use super::edges::StateId;
 use super::packing::{Packing, Widths};
 use super::prefetch::prefetch;
 use crate::base::budget::{Budget, Limit};
+use crate::base::work;
 use crate::search::machine::{Credits, Space};
 
 /// How many look-ups ahead a bucket is fetched.
@@ -125,6 +126,7 @@ impl Store {
         states: &mut Vec<u32>,
         budget: &Budget,
     ) -> Result<(), Limit> {
+        work::count(hashes.len());
         self.reserve(hashes.len(), budget)?;
         let first = states.len();
         states.resize(first + hashes.len(), 0);

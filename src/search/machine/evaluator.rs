@@ -14,7 +14,7 @@ use super::world::{World, continues_turn};
 use crate::base::budget::Limit;
 use crate::base::limits;
 use crate::ir::interpreter::{Action, Interpreter, Next, Odds, Step, Stop, Thread, Way, check_outcomes};
-use crate::ir::{Fault, Heap, NodeRef, Payoff, Picker, ProcessId};
+use crate::ir::{Fault, Heap, Instr, NodeRef, Payoff, Picker, ProcessId, Reg};
 
 /// Steps interpreted between two looks at the budget.
 const POLL_INTERVAL: u32 = 64;
@@ -98,8 +98,8 @@ impl<'a> Evaluator<'a> {
             all.push(transition);
             way = taken;
         }
-        // Outcomes of a deferred pick that lead to the same state are the same to every verdict.
-        if self.space.pruning.defers_picks && all.len() > 1 && self.space.label(all[0].label).is_pick_outside_calls() {
+        // Outcomes of a deferred pick that lead to the same state are the same to every verdict and every value.
+        if all.len() > 1 && self.space.pruning.defers_pick(&self.space.label(all[0].label)) {
             let mut seen = FxHashSet::default();
             all.retain(|transition| seen.insert(transition.rewiring.clone()));
         }
@@ -128,6 +128,8 @@ impl<'a> Evaluator<'a> {
         let known = self.heap.records.len() - shape.first_loose();
         let accessed = self.space.pruning.races.as_ref().and_then(|_| self.accessed_state(inputs));
         self.interpreter.touched = accessed.as_ref().map(|_| 0);
+        let is_at_pick = matches!(thread.instr(shape.program), Some(Instr::Pick { .. }));
+        let registers = (is_at_pick && self.space.pruning.joins_steps()).then(|| thread.registers.clone());
         let step = self.interpreter.step(&mut thread, &mut self.heap, pick);
         let mut label = Label::new(thread.process, &step, is_first);
         label.is_forced = shape.must_move(thread.process.index(), before);
@@ -146,6 +148,11 @@ impl<'a> Evaluator<'a> {
             None => {}
         }
 
+        if let Some(registers) = registers.filter(|_| !thread.is_finished(shape.program)) {
+            let live = shape.live(thread.process, thread.point);
+            let is_kept = |reg: Reg| live.contains(reg) && registers[reg.index()] == thread.registers[reg.index()];
+            label.keeps_variables = shape.live(thread.process, before.point).iter().all(is_kept);
+        }
         let in_turn = shape.options.turns && continues_turn(&step.action, before.in_turn);
         let flags = Control { active: shape.options.contention, in_turn, ..before };
         let fragmenter = Fragmenter { shape, fragments: &self.fragments, heap: &self.heap, threads: &[&thread] };

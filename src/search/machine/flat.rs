@@ -12,6 +12,7 @@ use super::shape::Control;
 use super::space::Space;
 use super::symmetry::{OrderId, Symmetry};
 use super::wiring::Inputs;
+use crate::base::work;
 use crate::ir::ProcessId;
 
 /// Accesses remembered at once. Beyond it they seldom repeat, and only take memory from the search.
@@ -105,20 +106,25 @@ impl Representation for Flat<'_> {
     fn for_each_outcome(
         &mut self,
         process: usize,
+        most_outcomes: usize,
         mut visit: impl FnMut(&mut Self, Taken) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
         let (mut outcome, mut outcomes) = (0, 1);
         while outcome < outcomes {
             // A visit may take further steps, which can move the updates.
             let (column, updates) = self.steps.updates(&self.row, process)?;
             let Some(&Update { label, local, object }) = updates.get(outcome) else { break };
-            (outcome, outcomes) = (outcome + 1, updates.len());
+            outcomes = updates.len();
+            if outcomes > most_outcomes {
+                return Ok(false);
+            }
+            outcome += 1;
             let before = (self.row[process], self.row[column]);
             (self.row[process], self.row[column]) = (local, object);
-            visit(self, Taken { label, object: (column != process).then_some(column as u32), outcomes })?;
+            visit(self, Taken { label, object: (column != process).then_some(column as u32), outcomes, local })?;
             (self.row[process], self.row[column]) = before;
         }
-        Ok(())
+        Ok(true)
     }
 
     #[inline]
@@ -153,6 +159,7 @@ impl FlatSteps<'_> {
     /// The outcomes of the process's next step, and the column that their `Update::object` goes to.
     #[inline(always)]
     pub fn updates(&mut self, row: &[u32], process: usize) -> Result<(usize, &[Update]), Halt> {
+        work::count(1);
         let mut next = self.next_steps[process].get(row[process] as usize).unwrap_or(&NextStep::Unknown);
         if matches!(next, NextStep::Unknown) {
             self.learn_next_step(row, process)?;

@@ -14,6 +14,7 @@ use super::symmetry::{OrderId, Symmetry};
 use super::wiring::{Extent, Inputs, Site, Traversal, Wiring};
 use super::world::World;
 use crate::base::budget::Limit;
+use crate::base::work;
 use crate::ir::interpreter::Stop;
 use crate::ir::{NodeRef, Payoff, ProcessId};
 
@@ -179,10 +180,11 @@ impl Representation for Linked<'_> {
     fn for_each_outcome(
         &mut self,
         process: usize,
+        most_outcomes: usize,
         mut visit: impl FnMut(&mut Self, Taken) -> Result<(), Halt>,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
         if self.control(process).is_none() {
-            return Ok(());
+            return Ok(true);
         }
         let mut inputs = self.spare_inputs.pop().unwrap_or_default();
         let object = self.gather(ProcessId::new(process), &mut inputs)?;
@@ -191,6 +193,11 @@ impl Representation for Linked<'_> {
             Some(outcomes) => outcomes.clone(),
             None => self.learn(&inputs)?,
         };
+        if outcomes.len() > most_outcomes {
+            self.spare_inputs.push(inputs);
+            return Ok(false);
+        }
+        work::count(outcomes.len());
         let before = self.state.extent();
         for outcome in outcomes.clone() {
             let Transition { label, ref rewiring, ref mentions } = self.transitions[outcome as usize];
@@ -201,14 +208,15 @@ impl Representation for Linked<'_> {
                     naming.mentioned.push(naming.name(inputs.node(index as usize, before.nodes) as u32));
                 }
             }
-            visit(self, Taken { label, object, outcomes: outcomes.len() })?;
+            let local = self.state.fragment(process);
+            visit(self, Taken { label, object, outcomes: outcomes.len(), local })?;
             self.state.restore(before);
             if let Some(naming) = &mut self.naming {
                 naming.mentioned.truncate(naming.mentioned.len() - mentioned);
             }
         }
         self.spare_inputs.push(inputs);
-        Ok(())
+        Ok(true)
     }
 
     fn canonical(&mut self, symmetry: &mut Symmetry, counters: Counters) -> Canonical<'_> {

@@ -47,6 +47,8 @@ pub struct Label {
     pub renaming: Option<Renaming>,
     /// Only the label of a lone access has one, and only until it is put on an edge.
     pub access: Option<(AccessKind, WordSets)>,
+    /// Whether the step is a pick that leaves every live variable live and as it was. It too is not kept on an edge.
+    pub keeps_variables: bool,
     /// `None` without `Options::transitions`.
     pub transition: Option<Box<LocalTransition>>,
 }
@@ -75,6 +77,11 @@ impl WordSets {
     #[inline]
     pub fn conflicts_with(self, other: WordSets) -> bool {
         self.changed & other.touched != 0 || other.changed & self.touched != 0
+    }
+
+    #[inline]
+    pub fn union(self, other: WordSets) -> WordSets {
+        WordSets { touched: self.touched | other.touched, changed: self.changed | other.changed }
     }
 }
 
@@ -134,6 +141,7 @@ impl Label {
             assumption: None,
             opens_call: invokes && !returns,
             access: None,
+            keeps_variables: false,
             outcome: step.outcome(),
             kind,
             costs: Cost::ALL.map(|cost| if kind == StepKind::Access { cost.of_access(step.remote) as u8 } else { 0 }),
@@ -184,6 +192,14 @@ impl Label {
     pub fn position_of(&self, before: ProcessId) -> ProcessId {
         let moved = self.order.as_ref().and_then(|order| order.iter().position(|&from| from == before));
         moved.map_or(before, ProcessId::new)
+    }
+
+    /// Rearranges what is known of the process at each position, as the edge rearranges the processes.
+    pub fn permute<T: Copy>(&self, by_position: &[T]) -> Vec<T> {
+        match &self.order {
+            Some(order) => order.iter().map(|from| by_position[from.index()]).collect(),
+            None => by_position.to_vec(),
+        }
     }
 
     /// Whether the process has a call under way on the object before the edge.

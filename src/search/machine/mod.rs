@@ -5,6 +5,7 @@
 //! and each atomic object is a state machine whose states are numbered as they are met, a global state is a row of
 //! those numbers, and the interpreter runs only for a transition that has not been seen before.
 
+mod branching;
 mod credits;
 mod dictionary;
 mod evaluator;
@@ -32,7 +33,7 @@ mod world;
 pub use credits::Credits;
 pub use dictionary::{Dictionary, Translator};
 pub use flat::Change;
-pub use label::{Cut, Label, LabelId, Renaming, StepKind};
+pub use label::{Cut, Label, LabelId, Renaming, StepKind, WordSets};
 pub use moves::{Access, Edge};
 pub use pruning::{Pruning, Races};
 pub use representation::Halt;

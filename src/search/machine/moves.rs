@@ -1,18 +1,18 @@
 //! Turns the steps of one process into edges, as a `Pruning` asks.
 
+use super::branching::{Branching, Recall};
 use super::label::{Label, LabelId, StepKind, WordSets};
 use super::labelling::Labeller;
 use super::representation::{Counters, Halt, Representation, Taken};
+use super::shape::Control;
 use super::space::Space;
 use super::symmetry::Symmetry;
 use crate::base::budget::Limit;
 use crate::ir::interpreter::Event;
-use crate::ir::{Instr, ProcessId};
+use crate::ir::{Instr, Point, ProcessId};
 
 /// An edge ends after this many steps, so that a process which only ever takes deferred steps still makes edges.
 const MOST_STEPS: usize = 24;
-/// Past this many ways through its picks, an edge defers no more of them.
-const MOST_BRANCHES: usize = 256;
 
 /// One way in which a state can go on.
 pub struct Edge<'a> {
@@ -37,7 +37,7 @@ pub(super) struct Mover<'a> {
     space: &'a Space<'a>,
     pub symmetry: Symmetry<'a>,
     labeller: Labeller<'a>,
-    /// The steps that race in the state at hand, and so are not deferred there.
+    /// The steps that race in the state at hand, and so are not deferred there. They are sorted.
     pub racing: Vec<LabelId>,
     /// By the label of a step.
     traits: Vec<Option<Traits>>,
@@ -51,10 +51,11 @@ pub(super) struct Mover<'a> {
 /// What the label of one step means for its edge.
 #[derive(Clone, Copy)]
 struct Traits {
-    /// The label without its kind of access, which no reader of the edge needs.
+    /// The label without what only decides how steps are joined, which no reader of the edge needs.
     plain: LabelId,
     may_defer: bool,
     is_pick: bool,
+    recall: Recall,
     is_flip: bool,
     words: WordSets,
     invokes: bool,
@@ -67,7 +68,6 @@ pub(super) struct Course<'r> {
     pub source: &'r [u32],
     pub process: usize,
     pub counters: Counters,
-    pub branches: usize,
     /// Whether the step at hand must stay where it is: it ends a turn, or it makes its process active.
     pub is_fixed: bool,
 }
@@ -96,11 +96,12 @@ impl<'a> Mover<'a> {
         Course { process, counters, .. }: Course,
         visit: &mut impl FnMut(Edge) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
-        state.for_each_outcome(process, |state, step| {
+        state.for_each_outcome(process, usize::MAX, |state, step| {
             let target = state.canonical(&mut self.symmetry, counters);
             let label = self.labeller.label(&[step.label], target.order, target.names, &self.symmetry);
             Ok(visit(Edge { process: ProcessId::new(process), label, target: target.row, footprint: &[] })?)
-        })
+        })?;
+        Ok(())
     }
 
     /// The edges of the process, as the space's pruning has them.
@@ -110,7 +111,8 @@ impl<'a> Mover<'a> {
         course: Course,
         visit: &mut impl FnMut(Edge) -> Result<(), Limit>,
     ) -> Result<(), Halt> {
-        self.extend(state, course, visit).map_err(|halt| {
+        let Some(control) = state.control(course.process) else { return Ok(()) };
+        self.extend(state, course, Branching::NONE, control.point, visit).map(drop).map_err(|halt| {
             self.footprint.clear();
             let deferred: Vec<_> = self.steps.drain(..).map(|step| self.space.label(step).as_move()).collect();
             match halt {
@@ -120,36 +122,47 @@ impl<'a> Mover<'a> {
         })
     }
 
+    /// Adds the step at `point` to the edge under way, in each of its outcomes. Tells whether the edge had room for it.
     fn extend(
         &mut self,
         state: &mut impl Representation,
         course: Course,
+        branching: Branching,
+        point: Point,
         visit: &mut impl FnMut(Edge) -> Result<(), Limit>,
-    ) -> Result<(), Halt> {
-        state.for_each_outcome(course.process, |state, Taken { label, object, outcomes }| {
-            let (traits, pruning) = (self.traits(label), &self.space.pruning);
-            let mut next = Course { branches: course.branches * outcomes, is_fixed: false, ..course };
+    ) -> Result<bool, Halt> {
+        state.for_each_outcome(course.process, branching.room_at(point), |state, taken| {
+            let pruning = &self.space.pruning;
+            let traits = self.traits(taken.label);
+            let mut next = Course { is_fixed: false, ..course };
             if let (true, Some(credits)) = (traits.invokes, pruning.credits) {
                 next.counters.credits = course.counters.credits.map(|left| credits.spend(left, course.process));
             }
             let may_defer = traits.may_defer
                 && !course.is_fixed
-                && !self.racing.contains(&label)
+                && self.racing.binary_search(&taken.label).is_err()
                 && self.steps.len() < MOST_STEPS
-                && (outcomes == 1 || course.branches <= MOST_BRANCHES);
-            let defers = may_defer && state.control(course.process).is_some();
+                && !self.has_come_round(course, taken);
+            let control = if may_defer || pruning.joins_forced_steps { state.control(course.process) } else { None };
+            let defers = may_defer && control.is_some();
             let accesses = self.footprint.len();
             self.steps.push(traits.plain);
-            self.footprint.extend(object.map(|object| Access {
-                object,
-                words: traits.words,
-                deferred: defers.then_some(label),
-            }));
-            if defers {
-                self.extend(state, next, visit)?;
-            } else if pruning.joins_forced_steps && self.goes_on(state, course.process, traits.is_flip) {
-                self.extend(state, Course { is_fixed: true, ..next }, visit)?;
-            } else if !(may_defer && traits.is_pick && pruning.drops_stops) {
+            if let Some(object) = taken.object {
+                self.footprint.push(Access { object, words: traits.words, deferred: defers.then_some(taken.label) });
+            }
+
+            let is_accounted_for = match control {
+                Some(control) if defers || self.is_forced(course.process, control, traits.is_flip) => {
+                    let branching = branching.after(point, taken.outcomes, traits.recall);
+                    self.extend(state, Course { is_fixed: !defers, ..next }, branching, control.point, visit)?
+                }
+                Some(_) => false,
+                None => may_defer && traits.is_pick && pruning.drops_stops,
+            };
+            if !is_accounted_for {
+                if let Some(access) = self.footprint.get_mut(accesses) {
+                    access.deferred = None;
+                }
                 self.finish(state, next, traits.is_cut, visit)?;
             }
             self.steps.pop();
@@ -158,12 +171,20 @@ impl<'a> Mover<'a> {
         })
     }
 
+    /// Whether the process is back where the edge began, at an object that it has accessed before. It is then most
+    /// likely spinning, and further steps would only repeat these.
+    #[inline]
+    fn has_come_round(&self, course: Course, taken: Taken) -> bool {
+        taken.local == course.source[course.process]
+            && self.footprint.iter().any(|access| Some(access.object) == taken.object)
+    }
+
     /// Whether the process's next step is forced, and can join the step just taken.
     #[inline]
-    fn goes_on(&self, state: &mut impl Representation, process: usize, has_flipped: bool) -> bool {
+    fn is_forced(&self, process: usize, control: Control, has_flipped: bool) -> bool {
         let shape = &self.space.shape;
         // A turn goes on after its flip, and an early flip comes after some other step.
-        has_flipped == shape.options.turns && state.control(process).is_some_and(|it| shape.must_move(process, it))
+        self.space.pruning.joins_forced_steps && has_flipped == shape.options.turns && shape.must_move(process, control)
     }
 
     #[inline]
@@ -198,12 +219,16 @@ impl<'a> Mover<'a> {
         let is_race_free = label.kind == StepKind::Access
             && pruning.races.as_ref().zip(label.access).is_some_and(|(races, (kind, _))| !races.contains(&kind));
         let is_pick = label.is_pick_outside_calls();
-        let is_free_pick =
-            (is_pick && pruning.defers_picks) || (label.kind == StepKind::Choose && pruning.defers_choices);
+        let recall = match label.keeps_variables {
+            _ if is_pick && self.space.shape.program.is_generated => Recall::ClientPick,
+            true => Recall::KeepsAll,
+            false => Recall::MayForget,
+        };
         let traits = Traits {
-            plain: self.space.intern(Label { access: None, ..Label::clone(&label) }),
-            may_defer: !is_visible && (is_race_free || is_free_pick),
+            plain: self.space.intern(Label { access: None, keeps_variables: false, ..Label::clone(&label) }),
+            may_defer: !is_visible && (is_race_free || pruning.defers_pick(&label)),
             is_pick,
+            recall,
             is_flip: matches!(label.kind, StepKind::Flip { .. }),
             words: label.access.map(|(_, words)| words).unwrap_or_default(),
             invokes: label.invokes,

@@ -27,12 +27,14 @@
 //! A step is *forced* if no other process may move before it. It can join the edge before it, where that leaves the edge
 //! at most one flip and no choice after the flip, since the state between them offers the adversary nothing.
 //!
+//! No step has to be deferred or joined, except the one that ends a turn. `branching` says where that would not pay.
+//!
 //! `verify::tests` and `reduce::tests` compare all of this with the plain search.
 
 use rustc_hash::FxHashSet;
 
 use super::credits::Credits;
-use super::label::AccessKind;
+use super::label::{AccessKind, Label, StepKind};
 
 /// The default prunes nothing.
 #[derive(Clone, Debug, Default)]
@@ -57,6 +59,11 @@ pub struct Pruning {
 }
 
 impl Pruning {
+    /// Whether the step is a pick that may be deferred.
+    pub(super) fn defers_pick(&self, label: &Label) -> bool {
+        (self.defers_picks && label.is_pick_outside_calls()) || (self.defers_choices && label.kind == StepKind::Choose)
+    }
+
     /// Whether an edge can have several steps.
     pub(super) fn joins_steps(&self) -> bool {
         self.defers_picks || self.defers_choices || self.joins_forced_steps || self.races.is_some()

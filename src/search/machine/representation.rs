@@ -22,12 +22,14 @@ pub(super) trait Representation {
     /// `None` if the process has finished.
     fn control(&mut self, process: usize) -> Option<Control>;
 
-    /// For each outcome of the process's next step: takes it, calls `visit`, and takes it back.
+    /// For each outcome of the process's next step: takes it, calls `visit`, and takes it back. A step with more than
+    /// `most_outcomes` is not taken at all, and the result tells whether it was.
     fn for_each_outcome(
         &mut self,
         process: usize,
+        most_outcomes: usize,
         visit: impl FnMut(&mut Self, Taken) -> Result<(), Halt>,
-    ) -> Result<(), Halt>;
+    ) -> Result<bool, Halt>;
 
     /// The row of the state as it is now.
     fn canonical(&mut self, symmetry: &mut Symmetry, counters: Counters) -> Canonical<'_>;
@@ -41,6 +43,8 @@ pub(super) struct Taken {
     pub object: Option<u32>,
     /// How many outcomes the step has.
     pub outcomes: usize,
+    /// The fragment of the process after the step.
+    pub local: u32,
 }
 
 /// The columns of a row that belong to no fragment.

@@ -87,7 +87,7 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// As `edges`, but it does not defer these steps. If they are all the deferred steps that race among the edges that
+    /// As `edges`, but it does not defer these steps, which are sorted. If they are all the deferred steps that race among the edges that
     /// `edges` gives, then none races among these, whose footprints are only smaller.
     pub fn edges_without_deferring(
         &mut self,
@@ -169,7 +169,7 @@ impl Scheduling<'_> {
             let joins = shape.options.contention && state.control(process).is_some_and(|control| !control.active);
             let contention = counters.contention.map(|peak| peak.max(active + u32::from(joins)));
             let counters = Counters { contention, ..counters };
-            let course = Course { source: row, process, counters, branches: 1, is_fixed: joins };
+            let course = Course { source: row, process, counters, is_fixed: joins };
             if shape.options.events || self.space.pruning.joins_steps() {
                 self.mover.pruned_steps(state, course, visit)?;
             } else {

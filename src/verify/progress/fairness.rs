@@ -1,38 +1,41 @@
-//! Which processes may stand still while a call starves.
+//! Which processes may stand still while a call starves, and whether the others can all keep moving.
 //!
-//! A process of a generated client may stop between any two calls, but the run is fair only if its calls have led the
-//! protocol back to its first phase. A state does not tell that, since a process that is done forgets its phase. So a
-//! monitor follows the calls on the way to the state.
+//! Going round a component rearranges the processes, and the rearrangements form a group. A run can bring a process to
+//! any position of its orbit, again and again. So a process can keep moving exactly if some edge of the component is a
+//! step from its orbit. The orbits are found without listing the group: one walk gives each node a permutation, and
+//! every edge that arrives with another joins the processes that the two put in the same position (Gyuris and Sistla,
+//! "On-the-fly model checking under fairness that exploits symmetry", 1999).
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
+use union_find::{QuickUnionUf, UnionByRank, UnionFind};
 
-use super::region::{Region, Restriction};
+use super::recurrence::Recurrence;
+use super::region::Region;
 use crate::base::budget::Limit;
+use crate::base::meter::Meter;
 use crate::base::model::Verdict;
 use crate::base::numbering::Numbering;
 use crate::ir::ProcessId;
-use crate::ir::interpreter::Event;
-use crate::ir::protocol::Protocol;
 use crate::search::explore::edges::StateId;
-use crate::verify::lift::{Lift, Recurrence};
-use crate::verify::monitor::{Monitor, shortest_rejected};
-use crate::verify::subject::{Subject, given_up};
+use crate::verify::subject::Subject;
 
 /// Who must keep stepping.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Fairness {
     None,
+    /// Every process that has a call under way must.
     Callers,
+    /// Every process that has not finished must.
     Unfinished,
 }
 
-/// A state of a component in which a call can starve, and a step of that call from it.
+/// A state of the graph from which a fair run can starve a call.
 pub struct Entrance {
-    pub restriction: Restriction,
     pub state: StateId,
-    pub step: usize,
+    /// The position of the process whose call starves.
+    pub suspect: ProcessId,
     /// The positions of the generated processes that stop for good, and so must be in the first phase.
-    stopped: Vec<ProcessId>,
+    pub stopped: Vec<ProcessId>,
 }
 
 impl Fairness {
@@ -44,21 +47,21 @@ impl Fairness {
         }
     }
 
-    /// The processes that must move from a state whatever their phases are, perhaps more than once each.
-    pub fn obliged<'a>(self, region: &Region<'a>, state: StateId) -> impl Iterator<Item = ProcessId> + 'a {
-        let (Subject { program, graph, object, .. }, lift) = (region.subject, region.lift);
-        let labels = graph.edges.range(lift.base(state)).map(|edge| graph.label(edge));
+    /// The positions of the processes that must move from a state whatever their phases are, perhaps more than once each.
+    pub fn obliged<'a>(self, subject: Subject<'a>, state: StateId) -> impl Iterator<Item = ProcessId> + 'a {
+        let Subject { program, graph, object, .. } = subject;
+        let labels = graph.edges.range(state).map(|edge| graph.label(edge));
         let obliged = labels.filter(move |label| match self {
             Fairness::None => false,
             Fairness::Unfinished if !program.is_generated => true,
             Fairness::Callers | Fairness::Unfinished => label.continues_call_on(object),
         });
-        obliged.map(move |label| lift.seating(state)[label.process.index()])
+        obliged.map(|label| label.process)
     }
 
     /// Whether it matters in which phase a process stops.
     pub fn reads_phases(self, subject: Subject) -> bool {
-        self == Fairness::Unfinished && subject.program.is_generated && !protocol(subject).transitions.is_empty()
+        self == Fairness::Unfinished && subject.program.is_generated && !subject.protocol().transitions.is_empty()
     }
 }
 
@@ -71,111 +74,125 @@ pub fn leaves_a_call_out(Subject { graph, object, .. }: Subject, recurrence: &Re
         && under_way.any(|call| loops().all(|label| label.process != call.process))
 }
 
-/// The entrances to the components in which everyone moves who must. Of those that every path may take, it gives only
-/// the nearest.
-pub fn entrances(region: &Region, fairness: Fairness) -> Vec<Entrance> {
-    let (lift, reads_phases) = (region.lift, fairness.reads_phases(region.subject));
-    let mut movers = FxHashSet::default();
-    for state in lift.edges.states().filter(|_| fairness != Fairness::None) {
-        movers.extend(region.edges(state).map(|edge| (region.components.of(state), lift.mover(edge))));
-    }
-    let entrance = |state| {
-        let step = region.edges(state).find(|&edge| region.starves(edge))?;
-        let moves = |process| movers.contains(&(region.components.of(state), process));
-        let positions = region.subject.program.processes().filter(|_| reads_phases);
-        fairness.obliged(region, state).all(moves).then(|| Entrance {
-            restriction: region.restriction,
-            state,
-            step,
-            stopped: positions.filter(|position| !moves(lift.seating(state)[position.index()])).collect(),
-        })
-    };
-    let (mut guarded, mut nearest_open) = (Vec::new(), None::<Entrance>);
-    for entrance in lift.edges.states().filter_map(entrance) {
+/// The entrances to the components in which everyone can move who must. Of those that every path may take, it gives
+/// only the nearest.
+pub fn entrances(region: &Region, fairness: Fairness) -> Result<Vec<Entrance>, Limit> {
+    let cover = region.cover;
+    let subject = cover.subject;
+    let mut meter = Meter::new(subject.budget);
+    let mut orbits = Orbits::new(region);
+    let mut guarded = Vec::new();
+    let mut nearest_open: Option<Entrance> = None;
+    for node in cover.edges.states() {
+        meter.spend(8)?;
+        let Some(step) = region.starving_edge(node) else { continue };
+        let mut entrance =
+            Entrance { state: cover.state(node), suspect: cover.label(step).process, stopped: Vec::new() };
+        if fairness != Fairness::None {
+            orbits.visit_component(node, &mut meter)?;
+            if !fairness.obliged(subject, entrance.state).all(|position| orbits.moves(node, position)) {
+                continue;
+            }
+        }
+        if fairness.reads_phases(subject) {
+            entrance.stopped.extend(subject.program.processes().filter(|&position| !orbits.moves(node, position)));
+        }
         if !entrance.stopped.is_empty() {
             guarded.push(entrance);
-        } else if nearest_open.as_ref().is_none_or(|other| lift.base(entrance.state) < lift.base(other.state)) {
+        } else if nearest_open.as_ref().is_none_or(|nearest| entrance.state < nearest.state) {
             nearest_open = Some(entrance);
         }
     }
     guarded.extend(nearest_open);
-    guarded
+    Ok(guarded)
 }
 
-/// A shortest path of the graph that may take one of the entrances, and that entrance.
-pub fn nearest(
-    subject: Subject,
-    lift: &Lift,
-    mut entrances: Vec<Entrance>,
-) -> Result<Option<(Vec<usize>, Entrance)>, Limit> {
-    entrances.sort_by_key(|entrance| lift.base(entrance.state));
-    if entrances.first().is_none_or(|entrance| entrance.stopped.is_empty()) {
-        return Ok(entrances.into_iter().next().map(|it| (subject.graph.path_to(lift.base(it.state)), it)));
-    }
-    let mut monitor = PhaseMonitor::new(subject, lift, &entrances);
-    let (stem, taken) = (given_up(shortest_rejected(subject, &mut monitor))?.flatten(), monitor.taken);
-    Ok(stem.zip(taken).map(|(stem, taken)| (stem, entrances.swap_remove(taken))))
+/// Who can keep moving in the components of a region. A process is named by its position where the walk began.
+struct Orbits<'a> {
+    region: &'a Region<'a>,
+    /// Each permutation gives the process at each position. The first is the identity.
+    permutations: Numbering<Vec<ProcessId>>,
+    /// The permutation that follows another along an edge, by the number of that one and of the edge's label.
+    products: FxHashMap<(u32, u32), u32>,
+    /// What is known of each node, once its component has been visited.
+    visits: Vec<Option<Visit>>,
+    /// For each component that was visited, whether each process can keep moving.
+    moves: Vec<bool>,
 }
 
-fn protocol<'a>(subject: Subject<'a>) -> &'a Protocol {
-    &subject.program.implemented[subject.object as usize].protocol
+#[derive(Clone, Copy)]
+struct Visit {
+    permutation: u32,
+    /// Where the node's component begins in `Orbits::moves`, counted in components.
+    component: u32,
 }
 
-/// Follows the phase of the process at each position, and rejects a path that may take an entrance.
-struct PhaseMonitor<'a> {
-    subject: Subject<'a>,
-    /// They are sorted by their states in the graph.
-    entrances: &'a [Entrance],
-    /// For each state of the graph and one more, where its entrances begin.
-    offsets: Vec<u32>,
-    states: Numbering<Vec<usize>>,
-    /// By a state and a label.
-    successors: FxHashMap<(u32, u32), u32>,
-    taken: Option<usize>,
-}
-
-impl<'a> PhaseMonitor<'a> {
-    fn new(subject: Subject<'a>, lift: &Lift, entrances: &'a [Entrance]) -> PhaseMonitor<'a> {
-        let mut states = Numbering::default();
-        states.number(vec![0; subject.program.procs]);
-        let mut offsets = vec![0; subject.graph.state_count() + 1];
-        entrances.iter().for_each(|entrance| offsets[lift.base(entrance.state).index() + 1] += 1);
-        (1..offsets.len()).for_each(|state| offsets[state] += offsets[state - 1]);
-        PhaseMonitor { subject, entrances, offsets, states, successors: FxHashMap::default(), taken: None }
+impl<'a> Orbits<'a> {
+    fn new(region: &'a Region<'a>) -> Orbits<'a> {
+        let mut permutations = Numbering::default();
+        permutations.number(region.cover.subject.program.processes().collect());
+        Orbits { region, permutations, products: FxHashMap::default(), visits: Vec::new(), moves: Vec::new() }
     }
 
-    fn successor(&mut self, state: u32, edge: usize) -> u32 {
-        let graph = self.subject.graph;
-        *self.successors.entry((state, graph.edges.label(edge))).or_insert_with(|| {
-            let (label, mut phases) = (graph.label(edge), self.states[state].clone());
-            if let Some(Event::Invoke { call, .. }) = label.events.first() {
-                let own = &mut phases[label.process.index()];
-                *own = protocol(self.subject).after(*own, call.op).expect("a generated client keeps to the protocol");
+    /// Whether the process at a position of a node can keep moving. The node's component must have been visited.
+    fn moves(&self, node: StateId, position: ProcessId) -> bool {
+        let visit = self.visits[node.index()].expect("the component was visited");
+        let permutation = &self.permutations[visit.permutation];
+        self.moves[visit.component as usize * permutation.len() + permutation[position.index()].index()]
+    }
+
+    /// Finds the orbits of a node's component, unless they are known.
+    fn visit_component(&mut self, root: StateId, meter: &mut Meter) -> Result<(), Limit> {
+        let region = self.region;
+        let procs = region.cover.subject.program.procs;
+        self.visits.resize(region.cover.edges.state_count(), None);
+        if self.visits[root.index()].is_some() {
+            return Ok(());
+        }
+        let component = (self.moves.len() / procs) as u32;
+        let mut orbits = QuickUnionUf::<UnionByRank>::new(procs);
+        let mut has_moved = vec![false; procs];
+        let mut waiting = vec![(root, 0)];
+        self.visits[root.index()] = Some(Visit { permutation: 0, component });
+        while let Some((node, before)) = waiting.pop() {
+            for edge in region.edges(node) {
+                meter.spend(procs)?;
+                has_moved[self.permutations[before][region.cover.label(edge).process.index()].index()] = true;
+                let permutation = self.product(before, edge);
+                let target = region.cover.edges.target(edge);
+                match self.visits[target.index()] {
+                    None => {
+                        self.visits[target.index()] = Some(Visit { permutation, component });
+                        waiting.push((target, permutation));
+                    }
+                    Some(known) if known.permutation != permutation => {
+                        for (one, other) in
+                            self.permutations[known.permutation].iter().zip(&self.permutations[permutation])
+                        {
+                            orbits.union(one.index(), other.index());
+                        }
+                    }
+                    Some(_) => {}
+                }
             }
-            self.states.number(match &label.order {
-                Some(order) => order.iter().map(|from| phases[from.index()]).collect(),
-                None => phases,
-            })
-        })
-    }
-}
-
-impl Monitor for PhaseMonitor<'_> {
-    const ACTIVITY: &'static str = "following the protocol";
-
-    fn step(&mut self, state: u32, edge: usize) -> Result<Option<u32>, Limit> {
-        let (after, target) = (self.successor(state, edge), self.subject.graph.edges.target(edge).index());
-        let may_stop = |position: &ProcessId| self.states[after][position.index()] == 0;
-        let mut here = self.offsets[target] as usize..self.offsets[target + 1] as usize;
-        self.taken = here.find(|&entrance| self.entrances[entrance].stopped.iter().all(may_stop));
-        Ok(self.taken.is_none().then_some(after))
+        }
+        let mut orbit_moves = vec![false; procs];
+        for process in 0..procs {
+            orbit_moves[orbits.find(process)] |= has_moved[process];
+        }
+        self.moves.extend((0..procs).map(|process| orbit_moves[orbits.find(process)]));
+        Ok(())
     }
 
-    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
-        earlier == later
-    }
-
-    fn size(&self) -> usize {
-        self.states.len() * self.subject.program.procs
+    /// The permutation after an edge of the region.
+    #[inline]
+    fn product(&mut self, before: u32, edge: usize) -> u32 {
+        let cover = self.region.cover;
+        let label = cover.label(edge);
+        if label.order.is_none() {
+            return before;
+        }
+        let key = (before, cover.subject.graph.edges.label(cover.edges.label(edge) as usize));
+        *self.products.entry(key).or_insert_with(|| self.permutations.number(label.permute(&self.permutations[before])))
     }
 }

@@ -18,27 +18,37 @@
 //! Under any strong adversary, the steps that a run repeats are almost surely an end component: they have all the
 //! outcomes of each of their flips. And in any end component, some adversary repeats them all. So a verdict fails with
 //! positive probability exactly when the set can be an end component.
+//!
+//! Symmetry keeps a cycle but forgets who moves in it. The verdicts are decided by following one process at a time, in
+//! `suspects` and `fairness`. Only around a fault is the symmetry undone, in `unwinding`.
 
+mod cover;
 pub mod explain;
 mod fairness;
 mod leavers;
+mod phases;
+mod recurrence;
 mod region;
+mod restriction;
 mod strategy;
+mod suspects;
+mod unwinding;
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
+use self::fairness::Fairness;
+use self::recurrence::Recurrence;
+use self::region::{Flips, Region};
+pub use self::restriction::{Admitted, Restriction};
+use self::suspects::Cycles;
 use super::coverage;
 use super::hearing::{Hearing, Ruling};
-use super::lift::{Lift, Recurrence};
 use super::subject::{Subject, Witness};
 use super::trap::Trap;
 use crate::base::budget::Limit;
 use crate::base::model::Verdict;
 use crate::base::property::{PROGRESS, Property};
-use crate::ir::ProcessId;
 use crate::search::explore::edges::StateId;
-use fairness::Fairness;
-use region::{Flips, Region, Restriction};
 
 /// Judges the goals that are about progress, and measures the coverage of a complete graph.
 pub fn rule(hearing: &Hearing) -> Ruling {
@@ -76,7 +86,7 @@ fn traps(
     recurrence: &Recurrence,
     properties: &[&Property],
 ) -> Result<BTreeMap<Property, Trap>, Limit> {
-    let Subject { program, graph, object, budget, .. } = subject;
+    let Subject { graph, object, .. } = subject;
     let are_all_fair = properties.iter().filter_map(|it| it.progress()).all(|it| Fairness::of(it) != Fairness::None);
     let is_worth_a_look = |component: &[StateId]| {
         let mut inner = component.iter().flat_map(|&state| recurrence.edges(state));
@@ -84,51 +94,52 @@ fn traps(
             && !(are_all_fair
                 && matches!(component, &[state] if fairness::leaves_a_call_out(subject, recurrence, state)))
     };
-    let lift = Lift::new(recurrence, program.procs, budget, is_worth_a_look)?;
+    let cycles = Cycles::new(subject, recurrence, is_worth_a_look)?;
     let asked = |qualify: fn(Verdict) -> Property| {
         Vec::from_iter(PROGRESS.into_iter().filter(|&it| properties.contains(&&qualify(it))))
     };
 
-    let sure = search(subject, &lift, &asked(Property::Plain), Flips::AnyWay)?;
+    let sure = search(&cycles, &asked(Property::Plain), Flips::AnyWay)?;
     let mut unsure = asked(Property::AlmostSurely);
     unsure.retain(|&verdict| sure.contains_key(&verdict) || !properties.contains(&&verdict.into()));
-    let mut likely = search(subject, &lift, &unsure, Flips::Random)?;
+    let mut likely = search(&cycles, &unsure, Flips::Random)?;
     // A loop without a flip is easier to read than a strategy.
-    likely.extend(search(subject, &lift, &Vec::from_iter(likely.keys().copied()), Flips::Avoided)?);
+    likely.extend(search(&cycles, &Vec::from_iter(likely.keys().copied()), Flips::Avoided)?);
 
     let sure = sure.into_iter().map(|(verdict, trap)| (Property::Plain(verdict), trap));
     Ok(sure.chain(likely.into_iter().map(|(verdict, trap)| (Property::AlmostSurely(verdict), trap))).collect())
 }
 
 /// For each of the verdicts that fails, a trap that is nearest to the initial state.
-fn search(subject: Subject, lift: &Lift, verdicts: &[Verdict], flips: Flips) -> Result<BTreeMap<Verdict, Trap>, Limit> {
-    let mut traps = BTreeMap::new();
-    let in_calls =
-        (0..lift.edges.edge_count()).filter(|&edge| lift.label(subject.graph, edge).inside == Some(subject.object));
-    let suspects: BTreeSet<ProcessId> =
-        in_calls.take_while(|_| !verdicts.is_empty()).map(|edge| lift.mover(edge)).collect();
+fn search(cycles: &Cycles, verdicts: &[Verdict], flips: Flips) -> Result<BTreeMap<Verdict, Trap>, Limit> {
     let mut entrances: BTreeMap<Verdict, Vec<_>> = BTreeMap::new();
-    for restriction in Restriction::all(&suspects) {
-        let served: Vec<Verdict> = verdicts.iter().copied().filter(|&verdict| restriction.serves(verdict)).collect();
-        if !served.is_empty() {
-            let region = Region::new(subject, lift, restriction, flips)?;
-            for verdict in served {
-                entrances.entry(verdict).or_default().extend(fairness::entrances(&region, Fairness::of(verdict)));
+    for restriction in Restriction::ALL {
+        let served = Vec::from_iter(verdicts.iter().copied().filter(|&it| Restriction::of(it) == restriction));
+        if served.is_empty() {
+            continue;
+        }
+        for suspects in cycles.suspects(restriction) {
+            let cover = cycles.following(&suspects, restriction)?;
+            let region = Region::new(&cover, flips)?;
+            for &verdict in &served {
+                entrances.entry(verdict).or_default().extend(fairness::entrances(&region, Fairness::of(verdict))?);
             }
         }
     }
+
+    let mut traps = BTreeMap::new();
     let mut held: Vec<Property> = Vec::new();
     for verdict in PROGRESS {
         let Some(entrances) = entrances.remove(&verdict) else { continue };
         if held.iter().any(|stronger| stronger.implies(&verdict.into())) {
             continue;
         }
-        let Some((stem, entrance)) = fairness::nearest(subject, lift, entrances)? else {
-            held.push(verdict.into());
-            continue;
-        };
-        let region = Region::new(subject, lift, entrance.restriction, flips)?;
-        traps.insert(verdict, strategy::trap(&region, &stem, &entrance, Fairness::of(verdict))?);
+        match phases::nearest(cycles.subject, entrances)? {
+            Some((stem, entrance)) => {
+                _ = traps.insert(verdict, strategy::trap(cycles, verdict, flips, &stem, &entrance)?)
+            }
+            None => held.push(verdict.into()),
+        }
     }
     Ok(traps)
 }

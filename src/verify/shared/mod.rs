@@ -15,7 +15,7 @@ use super::hearing::{Hearing, Ruling};
 use super::judge::{Judges, OwnJudges};
 use super::linearizable::Subsets;
 use super::linearizer::{Linearizer, Notion};
-use super::progress;
+use super::progress::{self, Admitted, Restriction};
 use super::subject::{Subject, Undecided, Witness, given_up};
 use crate::base::budget::Limit;
 use crate::base::model::Verdict;
@@ -117,9 +117,10 @@ impl SharedJudges<'_> {
                 if goals.iter().filter(follows).all(|goal| ruling.witnesses.contains_key(goal)) {
                     continue;
                 }
-                let lanes = if verdict == Verdict::LockFree { 1 } else { program.procs };
+                let restriction = Restriction::of(verdict);
+                let lanes = if restriction.has_suspect() { program.procs } else { 1 };
                 let course = |label: &Label, lane| {
-                    starving(verdict, object, label, lane).filter(|_| label.may_repeat(counts_calls))
+                    starving(restriction, object, label, lane).filter(|_| label.may_repeat(counts_calls))
                 };
                 let own = (object, Property::from(verdict));
                 match trimmer.lasso(&candidates, lanes, &course)? {
@@ -146,11 +147,10 @@ impl SharedJudges<'_> {
     }
 }
 
-/// The table of `verify::progress`, where the lane is the position of the process that starves. Against lock-freedom
-/// they all do, and share one lane.
-fn starving(verdict: Verdict, object: u32, label: &Label, lane: usize) -> Option<Passage> {
-    let starves = verdict == Verdict::LockFree || label.process.index() == lane;
-    let is_allowed = if starves { !label.returns_from(object) } else { verdict == Verdict::WaitFree };
-    let lane = if verdict == Verdict::LockFree { 0 } else { label.position_of(ProcessId::new(lane)).0 };
-    is_allowed.then_some(Passage { lane, is_wanted: starves && label.inside == Some(object) })
+/// The lane is the position of the process that starves. Where none returns they all do, and share one lane.
+fn starving(restriction: Restriction, object: u32, label: &Label, lane: usize) -> Option<Passage> {
+    let suspect = ProcessId::new(lane);
+    let is_wanted = restriction.admits(label, object, label.process == suspect)? == Admitted::Starving;
+    let lane = if restriction.has_suspect() { label.position_of(suspect).0 } else { 0 };
+    Some(Passage { lane, is_wanted })
 }

@@ -14,6 +14,7 @@ mod reductions;
 mod starvation;
 mod theorems;
 mod weaker;
+mod work;
 
 use super::{Counterexample, Goal, Verification};
 use crate::base::budget::Budget;

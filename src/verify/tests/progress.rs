@@ -10,8 +10,8 @@ use crate::base::property::Property;
 use crate::driver::verdicts::decide;
 use crate::front::lower::Calls;
 use crate::testing::case::Case;
-use crate::testing::cells;
 use crate::testing::objects::Dice;
+use crate::testing::{cells, strains};
 
 /// The verdicts of each object, on which both agree. There are none if the case is too large or has an error.
 fn agreed(case: &Case, most_states: usize) -> Vec<BTreeMap<Property, bool>> {
@@ -90,6 +90,13 @@ fn so_do_processes_that_are_all_alike() {
         }
     }
     assert!(kinds.len() >= 5 && has_both_answers(&kinds), "{kinds:?}");
+}
+
+/// The symmetry of so many is undone by their real states, and not by their permutations.
+#[test]
+fn so_do_crowds() {
+    let compared = (0..6).flat_map(|seed| agreed(&strains::crowded_lock(&mut Dice::new(seed)), 4000)).count();
+    assert!(compared >= 2, "{compared}");
 }
 
 /// A generated process may stop, but not while it holds the lock. A written one finishes where it finishes.

@@ -1,0 +1,84 @@
+//! A graph that lies over the searched one, and knows more about who is who.
+
+use std::ops::Range;
+
+use super::restriction::Admitted;
+use crate::search::explore::edges::{Edges, StateId};
+use crate::search::machine::Label;
+use crate::verify::subject::Subject;
+
+/// Each node is a copy of a state of the subject's graph, and has copies of the edges that some restriction admits.
+pub struct Cover<'a> {
+    pub subject: Subject<'a>,
+    /// The label of each of these edges is the number of the edge that it copies.
+    pub edges: Edges,
+    /// The state that each node copies.
+    states: Vec<StateId>,
+    /// What each edge is under the restriction.
+    admitted: Vec<Admitted>,
+}
+
+impl<'a> Cover<'a> {
+    pub fn new(subject: Subject<'a>) -> Cover<'a> {
+        Cover { subject, edges: Edges::default(), states: Vec::new(), admitted: Vec::new() }
+    }
+
+    /// Adds a copy of an edge to the first node that is not finished.
+    #[inline]
+    pub fn push(&mut self, original: usize, target: StateId, admitted: Admitted) {
+        self.edges.push(target, original as u32);
+        self.admitted.push(admitted);
+    }
+
+    /// Gives the edges that were pushed since the last call to a new copy of `state`.
+    #[inline]
+    pub fn finish_node(&mut self, state: StateId) {
+        self.edges.finish_state();
+        self.states.push(state);
+    }
+
+    /// The state that a node copies.
+    #[inline]
+    pub fn state(&self, node: StateId) -> StateId {
+        self.states[node.index()]
+    }
+
+    #[inline]
+    pub fn label(&self, edge: usize) -> &'a Label {
+        self.subject.graph.label(self.edges.label(edge) as usize)
+    }
+
+    /// Whether an edge is a step of a call that never returns.
+    #[inline]
+    pub fn starves(&self, edge: usize) -> bool {
+        self.admitted[edge] == Admitted::Starving
+    }
+
+    /// Whether the step that an edge ends with has other outcomes, among which chance decides.
+    #[inline]
+    pub fn is_outcome_of_flip(&self, edge: usize) -> bool {
+        let graph = self.subject.graph;
+        let next = self.edges.label(edge) as usize + 1;
+        !self.label(edge).starts_move || (next < graph.edges.edge_count() && !graph.label(next).starts_move)
+    }
+
+    /// The graph's edges for all the outcomes of the step that an edge ends with.
+    pub fn outcomes(&self, edge: usize) -> Range<usize> {
+        let graph = self.subject.graph;
+        let own = self.edges.label(edge) as usize;
+        let goes_on = |&other: &usize| !graph.label(other).starts_move;
+        let start = own - (0..=own).rev().take_while(goes_on).count();
+        start..own + 1 + (own + 1..graph.edges.edge_count()).take_while(goes_on).count()
+    }
+
+    /// The edges of each move of a node, leaving out the flips with an outcome that has no copy.
+    pub fn whole_moves(&self, node: StateId) -> impl Iterator<Item = Range<usize>> {
+        let all = self.edges.range(node);
+        let end = all.end;
+        all.filter(|&edge| self.label(edge).starts_move).filter_map(move |first| {
+            let outcomes = self.outcomes(first);
+            let last = first + outcomes.len() - 1;
+            (last < end && self.edges.label(last) as usize == outcomes.end - 1).then_some(first..last + 1)
+        })
+    }
+}

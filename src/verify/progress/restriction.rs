@@ -1,0 +1,53 @@
+//! Which steps an endless run may repeat while it refutes a progress verdict.
+
+use crate::base::model::Verdict;
+use crate::search::machine::Label;
+
+/// What the repeated steps of a run must not do. The *suspect* is the process whose call starves.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Restriction {
+    /// No process returns, so every call under way starves and there is no one suspect.
+    NoneReturns,
+    /// The suspect does not return.
+    SuspectStarves,
+    /// The suspect does not return, and no other process steps.
+    SuspectRunsAlone,
+}
+
+/// What an edge is to a run that may repeat it.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Admitted {
+    /// The edge is a step of a call that never returns.
+    Starving,
+    Other,
+}
+
+impl Restriction {
+    pub const ALL: [Restriction; 3] =
+        [Restriction::NoneReturns, Restriction::SuspectStarves, Restriction::SuspectRunsAlone];
+
+    /// The restriction under which a cycle refutes a progress verdict.
+    pub fn of(verdict: Verdict) -> Restriction {
+        match verdict {
+            Verdict::LockFree | Verdict::DeadlockFree => Restriction::NoneReturns,
+            Verdict::ObstructionFree => Restriction::SuspectRunsAlone,
+            _ => Restriction::SuspectStarves,
+        }
+    }
+
+    pub fn has_suspect(self) -> bool {
+        self != Restriction::NoneReturns
+    }
+
+    /// Gives `None` for an edge that the run may not repeat.
+    #[inline]
+    pub fn admits(self, label: &Label, object: u32, is_by_suspect: bool) -> Option<Admitted> {
+        match self {
+            Restriction::SuspectStarves if !is_by_suspect => Some(Admitted::Other),
+            Restriction::SuspectRunsAlone if !is_by_suspect => None,
+            _ if label.returns_from(object) => None,
+            _ if label.inside == Some(object) => Some(Admitted::Starving),
+            _ => Some(Admitted::Other),
+        }
+    }
+}
