@@ -123,7 +123,8 @@ fn revise(races: &mut Option<Races>, search: &mut Search) -> Result<bool, Search
         }
     }
     let has_paid = search.with_graph(|graph| graph.labels.iter().any(|label| label.cost(Cost::Steps) > 1));
-    Ok(!has_paid && search.waiting() > 0 && races.take().is_some())
+    // A search with a narrow frontier is likely to be near its end, and would only be done twice.
+    Ok(!has_paid && search.waiting() > FIRST_LOOK && races.take().is_some())
 }
 
 /// Whether stopping at a settled payoff is likely to repay the second search, for errors, that it needs. It is if a few
