@@ -34,6 +34,7 @@ pub mod fuzzing;
 mod history;
 mod ir;
 mod native;
+mod refine;
 mod report;
 mod search;
 mod simulate;

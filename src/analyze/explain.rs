@@ -12,9 +12,9 @@ use crate::base::budget::{Budget, Limit};
 use crate::base::number::Number;
 use crate::ir::interpreter::{Action, Next, Step};
 use crate::ir::{Picker, ProcessId, Program, Query};
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::explore::{Problem, SearchError, replay};
-use crate::search::machine::{self, Move, Seating, Shape, StepKind, TraceAction, TraceStep, World};
+use crate::search::machine::{self, Move, Permutation, Shape, StepKind, TraceAction, TraceStep, World};
 use crate::search::strategy::{Run, Strategy};
 
 /// The most branches of a tree that are spelled out, and the most before equal ones are shown only once.
@@ -188,7 +188,7 @@ pub fn unbounded(
     game: &Game,
     query: &Query,
     state: StateId,
-    edge: usize,
+    edge: EdgeId,
     budget: &Budget,
 ) -> Result<Explanation, Limit> {
     let (graph, edges) = (&game.graph, &game.graph.edges);
@@ -203,7 +203,7 @@ pub fn unbounded(
     let mut path = graph.path_to(state);
     let stem = graph.schedule(&path).len();
     // One round of the graph may leave the processes in each other's places.
-    let mut seating = Seating::default();
+    let mut seating = Permutation::default();
     while let Some(back) = &back {
         for &edge in std::iter::once(&edge).chain(back) {
             seating.follow(graph.label(edge));

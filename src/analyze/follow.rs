@@ -11,7 +11,7 @@ use crate::base::limits;
 use crate::base::number::Number;
 use crate::base::numbering::Numbering;
 use crate::ir::interpreter::Odds;
-use crate::ir::{Goal, Measure, Program, Query};
+use crate::ir::{Direction, Measure, Program, Query};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 use crate::search::explore::{Cause, Problem, SearchError};
@@ -37,10 +37,12 @@ pub fn follow<'a>(
     }
     let value = |query: usize| {
         let mdp = Mdp { edges: &chain.edges, branches: &chain.branches(query) };
-        Ok(match mdp.solve(&components, Goal::Min, |state| chain.payoffs[state.index()][query].into(), budget)? {
-            Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
-            Optimum::Infinite { .. } => Number::Infinity,
-        })
+        Ok(
+            match mdp.solve(&components, Direction::Min, |state| chain.payoffs[state.index()][query].into(), budget)? {
+                Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
+                Optimum::Infinite { .. } => Number::Infinity,
+            },
+        )
     };
     Ok(((0..queries.len()).map(value).collect::<Result<_, _>>().map_err(limit)?, chain.edges.state_count()))
 }

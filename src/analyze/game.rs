@@ -7,7 +7,7 @@ use super::reductions::Reductions;
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Adversary;
 use crate::base::number::Number;
-use crate::ir::{Count, Goal, ProcessId, Program, Query, Watch};
+use crate::ir::{Count, Direction, ProcessId, Program, Query, Watch};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 use crate::search::explore::{Cause, Graph, Problem, SearchError};
@@ -119,14 +119,14 @@ impl<'a> Game<'a> {
     }
 
     /// The optimal value at the start of the query at position `query` in `queries`.
-    pub fn value(&self, query: usize, goal: Goal, budget: &Budget) -> Result<Number, Limit> {
+    pub fn value(&self, query: usize, goal: Direction, budget: &Budget) -> Result<Number, Limit> {
         Ok(match self.solve(query, goal, budget)? {
             Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
             Optimum::Infinite { .. } => Number::Infinity,
         })
     }
 
-    pub fn solve(&self, query: usize, goal: Goal, budget: &Budget) -> Result<Optimum, Limit> {
+    pub fn solve(&self, query: usize, goal: Direction, budget: &Budget) -> Result<Optimum, Limit> {
         let mdp = Mdp { edges: &self.graph.edges, branches: &self.branches(query) };
         mdp.solve(&self.components, goal, |state| self.payoff(query, state), budget)
     }

@@ -8,10 +8,10 @@ use super::mdp::{Branch, Mdp, Optimum, Solution};
 use crate::base::budget::{Budget, Limit};
 use crate::base::numbering::Numbering;
 use crate::ir::interpreter::{Step, Stop};
-use crate::ir::{Goal, ProcessId};
+use crate::ir::{Direction, ProcessId};
 use crate::search::explore::components::Components;
-use crate::search::explore::edges::{Edges, StateId};
-use crate::search::machine::{Label, Move, Seating, World};
+use crate::search::explore::edges::{EdgeId, Edges, StateId};
+use crate::search::machine::{Label, Move, Permutation, World};
 use crate::search::strategy::{Decision, Strategy};
 
 const STEP_COST: u64 = 1;
@@ -33,9 +33,9 @@ pub struct PolicyStrategy<'a> {
     policy: &'a Policy<'a>,
     state: StateId,
     /// The first edge of the chosen move that agrees with the run so far, and how many of its steps are taken.
-    edge: usize,
+    edge: EdgeId,
     taken: usize,
-    seating: Seating,
+    seating: Permutation,
     stands_for_world: bool,
 }
 
@@ -69,7 +69,7 @@ impl<'a> Policy<'a> {
         }
         let branches: Vec<Branch> = costed.iter().copied().collect();
         let tidiest = Mdp { edges: &edges, branches: &branches };
-        let chosen = match tidiest.solve(&Components::new(&edges, budget)?, Goal::Min, |_| 0.into(), budget)? {
+        let chosen = match tidiest.solve(&Components::new(&edges, budget)?, Direction::Min, |_| 0.into(), budget)? {
             Optimum::Finite(solution) => solution.policy(tidiest, budget)?,
             Optimum::Infinite { .. } => unreachable!("a minimum is finite"),
         };
@@ -77,7 +77,7 @@ impl<'a> Policy<'a> {
     }
 
     pub fn start(&self) -> PolicyStrategy<'_> {
-        let (state, seating) = (StateId(0), Seating::default());
+        let (state, seating) = (StateId(0), Permutation::default());
         PolicyStrategy { policy: self, state, edge: self.first_edge(state), taken: 0, seating, stands_for_world: false }
     }
 
@@ -91,13 +91,13 @@ impl<'a> Policy<'a> {
     }
 
     /// It means nothing where the run has ended.
-    fn first_edge(&self, state: StateId) -> usize {
-        self.chosen[state.index()].unwrap_or_default() as usize
+    fn first_edge(&self, state: StateId) -> EdgeId {
+        EdgeId(self.chosen[state.index()].unwrap_or_default())
     }
 }
 
 impl PolicyStrategy<'_> {
-    fn next_move(&self, edge: usize) -> Option<Move> {
+    fn next_move(&self, edge: EdgeId) -> Option<Move> {
         self.policy.labels[edge].moves().nth(self.taken).map(|next| self.seating.real(next))
     }
 }
@@ -111,7 +111,7 @@ impl Strategy for PolicyStrategy<'_> {
     fn stepped(&mut self, process: ProcessId, step: &Step, _: &World) {
         // The edges of a move differ only from their flip on.
         let made = Some(Move { process, outcome: step.outcome() });
-        let mut edges = self.edge..self.policy.edges.range(self.state).end;
+        let mut edges = self.edge.up_to(self.policy.edges.range(self.state).end);
         self.edge = edges.find(|&edge| self.next_move(edge) == made).expect("the game has every step");
         self.taken += 1;
         if self.next_move(self.edge).is_none() {
@@ -123,7 +123,7 @@ impl Strategy for PolicyStrategy<'_> {
 
     /// The seating is left out. Two that fit one world differ only among processes that nothing tells apart there.
     fn extend_key(&self, key: &mut Vec<i64>) {
-        key.extend([self.state.0.into(), self.edge as i64, self.taken as i64]);
+        key.extend([self.state.0.into(), self.edge.0.into(), self.taken as i64]);
     }
 
     fn stands_for_world(&self) -> bool {

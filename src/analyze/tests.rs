@@ -4,7 +4,7 @@ use crate::analyze::{Request, analyze};
 use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects, Scheduler};
 use crate::front::claim::ValueKey;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
 
@@ -31,7 +31,7 @@ fn a_stronger_adversary_does_no_worse() {
         for (count, pair) in strict.iter_mut().zip(values.windows(2)) {
             *count += usize::from(pair[0] != pair[1]);
         }
-        if compiled.atomic.queries[0].goal == Goal::Min {
+        if compiled.atomic.queries[0].goal == Direction::Min {
             values.reverse();
         }
         assert!(values.len() == 4 && values.is_sorted(), "seed {seed}: {values:?}");

@@ -8,7 +8,7 @@ use super::{oblivious, offline};
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::{Adversary, ValueKey};
 use crate::base::number::{Bounds, Number};
-use crate::ir::{Goal, Program, Query};
+use crate::ir::{Direction, Program, Query};
 use crate::search::explore::Problem;
 use crate::search::explore::edges::StateId;
 
@@ -102,11 +102,11 @@ pub fn rough_value(game: &Game, task: Task, budget: &Budget) -> Result<Bounds, L
     let query = task.position_in(game);
     let (goal, payoffs) = (task.query.goal, game.graph.finals.payoffs[query].iter().copied());
     let other_end = match (task.adversary, goal) {
-        (Adversary::Offline, Goal::Max) if task.query.count().is_some() => Number::Infinity,
-        (Adversary::Offline, Goal::Max) => payoffs.max().unwrap_or_default().into(),
-        (Adversary::Offline, Goal::Min) => payoffs.min().unwrap_or_default().into(),
-        (_, Goal::Max) => game.value(query, Goal::Min, budget)?,
-        (_, Goal::Min) => game.value(query, Goal::Max, budget)?,
+        (Adversary::Offline, Direction::Max) if task.query.count().is_some() => Number::Infinity,
+        (Adversary::Offline, Direction::Max) => payoffs.max().unwrap_or_default().into(),
+        (Adversary::Offline, Direction::Min) => payoffs.min().unwrap_or_default().into(),
+        (_, Direction::Max) => game.value(query, Direction::Min, budget)?,
+        (_, Direction::Min) => game.value(query, Direction::Max, budget)?,
     };
     Ok(Bounds::between(game.value(query, goal, budget)?, other_end))
 }

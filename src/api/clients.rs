@@ -4,8 +4,8 @@ use super::results::Error;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Verdict;
 use crate::base::property::{Operations, Property};
-use crate::driver::sizes::ClientBounds;
 use crate::front::lower::Calls;
+use crate::refine::sizes::ClientBounds;
 
 /// An object, and the clients to verify it under: see [`Program::verify_object`](crate::Program::verify_object).
 ///

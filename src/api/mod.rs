@@ -8,6 +8,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::time::Duration;
 
+pub use self::clients::Clients;
+pub use self::results::{Error, ErrorKind, HistoryVerdict, Runs, Survey, Value, Verdicts};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, Objects};
@@ -20,11 +22,12 @@ use crate::driver::run::RunRequest;
 use crate::driver::verify::VerifyRequest;
 use crate::driver::{self, Outcome, Unsupervised};
 use crate::front::compile::Checked;
-use crate::report::story::Setting;
-use crate::report::terminal::inert;
-use crate::report::{self, analysis, problem};
-pub use clients::Clients;
-pub use results::{Error, ErrorKind, HistoryVerdict, Runs, Survey, Value, Verdicts};
+use crate::refine::survey;
+use crate::report;
+use crate::report::analyze::analysis;
+use crate::report::text::terminal::inert;
+use crate::report::trace::problem;
+use crate::report::trace::story::Setting;
 
 /// A program that has passed the checker.
 pub struct Program {
@@ -121,13 +124,7 @@ impl Program {
     pub fn verify(&self) -> Result<Vec<Verdicts>, Error> {
         self.within_budget(|budget| {
             let request = VerifyRequest { constants: self.defines.clone(), ..VerifyRequest::default() };
-            Verdicts::list(&driver::verify::verify(
-                &self.checked,
-                &request,
-                budget,
-                &mut Unsupervised,
-                &mut |_, _, _| {},
-            )?)
+            Verdicts::list(&driver::verify::verify(&self.checked, &request, budget, &mut Unsupervised)?)
         })
     }
 
@@ -145,7 +142,7 @@ impl Program {
         self.within_budget(|budget| {
             let compiled = self.checked.compile(&self.defines)?;
             let setting = Setting::of(&compiled, Objects::Implemented);
-            match driver::survey::survey_in_full(&compiled, None, budget) {
+            match survey::survey_in_full(&compiled, None, budget) {
                 Ok(found) => Ok(Survey::new(&found, setting)),
                 Err(problem) => Err(Error::of_problem(&problem, setting)),
             }
@@ -172,10 +169,10 @@ impl Program {
                 only: clients.only.clone(),
                 also: clients.also.clone(),
                 nodes: clients.nodes,
-                cluster: None,
+                ..VerifyRequest::default()
             };
             let checked = input::with_object(self.main_file(), &clients.object)?;
-            let verified = driver::verify::verify(&checked, &request, budget, &mut Unsupervised, &mut |_, _, _| {})?;
+            let verified = driver::verify::verify(&checked, &request, budget, &mut Unsupervised)?;
             let first = Verdicts::list(&verified)?.into_iter().next();
             first.ok_or_else(|| Error::bad(Diagnostic::unplaced("there is no implemented object to verify")))
         })

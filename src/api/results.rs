@@ -10,18 +10,20 @@ use crate::base::number::{Bounds, Number};
 use crate::base::property::{Operations, Property};
 use crate::base::source::Sources;
 use crate::driver::run::Ran;
-use crate::driver::survey;
 use crate::driver::verify::VerifiedFile;
 use crate::front::compile::Rejection;
 use crate::history::CheckedHistory;
 use crate::ir::ProcessId;
-use crate::report::diagnostics::{self, Severity};
-use crate::report::story::Setting;
-use crate::report::terminal::Screen;
-use crate::report::verification::VerificationReport;
-use crate::report::{self, history, numbers, problem};
+use crate::refine::{Findings, survey};
+use crate::report::text::diagnostics::{self, Severity};
+use crate::report::text::numbers;
+use crate::report::text::terminal::Screen;
+use crate::report::trace::problem;
+use crate::report::trace::story::Setting;
+use crate::report::verify::summary::VerificationReport;
+use crate::report::{self, history};
 use crate::search::explore::Problem;
-use crate::verify::{Finding, Findings};
+use crate::verify::Finding;
 
 /// Why there is no result. It prints as the `slc` command would report it.
 #[derive(Clone, Debug)]
@@ -172,11 +174,11 @@ impl Verdicts {
     pub(super) fn list(verified: &VerifiedFile) -> Result<Vec<Verdicts>, Error> {
         let mut all = Vec::new();
         for part in verified.parts() {
-            let report = VerificationReport::new(part, |_| None);
-            if let Some(problem) = &part.verification.problem {
+            let report = VerificationReport::new(part, &verified.named, |_| None);
+            if let Some(problem) = &part.problem {
                 return Err(Error::of_problem(problem, report.setting));
             }
-            all.extend(part.verification.objects.iter().map(|object| Verdicts::new(object, &report)));
+            all.extend(part.objects.iter().map(|object| Verdicts::new(object, &report)));
         }
         Ok(all)
     }
@@ -204,7 +206,7 @@ impl Survey {
     }
 
     pub(super) fn new(survey: &survey::Survey, setting: Setting) -> Survey {
-        Survey { states: survey.states, text: report::survey::text(survey, "the bound on nodes", setting) }
+        Survey { states: survey.states, text: report::verify::survey::text(survey, "the bound on nodes", setting) }
     }
 }
 

@@ -11,9 +11,10 @@ use crate::base::model::Objects;
 use crate::driver::analyze::AnalyzeRequest;
 use crate::driver::{self, input};
 use crate::front::compile::{Checked, Rejection};
+use crate::report;
+use crate::report::analyze::measurements;
+use crate::report::analyze::sweep::SweepTable;
 use crate::report::json::analysis::AnalysisJson;
-use crate::report::sweep::SweepTable;
-use crate::report::{self, measurements};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -51,9 +52,9 @@ pub fn analyze(arguments: &Arguments, console: &mut Console) -> Result<(), Rejec
     let request = AnalyzeRequest { illustrate: console.page.is_some(), ..arguments.request() };
     let analyzed = driver::analyze::analyze(&compiled, &request, &budget, console)?;
 
-    console.say(&report::analysis::text(&analyzed, console.screen));
+    console.say(&report::analyze::analysis::text(&analyzed, console.screen));
     console.record(|| AnalysisJson::new(&analyzed));
-    console.draw(|page| report::analysis::draw(&analyzed, page));
+    console.draw(|page| report::analyze::analysis::draw(&analyzed, page));
     console.analysis_problems(&analyzed.analysis, &compiled);
     console.claims(&analyzed.judgements, &compiled);
     console.conclude(analyzed.outcome());

@@ -13,17 +13,19 @@ use crate::base::source::Sources;
 use crate::driver::claims::Judgement;
 use crate::driver::{Outcome, Supervisor};
 use crate::front::compile::{Compiled, Rejection};
-use crate::report::diagnostics::{self, Severity};
+use crate::refine::Verification;
+use crate::report::analyze::analysis;
+use crate::report::claims;
 use crate::report::json::diagnostics::{ClaimsJson, DiagnosticJson};
 use crate::report::json::document::{self, Document};
 use crate::report::json::errors::{Category, ErrorJson, UsageErrorJson};
 use crate::report::picture::Page;
-use crate::report::replay::Replay;
-use crate::report::story::Setting;
-use crate::report::terminal::{Screen, inert, is_command};
-use crate::report::{analysis, claims, problem};
+use crate::report::text::diagnostics::{self, Severity};
+use crate::report::text::terminal::{Screen, inert, is_command};
+use crate::report::trace::problem;
+use crate::report::trace::replay::Replay;
+use crate::report::trace::story::Setting;
 use crate::search::explore::Problem;
-use crate::verify::Verification;
 
 pub struct Console {
     outcome: Outcome,
@@ -161,9 +163,9 @@ impl Console {
     }
 
     /// Shows the problem that a verification met.
-    pub fn verification_problem(&mut self, verification: &Verification, compiled: &Compiled) {
+    pub fn verification_problem(&mut self, verification: &Verification) {
         if let Some(problem) = &verification.problem {
-            self.problem_with(problem, Replay::of_problem(compiled, verification, schedules::keep), None);
+            self.problem_with(problem, Replay::of_problem(verification, schedules::keep), None);
         }
     }
 

@@ -9,7 +9,7 @@ use super::console::Console;
 use super::streams::write_error;
 use crate::base::source::Sources;
 use crate::report::json::errors::Category;
-use crate::report::problem;
+use crate::report::trace::problem;
 
 /// `EX_SOFTWARE` of `sysexits.h`.
 const INTERNAL_ERROR: i32 = 70;

@@ -8,7 +8,7 @@ use crate::base::model::{Adversary, Objects};
 use crate::driver::emit::{Artifact, EmitRequest, Form};
 use crate::driver::{self, input};
 use crate::front::compile::Rejection;
-use crate::report::{drn, graphviz};
+use crate::report::export::{drn, graphviz};
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -10,8 +10,8 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::base::property::{Operations, Property};
-use crate::driver::sizes::ClientBounds;
 use crate::front::lower::Calls;
+use crate::refine::sizes::ClientBounds;
 
 #[derive(Args)]
 pub struct Format {

@@ -11,9 +11,10 @@ use crate::base::source::Sources;
 use crate::driver::history::{HistoryResult, HistorySource, Specification};
 use crate::driver::{self, Outcome};
 use crate::front::compile::{self, Rejection};
+use crate::report;
 use crate::report::json::errors::Category;
 use crate::report::json::history::{HistoriesJson, HistoryJson};
-use crate::report::{self, problem};
+use crate::report::trace::problem;
 
 #[derive(clap::Args)]
 pub struct Arguments {

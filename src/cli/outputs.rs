@@ -10,10 +10,10 @@ use same_file::Handle;
 use super::streams;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::encoding;
-use crate::driver::attack;
 use crate::front::check::load;
 use crate::front::compile::{self, Rejection};
 use crate::history::FORMAT;
+use crate::refine::attack;
 
 /// This many bytes of a file are enough to tell its kind.
 const HEAD_BYTES: u64 = 1 << 16;

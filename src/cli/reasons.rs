@@ -8,14 +8,11 @@ use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{File, Origin};
 use crate::base::{encoding, limits};
-use crate::driver::attack::{self, NoAttack};
-use crate::driver::inference::{self, Inferred};
+use crate::driver::Outcome;
+use crate::driver::reasons::{self, Attacked, Marked, MarkedSource};
 use crate::driver::verify::VerifiedFile;
-use crate::driver::{Outcome, Supervisor};
 use crate::editor::format::format;
 use crate::front::compile::Rejection;
-use crate::front::excerpt;
-use crate::front::sites::{self, Edit};
 use crate::report;
 use crate::report::json::reasons::ReasonJson;
 
@@ -53,20 +50,15 @@ fn write_attack(
     console: &mut Console,
 ) -> Result<(), Rejection> {
     let name = output.path.display().to_string();
-    budget.set_topic("attack: ".into());
-    let found = console.supervise(budget, || attack::attack(verified, output.path, budget));
+    let Attacked { found, outcome } = reasons::attack(verified, output.path, budget, console);
+    console.conclude(outcome);
     match &found {
         Ok(attack) => {
             let file = File::new(&name, Origin::Generated, attack.source.clone());
             output.save(&format(&file).unwrap_or(file.text))?;
-            console.say(&format!("\n{}", report::attack::text(attack, &name)));
+            console.say(&format!("\n{}", report::verify::attack::text(attack, &name)));
         }
-        Err(why) => {
-            console.say(&format!("\nNo attack is written: {}.\n", report::attack::reason(why)));
-            if let NoAttack::Limit(limit) = why {
-                console.conclude(Outcome::of_limit(limit));
-            }
-        }
+        Err(why) => console.say(&format!("\nNo attack is written: {}.\n", report::verify::attack::reason(why))),
     }
     console.record(|| ReasonJson::of_attack(&found, &name));
     Ok(())
@@ -78,43 +70,33 @@ fn write_marks(
     budget: &Budget,
     console: &mut Console,
 ) -> Result<(), Rejection> {
-    let (checked, name) = (verified.own.compiled.checked, output.path.display().to_string());
-    let (id, inferences) = console.supervise(budget, || inference::infer(verified, |_| true, budget))?;
-    let (mut edits, mut marked) = (Vec::new(), Vec::new());
+    let checked = verified.own.compiled.checked;
+    let name = output.path.display().to_string();
+    let Marked { inferences, source, outcome } = reasons::infer_marks(verified, output.path, budget, console)?;
+    console.conclude(outcome);
     for found in &inferences {
         let implementation = checked.sources.text(found.implementation);
         if let Some((helping, compiled)) = &found.helping {
-            console
-                .say(&format!("\n{}", report::inference::helping(implementation, helping, compiled, console.screen)));
+            console.say(&format!(
+                "\n{}",
+                report::verify::inference::helping(implementation, helping, compiled, console.screen)
+            ));
         }
-        console.say(&format!("\n{}\n", report::inference::summary(found, &checked.sources)));
-        match &found.result {
-            _ if found.implementation.file != id => {}
-            Inferred::AlreadyRight => marked.push(implementation),
-            Inferred::Marks { edits: own, .. } => {
-                marked.push(implementation);
-                edits.extend(own.iter().cloned());
-            }
-            Inferred::Limit(limit) => console.conclude(Outcome::of_limit(limit)),
-            Inferred::Unsettled => console.conclude(Outcome::Limit),
-            _ => console.conclude(Outcome::Failed),
-        }
+        console.say(&format!("\n{}\n", report::verify::inference::summary(found, &checked.sources)));
     }
     let mut written = None;
-    if marked.is_empty() {
-        console.say("Nothing is written.\n");
-    } else {
-        let (file, imports) = (checked.sources.file(id), excerpt::moved_imports(&checked.modules(), id, output.path));
-        edits.extend(imports.into_iter().map(|(span, text)| Edit { range: span.range(), text }));
-        let text = sites::apply(&file.text, edits);
-        let diff = report::inference::diff(file, &text, &name);
+    if let Some(MarkedSource { original, text, implementations }) = source {
+        let file = checked.sources.file(original);
+        let diff = report::verify::inference::diff(file, &text, &name);
         if !diff.is_empty() {
             console.say(&format!("\n{diff}"));
         }
-        check_is_earlier_version(output.path, &marked)?;
+        check_is_earlier_version(output.path, &implementations)?;
         output.save_encoded(&text, &encoded_like(file, &text))?;
         console.say(&format!("\nWrote {name}.\n"));
         written = Some((name, diff));
+    } else {
+        console.say("Nothing is written.\n");
     }
     console.record(|| ReasonJson::of_marks(&inferences, written, &checked.sources));
     Ok(())

@@ -13,10 +13,11 @@ use crate::driver::{self, Supervisor, input};
 use crate::front::compile::Rejection;
 use crate::history::runs::NonLinearizableRun;
 use crate::native::Ending;
+use crate::report;
 use crate::report::json::errors::Category;
 use crate::report::json::history::json_lines;
 use crate::report::json::run::RunJson;
-use crate::report::{self, problem};
+use crate::report::trace::problem;
 
 #[derive(clap::Args)]
 #[command(mut_arg("json", |json| json.help("Print one JSON object; what the program prints goes to standard error")))]

@@ -3,7 +3,7 @@
 use std::io::{IsTerminal, Write};
 
 use crate::driver::Outcome;
-use crate::report::terminal::{Screen, inert};
+use crate::report::text::terminal::{Screen, inert};
 
 pub fn exit_status(outcome: Outcome) -> u8 {
     match outcome {

@@ -11,11 +11,13 @@ use crate::driver::check::CheckRequest;
 use crate::driver::test::{Grade, Surveyed};
 use crate::driver::{self, Outcome, input};
 use crate::front::compile::Rejection;
+use crate::report::claims;
 use crate::report::json::diagnostics::ClaimsJson;
 use crate::report::json::files::{SurveyJson, TestJson, TestedFileJson};
-use crate::report::story::Setting;
-use crate::report::terminal::Tone;
-use crate::report::{claims, problem, survey};
+use crate::report::text::terminal::Tone;
+use crate::report::trace::problem;
+use crate::report::trace::story::Setting;
+use crate::report::verify::survey;
 use crate::search::explore::Problem;
 
 #[derive(clap::Args)]
@@ -85,7 +87,7 @@ fn test_file(
 
     console.analysis_problems(&tested.analysis, &compiled);
     if let Some(verification) = &tested.verification {
-        console.verification_problem(verification, &compiled);
+        console.verification_problem(verification);
     }
     match &tested.surveyed {
         Some(Surveyed::Problem(found)) => console.problem(found, &compiled, compiled.version(Objects::Implemented)),
@@ -96,7 +98,7 @@ fn test_file(
         _ => {}
     }
     for subject in &tested.subjects {
-        console.verification_problem(&subject.verification, &subject.compiled);
+        console.verification_problem(subject);
     }
     for judgement in tested.informative_judgements() {
         console.doubts([judgement], compiled.sources());

@@ -15,11 +15,11 @@ use crate::base::property::{Operations, Property};
 use crate::driver::verify::VerifyRequest;
 use crate::driver::{self, Outcome, input};
 use crate::front::compile::{Compiled, Rejection};
-use crate::report::fault::FaultReport;
 use crate::report::json::errors::Category;
 use crate::report::json::verification::VerificationJson;
-use crate::report::problem;
-use crate::report::verification::VerificationReport;
+use crate::report::trace::problem;
+use crate::report::verify::fault::FaultReport;
+use crate::report::verify::summary::VerificationReport;
 use crate::search::explore::Problem;
 use crate::verify::Counterexample;
 
@@ -70,6 +70,7 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
         also: decisive.into_iter().chain(arguments.strong_for.iter().cloned().map(Property::StrongFor)).collect(),
         nodes: arguments.nodes,
         cluster: None,
+        show_early: None,
     };
     let cluster = match arguments.peers.join(&checked, &request, &budget)? {
         Ok(cluster) => cluster,
@@ -79,9 +80,8 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
             return Ok(());
         }
     };
-    let request = VerifyRequest { cluster: cluster.as_ref(), ..request };
     let screen = console.screen;
-    let mut announce = |compiled: &Compiled, goal: &_, counterexample: &Counterexample| {
+    let show_early = |compiled: &Compiled, goal: &_, counterexample: &Counterexample| {
         let fault = FaultReport::new(compiled, goal, counterexample, schedules::keep);
         progress::make_way();
         // Standard output holds nothing but the one JSON object.
@@ -90,16 +90,18 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
             write(&format!("{}\n", fault.text(screen)));
         }
     };
-    let verified = driver::verify::verify(&checked, &request, &budget, console, &mut announce)?;
+    let request = VerifyRequest { cluster: cluster.as_ref(), show_early: Some(&show_early), ..request };
+    let verified = driver::verify::verify(&checked, &request, &budget, console)?;
     if !reports {
-        if let Some(Problem::Limit(..)) = verified.own.verification.problem {
-            console.verification_problem(&verified.own.verification, &verified.own.compiled);
+        if let Some(Problem::Limit(..)) = verified.own.problem {
+            console.verification_problem(&verified.own);
         }
         console.conclude(verified.outcome());
         return Ok(());
     }
 
-    let reports: Vec<_> = verified.parts().map(|part| (part, VerificationReport::new(part, schedules::keep))).collect();
+    let reports: Vec<_> =
+        verified.parts().map(|part| (part, VerificationReport::new(part, &verified.named, schedules::keep))).collect();
     let texts = reports.iter().map(|(_, report)| report.text(screen)).filter(|text| !text.is_empty());
     console.say_colored(&Vec::from_iter(texts).join("\n"));
     if let Some((cluster, bytes)) = cluster.as_ref().zip(verified.bytes_sent) {
@@ -112,13 +114,12 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
         for warning in report.warnings() {
             console.warn(&warning, &checked.sources);
         }
-        console.verification_problem(&part.verification, &part.compiled);
+        console.verification_problem(part);
     }
     console.claims(&verified.judgements, &verified.own.compiled);
-    for (part, report) in &reports {
-        for fault in &part.unannounced {
-            console.error(Category::FalseVerdict, &report.unannounced(fault), &checked.sources);
-        }
+    for fault in &verified.unannounced {
+        let (_, report) = &reports[fault.part];
+        console.error(Category::FalseVerdict, &report.unannounced(fault), &checked.sources);
     }
     console.conclude(verified.outcome());
     // The other processes have left by now, which the budget that they shared takes for a limit.

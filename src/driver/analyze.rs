@@ -1,7 +1,6 @@
 //! `analyze`: plans which values to compute, has them computed, and judges the claims about them.
 
 use super::claims::{self, Facts, Judgement};
-use super::infinite;
 use super::input;
 use super::outcome::Outcome;
 use super::supervisor::Supervisor;
@@ -11,6 +10,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, Objects, Scheduler, ValueKey};
 use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Program;
+use crate::refine::infinite;
 use crate::search::explore::Problem;
 use crate::search::strategy;
 

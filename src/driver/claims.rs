@@ -10,7 +10,7 @@ use crate::base::property::Property;
 use crate::base::source::Span;
 use crate::front::claim::{Claim, Fold, Term, covers, object_name};
 use crate::front::syntax::ast::BinaryOp;
-use crate::verify::Verification;
+use crate::refine::Verification;
 
 /// The values and verdicts that have been computed.
 #[derive(Clone, Default)]
@@ -63,7 +63,7 @@ impl Facts {
         facts.with_verdicts(verification)
     }
 
-    pub fn with_verdicts<'a>(mut self, verifications: impl IntoIterator<Item = &'a Verification>) -> Facts {
+    pub fn with_verdicts<'a>(mut self, verifications: impl IntoIterator<Item = &'a Verification<'a>>) -> Facts {
         for object in verifications.into_iter().flat_map(|verification| &verification.objects) {
             let truths = object.verdicts.iter().map(|(property, finding)| (property.clone(), finding.truth()));
             self.verdicts.insert(object.name.clone(), truths.collect());

@@ -4,27 +4,20 @@
 //! decides the [`Outcome`]. It never prints: `report` renders its results, and `cli` and `api` are its two faces.
 
 pub mod analyze;
-pub mod attack;
 pub mod check;
 pub mod claims;
 pub mod emit;
-pub mod growth;
 pub mod history;
-pub mod inference;
-mod infinite;
 pub mod input;
 mod outcome;
+pub mod reasons;
 pub mod replay;
 pub mod run;
 pub mod shapes;
 pub mod simulate;
-pub mod sizes;
-mod subjects;
 mod supervisor;
-pub mod survey;
 pub mod sweep;
 pub mod test;
-pub mod verdicts;
 pub mod verify;
 
 pub use outcome::Outcome;

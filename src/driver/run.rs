@@ -5,7 +5,6 @@ use std::sync::{Mutex, PoisonError};
 
 use super::outcome::Outcome;
 use super::shapes;
-use super::sizes::ClientBounds;
 use super::supervisor::Supervisor;
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Objects;
@@ -14,6 +13,7 @@ use crate::front::lower::{Calls, Client, Manner};
 use crate::history::runs::{NonLinearizableRun, RunMonitor};
 use crate::ir::{Heap, Program, RecordedCall};
 use crate::native::{self, Ending, RunSummary};
+use crate::refine::sizes::ClientBounds;
 
 /// The size of a random client, where the user leaves it open.
 const PROCS: usize = 3;

@@ -1,22 +1,21 @@
 //! `test`: computes just what a program's claims speak of, judges them all, and searches the runs that they leave out.
 
+use std::sync::Arc;
+
 use super::analyze::carry_out;
 use super::claims::{self, Facts, Judgement};
-use super::growth::Grown;
-use super::infinite;
 use super::outcome::Outcome;
-use super::subjects;
 use super::supervisor::Supervisor;
-use super::survey::{Survey, survey};
-use super::verdicts::{Prover, decide};
+use super::verify::verify_declared;
 use crate::analyze::{self, Analysis};
 use crate::base::budget::Budget;
 use crate::base::model::{Objects, Scheduler, ValueKey};
 use crate::front::claim::{Term, object_name};
 use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Implemented;
+use crate::refine::survey::{Survey, survey};
+use crate::refine::{Decider, Verification, infinite};
 use crate::search::explore::{Cause, Problem};
-use crate::verify::Verification;
 
 /// The states of a survey that only adds to what the claims have searched.
 const EXTRA_STATES: u64 = 250_000;
@@ -24,9 +23,9 @@ const EXTRA_STATES: u64 = 250_000;
 pub struct Tested<'a> {
     pub analysis: Analysis,
     /// The verdicts on the program's own objects, if a claim speaks of one and the analysis met no problem.
-    pub verification: Option<Verification>,
+    pub verification: Option<Verification<'a>>,
     /// The objects that are declared `for clients` and that a claim speaks of.
-    pub subjects: Vec<Grown<'a>>,
+    pub subjects: Vec<Verification<'a>>,
     /// The search for run-time errors and stuck states, if the claims did not make one.
     pub surveyed: Option<Surveyed>,
     /// A judgement for every claim. One whose subject could not be computed is unknown.
@@ -74,10 +73,8 @@ pub fn test<'a>(
     let verification = if objects.iter().all(|named| is_subject(named)) || analysis.problem.is_some() {
         None
     } else {
-        let mut verification = supervisor
-            .supervise(budget, || decide(compiled, &claimed, None, &mut Prover::new(budget, &mut |_, _, _| {})))?;
-        infinite::diagnose(verification.problem.as_mut(), infinite::of_verdicts(compiled, None));
-        Some(verification)
+        let verify = || Decider::new(budget).verify(Arc::new(compiled.clone()), &claimed, None);
+        Some(supervisor.supervise(budget, verify)?.diagnosed())
     };
 
     let mut tested = Tested { analysis, verification, subjects: Vec::new(), surveyed: None, judgements: Vec::new() };
@@ -89,9 +86,8 @@ pub fn test<'a>(
         if tested.outcome_of_searches() == Outcome::Interrupted {
             break;
         }
-        let mut keep_quiet = |_: &Compiled, _: &_, _: &_| {};
-        let (mut prover, nodes) = (Prover::new(budget, &mut keep_quiet), subject.settings.nodes);
-        tested.subjects.push(subjects::grow(subject, &compiled.defines, nodes, &claimed, &mut prover, supervisor)?);
+        let decider = Decider::new(budget);
+        tested.subjects.push(verify_declared(subject, &compiled.defines, None, &claimed, decider, supervisor)?);
     }
 
     let facts = Facts::new(Some(&tested.analysis), None).with_verdicts(tested.verifications());
@@ -151,8 +147,8 @@ impl Tested<'_> {
         of_verdicts.chain([of_values, of_survey].map(Outcome::of_problem)).max().unwrap_or_default()
     }
 
-    fn verifications(&self) -> impl Iterator<Item = &Verification> {
-        self.verification.iter().chain(self.subjects.iter().map(|subject| &subject.verification))
+    fn verifications(&self) -> impl Iterator<Item = &Verification<'_>> {
+        self.verification.iter().chain(&self.subjects)
     }
 }
 

@@ -1,180 +1,170 @@
 //! `verify`: the verdicts on implemented objects, the claims about them, and the faults that no claim announces.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::claims::{self, Facts, Judgement};
-use super::growth::{self, Growth};
-use super::infinite;
 use super::input::{self, Constants};
 use super::outcome::Outcome;
-use super::sizes::ClientBounds;
-use super::subjects;
 use super::supervisor::Supervisor;
-use super::survey::{Survey, survey_in_full};
-use super::verdicts::{Announce, Prover, decide};
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::base::property::{Property, SAFETY};
 use crate::front::claim::Claim;
-use crate::front::compile::{Checked, Compiled, Rejection, Subject};
+use crate::front::compile::{Checked, Compiled, DeclaredObject, Rejection};
 use crate::ir::Implemented;
+use crate::refine::growth::{self, ObjectQuestion};
+use crate::refine::sizes::ClientBounds;
+use crate::refine::{Decider, ShowEarly, Verification, Wanted, survey};
 use crate::search::cluster::Cluster;
 use crate::search::explore::Problem;
-use crate::verify::{Finding, Goal, Verification};
 
 #[derive(Default)]
 pub struct VerifyRequest<'c> {
     pub constants: Constants,
     /// The clients to generate. They are given exactly if the program was opened with an object.
     pub clients: Option<ClientBounds>,
-    /// If there are any, only these are decided, and the failure of any one of them is a fault.
+    /// If there are any, only these properties are decided, and the failure of any one of them is a fault.
     pub only: Vec<Property>,
-    /// These are decided too.
+    /// These properties are decided too.
     pub also: Vec<Property>,
-    /// Runs are cut where more nodes can be reached.
+    /// A run is cut at the step after which more nodes than this can be reached.
     pub nodes: Option<usize>,
     /// The processes that share the work. Each must have the same program and request.
     pub cluster: Option<&'c Cluster>,
+    /// Where counterexamples go if the work goes on for long after they are found.
+    pub show_early: Option<&'c ShowEarly<'c>>,
 }
 
 pub struct VerifiedFile<'a> {
-    /// The program's own objects, or the one that it was opened with.
-    pub own: Verified<'a>,
-    /// The objects that are declared `for clients`.
-    pub subjects: Vec<Verified<'a>>,
-    /// The claims that these verdicts bear on.
-    pub judgements: Vec<Judgement>,
-    /// By all the processes of a cluster that came to its end.
-    pub bytes_sent: Option<usize>,
-}
-
-/// The verdicts on the objects that share their clients.
-pub struct Verified<'a> {
-    /// The program that the verdicts speak of, with its generated client if it has one.
-    pub compiled: Compiled<'a>,
-    pub verification: Verification,
-    /// How far the generated clients grew.
-    pub growth: Option<Growth<'a>>,
-    /// Of a program with processes and no implemented object, if nothing is wrong with it.
-    pub survey: Option<Survey>,
-    /// What the request named, and its bound on nodes.
+    /// The verdicts on the program's own objects, or on the one that it was opened with.
+    pub own: Verification<'a>,
+    /// The verdicts on each object that is declared `for clients`.
+    pub declared: Vec<Verification<'a>>,
+    /// The properties that the request named.
     pub named: Vec<Property>,
-    pub nodes: Option<usize>,
-    /// The goals whose counterexamples were shown while the work went on.
-    pub announced: BTreeSet<Goal>,
+    /// How the claims fared that these verdicts bear on.
+    pub judgements: Vec<Judgement>,
     pub unannounced: Vec<UnannouncedFault>,
+    /// How many bytes the processes of a cluster sent in all, if it came to its end.
+    pub bytes_sent: Option<usize>,
 }
 
 /// The weakest safety verdict that an object fails, or another that was asked for by name, where no claim says that it
 /// does.
 pub struct UnannouncedFault {
+    /// The object's place among the `VerifiedFile::parts`.
+    pub part: usize,
     pub object: String,
     pub property: Property,
 }
 
+/// Verifies the program's own objects, or the one that it was opened with, and then those declared `for clients`.
 pub fn verify<'a>(
     checked: &'a Checked,
     request: &VerifyRequest,
     budget: &Budget,
     supervisor: &mut impl Supervisor,
-    announce: &mut Announce,
 ) -> Result<VerifiedFile<'a>, Rejection> {
-    let mut forward = |compiled: &Compiled, goal: &_, counterexample: &_| announce(compiled, goal, counterexample);
-    let mut prover = Prover::new(budget, &mut forward);
-    (prover.stops_at_first, prover.cluster) = (!request.only.is_empty(), request.cluster);
-    let mut surveyed = None;
-    let (compiled, verification, growth) = match &request.clients {
-        Some(bounds) => {
-            supervisor.compiler_warnings(&checked.warnings, &checked.sources);
-            request.check_operations(&checked.compile_with(&request.constants, Some(bounds.smallest()))?)?;
-            let wanted = |object: &Implemented| request.wanted(object, &[]);
-            let grown = supervisor.supervise(budget, || {
-                growth::grow(checked, &request.constants, (bounds, request.nodes), &wanted, &mut prover)
-            })?;
-            (grown.compiled, grown.verification, Some(grown.growth))
-        }
-        None => {
-            let compiled = input::compile(checked, &request.constants, None, supervisor)?;
-            request.check_operations(&compiled)?;
-            let wanted = |object: &Implemented| request.wanted(object, &compiled.claims);
-            // A fault that a claim announces fails nothing, so the other verdicts are still needed after it.
-            prover.stops_at_first &= compiled.claims.is_empty();
-            let scope = infinite::of_verdicts(&compiled, request.nodes);
-            // With no verdict on progress to show a deadlock, the search itself must.
-            let needs_survey = scope.program.implemented.is_empty() && scope.program.procs > 0;
-            let mut verification = Verification::default();
-            if needs_survey && request.cluster.is_none() {
-                match supervisor.supervise(budget, || survey_in_full(&compiled, request.nodes, budget)) {
-                    Ok(survey) => verification.states = surveyed.insert(survey).states,
-                    Err(problem) => verification.problem = Some(problem),
-                }
-            } else {
-                verification =
-                    supervisor.supervise(budget, || decide(&compiled, &wanted, request.nodes, &mut prover))?;
-                infinite::diagnose(verification.problem.as_mut(), scope);
-            }
-            (compiled, verification, None)
-        }
+    let own = match &request.clients {
+        Some(bounds) => verify_object(checked, bounds, request, budget, supervisor)?,
+        None => verify_program(checked, request, budget, supervisor)?,
     };
-    let Prover { stops_at_first, announced, .. } = prover;
-    let (named, nodes) = (request.named(), request.nodes);
-    let mut own =
-        Verified { compiled, verification, growth, survey: surveyed, named, nodes, announced, unannounced: Vec::new() };
+    let compiled = own.compiled.clone();
+    let mut file = VerifiedFile {
+        own,
+        declared: Vec::new(),
+        named: request.named(),
+        judgements: Vec::new(),
+        unannounced: Vec::new(),
+        bytes_sent: None,
+    };
 
-    let mut subjects: Vec<Verified> = Vec::new();
-    for subject in &own.compiled.subjects {
-        let last = subjects.last().unwrap_or(&own);
-        if last.outcome() == Outcome::Interrupted || (stops_at_first && last.has_fault()) {
+    let wanted = |object: &Implemented| request.wanted(object, &compiled.claims);
+    for object in &compiled.subjects {
+        let last = file.declared.last().unwrap_or(&file.own);
+        let is_interrupted = Outcome::of_problem(last.problem.as_ref()) == Outcome::Interrupted;
+        if is_interrupted || (request.stops_at_first(&compiled.claims) && last.has_fault()) {
             break;
         }
-        subjects.push(verify_subject(
-            (subject, &own.compiled.claims),
-            request,
-            stops_at_first,
-            budget,
-            supervisor,
-            announce,
-        )?);
+        let decider = request.decider(&compiled.claims, budget);
+        file.declared.push(verify_declared(object, &request.constants, request.nodes, &wanted, decider, supervisor)?);
     }
-    let bytes_sent = request.cluster.map(Cluster::finish).transpose().unwrap_or_else(|limit| {
-        // One process's limit is the whole cluster's, and then no "yes" stands, not even one for a smaller client.
-        for part in std::iter::once(&mut own).chain(&mut subjects) {
-            part.withdraw();
-        }
-        own.verification.problem = Some(Problem::limit(limit, budget));
-        None
-    });
-    Ok(VerifiedFile { bytes_sent, ..VerifiedFile::judge(own, subjects, request) })
+    if let Some(cluster) = request.cluster {
+        file.leave(cluster, budget);
+    }
+    file.judge(request);
+    Ok(file)
 }
 
-fn verify_subject<'a>(
-    (subject, claims): (&Subject<'a>, &[Claim]),
+/// Verifies the object that a program was opened with, under generated clients.
+fn verify_object<'a>(
+    checked: &'a Checked,
+    bounds: &ClientBounds,
     request: &VerifyRequest,
-    stops_at_first: bool,
     budget: &Budget,
     supervisor: &mut impl Supervisor,
-    announce: &mut Announce,
-) -> Result<Verified<'a>, Rejection> {
-    let wanted = |object: &Implemented| request.wanted(object, claims);
-    let mut forward = |compiled: &Compiled, goal: &_, counterexample: &_| announce(compiled, goal, counterexample);
-    let mut prover = Prover::new(budget, &mut forward);
-    (prover.stops_at_first, prover.cluster) = (stops_at_first, request.cluster);
-    let nodes = subject.settings.nodes.or(request.nodes);
-    let grown = subjects::grow(subject, &request.constants, nodes, &wanted, &mut prover, supervisor)?;
-    Ok(Verified {
-        compiled: grown.compiled,
-        verification: grown.verification,
-        growth: Some(grown.growth),
-        survey: None,
-        named: request.named(),
-        nodes,
-        announced: prover.announced,
-        unannounced: Vec::new(),
-    })
+) -> Result<Verification<'a>, Rejection> {
+    supervisor.compiler_warnings(&checked.warnings, &checked.sources);
+    request.check_operations(&checked.compile_with(&request.constants, Some(bounds.smallest()))?)?;
+    let wanted = &|object: &Implemented| request.wanted(object, &[]);
+    let question = ObjectQuestion { checked, constants: &request.constants, bounds, nodes: request.nodes, wanted };
+    supervisor.supervise(budget, || growth::grow(question, &mut request.decider(&[], budget)))
 }
 
-impl VerifyRequest<'_> {
+/// Verifies the objects of a program under its own processes.
+fn verify_program<'a>(
+    checked: &'a Checked,
+    request: &VerifyRequest,
+    budget: &Budget,
+    supervisor: &mut impl Supervisor,
+) -> Result<Verification<'a>, Rejection> {
+    let compiled = Arc::new(input::compile(checked, &request.constants, None, supervisor)?);
+    request.check_operations(&compiled)?;
+    let program = compiled.program(Objects::Implemented);
+    // With no verdict on progress to show a deadlock, the search itself must.
+    if program.implemented.is_empty() && program.procs > 0 && request.cluster.is_none() {
+        let surveyed = supervisor.supervise(budget, || survey::survey_in_full(&compiled, request.nodes, budget));
+        return Ok(Verification { nodes: request.nodes, ..Verification::of_survey(compiled, surveyed) });
+    }
+    let wanted = |object: &Implemented| request.wanted(object, &compiled.claims);
+    let mut decider = request.decider(&compiled.claims, budget);
+    Ok(supervisor.supervise(budget, || decider.verify(compiled.clone(), &wanted, request.nodes))?.diagnosed())
+}
+
+/// Verifies an object that is declared `for clients`, just as if flags had named it and its settings. The decider's
+/// budget starts anew, since clients that grow take all the time that they are given.
+pub(super) fn verify_declared<'a: 'd, 'd>(
+    object: &DeclaredObject<'a>,
+    constants: &[(String, i64)],
+    nodes: Option<usize>,
+    wanted: &Wanted,
+    mut decider: Decider<'d>,
+    supervisor: &mut impl Supervisor,
+) -> Result<Verification<'a>, Rejection> {
+    let bounds = &ClientBounds::declared(&object.settings);
+    let nodes = object.settings.nodes.or(nodes);
+    let question = ObjectQuestion { checked: object.checked, constants, bounds, nodes, wanted };
+    let budget = decider.budget.renewed();
+    decider.budget = budget.clone();
+    supervisor.supervise(&budget, || growth::grow(question, &mut decider))
+}
+
+impl<'c> VerifyRequest<'c> {
+    fn decider(&self, claims: &[Claim], budget: &Budget) -> Decider<'c> {
+        let mut decider = Decider::new(budget);
+        decider.stops_at_first = self.stops_at_first(claims);
+        decider.cluster = self.cluster;
+        decider.show_early = self.show_early;
+        decider
+    }
+
+    /// A fault that a claim announces fails nothing, so the other verdicts are still needed after it.
+    fn stops_at_first(&self, claims: &[Claim]) -> bool {
+        !self.only.is_empty() && claims.is_empty()
+    }
+
     fn named(&self) -> Vec<Property> {
         [&self.only[..], &self.also].concat()
     }
@@ -200,7 +190,11 @@ impl VerifyRequest<'_> {
         };
         gather(compiled);
         for subject in compiled.subjects.iter().filter(|_| !wanted.is_empty()) {
-            gather(&subject.checked.compile_with(&self.constants, Some(subjects::bounds(subject).smallest()))?);
+            gather(
+                &subject
+                    .checked
+                    .compile_with(&self.constants, Some(ClientBounds::declared(&subject.settings).smallest()))?,
+            );
         }
         let Some(unknown) = wanted.into_iter().find(|&name| !offered.contains(name)) else { return Ok(()) };
         let error = Diagnostic::unplaced(format!("no implemented object has an operation `{unknown}`"));
@@ -209,79 +203,60 @@ impl VerifyRequest<'_> {
 }
 
 impl<'a> VerifiedFile<'a> {
-    /// One claim may speak of several parts, so the claims are judged only when all are done.
-    fn judge(mut own: Verified<'a>, mut subjects: Vec<Verified<'a>>, request: &VerifyRequest) -> VerifiedFile<'a> {
-        let asked = if request.only.is_empty() { Vec::new() } else { request.named() };
-        let facts = Facts::new(None, Some(&own.verification))
-            .with_verdicts(subjects.iter().map(|subject| &subject.verification));
-        let claims = own.compiled.claims.clone();
-        for part in std::iter::once(&mut own).chain(&mut subjects) {
-            part.unannounced = unannounced_faults(&part.verification, &claims, &facts, &asked);
-        }
-        VerifiedFile { own, subjects, judgements: facts.judge_all(&claims), bytes_sent: None }
-    }
-
     /// The parts to report. The program's own is left out if it has nothing to say and others have.
-    pub fn parts(&self) -> impl Iterator<Item = &Verified<'a>> {
-        let Verification { objects, problem, .. } = &self.own.verification;
-        let is_idle = objects.is_empty() && problem.is_none() && self.own.survey.is_none() && !self.subjects.is_empty();
-        (!is_idle).then_some(&self.own).into_iter().chain(&self.subjects)
+    pub fn parts(&self) -> impl Iterator<Item = &Verification<'a>> {
+        let Verification { objects, problem, survey, .. } = &self.own;
+        let is_idle = objects.is_empty() && problem.is_none() && survey.is_none() && !self.declared.is_empty();
+        (!is_idle).then_some(&self.own).into_iter().chain(&self.declared)
     }
 
     pub fn outcome(&self) -> Outcome {
-        self.parts().map(Verified::outcome).fold(claims::outcome(&self.judgements), Outcome::max)
-    }
-}
-
-impl<'a> Verified<'a> {
-    /// The program that the counterexample to a property is a run of.
-    pub fn refuting(&self, property: &Property) -> &Compiled<'a> {
-        self.growth.as_ref().map_or(&self.compiled, |growth| &growth.refuting[property])
-    }
-
-    fn outcome(&self) -> Outcome {
-        let mut left_out = self.verification.objects.iter().flat_map(|object| &object.left_out);
-        Outcome::of_problem(self.verification.problem.as_ref())
+        let of_searches = self.parts().map(|part| Outcome::of_problem(part.problem.as_ref()));
+        let mut left_out = self.parts().flat_map(|part| &part.objects).flat_map(|object| &object.left_out);
+        of_searches
+            .fold(claims::outcome(&self.judgements), Outcome::max)
             .worsened_if(left_out.any(|property| self.named.contains(property)), Outcome::Limit)
             .worsened_if(!self.unannounced.is_empty(), Outcome::Failed)
     }
 
-    /// Keeps only the faults.
-    fn withdraw(&mut self) {
-        self.verification.problem.take_if(|problem| matches!(problem, Problem::Limit(..)));
-        for object in &mut self.verification.objects {
-            object.verdicts.retain(|_, finding| !matches!(finding, Finding::Holds));
-        }
-        if let Some(growth) = &mut self.growth {
-            (growth.finished, growth.abandoned) = (Vec::new(), None);
-        }
-    }
-
-    fn has_fault(&self) -> bool {
-        self.verification
-            .objects
-            .iter()
-            .any(|object| object.verdicts.values().any(|finding| finding.truth() == Some(false)))
-    }
-}
-
-fn unannounced_faults(
-    verification: &Verification,
-    claims: &[Claim],
-    facts: &Facts,
-    asked: &[Property],
-) -> Vec<UnannouncedFault> {
-    let mut faults = Vec::new();
-    for object in &verification.objects {
-        // A claim that announces the weakest fault announces those that follow from it.
-        let safety = SAFETY.map(Property::Plain);
-        let weakest = safety.iter().find(|&property| object.truth(property) == Some(false));
-        let others = object.asked.iter().filter(|property| asked.contains(property) && !safety.contains(property));
-        for fault in weakest.into_iter().chain(others.filter(|property| object.truth(property) == Some(false))) {
-            if !claims.iter().any(|claim| facts.announces(claim, &object.name, fault, &safety)) {
-                faults.push(UnannouncedFault { object: object.name.clone(), property: fault.clone() });
+    /// Waits for the other processes. One process's limit is the whole cluster's, and then no "yes" stands, not even one
+    /// for a smaller client.
+    fn leave(&mut self, cluster: &Cluster, budget: &Budget) {
+        match cluster.finish() {
+            Ok(bytes) => self.bytes_sent = Some(bytes),
+            Err(limit) => {
+                self.own.withdraw();
+                self.declared.iter_mut().for_each(Verification::withdraw);
+                self.own.problem = Some(Problem::limit(limit, budget));
             }
         }
     }
-    faults
+
+    /// One claim may speak of several parts, so the claims are judged only when all are done.
+    fn judge(&mut self, request: &VerifyRequest) {
+        let claims = &self.own.compiled.claims;
+        let facts = Facts::new(None, None).with_verdicts(self.parts());
+        let required = if request.only.is_empty() { &[] } else { &self.named[..] };
+        // A claim that announces the weakest fault announces those that follow from it.
+        let safety = SAFETY.map(Property::Plain);
+        let mut unannounced = Vec::new();
+        for (part, verification) in self.parts().enumerate() {
+            for object in &verification.objects {
+                let fails = |property: &&Property| object.truth(property) == Some(false);
+                let weakest = safety.iter().find(fails);
+                let others = object.asked.iter().filter(|it| required.contains(it) && !safety.contains(it));
+                for property in weakest.into_iter().chain(others.filter(fails)) {
+                    if !claims.iter().any(|claim| facts.announces(claim, &object.name, property, &safety)) {
+                        unannounced.push(UnannouncedFault {
+                            part,
+                            object: object.name.clone(),
+                            property: property.clone(),
+                        });
+                    }
+                }
+            }
+        }
+        self.judgements = facts.judge_all(claims);
+        self.unannounced = unannounced;
+    }
 }

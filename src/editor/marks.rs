@@ -11,13 +11,13 @@ use super::workspace::{Document, Workspace};
 use crate::base::budget::Budget;
 use crate::base::source::{File, Origin, Sources, Span};
 use crate::driver::Unsupervised;
-use crate::driver::inference::{self, Inferred};
-use crate::driver::sizes::ClientBounds;
 use crate::driver::verify::{VerifyRequest, verify};
 use crate::front::check::load::{self, Modules};
 use crate::front::compile::{Checked, Rejection};
 use crate::front::sites::Edit;
 use crate::front::syntax::ast::{Item, Template, TemplateKind};
+use crate::refine::inference::{self, Inferred};
+use crate::refine::sizes::ClientBounds;
 use crate::report;
 
 pub const COMMAND: &str = "slc.inferMarks";
@@ -114,13 +114,15 @@ fn infer(checked: &Checked, implementation: Span) -> Result<Option<(String, Vec<
     let mut budget = Budget::default();
     (budget.max_states, budget.timeout) = (Some(GROWTH_STATES), Some(std::time::Duration::from_secs(SECONDS)));
     let request = VerifyRequest { clients: checked.subject().map(|_| ClientBounds::default()), ..Default::default() };
-    let verified = verify(checked, &request, &budget, &mut Unsupervised, &mut |_, _, _| ())?;
+    let verified = verify(checked, &request, &budget, &mut Unsupervised)?;
     budget.max_states = None;
-    let (_, mut found) = inference::infer(&verified, |place| place == implementation, &budget.renewed())?;
+    let (_, mut found) =
+        inference::infer(&Vec::from_iter(verified.parts()), |place| place == implementation, &budget.renewed())?;
     Ok(found.pop().map(|found| {
-        let mut message = report::inference::summary(&found, &checked.sources);
+        let mut message = report::verify::inference::summary(&found, &checked.sources);
         for part in verified.parts().filter(|_| matches!(found.result, Inferred::Marks { .. })) {
-            message += &format!(" {}", report::verification::VerificationReport::new(part, |_| None).coverage());
+            message +=
+                &format!(" {}", report::verify::summary::VerificationReport::new(part, &[], |_| None).coverage());
         }
         (message, if let Inferred::Marks { edits, .. } = found.result { edits } else { Vec::new() })
     }))

@@ -30,13 +30,15 @@ pub struct Checked {
 }
 
 /// An object that is declared `for clients`.
-pub struct Subject<'a> {
+#[derive(Clone)]
+pub struct DeclaredObject<'a> {
     /// The program that has it for its subject.
     pub checked: &'a Checked,
     pub settings: lower::ClientSettings,
 }
 
 /// A program with its constants fixed.
+#[derive(Clone)]
 pub struct Compiled<'a> {
     pub checked: &'a Checked,
     pub defines: Vec<(String, i64)>,
@@ -46,7 +48,7 @@ pub struct Compiled<'a> {
     /// The program as written, or `None` if it uses no `impl`.
     pub implemented: Option<ir::Program>,
     /// The objects that are declared `for clients`, which are in neither version.
-    pub subjects: Vec<Subject<'a>>,
+    pub subjects: Vec<DeclaredObject<'a>>,
     /// The claims to judge. None are left if a constant was changed, since they speak of the constants as written.
     pub claims: Vec<Claim>,
     /// How many claims were set aside because a constant was changed.
@@ -202,8 +204,9 @@ impl Checked {
         } else {
             (program, None)
         };
-        let subjects = self.subjects.iter().zip(settings).map(|(checked, settings)| Subject { checked, settings });
-        let subjects: Vec<Subject> = subjects.collect();
+        let subjects =
+            self.subjects.iter().zip(settings).map(|(checked, settings)| DeclaredObject { checked, settings });
+        let subjects: Vec<DeclaredObject> = subjects.collect();
         subjects.iter().try_for_each(|subject| subject.try_lowering(defines))?;
         let claims_set_aside = if constants_changed { std::mem::take(&mut claims).len() } else { 0 };
         let (defines, warnings) = (defines.to_vec(), [&self.warnings[..], &warnings].concat());
@@ -234,7 +237,7 @@ impl Checked {
     }
 }
 
-impl Subject<'_> {
+impl DeclaredObject<'_> {
     /// The name that claims and results know it by.
     pub fn name(&self) -> &str {
         self.checked.subject().unwrap_or_default()

@@ -21,12 +21,12 @@ pub struct Decoder<'a> {
     /// Each event has this many positions, so that each removal of a drain can have its own.
     stride: usize,
     /// The first warning of each kind.
-    warnings: BTreeMap<Doubt, String>,
+    warnings: BTreeMap<Unresolved, String>,
 }
 
 /// A way in which a file may mean something else than it is taken to.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
-enum Doubt {
+enum Unresolved {
     ChangedArgument,
     IgnoredValue,
     MissingResult,
@@ -184,10 +184,10 @@ impl<'a> Decoder<'a> {
         if !argument.fills_in(first) {
             let message =
                 || format!("`{name}` was invoked with `{first}`, but its `ok` has `{argument}`, which counts");
-            warn(Doubt::ChangedArgument, answer, &message);
+            warn(Unresolved::ChangedArgument, answer, &message);
         }
         if !answer.has_value && !op.result.is_unit() && usage == Usage::Plain && !is_cas(op) {
-            warn(Doubt::MissingResult, answer, &|| {
+            warn(Unresolved::MissingResult, answer, &|| {
                 format!("the `ok` of `{name}` has no `value`, which is read as `nil`")
             });
         }
@@ -196,7 +196,7 @@ impl<'a> Decoder<'a> {
             for (event, is_unused) in unused {
                 let value = &data[event.value];
                 if is_unused && *value != Datum::Nil {
-                    warn(Doubt::IgnoredValue, event, &|| {
+                    warn(Unresolved::IgnoredValue, event, &|| {
                         format!("`{name}` has no use for `{value}`, so such values are ignored")
                     });
                 }

@@ -72,6 +72,10 @@ id!(
     /// A process's number.
     ProcessId
 );
+id!(
+    /// An implemented object's place in `Program::implemented`.
+    ObjectId
+);
 id!(ClassId);
 id!(LayoutId);
 id!(GroupId);
@@ -239,12 +243,12 @@ pub struct OfferedOp {
 pub struct Query {
     pub name: Arc<str>,
     pub span: Span,
-    pub goal: Goal,
+    pub goal: Direction,
     pub measure: Measure,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Goal {
+pub enum Direction {
     Min,
     Max,
 }
@@ -306,6 +310,15 @@ impl Program {
         let in_classes = self.classes.iter().flat_map(|class| class.ops.iter().map(|op| &op.code).chain([&class.init]));
         let mut instrs = self.families.iter().map(|family| &family.code).chain(in_classes).flat_map(Function::instrs);
         instrs.any(|instr| matches!(instr, Instr::Check { fault: Fault::Assumption(_), .. }))
+    }
+
+    /// The implemented objects, in order.
+    pub fn objects(&self) -> impl Iterator<Item = ObjectId> + use<> {
+        (0..self.implemented.len()).map(ObjectId::new)
+    }
+
+    pub fn object(&self, id: ObjectId) -> &Implemented {
+        &self.implemented[id.index()]
     }
 
     pub fn class(&self, id: ClassId) -> &Class {

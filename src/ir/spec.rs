@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 
 use crate::base::budget::{self, Budget, Limit};
 use crate::base::numbering::Numbering;
-use crate::ir::interpreter::{Frozen, Interpreter, Lists, Outcome, Words};
+use crate::ir::interpreter::{Frozen, Interpreter, Lists, OperationOutcome, Words};
 use crate::ir::states::States;
 use crate::ir::{self, ClassId, Fault, Kind, ProcessId, Program, Ty, Value, Variables, id};
 
@@ -240,12 +240,13 @@ impl<'a> Spec<'a> {
     fn learn(&mut self, state: SpecState, call: CallId) -> Result<Answers, Limit> {
         let ((op, process, args), words) = (&self.calls[call.0], &self.states.words(state.0));
         let outcomes = self.interpreter.outcomes((self.class, *op), *process, words, args, &mut self.nodes.heap)?;
-        let inspects = |outcome: &Outcome| matches!(&outcome.response, Err(it) if it.fault == Fault::Inspected(None));
+        let inspects =
+            |outcome: &OperationOutcome| matches!(&outcome.response, Err(it) if it.fault == Fault::Inspected(None));
         if !self.interpreter.program.has_tokens && outcomes.iter().any(inspects) {
             self.inspecting = Some(call);
             return Err(Limit::Capacity("a computation with a value that is not a number".into()));
         }
-        let answer = |Outcome { state, response, .. }| match response {
+        let answer = |OperationOutcome { state, response, .. }| match response {
             Ok(Some(response)) => Answer::Gives(ResponseId(self.responses.number(response)), self.state(state)),
             Ok(None) => Answer::Blocks,
             Err(failure) => Answer::Fails(self.faults.number(failure.fault)),

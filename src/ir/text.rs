@@ -3,8 +3,8 @@
 use std::fmt::{self, Display, Formatter};
 
 use super::{
-    Address, Class, Exit, Function, Goal, Instr, Kind, ListOp, Measure, ObjectRef, Operand, Operator, Outcomes, Picker,
-    Piece, Program, Reg, Regs,
+    Address, Class, Direction, Exit, Function, Instr, Kind, ListOp, Measure, ObjectRef, Operand, Operator, Outcomes,
+    Picker, Piece, Program, Reg, Regs,
 };
 
 impl Display for Program {
@@ -27,7 +27,7 @@ impl Display for Program {
             write_function(out, self, &script.code, "  ")?;
         }
         for query in &self.queries {
-            let goal = if query.goal == Goal::Min { "min" } else { "max" };
+            let goal = if query.goal == Direction::Min { "min" } else { "max" };
             match &query.measure {
                 Measure::Count(count) => {
                     writeln!(out, "\nquery {} = {goal} {} of {:?}", query.name, count.cost.word(), count.processes)?

@@ -1,7 +1,7 @@
 //! Claims, once judged.
 
-use super::numbers;
-use super::replay::command_on;
+use super::text::numbers;
+use super::trace::replay::command_on;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Sources;
 use crate::driver::claims::{Fact, Judgement};

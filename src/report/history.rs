@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::counterexample::{possibilities, returns};
-use super::memory::assignments;
 use super::picture::{Page, runs};
-use super::story::is_nothing;
-use super::table::{shortened, table};
-use super::terminal::Screen;
+use super::text::table::{shortened, table};
+use super::text::terminal::Screen;
+use super::trace::memory::assignments;
+use super::trace::story::is_nothing;
+use super::verify::counterexample::{possibilities, returns};
 use crate::base::diagnostic::{count, list};
 use crate::history::{CheckedHistory, Described, Keys, NilReads, Violation};
 use crate::ir::Value;

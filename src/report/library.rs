@@ -2,7 +2,7 @@
 //!
 //! The source is formatted, so a declaration starts a line and an operation is indented once.
 
-use super::table::table;
+use super::text::table::table;
 
 const DECLARATIONS: [&str; 4] = ["type ", "impl ", "adversary ", "fn "];
 

@@ -2,10 +2,10 @@
 
 use indexmap::IndexMap;
 
-use super::numbers::decimal;
-use super::problem;
-use super::story::is_nothing;
-use super::table::{bar, table};
+use super::text::numbers::decimal;
+use super::text::table::{bar, table};
+use super::trace::problem;
+use super::trace::story::is_nothing;
 use crate::base::budget::Progress;
 use crate::base::diagnostic::{Diagnostic, count, grouped, list};
 use crate::base::source::{Sources, Span};

@@ -1,6 +1,6 @@
 //! Where symmetry reduction applied, and what kept it from applying.
 
-use super::story::Setting;
+use super::trace::story::Setting;
 use crate::base::diagnostic::list;
 use crate::base::source::Origin;
 use crate::ir::ProcessId;

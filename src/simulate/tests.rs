@@ -2,7 +2,7 @@ use super::*;
 use crate::analyze::{Request, analyze};
 use crate::base::model::{self, Adversary, Objects};
 use crate::front::claim::ValueKey;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
 
@@ -55,7 +55,11 @@ fn no_script_beats_the_optimum_of_its_class() {
         let [optimum, mine, random] = [0, 1, 2].map(|row| rows[row].value.exact().unwrap());
         let goal = compiled.atomic.queries[0].goal;
         assert!(
-            [mine, random].iter().all(|value| if goal == Goal::Max { *value <= optimum } else { *value >= optimum }),
+            [mine, random].iter().all(|value| if goal == Direction::Max {
+                *value <= optimum
+            } else {
+                *value >= optimum
+            }),
             "seed {seed}"
         );
         *(if mine == optimum { &mut reached } else { &mut missed }) += 1;

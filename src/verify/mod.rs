@@ -1,44 +1,29 @@
 //! The verdicts on a program's implemented objects, each "no" with its counterexample.
 //!
-//! Start at `decide`. It runs a `pass`, which searches the program and has `judge` look at the graph as it grows. A
-//! judge that finds a fault gives a `Witness`, which is only some schedules. `explain` replays those on the program as
-//! written, judges the tree of runs once more, and makes the counterexample from that. So no reduction can invent one.
+//! `plan` lists the stages that decide some goals. A `StageSearch` explores the graph of one stage, and pauses now and
+//! then for a `check` of `safety` and `progress`. A checker that finds a fault gives a witness, which is only some
+//! schedules. `counterexample` replays those on the program as written and checks them once more, so no reduction can
+//! invent a fault. The loop that runs the stages needs the front end, and is `refine::Decider`.
 
+mod check;
 mod counterexample;
-mod coverage;
-mod decide;
-mod doubt;
-mod explain;
-mod exploration;
-mod finding;
-mod game;
-mod hearing;
-mod judge;
-mod linearizable;
-mod linearizer;
-mod mark_fault;
-pub mod marking;
-mod marks;
-mod monitor;
-mod pass;
-mod player;
+mod decision;
+mod distributed;
+mod goal;
+pub mod inference;
+mod plan;
 mod progress;
-mod refutation;
-mod rules;
-mod run;
-mod sample;
-mod shared;
-mod starvation;
-mod steering;
-mod subject;
+mod safety;
+mod stage;
 #[cfg(test)]
 mod tests;
-mod trap;
 
-pub use counterexample::*;
-pub use coverage::Coverage;
-pub use decide::{CallBound, Decision, Ending, Experience, Observer, Task, can_count_calls, decide};
-pub use finding::{Finding, Findings, Goal, Verification, is_sharper};
-pub use run::{CallBy, Run};
-pub use starvation::*;
-pub use steering::refutation_without_flips;
+pub use self::check::coverage::Coverage;
+pub use self::counterexample::kinds::*;
+pub use self::counterexample::run::{CallBy, Run};
+pub use self::counterexample::starvation::*;
+pub use self::decision::{Covered, Decision, Ending, Finding};
+pub use self::distributed::cluster_can_refute;
+pub use self::goal::Goal;
+pub use self::plan::{ProgramTraits, SearchBounds, plan};
+pub use self::stage::{Confirmation, SearchEvent, Searchable, Stage, StageSearch, Version};

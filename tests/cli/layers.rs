@@ -6,8 +6,17 @@ use std::path::{Path, PathBuf};
 use crate::support::project;
 
 const ENGINES: &[&str] = &["analyze", "verify", "simulate", "history", "native"];
-const LAYERS: &[&[&str]] =
-    &[&["base"], &["ir"], &["search", "front"], ENGINES, &["driver"], &["report"], &["api", "editor"], &["cli"]];
+const LAYERS: &[&[&str]] = &[
+    &["base"],
+    &["ir"],
+    &["search", "front"],
+    ENGINES,
+    &["refine"],
+    &["driver"],
+    &["report"],
+    &["api", "editor"],
+    &["cli"],
+];
 
 /// The files below a folder, less their tests.
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {

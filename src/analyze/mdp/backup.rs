@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::values::{ValueId, Values};
 use super::{Mdp, Move};
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 
@@ -21,7 +21,7 @@ pub type PlainStep = Option<(u64, ValueId)>;
 pub struct Backup<'a> {
     pub values: Values,
     mdp: Mdp<'a>,
-    goal: Goal,
+    goal: Direction,
     /// The cached sum of a cost and a value.
     steps: FxHashMap<(u64, ValueId), ValueId>,
     /// The cached worth of a move, keyed by the label of each edge and the value of its target.
@@ -30,7 +30,7 @@ pub struct Backup<'a> {
 }
 
 impl<'a> Backup<'a> {
-    pub fn new(mdp: Mdp<'a>, goal: Goal) -> Backup<'a> {
+    pub fn new(mdp: Mdp<'a>, goal: Direction) -> Backup<'a> {
         let values = Values::new(mdp.edges.state_count());
         Backup { values, mdp, goal, steps: FxHashMap::default(), sums: FxHashMap::default(), key: Vec::new() }
     }
@@ -66,10 +66,10 @@ impl<'a> Backup<'a> {
     pub fn best_plain_step(&self, state: StateId) -> PlainStep {
         let Mdp { edges, branches } = self.mdp;
         let range = edges.range(state);
-        let (targets, labels) = (&edges.targets[range.clone()], &edges.labels[range]);
+        let (targets, labels) = (&edges.targets[range.indices()], &edges.labels[range.indices()]);
         let first = targets.iter().position(|&target| target != state.0)?;
         let (cost, mut best) = (branches[labels[first] as usize].cost, self.values.id(StateId(targets[first])));
-        let sign = if self.goal == Goal::Max { 1.0 } else { -1.0 };
+        let sign = if self.goal == Direction::Max { 1.0 } else { -1.0 };
         let mut lead = sign * self.values.rounded(best);
         for (&target, &label) in targets.iter().zip(labels) {
             let branch = &branches[label as usize];
@@ -98,8 +98,8 @@ impl<'a> Backup<'a> {
         for (state, edges) in moves {
             let estimate = self.values.estimate(self.mdp, state, edges.clone());
             let (wins, loses) = match self.goal {
-                Goal::Max => (estimate.surely_exceeds(lead), lead.surely_exceeds(estimate)),
-                Goal::Min => (lead.surely_exceeds(estimate), estimate.surely_exceeds(lead)),
+                Direction::Max => (estimate.surely_exceeds(lead), lead.surely_exceeds(estimate)),
+                Direction::Min => (lead.surely_exceeds(estimate), estimate.surely_exceeds(lead)),
             };
             if wins {
                 (leader_state, leader, lead, known) = (state, edges, estimate, None);
@@ -119,7 +119,7 @@ impl<'a> Backup<'a> {
         if one == other {
             return false;
         }
-        let (high, low) = if self.goal == Goal::Max { (one, other) } else { (other, one) };
+        let (high, low) = if self.goal == Direction::Max { (one, other) } else { (other, one) };
         // Rounding to the nearest never reverses an order.
         let (rounded_high, rounded_low) = (self.values.rounded(high), self.values.rounded(low));
         if rounded_high == rounded_low {

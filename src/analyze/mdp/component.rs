@@ -11,7 +11,7 @@ use super::values::{ValueId, Values};
 use super::{Mdp, Move};
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::edges::StateId;
 
 /// A strongly connected component, whose states are numbered from 0. Their values here are the true ones times `scale`.
@@ -49,7 +49,7 @@ impl Component {
     pub fn new(
         mdp: Mdp,
         states: &[StateId],
-        goal: Goal,
+        goal: Direction,
         values: &Values,
         meter: &mut Meter,
     ) -> Result<Component, Limit> {
@@ -123,7 +123,7 @@ pub fn words(number: &IBig) -> usize {
 /// The scale that makes the values of `exits` whole and the goal a maximum, and those values scaled.
 fn scale_exits(
     exits: impl Iterator<Item = ValueId>,
-    goal: Goal,
+    goal: Direction,
     values: &Values,
     meter: &mut Meter,
 ) -> Result<(IBig, FxHashMap<ValueId, IBig>), Limit> {
@@ -134,7 +134,7 @@ fn scale_exits(
         meter.spend(multiple.as_words().len() * denominator.as_words().len())?;
         multiple *= denominator / (&multiple).gcd(denominator);
     }
-    let scale = if goal == Goal::Max { IBig::from(multiple) } else { -IBig::from(multiple) };
+    let scale = if goal == Direction::Max { IBig::from(multiple) } else { -IBig::from(multiple) };
     for (&id, number) in &mut scaled {
         let value = values.exact(id);
         meter.spend(words(&scale) * value.denominator().as_words().len())?;

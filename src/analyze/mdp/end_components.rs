@@ -6,15 +6,15 @@ use super::{Mdp, Move};
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
 use crate::search::explore::components::Components;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::explore::end_components::Candidates;
 
 /// An edge that has a cost and lies in an end component.
-pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Result<Option<usize>, Limit> {
+pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Result<Option<EdgeId>, Limit> {
     if mdp.branches.iter().all(|branch| branch.cost == 0) {
         return Ok(None);
     }
-    let has_cost = |&edge: &usize| mdp.branch(edge).cost > 0;
+    let has_cost = |&edge: &EdgeId| mdp.branch(edge).cost > 0;
     for state in mdp.edges.states().filter(|&state| mdp.edges.successors(state).any(|target| target == state)) {
         if let Some(edge) = mdp.moves(state).filter(|edges| mdp.is_idle(state, edges)).flatten().find(has_cost) {
             return Ok(Some(edge));
@@ -40,7 +40,7 @@ pub struct EndComponent {
     /// The component's states, in increasing order.
     pub states: Vec<StateId>,
     /// The edges of the moves that stay inside the component.
-    pub edges: Vec<usize>,
+    pub edges: Vec<EdgeId>,
 }
 
 impl Mdp<'_> {

@@ -12,7 +12,7 @@ use super::elimination::{Factors, Field};
 use super::induced_chain::InducedChain;
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
-use crate::search::explore::edges::{Edges, StateId};
+use crate::search::explore::edges::{EdgeId, Edges, StateId};
 
 /// A policy whose every choice may lead nearer to a way out of the component.
 pub fn proper_policy(component: &Component) -> ComponentPolicy {
@@ -92,7 +92,7 @@ fn ways_out<Choices: Iterator<Item = usize>>(
         for back in backwards.range(state) {
             let source = backwards.target(back);
             if ways[source.index()].is_none() {
-                ways[source.index()] = Some(graph.label(backwards.label(back) as usize));
+                ways[source.index()] = Some(graph.label(EdgeId(backwards.label(back))));
                 queue.push(source);
             }
         }

@@ -20,16 +20,14 @@ mod solver;
 mod tests;
 mod values;
 
-use std::ops::Range;
-
 use dashu_ratio::RBig;
 
 pub use self::end_components::EndComponent;
 pub use self::solution::Solution;
 use crate::base::budget::{Budget, Limit};
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::components::Components;
-use crate::search::explore::edges::{Edges, StateId};
+use crate::search::explore::edges::{EdgeId, EdgeRange, Edges, StateId};
 
 /// A Markov decision process. A state's edges are grouped into moves, among which a policy chooses. A state with no
 /// edges is terminal.
@@ -53,7 +51,7 @@ pub struct Branch {
 }
 
 /// The numbers of the edges of one move.
-pub type Move = Range<usize>;
+pub type Move = EdgeRange;
 
 #[derive(Clone, Debug)]
 pub enum Optimum {
@@ -61,7 +59,7 @@ pub enum Optimum {
     /// A policy can take `edge`, which leaves `state` and has a cost, as often as it likes and still end the run.
     Infinite {
         state: StateId,
-        edge: usize,
+        edge: EdgeId,
     },
 }
 
@@ -72,11 +70,11 @@ impl<'a> Mdp<'a> {
     pub fn solve(
         self,
         components: &Components,
-        goal: Goal,
+        goal: Direction,
         payoff: impl FnMut(StateId) -> RBig,
         budget: &Budget,
     ) -> Result<Optimum, Limit> {
-        if goal == Goal::Max
+        if goal == Direction::Max
             && let Some(edge) = end_components::repeatable_cost(self, components, budget)?
         {
             return Ok(Optimum::Infinite { state: self.edges.source(edge), edge });
@@ -85,30 +83,31 @@ impl<'a> Mdp<'a> {
     }
 
     #[inline]
-    pub fn branch(self, edge: usize) -> &'a Branch {
+    pub fn branch(self, edge: EdgeId) -> &'a Branch {
         &self.branches[self.edges.label(edge) as usize]
     }
 
     #[inline]
     pub fn moves(self, state: StateId) -> impl Iterator<Item = Move> + 'a {
-        let Range { mut start, end } = self.edges.range(state);
+        let EdgeRange { mut start, end } = self.edges.range(state);
         std::iter::from_fn(move || {
             let first = start;
             (first < end).then(|| {
-                start += 1;
+                start.0 += 1;
                 while start < end && !self.branch(start).starts_move {
-                    start += 1;
+                    start.0 += 1;
                 }
-                first..start
+                first.up_to(start)
             })
         })
     }
 
     /// The move that `edge` belongs to.
-    pub fn move_of(self, edge: usize) -> Move {
-        let count = self.edges.edge_count();
-        let starts_move = |&edge: &usize| self.branch(edge).starts_move;
-        (0..=edge).rfind(starts_move).unwrap_or(0)..(edge + 1..count).find(starts_move).unwrap_or(count)
+    pub fn move_of(self, edge: EdgeId) -> Move {
+        let end = self.edges.all().end;
+        let starts_move = |&edge: &EdgeId| self.branch(edge).starts_move;
+        let first = EdgeId(0).up_to(edge + 1).rfind(starts_move).unwrap_or_default();
+        first.up_to((edge + 1).up_to(end).find(starts_move).unwrap_or(end))
     }
 
     /// Whether `edges`, a move of `state`, is sure to lead straight back to it.

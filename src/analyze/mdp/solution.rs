@@ -8,7 +8,7 @@ use super::values::{Estimate, ValueId, Values};
 use super::{Mdp, Move};
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 
 /// The optimal values of a decision process. Methods that take an `Mdp` must be given the one that was solved.
 #[derive(Clone, Debug)]
@@ -56,7 +56,7 @@ impl Solution {
         for state in mdp.edges.states() {
             for edges in mdp.moves(state) {
                 meter.spend(edges.len() * 16)?;
-                optimal[edges.clone()].fill(self.is_optimal(mdp, state, edges));
+                optimal[edges.indices()].fill(self.is_optimal(mdp, state, edges));
             }
         }
         let backwards = mdp.edges.reversed(|edge| optimal[edge]);
@@ -67,7 +67,7 @@ impl Solution {
                 meter.spend(4)?;
                 let source = backwards.target(back);
                 if policy[source.index()].is_none() {
-                    policy[source.index()] = Some(mdp.move_of(backwards.label(back) as usize).start as u32);
+                    policy[source.index()] = Some(mdp.move_of(EdgeId(backwards.label(back))).start.0);
                     queue.push_back(source);
                 }
             }

@@ -10,7 +10,7 @@ use super::values::Values;
 use super::{Mdp, Solution};
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
@@ -18,7 +18,7 @@ use crate::search::explore::edges::{Edges, StateId};
 pub fn solve(
     mdp: Mdp,
     components: &Components,
-    goal: Goal,
+    goal: Direction,
     payoff: impl FnMut(StateId) -> RBig,
     budget: &Budget,
 ) -> Result<Solution, Limit> {
@@ -51,7 +51,7 @@ const LAYER_SHARE: usize = 1 << 10;
 struct Solver<'a, Payoff> {
     mdp: Mdp<'a>,
     components: &'a Components,
-    goal: Goal,
+    goal: Direction,
     payoff: Payoff,
     budget: &'a Budget,
     backup: Backup<'a>,

@@ -61,11 +61,11 @@ impl Model {
         Components::new(&self.edges, &Budget::default()).unwrap()
     }
 
-    fn solve(&self, goal: Goal, budget: &Budget) -> Result<Optimum, Limit> {
+    fn solve(&self, goal: Direction, budget: &Budget) -> Result<Optimum, Limit> {
         self.mdp().solve(&self.components(), goal, |state| self.payoffs[state.index()].clone(), budget)
     }
 
-    fn value(&self, goal: Goal) -> String {
+    fn value(&self, goal: Direction) -> String {
         match self.solve(goal, &Budget::default()).unwrap() {
             Optimum::Finite(solution) => solution.value(StateId(0)).to_string(),
             Optimum::Infinite { .. } => "inf".into(),
@@ -75,7 +75,8 @@ impl Model {
     /// Every memoryless policy, as the edges that it allows at each state.
     fn policies(&self) -> Vec<Vec<Move>> {
         self.edges.states().fold(vec![Vec::new()], |policies, state| {
-            let moves: Vec<_> = self.mdp().moves(state).chain(self.edges.is_terminal(state).then_some(0..0)).collect();
+            let moves: Vec<_> =
+                self.mdp().moves(state).chain(self.edges.is_terminal(state).then_some(Move::default())).collect();
             let extend = |policy: &[Move], edges: &Move| [policy, std::slice::from_ref(edges)].concat();
             policies.iter().flat_map(|policy| moves.iter().map(|edges| extend(policy, edges))).collect()
         })
@@ -93,9 +94,9 @@ impl Model {
     }
 
     /// Whether `policy` takes `edge` infinitely often once it has taken it.
-    fn repeats(&self, policy: &[Move], edge: usize) -> bool {
+    fn repeats(&self, policy: &[Move], edge: EdgeId) -> bool {
         let source = self.edges.source(edge);
-        policy[source.index()].contains(&edge)
+        policy[source.index()].indices().contains(&edge.index())
             && self.reachable(policy, source).into_iter().all(|state| self.reachable(policy, state).contains(&source))
     }
 
@@ -125,7 +126,7 @@ impl Model {
         Some(rows.into_iter().map(|row| row[count].clone()).collect())
     }
 
-    fn probability(&self, edge: usize) -> RBig {
+    fn probability(&self, edge: EdgeId) -> RBig {
         RBig::from(self.mdp().branch(edge).weight) / RBig::from(self.mdp().branch(edge).total)
     }
 }
@@ -184,21 +185,21 @@ proptest! {
         let proper: Vec<_> = policies.iter().filter_map(|policy| model.evaluate(policy)).collect();
         prop_assert_eq!(model.components().stuck(mdp.edges).is_some(), proper.is_empty());
         let is_endless = |edge| mdp.branch(edge).cost > 0 && policies.iter().any(|policy| model.repeats(policy, edge));
-        for goal in [Goal::Min, Goal::Max].into_iter().filter(|_| !proper.is_empty()) {
+        for goal in [Direction::Min, Direction::Max].into_iter().filter(|_| !proper.is_empty()) {
             let solution = match model.solve(goal, &budget).unwrap() {
                 Optimum::Finite(solution) => solution,
                 Optimum::Infinite { state, edge } => {
-                    prop_assert!(goal == Goal::Max && model.edges.range(state).contains(&edge) && is_endless(edge));
+                    prop_assert!(goal == Direction::Max && model.edges.source(edge) == state && is_endless(edge));
                     continue;
                 }
             };
-            prop_assert!(goal == Goal::Min || !(0..model.edges.edge_count()).any(is_endless));
+            prop_assert!(goal == Direction::Min || !model.edges.all().any(is_endless));
             let policy = solution.policy(mdp, &budget).unwrap();
-            let policy: Vec<_> = policy.iter().map(|edge| edge.map_or(0..0, |edge| mdp.move_of(edge as usize))).collect();
+            let policy: Vec<_> = policy.iter().map(|edge| edge.map_or(Move::default(), |edge| mdp.move_of(EdgeId(edge)))).collect();
             let attained = model.evaluate(&policy).expect("the policy is proper");
             for state in model.edges.states() {
                 let values = proper.iter().map(|values| &values[state.index()]);
-                let best = if goal == Goal::Max { values.max() } else { values.min() }.unwrap();
+                let best = if goal == Direction::Max { values.max() } else { values.min() }.unwrap();
                 prop_assert_eq!(solution.value(state), best);
                 prop_assert_eq!(&attained[state.index()], best);
                 for edges in mdp.moves(state) {
@@ -248,8 +249,8 @@ fn disagree(places: &[u8]) -> bool {
 /// The fractions are those of the Quantitative Verification Benchmark Set.
 #[test]
 fn the_shared_coin_has_its_published_values() {
-    assert_eq!(shared_coin(4, 4, 0, heads).value(Goal::Min), "852021/2097152");
-    assert_eq!(shared_coin(4, 4, 0, disagree).value(Goal::Max), "45666330762076479/292595849630842880");
+    assert_eq!(shared_coin(4, 4, 0, heads).value(Direction::Min), "852021/2097152");
+    assert_eq!(shared_coin(4, 4, 0, disagree).value(Direction::Max), "45666330762076479/292595849630842880");
 }
 
 #[test]
@@ -260,15 +261,15 @@ fn a_gain_too_small_for_floating_point_is_taken() {
     table.push(vec![vec![(TOP + 2, 1, 0)], vec![(TOP + 3, 1, 0)]]);
     table.push(vec![vec![(TOP + 2, 1, 0)], vec![(0, 1, 0)]]);
     let model = Model::of_table(&table);
-    assert_eq!(model.value(Goal::Max), (TOP + 3).to_string());
-    assert_eq!(model.value(Goal::Min), (TOP + 2).to_string());
+    assert_eq!(model.value(Direction::Max), (TOP + 3).to_string());
+    assert_eq!(model.value(Direction::Min), (TOP + 2).to_string());
 }
 
 #[test]
 fn a_pivot_that_the_prime_divides_takes_another_prime() {
     let prime = Modulus::LARGEST.prime();
     let model = Model::of_table(&[vec![vec![(1, 1, 1), (2, prime, 1)]], vec![vec![(0, 1, 0)]]]);
-    assert_eq!(model.value(Goal::Max), format!("{}/{prime}", 3 * prime + 1));
+    assert_eq!(model.value(Direction::Max), format!("{}/{prime}", 3 * prime + 1));
 }
 
 #[test]
@@ -276,12 +277,12 @@ fn the_branches_of_a_move_may_have_different_totals() {
     let mut model = Model::of_table(&[vec![vec![(1, 3, 0), (2, 2, 0), (5, 1, 0)]], vec![vec![(0, 1, 0)]]]);
     model.branches[0] = Branch { weight: 1, total: 2, ..model.branches[0] };
     model.branches[1] = Branch { weight: 1, total: 3, ..model.branches[1] };
-    assert_eq!(model.value(Goal::Min), "3");
+    assert_eq!(model.value(Direction::Min), "3");
 }
 
 #[test]
 fn an_interruption_stops_the_work() {
     let budget = Budget::default();
     budget.interrupt();
-    assert_eq!(shared_coin(2, 64, 0, disagree).solve(Goal::Max, &budget).err(), Some(Limit::Interrupted));
+    assert_eq!(shared_coin(2, 64, 0, disagree).solve(Direction::Max, &budget).err(), Some(Limit::Interrupted));
 }

@@ -12,7 +12,7 @@ use super::work::Work;
 use crate::analyze::game::Game;
 use crate::analyze::mdp::{Branch, Solution};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::{Goal, ProcessId};
+use crate::ir::{Direction, ProcessId};
 use crate::search::explore::edges::StateId;
 
 /// The probability of each state in which the run goes on, in the order of the states. No process is in a turn.
@@ -35,7 +35,7 @@ impl Belief {
 pub struct BeliefSpace<'a> {
     pub game: &'a Game<'a>,
     pub query: usize,
-    pub goal: Goal,
+    pub goal: Direction,
     pub branches: Vec<Branch>,
     /// The number of processes that matter. Those from this number on take no step.
     pub processes: usize,
@@ -127,6 +127,6 @@ impl<'a> BeliefSpace<'a> {
 
     /// Turns a value into a score, or back.
     pub fn signed(&self, amount: RBig) -> RBig {
-        if self.goal == Goal::Max { amount } else { -amount }
+        if self.goal == Direction::Max { amount } else { -amount }
     }
 }

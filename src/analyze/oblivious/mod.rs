@@ -27,7 +27,7 @@ use super::game::Game;
 use super::mdp::{Optimum, Solution};
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::{Bounds, Number};
-use crate::ir::{Goal, ProcessId};
+use crate::ir::{Direction, ProcessId};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Oblivious {
@@ -53,15 +53,17 @@ pub fn search(game: &Game, query: usize, effort: u64, budget: &Budget) -> Result
             Optimum::Infinite { .. } => None,
         })
     };
-    let (least, most) = (solve(Goal::Min)?.expect("only a maximum can be infinite"), solve(Goal::Max)?);
+    let (least, most) = (solve(Direction::Min)?.expect("only a maximum can be infinite"), solve(Direction::Max)?);
     let beliefs = BeliefSpace::new(game, query, budget);
     let (guide, is_bounded, pessimal) = match (game.queries[query].goal, &most) {
-        (Goal::Min, most) => (&least, true, most.as_ref()),
-        (Goal::Max, Some(most)) => (most, true, Some(&least)),
-        (Goal::Max, None) if endless::can_repeat_a_cost(&game.graph, &beliefs.branches, beliefs.processes, budget)? => {
+        (Direction::Min, most) => (&least, true, most.as_ref()),
+        (Direction::Max, Some(most)) => (most, true, Some(&least)),
+        (Direction::Max, None)
+            if endless::can_repeat_a_cost(&game.graph, &beliefs.branches, beliefs.processes, budget)? =>
+        {
             return Ok(Oblivious { bounds: Bounds::exactly(Number::Infinity), best: None });
         }
-        (Goal::Max, None) => (&least, false, Some(&least)),
+        (Direction::Max, None) => (&least, false, Some(&least)),
     };
     let (round_robin, groups) = (RoundRobin::default(), game.groups().collect());
     PlanSearch {
@@ -136,7 +138,7 @@ impl PlanSearch<'_> {
         }
         let bounds = Bounds { lower: self.floor, upper: ceiling };
         Ok(Oblivious {
-            bounds: if self.beliefs.goal == Goal::Max { bounds } else { bounds.negated() },
+            bounds: if self.beliefs.goal == Direction::Max { bounds } else { bounds.negated() },
             best: self.best.map(|(turns, score)| ConformantPlan { turns, value: self.beliefs.signed(score) }),
         })
     }

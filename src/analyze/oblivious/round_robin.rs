@@ -8,7 +8,7 @@ use super::beliefs::{Belief, BeliefSpace};
 use super::turn::{continues_turn, edges_of};
 use crate::analyze::mdp::{Branch, Mdp, Optimum};
 use crate::base::budget::Limit;
-use crate::ir::{Goal, ProcessId};
+use crate::ir::{Direction, ProcessId};
 use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
@@ -46,7 +46,9 @@ impl RoundRobin {
             let place = places[end.index() - 1];
             self.values.get(&place).cloned().unwrap_or_else(|| game.payoff(beliefs.query, place.state))
         };
-        let Optimum::Finite(solution) = chain.solve(&components, Goal::Min, payoff, budget)? else { return Ok(None) };
+        let Optimum::Finite(solution) = chain.solve(&components, Direction::Min, payoff, budget)? else {
+            return Ok(None);
+        };
         for (place, number) in places.into_iter().zip(1..) {
             let value = solution.value(StateId(number));
             beliefs.work.spend_on(value)?;

@@ -6,7 +6,7 @@ use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects};
 use crate::base::number::{Bounds, Number};
 use crate::ir::interpreter::Next;
-use crate::ir::{Goal, ProcessId, Program};
+use crate::ir::{Direction, ProcessId, Program};
 use crate::search::machine::{Move, World};
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
@@ -132,6 +132,6 @@ fn expectation<'a>(program: &'a Program, runs: &Runs<'a>) -> RBig {
 fn best_schedule<'a>(program: &'a Program, runs: &Runs<'a>) -> RBig {
     let movers = program.processes().filter(|&process| runs.iter().any(|(world, _)| !world.is_finished(process)));
     let values = movers.map(|process| best_schedule(program, &after_turn(runs, process)));
-    let best = if program.queries[0].goal == Goal::Max { values.max() } else { values.min() };
+    let best = if program.queries[0].goal == Direction::Max { values.max() } else { values.min() };
     best.unwrap_or_else(|| expectation(program, runs))
 }

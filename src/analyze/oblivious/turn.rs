@@ -1,7 +1,6 @@
 //! Where one turn of one process leads. Its flips may loop, so the states inside it are eliminated one by one.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::ops::Range;
 
 use dashu_ratio::RBig;
 use indexmap::IndexSet;
@@ -11,7 +10,7 @@ use crate::analyze::mdp::Branch;
 use crate::base::budget::Limit;
 use crate::ir::ProcessId;
 use crate::search::explore::Graph;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, EdgeRange, StateId};
 use crate::search::machine::StepKind;
 
 #[derive(Default)]
@@ -60,15 +59,15 @@ impl TurnOutcome {
 }
 
 /// The edges of `process` that leave `state`. There are none if it has finished, or if another is in its turn.
-pub fn edges_of(graph: &Graph, state: StateId, process: ProcessId) -> Range<usize> {
+pub fn edges_of(graph: &Graph, state: StateId, process: ProcessId) -> EdgeRange {
     let all = graph.edges.range(state);
-    let labels = &graph.edges.labels[all.clone()];
+    let labels = &graph.edges.labels[all.indices()];
     let first_from = |index| labels.partition_point(|&label| graph.labels[label as usize].process.index() < index);
-    all.start + first_from(process.index())..all.start + first_from(process.index() + 1)
+    (all.start + first_from(process.index())).up_to(all.start + first_from(process.index() + 1))
 }
 
 /// Whether the process that takes `edge` must move again.
-pub fn continues_turn(graph: &Graph, edge: usize) -> bool {
+pub fn continues_turn(graph: &Graph, edge: EdgeId) -> bool {
     let label = graph.label(edge);
     matches!(label.kind, StepKind::Flip { .. }) && !edges_of(graph, graph.edges.target(edge), label.process).is_empty()
 }

@@ -11,7 +11,7 @@ use super::Case;
 use super::subset_chain::{Piece, SubsetChain};
 use super::subsets::{BestScores, Interval, Score};
 use crate::base::budget::{Budget, Limit};
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::StepKind;
 
 const MOST_CASES: usize = 200;
@@ -28,7 +28,7 @@ const MOST_WORK: u64 = 10_000_000;
 struct Region {
     numbers: Vec<Interval>,
     score: Score,
-    path: Vec<usize>,
+    path: Vec<EdgeId>,
 }
 
 struct RunFinder<'a> {
@@ -129,7 +129,7 @@ impl Region {
 
 impl RunFinder<'_> {
     /// The edges of a run with this score that all of `numbers` allow, with the fewest switches between processes.
-    fn find(&mut self, numbers: &[Interval], score: Score) -> Result<Option<Vec<usize>>, Limit> {
+    fn find(&mut self, numbers: &[Interval], score: Score) -> Result<Option<Vec<EdgeId>>, Limit> {
         if self.work > MOST_WORK {
             return Ok(None);
         }
@@ -145,7 +145,7 @@ impl RunFinder<'_> {
             }
             if graph.edges.is_terminal(state) && best_scores.of(state).plus(gain) == score {
                 let steps = std::iter::successors(arrival, |(earlier, _)| arrivals[earlier]);
-                let mut path: Vec<usize> = steps.map(|(_, edge)| edge).collect();
+                let mut path: Vec<EdgeId> = steps.map(|(_, edge)| edge).collect();
                 path.reverse();
                 return Ok(Some(path));
             }
@@ -164,7 +164,7 @@ impl RunFinder<'_> {
         Ok(None)
     }
 
-    fn is_flip(&self, edge: usize) -> bool {
+    fn is_flip(&self, edge: EdgeId) -> bool {
         matches!(self.best_scores.graph.label(edge).kind, StepKind::Flip { .. })
     }
 }

@@ -22,8 +22,8 @@ use super::game::Game;
 use super::mdp::Optimum;
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::{Bounds, Number};
-use crate::ir::Goal;
-use crate::search::explore::edges::StateId;
+use crate::ir::Direction;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::Schedule;
 
 pub struct Offline {
@@ -32,7 +32,7 @@ pub struct Offline {
     /// are listed.
     pub cases: Vec<Case>,
     /// In their place, if even the strong adversary can repeat a counted edge at will: its source, and the edge.
-    pub endless: Option<(StateId, usize)>,
+    pub endless: Option<(StateId, EdgeId)>,
 }
 
 /// What the adversary does when the random numbers of the first flips lie in given intervals.
@@ -51,7 +51,7 @@ pub struct Case {
 pub fn search(game: &Game, query: usize, effort: u64, with_cases: bool, budget: &Budget) -> Result<Offline, Limit> {
     let goal = game.queries[query].goal;
     let mut strong = None;
-    if goal == Goal::Max && game.queries[query].count().is_some() {
+    if goal == Direction::Max && game.queries[query].count().is_some() {
         match game.solve(query, goal, budget)? {
             Optimum::Finite(solution) => strong = Some(solution),
             Optimum::Infinite { state, edge } => {
@@ -71,7 +71,7 @@ pub fn search(game: &Game, query: usize, effort: u64, with_cases: bool, budget: 
         let assured = |subset: &Subset| {
             let finished = subset.best.map(|score| RBig::from(best_scores.payoff(score)));
             let values = subset.states.iter().map(|&(state, gain)| strong.value(state) + RBig::from(gain.abs()));
-            let best = if goal == Goal::Max { values.chain(finished).max() } else { values.chain(finished).min() };
+            let best = if goal == Direction::Max { values.chain(finished).max() } else { values.chain(finished).min() };
             Number::Finite(best.expect("some run has finished or goes on"))
         };
         chain.expectation(assured, budget)?

@@ -13,7 +13,7 @@ use crate::analyze::mdp::{Branch, Mdp, Optimum};
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::Number;
 use crate::base::numbering::Numbering;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
@@ -90,7 +90,7 @@ impl SubsetChain {
                 0.into()
             }
         };
-        Ok(match mdp.solve(&components, Goal::Min, payoff, budget)? {
+        Ok(match mdp.solve(&components, Direction::Min, payoff, budget)? {
             Optimum::Finite(solution) if !is_infinite => {
                 Number::Finite(solution.value(StateId(0)) + UBig::from(self.first_cost))
             }

@@ -9,9 +9,9 @@ use std::collections::VecDeque;
 use crate::analyze::game::Game;
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::Number;
-use crate::ir::Goal;
+use crate::ir::Direction;
 use crate::search::explore::Graph;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::StepKind;
 
 /// A payoff or a count, with its order reversed if the goal is a minimum, so that the adversary always wants it high.
@@ -48,7 +48,7 @@ pub struct Interval {
 /// The best score that each state can reach.
 pub struct BestScores<'a> {
     pub graph: &'a Graph,
-    goal: Goal,
+    goal: Direction,
     is_count: bool,
     /// For each label.
     gains: Vec<Gain>,
@@ -96,7 +96,7 @@ impl<'a> BestScores<'a> {
                 budget.check_clock()?;
             }
             let edges = || states.iter().flat_map(|&state| graph.edges.range(state));
-            let is_inner = |&edge: &usize| game.components.together(states[0], graph.edges.target(edge));
+            let is_inner = |&edge: &EdgeId| game.components.together(states[0], graph.edges.target(edge));
             match edges().filter(is_inner).map(|edge| best.gain(edge)).find(|&gain| gain != 0) {
                 Some(..0) => best.relax(states, budget)?,
                 Some(_) => best.set(states, UNBOUNDED),
@@ -130,7 +130,7 @@ impl<'a> BestScores<'a> {
         self.scores[state.index()]
     }
 
-    pub fn gain(&self, edge: usize) -> Gain {
+    pub fn gain(&self, edge: EdgeId) -> Gain {
         self.gains[self.graph.edges.label(edge) as usize]
     }
 
@@ -138,7 +138,7 @@ impl<'a> BestScores<'a> {
         gain(self.goal, cost)
     }
 
-    fn through(&self, edge: usize) -> Score {
+    fn through(&self, edge: EdgeId) -> Score {
         self.of(self.graph.edges.target(edge)).plus(self.gain(edge))
     }
 
@@ -156,7 +156,7 @@ impl<'a> BestScores<'a> {
     }
 
     /// The edges of a state, each outcome of a flip with the numbers that give it.
-    pub fn edges(&self, state: StateId) -> impl Iterator<Item = (usize, Option<Interval>)> {
+    pub fn edges(&self, state: StateId) -> impl Iterator<Item = (EdgeId, Option<Interval>)> {
         let mut end = 0;
         self.graph.edges.range(state).map(move |edge| {
             let label = self.graph.label(edge);
@@ -270,12 +270,12 @@ impl Interval {
 
 /// Converts between a payoff and a score, in either direction. The complement reverses the order, and unlike negation
 /// it cannot overflow.
-fn turned(goal: Goal, number: i64) -> i64 {
-    if goal == Goal::Max { number } else { !number }
+fn turned(goal: Direction, number: i64) -> i64 {
+    if goal == Direction::Max { number } else { !number }
 }
 
-fn gain(goal: Goal, cost: u64) -> Gain {
-    if goal == Goal::Max { cost as i64 } else { -(cost as i64) }
+fn gain(goal: Direction, cost: u64) -> Gain {
+    if goal == Direction::Max { cost as i64 } else { -(cost as i64) }
 }
 
 /// The least common multiple, if it is under 2^63.

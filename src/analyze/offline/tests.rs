@@ -5,9 +5,9 @@ use crate::analyze::game::Game;
 use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects, Verdict};
 use crate::base::number::{Bounds, Number};
-use crate::driver::verdicts::{Prover, decide};
 use crate::ir::interpreter::Next;
-use crate::ir::{Goal, Picker, Program};
+use crate::ir::{Direction, Picker, Program};
+use crate::refine::Decider;
 use crate::search::machine::{Move, World};
 use crate::testing::checked;
 use crate::testing::objects::{Dice, client, implementation};
@@ -63,7 +63,7 @@ fn best_run(mut world: World, tickets: &[u64]) -> i64 {
         }
     }
     let query = &program.queries[0];
-    let best = if query.goal == Goal::Max { payoffs.into_iter().max() } else { payoffs.into_iter().min() };
+    let best = if query.goal == Direction::Max { payoffs.into_iter().max() } else { payoffs.into_iter().min() };
     best.unwrap_or_else(|| world.payoff(query).unwrap())
 }
 
@@ -153,8 +153,7 @@ fn deterministic_linearizable_objects_give_it_nothing() {
         let checked = checked(&source);
         let compiled = checked.compile(&[]).unwrap();
         let wanted = |_: &_| vec![Verdict::Linearizable.into()];
-        let verification =
-            decide(&compiled, &wanted, None, &mut Prover::new(&Budget::default(), &mut |_, _, _| {})).unwrap();
+        let verification = Decider::new(&Budget::default()).verify(compiled.clone().into(), &wanted, None).unwrap();
         if verification.objects.iter().all(|it| matches!(it.verdicts[&Verdict::Linearizable.into()], Finding::Holds)) {
             let value = |objects| offline(compiled.program(objects), AMPLE, false).bounds;
             assert_eq!(value(Objects::Implemented), value(Objects::Atomic), "{source}");

@@ -9,7 +9,7 @@ use crate::base::model::Adversary;
 use crate::base::source::Span;
 use crate::front::claim::Claim;
 pub use crate::front::syntax::ast::{BinaryOp, Name, TemplateKind};
-use crate::ir::{Command, Cost, Goal, Picker, id};
+use crate::ir::{Command, Cost, Direction, Picker, id};
 
 id!(VarId);
 id!(GenericId);
@@ -203,7 +203,7 @@ pub struct Family {
 #[derive(Debug)]
 pub struct Query {
     pub name: Name,
-    pub goal: Goal,
+    pub goal: Direction,
     pub measure: Measure,
     pub span: Span,
 }

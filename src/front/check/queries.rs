@@ -6,12 +6,12 @@ use super::{Checker, NameContext, Symbol};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::syntax::ast;
-use crate::ir::{Cost, Goal};
+use crate::ir::{Cost, Direction};
 
 impl Checker<'_> {
     pub fn define_query(&mut self, syntax: &ast::Query) {
         let expected = |found: &Name, words| Diagnostic::new(found.span, format!("expected {words}, found `{found}`"));
-        let goal = if &*syntax.goal.text == "min" { Goal::Min } else { Goal::Max };
+        let goal = if &*syntax.goal.text == "min" { Direction::Min } else { Direction::Max };
         if !["min", "max"].contains(&&*syntax.goal.text) {
             self.report(expected(&syntax.goal, "`min` or `max`").label("what the adversary is after"));
         }

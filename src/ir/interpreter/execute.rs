@@ -3,7 +3,7 @@
 //! A thread may have had its dead registers zeroed. A pure instruction whose result is dead can then meet an offset
 //! out of range, so loads and stores skip what they cannot reach.
 
-use super::{Event, Interpreter, Stop, Thread, Way, called_from, failure, inspection};
+use super::{ChoiceSequence, Event, Interpreter, Stop, Thread, called_from, failure, inspection};
 use crate::base::source::Span;
 use crate::ir::{Fault, Heap, Instr, ListOp, NodeRef, Piece, Regs, Value};
 
@@ -108,7 +108,7 @@ impl Interpreter<'_> {
                     &mut state,
                     &thread.words(args),
                     heap,
-                    &mut Way::to(0),
+                    &mut ChoiceSequence::to(0),
                 )
                 .map_err(|stop| called_from(stop, span))?;
                 state.shrink_to_fit();

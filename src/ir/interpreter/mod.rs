@@ -1,5 +1,6 @@
 //! The one interpreter. It serves constants, specifications, the machines and simulation.
 
+mod choice_sequence;
 mod endless;
 mod execute;
 mod frozen;
@@ -7,20 +8,21 @@ mod inspection;
 mod lists;
 mod log;
 mod thread;
-mod way;
 
+pub use choice_sequence::{ChoiceSequence, OperationOutcome};
 use endless::LoopWatch;
 pub use frozen::Frozen;
 pub use lists::Lists;
 pub use log::{Entry, Log};
 pub use thread::{Action, Call, Event, Next, Odds, Place, Private, Step, Stop, Thread, Words};
-pub use way::{Outcome, Way};
 
 use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::source::Span;
 use crate::base::work;
-use crate::ir::{ClassId, Exit, Failure, Fault, Function, Heap, Instr, Op, Picker, Point, ProcessId, Program, Remote};
+use crate::ir::{
+    ClassId, Exit, Failure, Fault, Function, Heap, Instr, ObjectId, Op, Picker, Point, ProcessId, Program, Remote,
+};
 
 /// The work after which a loop is watched for a cycle.
 const PATIENCE: u64 = 1 << 21;
@@ -50,7 +52,7 @@ pub fn initial_state(program: &Program, id: ClassId, args: &[i64], fuel: &mut u6
     let mut interpreter = Interpreter { fuel: *fuel, ..Interpreter::new(program, None) };
     let (class, mut heap) = (program.class(id), Heap::default());
     let mut state = vec![0; class.state.len() + program.watch.words()];
-    interpreter.in_place((id, &class.init), ProcessId(0), &mut state, args, &mut heap, &mut Way::to(0))?;
+    interpreter.in_place((id, &class.init), ProcessId(0), &mut state, args, &mut heap, &mut ChoiceSequence::to(0))?;
     *fuel = fuel.saturating_sub(interpreter.work);
     Ok(state)
 }
@@ -73,7 +75,7 @@ pub struct Interpreter<'a> {
     lists: Lists,
     events: Vec<Event>,
     /// The choices of the operation that ran last.
-    way: Way,
+    way: ChoiceSequence,
     /// Whether this step has run a block that `changes` an object.
     changed: bool,
     /// Done in this step, and the most allowed.
@@ -95,7 +97,7 @@ impl<'a> Interpreter<'a> {
             budget,
             lists: Lists::default(),
             events: Vec::new(),
-            way: Way::default(),
+            way: ChoiceSequence::default(),
             changed: false,
             work: 0,
             fuel: limits::LOCAL_WORK,
@@ -140,7 +142,7 @@ impl<'a> Interpreter<'a> {
             point,
             call: None,
             action: Action::Empty,
-            way: Way::default(),
+            way: ChoiceSequence::default(),
             changed: false,
             remote: Remote::default(),
             events: Vec::new(),
@@ -170,7 +172,7 @@ impl<'a> Interpreter<'a> {
         heap: &mut Heap,
         pick: Pick,
     ) -> Result<Option<Words>, Stop> {
-        (self.work, self.way) = (0, Way::default());
+        (self.work, self.way) = (0, ChoiceSequence::default());
         let op = &self.program.class(class).ops[op as usize];
         if op.passes_lists {
             return self.with_lists((class, op), process, state, args, heap, pick);
@@ -211,7 +213,7 @@ impl<'a> Interpreter<'a> {
         state: &[i64],
         args: &[i64],
         heap: &mut Heap,
-    ) -> Result<Vec<Outcome>, Limit> {
+    ) -> Result<Vec<OperationOutcome>, Limit> {
         let (mut outcomes, mut next) = (Vec::with_capacity(1), Some(0));
         while let Some(number) = next {
             if outcomes.len() % 1024 == 1023 {
@@ -221,13 +223,13 @@ impl<'a> Interpreter<'a> {
             work::count(state.len());
             self.next_poll = self.next_poll.saturating_sub(state.len() as u64);
             let mut state = state.to_vec();
-            let response = match self.operate(op, process, &mut state, args, heap, &mut Way::to(number)) {
+            let response = match self.operate(op, process, &mut state, args, heap, &mut ChoiceSequence::to(number)) {
                 Ok(response) => Ok(response),
                 Err(Stop::Failure(failure)) => Err(failure),
                 Err(Stop::Limit(limit)) => return Err(limit),
             };
             next = self.way.next();
-            outcomes.push(Outcome { way: std::mem::take(&mut self.way), state, response });
+            outcomes.push(OperationOutcome { way: std::mem::take(&mut self.way), state, response });
         }
         Ok(outcomes)
     }
@@ -235,7 +237,7 @@ impl<'a> Interpreter<'a> {
     /// Runs step-free code that belongs to no process.
     pub fn evaluate(&mut self, code: &'a Function, args: &[i64], heap: &mut Heap) -> Result<Words, Stop> {
         self.begin();
-        Ok(self.call(code, &mut Thread::default(), args, heap, &mut Way::to(0))?.unwrap_or_default())
+        Ok(self.call(code, &mut Thread::default(), args, heap, &mut ChoiceSequence::to(0))?.unwrap_or_default())
     }
 
     fn begin(&mut self) {
@@ -248,7 +250,7 @@ impl<'a> Interpreter<'a> {
 
     fn invoke(&mut self, code: &'a Function, thread: &mut Thread, heap: &mut Heap) -> Result<(), Stop> {
         let Some(Instr::Invoke { object, op, args }) = code.instr(thread.point) else { return Ok(()) };
-        let call = Call { object: thread.word(*object) as u32, op: *op };
+        let call = Call { object: ObjectId(thread.word(*object) as u32), op: *op };
         self.events.push(Event::Invoke { call, args: thread.words(args), span: code.span(thread.point) });
         thread.call = Some(call);
         thread.point.index += 1;

@@ -2,12 +2,12 @@
 
 use smallvec::SmallVec;
 
-use super::way::Way;
+use super::choice_sequence::ChoiceSequence;
 use crate::base::budget::Limit;
 use crate::base::source::Span;
 use crate::ir::{
-    Exit, Failure, Function, GroupId, Instr, NodeRef, ObjectRef, Op, Operand, Outcomes, Picker, Point, ProcessId,
-    Program, Remote,
+    Exit, Failure, Function, GroupId, Instr, NodeRef, ObjectId, ObjectRef, Op, Operand, Outcomes, Picker, Point,
+    ProcessId, Program, Remote,
 };
 
 /// The words of a value, or of several side by side.
@@ -33,7 +33,7 @@ pub struct Thread {
 /// An operation on `Program::implemented[object]`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Call {
-    pub object: u32,
+    pub object: ObjectId,
     pub op: u32,
 }
 
@@ -84,7 +84,7 @@ pub struct Step {
     pub call: Option<Call>,
     pub action: Action,
     /// The choices inside its access.
-    pub way: Way,
+    pub way: ChoiceSequence,
     /// Whether its access wrote state that another process can read, even if only with the value that was there.
     pub changed: bool,
     pub remote: Remote,
@@ -128,7 +128,7 @@ pub enum Event {
     },
     /// `process` is as the program computed it, and need not be a process's number.
     Lin {
-        object: u32,
+        object: ObjectId,
         process: i64,
         span: Span,
     },
@@ -226,7 +226,7 @@ impl Thread {
 
 impl Call {
     pub fn op(self, program: &Program) -> &Op {
-        &program.class(program.implemented[self.object as usize].spec).ops[self.op as usize]
+        &program.class(program.object(self.object).spec).ops[self.op as usize]
     }
 }
 

@@ -9,8 +9,8 @@ use super::symmetry::SymmetryJson;
 use crate::analyze::Row;
 use crate::base::number::Number;
 use crate::driver::analyze::Analyzed;
-use crate::report::analysis::notes;
-use crate::report::story::Setting;
+use crate::report::analyze::analysis::notes;
+use crate::report::trace::story::Setting;
 
 #[derive(Serialize)]
 pub struct AnalysisJson {

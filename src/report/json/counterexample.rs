@@ -7,8 +7,10 @@ use super::starvation::StarvationJson;
 use super::steps::{OperationJson, StepJson};
 use super::values::{PossibilityJson, ValueJson};
 use crate::ir::Value;
-use crate::report::story::Setting;
-use crate::verify::{CallBy, Counterexample, Doubt, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding};
+use crate::report::trace::story::Setting;
+use crate::verify::{
+    CallBy, Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding, Unresolved,
+};
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -94,7 +96,7 @@ impl CounterexampleJson {
                 unplaced: UnplacedJson::new(illegal, setting),
             },
             Counterexample::Promises { refutation, doubt, .. } => CounterexampleJson::Promises {
-                reorderable: doubt.as_ref().map(|(Doubt::Order(calls) | Doubt::Response(calls))| {
+                reorderable: doubt.as_ref().map(|(Unresolved::Order(calls) | Unresolved::Response(calls))| {
                     calls.each_ref().map(|call| CallJson::new(call, setting))
                 }),
                 refutation: Box::new(RefutationJson::new(refutation, setting)),

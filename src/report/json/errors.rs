@@ -7,8 +7,8 @@ use super::steps::StepJson;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::base::source::Sources;
-use crate::report::problem;
-use crate::report::story::Setting;
+use crate::report::trace::problem;
+use crate::report::trace::story::Setting;
 use crate::search::explore::{Cause, Problem};
 use crate::search::machine::notation;
 

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::steps::StepJson;
 use crate::analyze::Case;
 use crate::analyze::explain::{Ending, Explanation, Tree};
-use crate::report::story::Setting;
+use crate::report::trace::story::Setting;
 use crate::search::machine::TraceStep;
 
 #[derive(Serialize)]

@@ -6,12 +6,12 @@ use super::counterexample::CallJson;
 use super::steps::StepJson;
 use crate::base::model::Objects;
 use crate::base::source::Sources;
-use crate::driver::attack::{Attack, NoAttack};
-use crate::driver::inference::{Inference, Inferred};
-use crate::report::story::Setting;
-use crate::report::terminal::Screen;
-use crate::report::{attack, inference};
-use crate::verify::marking::{Helped, Helping};
+use crate::refine::attack::{Attack, NoAttack};
+use crate::refine::inference::{Inference, Inferred};
+use crate::report::text::terminal::Screen;
+use crate::report::trace::story::Setting;
+use crate::report::verify::{attack, inference};
+use crate::verify::inference::{Helped, Helping};
 
 #[derive(Serialize)]
 #[serde(rename_all = "snake_case")]

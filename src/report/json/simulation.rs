@@ -6,8 +6,8 @@ use super::steps::StepJson;
 use super::values::Named;
 use crate::driver::replay::Replayed;
 use crate::driver::simulate::Simulated;
-use crate::report::simulation::{queries, reason};
-use crate::report::story::Setting;
+use crate::report::analyze::simulation::{queries, reason};
+use crate::report::trace::story::Setting;
 use crate::search::machine::{Trace, notation};
 use crate::simulate::{Bin, Statistics};
 

@@ -4,9 +4,9 @@ use serde::Serialize;
 
 use super::counterexample::CallJson;
 use super::steps::StepJson;
-use crate::report::story::Setting;
+use crate::report::trace::story::Setting;
 use crate::search::machine::notation;
-use crate::verify::{Leaver, Left, Outcome, Starvation};
+use crate::verify::{FlipOutcome, Leaver, Left, Starvation};
 
 #[derive(Serialize)]
 pub struct StarvationJson {
@@ -44,7 +44,7 @@ struct LeaverJson {
 
 impl StarvationJson {
     pub fn new(Starvation { run, start, starved, strategy, leavers }: &Starvation, setting: Setting) -> StarvationJson {
-        let outcome = |it: &Outcome| OutcomeJson {
+        let outcome = |it: &FlipOutcome| OutcomeJson {
             steps: StepJson::list(&it.steps, setting),
             schedule: notation::write(&it.moves),
             next: it.next,

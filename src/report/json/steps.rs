@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::diagnostics::PlaceJson;
 use super::values::ValueJson;
 use crate::ir::Cost;
-use crate::report::story::{Setting, action_text};
+use crate::report::trace::story::{Setting, action_text};
 use crate::search::machine::{Operation, TraceAction, TraceStep};
 
 #[derive(Serialize)]

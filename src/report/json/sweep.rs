@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::values::Named;
-use crate::report::sweep::SweepTable;
+use crate::report::analyze::sweep::SweepTable;
 
 #[derive(Serialize)]
 pub struct SweepJson<'a, R> {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::diagnostics::PlaceJson;
 use crate::ir::ProcessId;
-use crate::report::story::Setting;
+use crate::report::trace::story::Setting;
 use crate::search::reduce::Symmetry;
 
 #[derive(Serialize)]

@@ -6,12 +6,13 @@ use super::counterexample::CounterexampleJson;
 use super::symmetry::SymmetryJson;
 use super::values::Named;
 use crate::base::property::Property;
-use crate::driver::sizes::Size;
 use crate::driver::verify::VerifiedFile;
 use crate::front::lower::{Calls, Client};
-use crate::report::replay::Keep;
-use crate::report::verification::VerificationReport;
-use crate::verify::{Finding, Findings};
+use crate::refine::Findings;
+use crate::refine::sizes::Size;
+use crate::report::trace::replay::Keep;
+use crate::report::verify::summary::VerificationReport;
+use crate::verify::Finding;
 
 #[derive(Serialize)]
 pub struct VerificationJson {
@@ -106,11 +107,11 @@ enum CallsJson {
 
 impl VerificationJson {
     pub fn new(verified: &VerifiedFile, keep: Keep) -> VerificationJson {
-        let own = VerificationReport::new(&verified.own, keep);
+        let own = VerificationReport::new(&verified.own, &verified.named, keep);
         let mut objects: Vec<_> = own.verification.objects.iter().map(|object| ObjectJson::new(object, &own)).collect();
-        for subject in &verified.subjects {
-            let report = VerificationReport::new(subject, keep);
-            for object in &subject.verification.objects {
+        for subject in &verified.declared {
+            let report = VerificationReport::new(subject, &verified.named, keep);
+            for object in &subject.objects {
                 objects.push(ObjectJson { search: Some(SearchJson::new(&report)), ..ObjectJson::new(object, &report) });
             }
         }

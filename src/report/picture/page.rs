@@ -2,8 +2,8 @@
 
 use super::markup::{Picture, escape};
 use super::runs::RunFigure;
-use crate::report::table::table;
-use crate::report::terminal::Tone;
+use crate::report::text::table::table;
+use crate::report::text::terminal::Tone;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = concat!(include_str!("tips.js"), include_str!("walk.js"));

@@ -6,8 +6,8 @@ use super::markup::{PALETTE, Picture, escape};
 use super::overlap::{self, Point, Sector};
 use crate::base::diagnostic::count;
 use crate::base::model::{Adversary, Objects};
-use crate::report::numbers::decimal;
-use crate::report::sweep::{Curve, Measurement, SweepTable};
+use crate::report::analyze::sweep::{Curve, Measurement, SweepTable};
+use crate::report::text::numbers::decimal;
 use crate::simulate::Bin;
 
 const WIDTH: f64 = 680.0;

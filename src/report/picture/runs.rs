@@ -8,9 +8,9 @@ use crate::base::source::{Sources, Span};
 use crate::history::{CheckedHistory, Described};
 use crate::ir::{ProcessId, Value};
 use crate::report::history::{answered, call_text, impasse, whereabouts};
-use crate::report::memory::{assignments, contents};
-use crate::report::story::{Setting, Story, action_text, is_nothing, remote_mark};
-use crate::report::table::shortened;
+use crate::report::text::table::shortened;
+use crate::report::trace::memory::{assignments, contents};
+use crate::report::trace::story::{Setting, Story, action_text, is_nothing, remote_mark};
 use crate::search::machine::{TraceAction, TraceStep};
 
 const WALKED: Extent = Extent { leaves: 256, events: 2000, has_details: true };
@@ -158,7 +158,7 @@ impl Teller<'_> {
         let result = step.result.as_ref().filter(|result| !is_nothing(result));
         let what = result.map_or(action.clone(), |result| format!("{action}, and ends with the result {result}"));
         // The bar already names the object that an inner step belongs to.
-        let owner = step.inside.map(|call| format!("{}.", self.setting.program.implemented[call.object as usize].name));
+        let owner = step.inside.map(|call| format!("{}.", self.setting.program.object(call.object).name));
         let label = owner.and_then(|owner| action.strip_prefix(&owner)).unwrap_or(&action);
         let is_detail = kind == Kind::Step && step.inside.is_some();
         events.push(Event { is_detail, memory: memory(step), ..at(own, kind, label.into(), &what, step.span) });

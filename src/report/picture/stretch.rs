@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::base::diagnostic::count;
 use crate::base::source::FileId;
-use crate::report::story::Link;
+use crate::report::trace::story::Link;
 
 /// A stretch of a run, and the ways in which it goes on.
 #[derive(Clone, Default)]

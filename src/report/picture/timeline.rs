@@ -6,7 +6,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{BOLD, PALETTE, Picture, escape, text_width, wrapped};
 use super::stretch::{Event, Kind, Stretch};
-use crate::report::table::shortened;
+use crate::report::text::table::shortened;
 
 const MARGIN: f64 = 12.0;
 const LINE: f64 = 17.0;

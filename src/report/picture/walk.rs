@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::markup::{PALETTE, escape};
 use super::stretch::{Event, Kind, Stretch};
 use crate::base::source::{FileId, Origin, Sources};
-use crate::report::table::shortened;
+use crate::report::text::table::shortened;
 
 /// The lines of source that are kept on each side of an event's.
 const CONTEXT: usize = 4;

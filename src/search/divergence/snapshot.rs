@@ -52,7 +52,7 @@ impl Snapshot {
             let thread = world.thread(process);
             let family = program.family(process);
             snapshot.frame.extend([thread.point.block.0, thread.point.index].map(i64::from));
-            snapshot.frame.push(thread.call.map_or(-1, |call| call.object.into()));
+            snapshot.frame.push(thread.call.map_or(-1, |call| call.object.0.into()));
             if let Some(result) = thread.result(program) {
                 let nodes = result.into_iter().zip(family.result.kinds()).filter(|&(_, kind)| kind == Kind::Node);
                 nodes.for_each(|(word, _)| snapshot.add_node(word, 0));

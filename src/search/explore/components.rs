@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::edges::{Edges, StateId};
+use super::edges::{EdgeId, Edges, StateId};
 use crate::base::budget::{Budget, Limit};
 
 /// Components are numbered from 0, and no edge leads to a component with a higher number.
@@ -33,7 +33,7 @@ impl Components {
     }
 
     /// The components of the graph of those edges whose numbers `keep` accepts.
-    pub fn filtered(edges: &Edges, keep: impl Fn(usize) -> bool + Sync, budget: &Budget) -> Result<Components, Limit> {
+    pub fn filtered(edges: &Edges, keep: impl Fn(EdgeId) -> bool + Sync, budget: &Budget) -> Result<Components, Limit> {
         let count = edges.state_count();
         if count >= POLL_INTERVAL {
             budget.reserve(count * 12)?;
@@ -132,13 +132,13 @@ const POLL_INTERVAL: usize = 1 << 16;
 
 /// The successors of a state, other than itself.
 #[inline]
-fn kept<'a>(edges: &'a Edges, keep: &'a impl Fn(usize) -> bool, state: StateId) -> impl Iterator<Item = StateId> + 'a {
+fn kept<'a>(edges: &'a Edges, keep: &'a impl Fn(EdgeId) -> bool, state: StateId) -> impl Iterator<Item = StateId> + 'a {
     let all = edges.range(state).zip(edges.successors(state));
     all.filter(move |&(edge, target)| target != state && keep(edge)).map(|(_, target)| target)
 }
 
 /// How many edges lead to each state. Only two threads count, since each needs a table of its own.
-fn arrivals(edges: &Edges, keep: &(impl Fn(usize) -> bool + Sync), budget: &Budget) -> Result<Vec<u32>, Limit> {
+fn arrivals(edges: &Edges, keep: &(impl Fn(EdgeId) -> bool + Sync), budget: &Budget) -> Result<Vec<u32>, Limit> {
     let count = edges.state_count();
     let from = |states: Range<usize>| {
         let mut arrivals = vec![0_u32; count];
@@ -163,7 +163,7 @@ fn arrivals(edges: &Edges, keep: &(impl Fn(usize) -> bool + Sync), budget: &Budg
 /// the wide rounds among them.
 fn peel(
     edges: &Edges,
-    keep: &impl Fn(usize) -> bool,
+    keep: &impl Fn(EdgeId) -> bool,
     arrivals: &mut [u32],
     wide_rounds: &mut Vec<Range<usize>>,
     budget: &Budget,
@@ -233,7 +233,7 @@ impl Search {
         &mut self,
         root: StateId,
         edges: &Edges,
-        keep: &impl Fn(usize) -> bool,
+        keep: &impl Fn(EdgeId) -> bool,
         budget: &Budget,
     ) -> Result<(), Limit> {
         self.enter(root, edges);
@@ -244,10 +244,10 @@ impl Search {
                 budget.check()?;
             }
             let (state, marks) = (visit.state, &mut self.found.marks);
-            for edge in (visit.next_edge as usize..edges.range(state).end).filter(|&edge| keep(edge)) {
+            for edge in EdgeId(visit.next_edge).up_to(edges.range(state).end).filter(|&edge| keep(edge)) {
                 let target = edges.target(edge);
                 if marks[target.index()] == UNSEEN {
-                    visit.next_edge = edge as u32;
+                    visit.next_edge = edge.0;
                     self.enter(target, edges);
                     continue 'path;
                 }

@@ -1,7 +1,6 @@
 //! A directed graph with labelled edges, in flat arrays.
 
-use std::ops::Range;
-
+pub use super::edge_id::{EdgeId, EdgeRange};
 use super::prefetch::prefetch;
 use crate::base::work;
 use crate::ir::id;
@@ -67,10 +66,16 @@ impl Edges {
 
     /// The numbers of the edges that leave `state`.
     #[inline]
-    pub fn range(&self, state: StateId) -> Range<usize> {
-        let range = self.offsets[state.index()] as usize..self.offsets[state.index() + 1] as usize;
+    pub fn range(&self, state: StateId) -> EdgeRange {
+        let range = EdgeId(self.offsets[state.index()]).up_to(EdgeId(self.offsets[state.index() + 1]));
         work::count(1 + range.len());
         range
+    }
+
+    /// Every edge, in order.
+    #[inline]
+    pub fn all(&self) -> EdgeRange {
+        EdgeId(0).up_to(EdgeId::new(self.edge_count()))
     }
 
     #[inline]
@@ -79,23 +84,23 @@ impl Edges {
     }
 
     #[inline]
-    pub fn target(&self, edge: usize) -> StateId {
+    pub fn target(&self, edge: EdgeId) -> StateId {
         StateId(self.targets[edge])
     }
 
     #[inline]
-    pub fn label(&self, edge: usize) -> u32 {
+    pub fn label(&self, edge: EdgeId) -> u32 {
         self.labels[edge]
     }
 
     /// The state that `edge` leaves, by binary search.
-    pub fn source(&self, edge: usize) -> StateId {
-        StateId::new(self.offsets.partition_point(|&offset| offset as usize <= edge) - 1)
+    pub fn source(&self, edge: EdgeId) -> StateId {
+        StateId::new(self.offsets.partition_point(|&offset| offset <= edge.0) - 1)
     }
 
     #[inline]
     pub fn successors(&self, state: StateId) -> impl Iterator<Item = StateId> + '_ {
-        self.targets[self.range(state)].iter().map(|&target| StateId(target))
+        self.targets[self.range(state).indices()].iter().map(|&target| StateId(target))
     }
 
     /// For a walk along a list of states, of which `upcoming` are left, that reads `table` at their successors. Each
@@ -121,9 +126,9 @@ impl Edges {
     pub fn shortest_path(
         &self,
         from: StateId,
-        keep: impl Fn(usize) -> bool,
-        wanted: impl Fn(usize) -> bool,
-    ) -> Option<Vec<usize>> {
+        keep: impl Fn(EdgeId) -> bool,
+        wanted: impl Fn(EdgeId) -> bool,
+    ) -> Option<Vec<EdgeId>> {
         let mut search = BreadthFirst::new(from);
         while let Some((number, state)) = search.next() {
             for edge in self.range(state).filter(|&edge| keep(edge)) {
@@ -142,9 +147,9 @@ impl Edges {
     }
 
     /// The graph of the edges that `keep` accepts, turned round. Each is labelled with its number in `self`.
-    pub fn reversed(&self, keep: impl Fn(usize) -> bool) -> Edges {
+    pub fn reversed(&self, keep: impl Fn(EdgeId) -> bool) -> Edges {
         let mut offsets = vec![0; self.offsets.len()];
-        for edge in (0..self.edge_count()).filter(|&edge| keep(edge)) {
+        for edge in self.all().filter(|&edge| keep(edge)) {
             offsets[self.target(edge).index()] += 1;
         }
         let mut count = 0;
@@ -158,7 +163,7 @@ impl Edges {
                 let slot = &mut offsets[self.target(edge).index()];
                 *slot -= 1;
                 targets[*slot as usize] = state.0;
-                labels[*slot as usize] = edge as u32;
+                labels[*slot as usize] = edge.0;
             }
         }
         Edges { offsets, targets, labels }

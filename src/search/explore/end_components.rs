@@ -5,7 +5,7 @@
 //! "Formal verification of probabilistic systems", 1997).
 
 use super::components::Components;
-use super::edges::{Edges, StateId};
+use super::edges::{EdgeId, Edges, StateId};
 use crate::base::budget::{Budget, Limit};
 
 /// The moves that may yet lie in an end component. They are added state by state, each with a `Name` of the caller's.
@@ -47,7 +47,7 @@ impl<Name: Sync> Candidates<Name> {
         let (graph, components) = (&self.graph, self.components(budget)?);
         let mut doomed = Vec::new();
         for state in graph.states() {
-            let leaves = |&edge: &usize| self.is_kept(edge) && !components.together(state, graph.target(edge));
+            let leaves = |&edge: &EdgeId| self.is_kept(edge) && !components.together(state, graph.target(edge));
             doomed.extend(graph.range(state).filter(leaves));
         }
         if doomed.is_empty() {
@@ -58,14 +58,14 @@ impl<Name: Sync> Candidates<Name> {
             if let Some((state, _)) = self.moves[graph.label(edge) as usize].take() {
                 self.moves_left[state.index()] -= 1;
                 if self.moves_left[state.index()] == 0 {
-                    doomed.extend(backwards.range(state).map(|back| backwards.label(back) as usize));
+                    doomed.extend(backwards.range(state).map(|back| EdgeId(backwards.label(back))));
                 }
             }
         }
         Ok(true)
     }
 
-    fn is_kept(&self, edge: usize) -> bool {
+    fn is_kept(&self, edge: EdgeId) -> bool {
         self.moves[self.graph.label(edge) as usize].is_some()
     }
 }

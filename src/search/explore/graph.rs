@@ -2,11 +2,11 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::edges::{Edges, StateId};
+use super::edges::{EdgeId, Edges, StateId};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::Program;
 use crate::ir::interpreter::{Frozen, Stop};
-use crate::search::machine::{Cut, Label, Move, Renaming, Schedule, Seating, World};
+use crate::search::machine::{Cut, Label, Move, Permutation, Renaming, Schedule, World};
 
 /// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
 /// order of process and outcome. A state has none exactly when the run has ended there.
@@ -36,7 +36,7 @@ impl Graph {
     }
 
     #[inline]
-    pub fn label(&self, edge: usize) -> &Label {
+    pub fn label(&self, edge: EdgeId) -> &Label {
         &self.labels[self.edges.label(edge) as usize]
     }
 
@@ -46,7 +46,7 @@ impl Graph {
     }
 
     /// The edges of a shortest path from the initial state.
-    pub fn path_to(&self, state: StateId) -> Vec<usize> {
+    pub fn path_to(&self, state: StateId) -> Vec<EdgeId> {
         // A state got its number from the first edge that leads to it, so these edges come in the order of the states.
         let mut discoveries: Vec<u32> = Vec::with_capacity(state.index());
         let mut targets = (0..).zip(&self.edges.targets);
@@ -54,7 +54,7 @@ impl Graph {
             let next = discoveries.len() as u32 + 1;
             discoveries.push(targets.find(|&(_, &target)| target == next).expect("every state was reached").0);
         }
-        let arrival = |state: StateId| state.index().checked_sub(1).map(|index| discoveries[index] as usize);
+        let arrival = |state: StateId| state.index().checked_sub(1).map(|index| EdgeId(discoveries[index]));
         let mut path: Vec<_> =
             std::iter::successors(arrival(state), |&edge| arrival(self.edges.source(edge))).collect();
         path.reverse();
@@ -62,13 +62,13 @@ impl Graph {
     }
 
     /// The path must start from the initial state.
-    pub fn schedule(&self, path: &[usize]) -> Schedule {
+    pub fn schedule(&self, path: &[EdgeId]) -> Schedule {
         self.schedule_then(path, &[])
     }
 
     /// With some more moves, by the processes at those positions in the path's last state.
-    pub fn schedule_then(&self, path: &[usize], last: &[Move]) -> Schedule {
-        let (mut seating, mut schedule) = (Seating::default(), Schedule::new());
+    pub fn schedule_then(&self, path: &[EdgeId], last: &[Move]) -> Schedule {
+        let (mut seating, mut schedule) = (Permutation::default(), Schedule::new());
         for label in path.iter().map(|&edge| self.label(edge)) {
             schedule.extend(label.moves().map(|next| seating.real(next)));
             seating.follow(label);

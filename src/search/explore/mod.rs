@@ -4,6 +4,8 @@ mod agreement;
 mod chunk;
 pub mod components;
 mod diagram;
+mod distributed_search;
+mod edge_id;
 pub mod edges;
 pub mod end_components;
 mod graph;
@@ -13,16 +15,15 @@ mod problem;
 mod races;
 mod search;
 mod shard;
-mod shared_search;
 mod store;
 mod stuck;
 
 pub use diagram::{Diagram, DiagramState, diagrams};
+pub use distributed_search::DistributedSearch;
 pub use graph::Graph;
 pub use problem::{Cause, FailedRun, Problem, replay};
 pub use search::{Search, SearchError};
-pub use shard::{Excerpt, Place, Shard};
-pub use shared_search::SharedSearch;
+pub use shard::{Address, Shard, Subgraph};
 pub use stuck::schedule_to_stuck;
 
 #[cfg(test)]

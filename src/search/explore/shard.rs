@@ -1,9 +1,8 @@
 //! One process's share of a graph that a cluster holds.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
-use super::edges::StateId;
+use super::edges::{EdgeId, EdgeRange, StateId};
 use super::graph::Graph;
 use crate::base::budget::Limit;
 use crate::search::breadth_first::BreadthFirst;
@@ -11,7 +10,7 @@ use crate::search::cluster::Cluster;
 
 /// A state or an edge of the whole graph: the rank that holds it, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Place {
+pub struct Address {
     pub rank: u16,
     pub number: u32,
 }
@@ -22,15 +21,15 @@ pub struct Shard {
     pub graph: Graph,
     pub(super) owners: Vec<u16>,
     /// For each state but the first, the edge that found it.
-    pub(super) discoveries: Vec<Place>,
-    pub start: Place,
+    pub(super) discoveries: Vec<Address>,
+    pub start: Address,
 }
 
 /// Some edges of the whole graph, which every process knows.
 #[derive(Default)]
-pub struct Excerpt {
+pub struct Subgraph {
     /// By its source and its number there, each edge's label and target.
-    edges: BTreeMap<(Place, u32), (u32, Place)>,
+    edges: BTreeMap<(Address, u32), (u32, Address)>,
 }
 
 impl Shard {
@@ -41,28 +40,32 @@ impl Shard {
 
     /// A state that waits has none.
     #[inline]
-    pub fn edges(&self, state: u32) -> Range<usize> {
-        if (state as usize) < self.graph.state_count() { self.graph.edges.range(StateId(state)) } else { 0..0 }
+    pub fn edges(&self, state: u32) -> EdgeRange {
+        if (state as usize) < self.graph.state_count() {
+            self.graph.edges.range(StateId(state))
+        } else {
+            EdgeRange::default()
+        }
     }
 
     #[inline]
-    pub fn target(&self, edge: usize) -> Place {
-        Place { rank: self.owners[edge], number: self.graph.edges.targets[edge] }
+    pub fn target(&self, edge: EdgeId) -> Address {
+        Address { rank: self.owners[edge], number: self.graph.edges.targets[edge] }
     }
 }
 
-impl Excerpt {
+impl Subgraph {
     /// A round in which each process adds some of its own edges. Gives their sources.
-    pub fn add(&mut self, own: &[usize], shard: &Shard, cluster: &Cluster) -> Result<Vec<Place>, Limit> {
-        let describe = |&edge: &usize| {
+    pub fn add(&mut self, own: &[EdgeId], shard: &Shard, cluster: &Cluster) -> Result<Vec<Address>, Limit> {
+        let describe = |&edge: &EdgeId| {
             let (edges, target) = (&shard.graph.edges, shard.target(edge));
-            [edges.source(edge).0, edge as u32, edges.label(edge), target.rank.into(), target.number]
+            [edges.source(edge).0, edge.0, edges.label(edge), target.rank.into(), target.number]
         };
         let mut sources = Vec::new();
         for (rank, message) in (0..).zip(cluster.gather(own.iter().flat_map(describe).collect())?) {
             for &[source, edge, label, owner, target] in message.as_chunks().0 {
-                let source = Place { rank, number: source };
-                self.edges.insert((source, edge), (label, Place { rank: owner as u16, number: target }));
+                let source = Address { rank, number: source };
+                self.edges.insert((source, edge), (label, Address { rank: owner as u16, number: target }));
                 sources.push(source);
             }
         }
@@ -70,12 +73,12 @@ impl Excerpt {
     }
 
     /// Adds the edges by which the search came to a state.
-    pub fn add_way_to(&mut self, mut state: Place, shard: &Shard, cluster: &Cluster) -> Result<(), Limit> {
+    pub fn add_way_to(&mut self, mut state: Address, shard: &Shard, cluster: &Cluster) -> Result<(), Limit> {
         while state != shard.start {
             let is_own = usize::from(state.rank) == cluster.rank;
             let edge = is_own.then(|| shard.discoveries[state.number as usize - 1]);
             let told = cluster.gather(edge.into_iter().flat_map(|it| [it.rank.into(), it.number]).collect())?.concat();
-            let own = (told[0] as usize == cluster.rank).then_some(told[1] as usize);
+            let own = (told[0] as usize == cluster.rank).then_some(EdgeId(told[1]));
             state = self.add(own.as_slice(), shard, cluster)?[0];
         }
         Ok(())

@@ -9,7 +9,7 @@ use super::packing::{Packing, Widths};
 use super::prefetch::prefetch;
 use crate::base::budget::{Budget, Limit};
 use crate::base::work;
-use crate::search::machine::{Credits, Space};
+use crate::search::machine::{CallBudget, Space};
 
 /// How many look-ups ahead a bucket is fetched.
 const LOOKAHEAD: usize = 48;
@@ -26,7 +26,7 @@ pub(super) struct Store {
     /// All the room ever asked for. It only grows, so that two rows never take turns at not fitting.
     widths: Widths,
     /// The credits and their column, if a row can cover another.
-    credits: Option<(Credits, usize)>,
+    credits: Option<(CallBudget, usize)>,
     rows: Vec<u64>,
     len: usize,
     /// Its length is a power of two.
@@ -41,10 +41,10 @@ struct Bucket {
     states: [u32; SLOTS],
 }
 
-/// Compares packed rows where one with more credits stands in for another: see `Credits`.
+/// Compares packed rows where one with more credits stands in for another: see `CallBudget`.
 #[derive(Clone, Copy)]
 pub(super) struct Covering {
-    credits: Credits,
+    credits: CallBudget,
     word: usize,
     shift: u32,
     mask: u64,
@@ -55,7 +55,7 @@ impl Covering {
         covering_credits(space).map(|credits| Covering::in_packing(credits, packing))
     }
 
-    fn in_packing((credits, column): (Credits, usize), packing: &Packing) -> Covering {
+    fn in_packing((credits, column): (CallBudget, usize), packing: &Packing) -> Covering {
         let (word, shift, mask) = packing.place(column);
         Covering { credits, word, shift, mask }
     }
@@ -77,8 +77,8 @@ impl Covering {
     }
 }
 
-pub(super) fn covering_credits(space: &Space) -> Option<(Credits, usize)> {
-    space.pruning.credits.filter(|credits| credits.covers).map(|credits| (credits, space.credits_column()))
+pub(super) fn covering_credits(space: &Space) -> Option<(CallBudget, usize)> {
+    space.pruning.call_budget.filter(|credits| credits.covers).map(|credits| (credits, space.credits_column()))
 }
 
 /// The top bits choose a bucket, and the lowest byte is the tag.
@@ -98,7 +98,7 @@ fn hash_words(words: impl Iterator<Item = u64>) -> u32 {
 
 impl Store {
     /// It holds `initial`, whose first `columns` numbers are those that every row has.
-    pub fn new(initial: &[u32], columns: usize, credits: Option<(Credits, usize)>) -> Store {
+    pub fn new(initial: &[u32], columns: usize, credits: Option<(CallBudget, usize)>) -> Store {
         let mut widths = Widths::new(columns);
         widths.add_row(initial);
         let (packing, mut rows) = (Packing::new(&widths), Vec::new());

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 
 use super::Graph;
 use super::components::Components;
-use super::edges::StateId;
+use super::edges::{EdgeId, StateId};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::interpreter::Stop;
 use crate::ir::{ProcessId, Program};
@@ -24,7 +24,7 @@ pub fn schedule_to_stuck(graph: &Graph, program: &Program, budget: &Budget) -> R
     let components = Components::new(edges, budget)?;
     let mut has_way_out = FxHashSet::default();
     // The edge by which each state after the first was found.
-    let mut arrivals: Vec<usize> = Vec::new();
+    let mut arrivals: Vec<EdgeId> = Vec::new();
     for state in edges.states() {
         if state.index() % POLL_INTERVAL == 0 {
             budget.check()?;

@@ -255,11 +255,11 @@ fn compare_with_worlds(program: &Program) {
             for next in moves(&mut world, options.turns) {
                 let mut successor = world.clone();
                 assert_eq!(successor.step(next).stop, None);
-                assert_eq!(graph.label(edges.edge_count()).as_move(), next, "{options:?}");
+                assert_eq!(graph.label(edges.all().end).as_move(), next, "{options:?}");
                 let count = numbers.len();
                 let number = *numbers.entry(successor.key(&shape)).or_insert(count);
                 waiting.extend((number == count).then_some(successor));
-                edges.push(StateId::new(number), graph.edges.label(edges.edge_count()));
+                edges.push(StateId::new(number), graph.edges.label(edges.all().end));
             }
             let is_known = |query: &Query| matches!(&query.measure, Measure::Payoff(it) if options.contention || !it.reads_contention);
             for (index, query) in program.queries.iter().enumerate().filter(|(_, query)| is_known(query)) {

@@ -13,7 +13,7 @@ use super::wiring::{Inputs, Rewiring, Site, Write};
 use super::world::{World, continues_turn};
 use crate::base::budget::Limit;
 use crate::base::limits;
-use crate::ir::interpreter::{Action, Interpreter, Next, Odds, Step, Stop, Thread, Way, check_outcomes};
+use crate::ir::interpreter::{Action, ChoiceSequence, Interpreter, Next, Odds, Step, Stop, Thread, check_outcomes};
 use crate::ir::{Fault, Heap, Instr, NodeRef, Payoff, Picker, ProcessId, Reg};
 
 /// Steps interpreted between two looks at the budget.
@@ -87,14 +87,14 @@ impl<'a> Evaluator<'a> {
         })?;
         check_outcomes(outcomes.len())?;
         let mut all = vec![first];
-        if way == Way::default() {
+        if way == ChoiceSequence::default() {
             for &outcome in outcomes.iter().skip(1) {
-                all.push(self.transition(inputs, false, Way::to(outcome))?.0);
+                all.push(self.transition(inputs, false, ChoiceSequence::to(outcome))?.0);
             }
         }
         while let Some(outcome) = way.next() {
             check_outcomes(all.len() + 1)?;
-            let (transition, taken) = self.transition(inputs, false, Way::to(outcome))?;
+            let (transition, taken) = self.transition(inputs, false, ChoiceSequence::to(outcome))?;
             all.push(transition);
             way = taken;
         }
@@ -118,7 +118,7 @@ impl<'a> Evaluator<'a> {
         inputs: &Inputs,
         is_first: bool,
         pick: impl FnMut(Picker, &Odds) -> u64,
-    ) -> Result<(Transition, Way), Halt> {
+    ) -> Result<(Transition, ChoiceSequence), Halt> {
         self.steps = self.steps.wrapping_add(1);
         if self.steps.is_multiple_of(POLL_INTERVAL) {
             self.space.budget.check()?;

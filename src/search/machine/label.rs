@@ -4,7 +4,7 @@ use super::trace::{Pending, TraceStep};
 use super::world::Move;
 use crate::base::source::Span;
 use crate::ir::interpreter::{Action, Event, Step};
-use crate::ir::{Cost, Picker, ProcessId, id};
+use crate::ir::{Cost, ObjectId, Picker, ProcessId, id};
 
 id!(
     /// A label of a `Space`. Its value depends on the timing of threads.
@@ -29,7 +29,7 @@ pub struct Label {
     /// outcomes of a flip after its first, whose edges follow it directly.
     pub starts_move: bool,
     /// The implemented object whose call the last step is inside.
-    pub inside: Option<u32>,
+    pub inside: Option<ObjectId>,
     /// Whether that call begins on this edge, and whether it returns on it.
     pub invokes: bool,
     pub returns: bool,
@@ -178,7 +178,7 @@ impl Label {
         self.deferred.iter().chain([&self.outcome]).map(|&outcome| Move { process: self.process, outcome })
     }
 
-    pub fn returns_from(&self, object: u32) -> bool {
+    pub fn returns_from(&self, object: ObjectId) -> bool {
         self.inside == Some(object) && self.returns
     }
 
@@ -203,7 +203,7 @@ impl Label {
     }
 
     /// Whether the process has a call under way on the object before the edge.
-    pub fn continues_call_on(&self, object: u32) -> bool {
+    pub fn continues_call_on(&self, object: ObjectId) -> bool {
         self.inside == Some(object) && !self.invokes
     }
 

@@ -6,7 +6,7 @@
 //! those numbers, and the interpreter runs only for a transition that has not been seen before.
 
 mod branching;
-mod credits;
+mod call_budget;
 mod dictionary;
 mod evaluator;
 mod flat;
@@ -18,9 +18,9 @@ mod labelling;
 mod moves;
 pub mod notation;
 mod object_symmetry;
+mod permutation;
 mod pruning;
 mod representation;
-mod seating;
 mod settling;
 mod shape;
 mod space;
@@ -30,14 +30,14 @@ mod trace;
 mod wiring;
 mod world;
 
-pub use credits::Credits;
+pub use call_budget::CallBudget;
 pub use dictionary::{Dictionary, Translator};
 pub use flat::Change;
 pub use label::{Cut, Label, LabelId, Renaming, StepKind, WordSets};
 pub use moves::{Access, Edge};
+pub use permutation::Permutation;
 pub use pruning::{Pruning, Races};
 pub use representation::Halt;
-pub use seating::Seating;
 pub use shape::{Options, Shape};
 pub use space::Space;
 pub use system::{Machine, Start};

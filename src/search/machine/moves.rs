@@ -135,7 +135,7 @@ impl<'a> Mover<'a> {
             let pruning = &self.space.pruning;
             let traits = self.traits(taken.label);
             let mut next = Course { is_fixed: false, ..course };
-            if let (true, Some(credits)) = (traits.invokes, pruning.credits) {
+            if let (true, Some(credits)) = (traits.invokes, pruning.call_budget) {
                 next.counters.credits = course.counters.credits.map(|left| credits.spend(left, course.process));
             }
             let may_defer = traits.may_defer

@@ -33,7 +33,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::credits::Credits;
+use super::call_budget::CallBudget;
 use super::label::{AccessKind, Label, StepKind};
 
 /// The default prunes nothing.
@@ -49,7 +49,7 @@ pub struct Pruning {
     /// If given, every other kind of access is deferred wherever it does not race.
     pub races: Option<Races>,
     /// The program must then be a generated client that never ends, with its picks deferred.
-    pub credits: Option<Credits>,
+    pub call_budget: Option<CallBudget>,
     /// Leaves out a pick by which a generated process stops. The scheduler can as well never run that process again.
     pub drops_stops: bool,
     /// Whether a false `assume` cuts the run. Otherwise it is an error.

@@ -44,7 +44,7 @@ impl<'a> Space<'a> {
 
     /// How many columns every row has, ahead of its wiring.
     pub fn fixed_columns(&self) -> usize {
-        self.credits_column() + usize::from(self.pruning.credits.is_some())
+        self.credits_column() + usize::from(self.pruning.call_budget.is_some())
     }
 
     pub fn credits_column(&self) -> usize {

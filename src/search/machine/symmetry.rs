@@ -102,7 +102,7 @@ impl<'a> Symmetry<'a> {
     #[inline]
     pub fn find_order(&mut self, row: &[u32], links: impl Fn(usize) -> u64) -> OrderId {
         let shape = &self.space.shape;
-        let credits = self.space.pruning.credits.map(|credits| (credits, row[self.space.credits_column()]));
+        let credits = self.space.pruning.call_budget.map(|credits| (credits, row[self.space.credits_column()]));
         let mut moves = false;
         for group in &shape.program.interchangeable {
             let sort = shape.columns[group[0].index()];
@@ -141,7 +141,7 @@ impl<'a> Symmetry<'a> {
         sorted.clear();
         sorted.extend(self.order.iter().map(|from| row[from.index()]));
         sorted.extend_from_slice(&row[self.order.len()..]);
-        if let Some(credits) = self.space.pruning.credits {
+        if let Some(credits) = self.space.pruning.call_budget {
             sorted[self.space.credits_column()] = credits.reordered(row[self.space.credits_column()], &self.order);
         }
         for (column, entries) in &self.keepers {

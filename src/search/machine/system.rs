@@ -49,7 +49,7 @@ impl Start {
     pub fn new(space: &Space) -> Result<Start, StartError> {
         let world = World::new(space.shape.program, space.budget)?;
         let contention = space.shape.options.contention.then_some(0);
-        let counters = Counters { contention, credits: space.pruning.credits.map(|credits| credits.initial) };
+        let counters = Counters { contention, credits: space.pruning.call_budget.map(|credits| credits.initial) };
         let (row, renaming) = Linked::new(space).start(&world, counters);
         Ok(Start { row, renaming })
     }
@@ -153,8 +153,8 @@ impl Scheduling<'_> {
         let (shape, counters) = (&self.space.shape, counters(self.space, row));
         state.load(row);
         let (mut movers, active) = movers(shape, |process| state.control(process));
-        let credit = |process| Some(self.space.pruning.credits?.of(counters.credits?, process));
-        if let Some(most) = self.space.pruning.credits.and_then(|credits| credits.alone_above)
+        let credit = |process| Some(self.space.pruning.call_budget?.of(counters.credits?, process));
+        if let Some(most) = self.space.pruning.call_budget.and_then(|credits| credits.alone_above)
             && let Some(alone) = movers.clone().find(|&process| credit(process) > Some(most))
         {
             movers = alone..alone + 1;
@@ -184,7 +184,7 @@ impl Scheduling<'_> {
 fn counters(space: &Space, row: &[u32]) -> Counters {
     Counters {
         contention: space.shape.options.contention.then(|| row[space.shape.columns.len()]),
-        credits: space.pruning.credits.map(|_| row[space.credits_column()]),
+        credits: space.pruning.call_budget.map(|_| row[space.credits_column()]),
     }
 }
 

@@ -7,7 +7,9 @@ use super::world::{Move, StartError, World};
 use crate::base::budget::{Budget, Limit};
 use crate::base::source::Span;
 use crate::ir::interpreter::{Action, Call, Event, Next, Place, Step, Stop, Thread};
-use crate::ir::{Failure, Heap, Instr, NodeRef, Op, Picker, ProcessId, Program, Remote, Ty, Value, Variables};
+use crate::ir::{
+    Failure, Heap, Instr, NodeRef, ObjectId, Op, Picker, ProcessId, Program, Remote, Ty, Value, Variables,
+};
 
 /// The state of a larger object is not kept with each access.
 const MOST_WORDS_KEPT: usize = 256;
@@ -224,9 +226,9 @@ impl Pending {
             (Some(Instr::Access { args, .. }), Some(Next::Access { place, op })) => {
                 Pending::Access(names.access(place, op, &thread.words(args)))
             }
-            (Some(Instr::Invoke { object, op, args }), _) => {
-                Pending::Call(names.call(Call { object: thread.word(*object) as u32, op: *op }, &thread.words(args)))
-            }
+            (Some(Instr::Invoke { object, op, args }), _) => Pending::Call(
+                names.call(Call { object: ObjectId(thread.word(*object) as u32), op: *op }, &thread.words(args)),
+            ),
             (Some(Instr::Pick { by, .. }), _) => Pending::Pick(*by),
             _ => {
                 let result = thread.result(program).expect("a thread pauses nowhere else");
@@ -274,7 +276,7 @@ impl Names<'_> {
     }
 
     fn call(&self, call: Call, args: &[i64]) -> Operation {
-        self.operation(self.program.implemented[call.object as usize].name.clone(), call.op(self.program), args)
+        self.operation(self.program.object(call.object).name.clone(), call.op(self.program), args)
     }
 
     fn operation(&self, object: String, op: &Op, mut words: &[i64]) -> Operation {

@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use super::shape::{Renumbering, Shape};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::interpreter::{Action, Interpreter, Lists, Log, Next, Odds, Step, Stop, Thread, Way, Words};
+use crate::ir::interpreter::{Action, ChoiceSequence, Interpreter, Lists, Log, Next, Odds, Step, Stop, Thread, Words};
 use crate::ir::{Cost, Count, Heap, Instr, Measure, NodeRef, Picker, ProcessId, Program, Query};
 
 /// One step of a run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Move {
     pub process: ProcessId,
-    /// For a flip or a choice, the outcome's position among those written. For an access, the number of its `Way`.
+    /// For a flip or a choice, the outcome's position among those written. For an access, the number of its `ChoiceSequence`.
     pub outcome: u64,
 }
 
@@ -136,12 +136,18 @@ impl<'a> World<'a> {
         };
         let mut state = self.heap[place.record].objects[place.slot(program)].clone();
         let op = (program.group(place.group).class, op);
-        self.interpreter.operate(op, process, &mut state, &thread.words(args), &mut self.heap, &mut Way::to(0))
-            == Ok(None)
+        self.interpreter.operate(
+            op,
+            process,
+            &mut state,
+            &thread.words(args),
+            &mut self.heap,
+            &mut ChoiceSequence::to(0),
+        ) == Ok(None)
     }
 
     /// The ways through the process's next step, if that is an access with several. It leaves the state as it was.
-    pub fn ways(&mut self, process: ProcessId) -> Result<Vec<Way>, Limit> {
+    pub fn ways(&mut self, process: ProcessId) -> Result<Vec<ChoiceSequence>, Limit> {
         let program = self.program();
         let Next::Access { place, op } = self.next(process) else { return Ok(Vec::new()) };
         if !place.op(program, op).code.chooses() {
@@ -167,7 +173,7 @@ impl<'a> World<'a> {
             (Next::Finished, _) => Vec::new(),
             (Next::Pick { odds, .. }, _) => odds.outcomes().collect(),
             (_, ways) if ways.is_empty() => vec![0],
-            (_, ways) => ways.iter().map(Way::number).collect(),
+            (_, ways) => ways.iter().map(ChoiceSequence::number).collect(),
         }
     }
 
@@ -185,7 +191,7 @@ impl<'a> World<'a> {
 
     /// The process must be unfinished, and the outcome one that can happen.
     pub fn step(&mut self, Move { process, outcome }: Move) -> Step {
-        self.step_with(process, Way::to(outcome))
+        self.step_with(process, ChoiceSequence::to(outcome))
     }
 
     /// As `step`, asking for the outcome of each flip or choice that the step turns out to make.
@@ -238,7 +244,7 @@ impl<'a> World<'a> {
                 result.into_iter().zip(family.result.kinds()).collect()
             } else {
                 key.extend([thread.point.block.0, thread.point.index].map(i64::from));
-                key.push(thread.call.map_or(-1, |call| call.object.into()));
+                key.push(thread.call.map_or(-1, |call| call.object.0.into()));
                 let live = shape.live(thread.process, thread.point).iter();
                 live.map(|reg| (thread.registers[reg.index()], family.code.registers[reg.index()])).collect()
             };

@@ -88,7 +88,7 @@ impl<'a> Observations<'a> {
             Action::Access { place, op, .. } => {
                 let (first, each) = self.program.group(place.group).owners;
                 let owner = (place.record == NodeRef::ROOT).then(|| (first + place.index as usize / each) as i64);
-                let object = step.call.map(|call| self.info.owners[call.object as usize]).or(owner);
+                let object = step.call.map(|call| self.info.owners[call.object.index()]).or(owner);
                 // An access to one of the program's atomic objects is a whole call.
                 observed.calls_begun += i64::from(step.call.is_none());
                 observed.calls_returned += i64::from(step.call.is_none());

@@ -4,7 +4,7 @@ use dashu_base::Gcd;
 
 use super::decision::{Decision, Strategy};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::interpreter::{Next, Odds, Step, Stop, Way};
+use crate::ir::interpreter::{ChoiceSequence, Next, Odds, Step, Stop};
 use crate::ir::{Picker, Program, Query};
 use crate::search::explore::SearchError;
 use crate::search::machine::{Move, Schedule, Shape, World};
@@ -60,7 +60,7 @@ impl<'a, S: Strategy> Run<'a, S> {
             Decision::Toss(odds) => self.strategy.tossed(draw(&odds)),
             Decision::Step { process, choice } => {
                 let drawn = self.offered.take().map(|(odds, ways)| ways[draw(&odds) as usize]);
-                let mut chosen = drawn.or(choice).map(Way::to);
+                let mut chosen = drawn.or(choice).map(ChoiceSequence::to);
                 let step = self.world.step_with(process, |by, odds| match &mut chosen {
                     Some(choose) if by == Picker::Choose => choose(by, odds),
                     _ => draw(odds),
@@ -116,9 +116,10 @@ impl<'a, S: Strategy> Run<'a, S> {
 }
 
 /// The odds that random choices give these ways, and their numbers. `None` if there are none.
-fn odds_of(ways: &[Way]) -> Result<Option<(Odds, Vec<u64>)>, Limit> {
-    let total = ways.iter().map(Way::rarity).try_fold(1u64, |total, it| (total / total.gcd(it)).checked_mul(it));
+fn odds_of(ways: &[ChoiceSequence]) -> Result<Option<(Odds, Vec<u64>)>, Limit> {
+    let total =
+        ways.iter().map(ChoiceSequence::rarity).try_fold(1u64, |total, it| (total / total.gcd(it)).checked_mul(it));
     let total = total.ok_or_else(|| Limit::Capacity("an operation of a type with too many choices".into()))?;
     let odds = Odds::Weighted(ways.iter().map(|way| total / way.rarity()).collect());
-    Ok((!ways.is_empty()).then(|| (odds, ways.iter().map(Way::number).collect())))
+    Ok((!ways.is_empty()).then(|| (odds, ways.iter().map(ChoiceSequence::number).collect())))
 }

@@ -9,7 +9,7 @@ use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::model::{Adversary, BuiltInScript};
 use crate::base::source::Span;
-use crate::ir::interpreter::{Interpreter, Next, Odds, Step, Stop, Thread, Way};
+use crate::ir::interpreter::{ChoiceSequence, Interpreter, Next, Odds, Step, Stop, Thread};
 use crate::ir::{Command, Failure, Fault, Function, Instr, Liveness, Observed, Picker, ProcessId, Program};
 use crate::search::machine::World;
 
@@ -145,7 +145,10 @@ impl CurrentTurn {
         if !(0..len).contains(&index) {
             return Err(Stop::Failure(Failure { fault: Fault::Index { index, len }, span, caller: None }));
         }
-        Ok(Decision::Step { process, choice: Some(ways.get(index as usize).map_or(index as u64, Way::number)) })
+        Ok(Decision::Step {
+            process,
+            choice: Some(ways.get(index as usize).map_or(index as u64, ChoiceSequence::number)),
+        })
     }
 }
 

@@ -1,11 +1,9 @@
 //! A graph that lies over the searched one, and knows more about who is who.
 
-use std::ops::Range;
-
 use super::restriction::Admitted;
-use crate::search::explore::edges::{Edges, StateId};
+use crate::search::explore::edges::{EdgeId, EdgeRange, Edges, StateId};
 use crate::search::machine::Label;
-use crate::verify::subject::Subject;
+use crate::verify::check::subject::Subject;
 
 /// Each node is a copy of a state of the subject's graph, and has copies of the edges that some restriction admits.
 pub struct Cover<'a> {
@@ -25,8 +23,8 @@ impl<'a> Cover<'a> {
 
     /// Adds a copy of an edge to the first node that is not finished.
     #[inline]
-    pub fn push(&mut self, original: usize, target: StateId, admitted: Admitted) {
-        self.edges.push(target, original as u32);
+    pub fn push(&mut self, original: EdgeId, target: StateId, admitted: Admitted) {
+        self.edges.push(target, original.0);
         self.admitted.push(admitted);
     }
 
@@ -43,42 +41,49 @@ impl<'a> Cover<'a> {
         self.states[node.index()]
     }
 
+    /// The edge of the graph that an edge copies.
     #[inline]
-    pub fn label(&self, edge: usize) -> &'a Label {
-        self.subject.graph.label(self.edges.label(edge) as usize)
+    pub fn original(&self, edge: EdgeId) -> EdgeId {
+        EdgeId(self.edges.label(edge))
+    }
+
+    #[inline]
+    pub fn label(&self, edge: EdgeId) -> &'a Label {
+        self.subject.graph.label(self.original(edge))
     }
 
     /// Whether an edge is a step of a call that never returns.
     #[inline]
-    pub fn starves(&self, edge: usize) -> bool {
+    pub fn starves(&self, edge: EdgeId) -> bool {
         self.admitted[edge] == Admitted::Starving
     }
 
     /// Whether the step that an edge ends with has other outcomes, among which chance decides.
     #[inline]
-    pub fn is_outcome_of_flip(&self, edge: usize) -> bool {
+    pub fn is_outcome_of_flip(&self, edge: EdgeId) -> bool {
         let graph = self.subject.graph;
-        let next = self.edges.label(edge) as usize + 1;
-        !self.label(edge).starts_move || (next < graph.edges.edge_count() && !graph.label(next).starts_move)
+        let next = self.original(edge) + 1;
+        !self.label(edge).starts_move || (next < graph.edges.all().end && !graph.label(next).starts_move)
     }
 
     /// The graph's edges for all the outcomes of the step that an edge ends with.
-    pub fn outcomes(&self, edge: usize) -> Range<usize> {
+    pub fn outcomes(&self, edge: EdgeId) -> EdgeRange {
         let graph = self.subject.graph;
-        let own = self.edges.label(edge) as usize;
-        let goes_on = |&other: &usize| !graph.label(other).starts_move;
-        let start = own - (0..=own).rev().take_while(goes_on).count();
-        start..own + 1 + (own + 1..graph.edges.edge_count()).take_while(goes_on).count()
+        let own = self.original(edge);
+        let end = graph.edges.all().end;
+        let starts_move = |&other: &EdgeId| graph.label(other).starts_move;
+        let first = EdgeId(0).up_to(own + 1).rfind(starts_move).unwrap_or_default();
+        first.up_to((own + 1).up_to(end).find(starts_move).unwrap_or(end))
     }
 
     /// The edges of each move of a node, leaving out the flips with an outcome that has no copy.
-    pub fn whole_moves(&self, node: StateId) -> impl Iterator<Item = Range<usize>> {
+    pub fn whole_moves(&self, node: StateId) -> impl Iterator<Item = EdgeRange> {
         let all = self.edges.range(node);
         let end = all.end;
         all.filter(|&edge| self.label(edge).starts_move).filter_map(move |first| {
             let outcomes = self.outcomes(first);
             let last = first + outcomes.len() - 1;
-            (last < end && self.edges.label(last) as usize == outcomes.end - 1).then_some(first..last + 1)
+            (last < end && self.original(last) + 1 == outcomes.end).then_some(first.up_to(last + 1))
         })
     }
 }

@@ -16,8 +16,8 @@ use crate::base::meter::Meter;
 use crate::base::model::Verdict;
 use crate::base::numbering::Numbering;
 use crate::ir::ProcessId;
-use crate::search::explore::edges::StateId;
-use crate::verify::subject::Subject;
+use crate::search::explore::edges::{EdgeId, StateId};
+use crate::verify::check::subject::Subject;
 
 /// Who must keep stepping.
 #[derive(Clone, Copy, PartialEq)]
@@ -186,13 +186,13 @@ impl<'a> Orbits<'a> {
 
     /// The permutation after an edge of the region.
     #[inline]
-    fn product(&mut self, before: u32, edge: usize) -> u32 {
+    fn product(&mut self, before: u32, edge: EdgeId) -> u32 {
         let cover = self.region.cover;
         let label = cover.label(edge);
         if label.order.is_none() {
             return before;
         }
-        let key = (before, cover.subject.graph.edges.label(cover.edges.label(edge) as usize));
+        let key = (before, cover.subject.graph.edges.label(cover.original(edge)));
         *self.products.entry(key).or_insert_with(|| self.permutations.number(label.permute(&self.permutations[before])))
     }
 }

@@ -23,9 +23,7 @@
 //! `suspects` and `fairness`. Only around a fault is the symmetry undone, in `unwinding`.
 
 mod cover;
-pub mod explain;
 mod fairness;
-mod leavers;
 mod phases;
 mod recurrence;
 mod region;
@@ -36,45 +34,52 @@ mod unwinding;
 
 use std::collections::BTreeMap;
 
-use self::fairness::Fairness;
+pub use self::fairness::Fairness;
 use self::recurrence::Recurrence;
 use self::region::{Flips, Region};
 pub use self::restriction::{Admitted, Restriction};
 use self::suspects::Cycles;
-use super::coverage;
-use super::hearing::{Hearing, Ruling};
-use super::subject::{Subject, Witness};
-use super::trap::Trap;
+use super::check::coverage;
+use super::check::lasso::Lasso;
+use super::check::request::{Check, CheckResult};
+use super::check::subject::Subject;
+use super::check::witness::Witness;
 use crate::base::budget::Limit;
 use crate::base::model::Verdict;
 use crate::base::property::{PROGRESS, Property};
+use crate::search::explore::Graph;
 use crate::search::explore::edges::StateId;
+use crate::verify::goal::Goal;
 
-/// Judges the goals that are about progress, and measures the coverage of a complete graph.
-pub fn rule(hearing: &Hearing) -> Ruling {
-    let mut ruling = Ruling::default();
-    ruling.limit = judge(hearing, &mut ruling).err();
-    ruling
+/// Checks the goals that are about progress, and measures the coverage of a complete graph.
+pub fn check(check: &Check, graph: &Graph) -> CheckResult {
+    let mut result = CheckResult::default();
+    result.limit = check_objects(check, graph, &mut result).err();
+    result
 }
 
-fn judge(hearing: &Hearing, ruling: &mut Ruling) -> Result<(), Limit> {
-    let goals = || hearing.goals.iter().filter(|(_, property)| property.progress().is_some());
-    if goals().next().is_none() && !hearing.is_complete {
+fn check_objects(check: &Check, graph: &Graph, result: &mut CheckResult) -> Result<(), Limit> {
+    let goals = || check.goals.iter().filter(|goal| goal.is_about_progress());
+    if goals().next().is_none() && !check.is_complete {
         return Ok(());
     }
-    let recurrence = Recurrence::new(hearing.graph, hearing.counts_calls, hearing.budget)?;
-    for object in 0..hearing.program.implemented.len() as u32 {
-        // The judges of progress only ever look at finitely many positions, so they need not give up.
-        let subject = Subject { most_work: usize::MAX, ..hearing.subject(object) };
-        let returns = |edge| hearing.graph.label(edge).returns_from(object);
-        let clients_end = || !hearing.graph.edges.states().any(|state| recurrence.edges(state).any(returns));
-        ruling.coverage.extend(hearing.is_complete.then(|| coverage::measure(subject, clients_end())));
-        let properties: Vec<&Property> = goals().filter(|goal| goal.0 == object).map(|goal| &goal.1).collect();
-        if !properties.is_empty() {
-            let mut traps = traps(subject, &recurrence, &properties)?;
-            let witness =
-                |property: &Property| ((object, property.clone()), traps.remove(property).map(Witness::Endless));
-            ruling.witnesses.extend(properties.into_iter().map(witness));
+    let recurrence = Recurrence::new(graph, check.counts_calls, check.budget)?;
+    for object in check.program.objects() {
+        // The checkers of progress only ever look at finitely many positions, so they need not give up.
+        let subject = Subject { most_work: usize::MAX, ..check.subject(graph, object) };
+        if check.is_complete {
+            let returns = |edge| graph.label(edge).returns_from(object);
+            let clients_end = !graph.edges.states().any(|state| recurrence.edges(state).any(returns));
+            result.coverage.push(coverage::measure(subject, clients_end));
+        }
+        let properties: Vec<&Property> =
+            goals().filter(|goal| goal.object == object).map(|goal| &goal.property).collect();
+        if properties.is_empty() {
+            continue;
+        }
+        let mut lassos = traps(subject, &recurrence, &properties)?;
+        for property in properties {
+            result.witnesses.insert(Goal::new(object, property.clone()), lassos.remove(property).map(Witness::Endless));
         }
     }
     Ok(())
@@ -85,7 +90,7 @@ fn traps(
     subject: Subject,
     recurrence: &Recurrence,
     properties: &[&Property],
-) -> Result<BTreeMap<Property, Trap>, Limit> {
+) -> Result<BTreeMap<Property, Lasso>, Limit> {
     let Subject { graph, object, .. } = subject;
     let are_all_fair = properties.iter().filter_map(|it| it.progress()).all(|it| Fairness::of(it) != Fairness::None);
     let is_worth_a_look = |component: &[StateId]| {
@@ -111,7 +116,7 @@ fn traps(
 }
 
 /// For each of the verdicts that fails, a trap that is nearest to the initial state.
-fn search(cycles: &Cycles, verdicts: &[Verdict], flips: Flips) -> Result<BTreeMap<Verdict, Trap>, Limit> {
+fn search(cycles: &Cycles, verdicts: &[Verdict], flips: Flips) -> Result<BTreeMap<Verdict, Lasso>, Limit> {
     let mut entrances: BTreeMap<Verdict, Vec<_>> = BTreeMap::new();
     for restriction in Restriction::ALL {
         let served = Vec::from_iter(verdicts.iter().copied().filter(|&it| Restriction::of(it) == restriction));

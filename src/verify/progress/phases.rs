@@ -11,11 +11,12 @@ use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::ir::ProcessId;
 use crate::ir::interpreter::Event;
-use crate::verify::monitor::{Monitor, shortest_rejected};
-use crate::verify::subject::{Subject, given_up};
+use crate::search::explore::edges::EdgeId;
+use crate::verify::check::monitor::{Monitor, shortest_rejected};
+use crate::verify::check::subject::{Subject, given_up};
 
 /// A shortest path of the graph that may take one of the entrances, and that entrance.
-pub fn nearest(subject: Subject, mut entrances: Vec<Entrance>) -> Result<Option<(Vec<usize>, Entrance)>, Limit> {
+pub fn nearest(subject: Subject, mut entrances: Vec<Entrance>) -> Result<Option<(Vec<EdgeId>, Entrance)>, Limit> {
     entrances.sort_by_key(|entrance| entrance.state);
     if entrances.first().is_none_or(|entrance| entrance.stopped.is_empty()) {
         return Ok(entrances.into_iter().next().map(|it| (subject.graph.path_to(it.state), it)));
@@ -48,7 +49,7 @@ impl<'a> PhaseMonitor<'a> {
         PhaseMonitor { subject, entrances, offsets, states, successors: FxHashMap::default(), taken: None }
     }
 
-    fn successor(&mut self, state: u32, edge: usize) -> u32 {
+    fn successor(&mut self, state: u32, edge: EdgeId) -> u32 {
         let graph = self.subject.graph;
         *self.successors.entry((state, graph.edges.label(edge))).or_insert_with(|| {
             let (label, mut phases) = (graph.label(edge), self.states[state].clone());
@@ -64,7 +65,7 @@ impl<'a> PhaseMonitor<'a> {
 impl Monitor for PhaseMonitor<'_> {
     const ACTIVITY: &'static str = "following the protocol";
 
-    fn step(&mut self, state: u32, edge: usize) -> Result<Option<u32>, Limit> {
+    fn step(&mut self, state: u32, edge: EdgeId) -> Result<Option<u32>, Limit> {
         let (after, target) = (self.successor(state, edge), self.subject.graph.edges.target(edge).index());
         let may_stop = |position: &ProcessId| self.states[after][position.index()] == 0;
         let mut here = self.offsets[target] as usize..self.offsets[target + 1] as usize;

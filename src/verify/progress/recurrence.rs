@@ -3,7 +3,7 @@
 use crate::base::budget::{Budget, Limit};
 use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 
 /// Which edges of a graph can repeat for ever.
 pub struct Recurrence<'a> {
@@ -24,9 +24,9 @@ impl<'a> Recurrence<'a> {
 
     /// The edges of a state that lie on a cycle.
     #[inline]
-    pub fn edges(&self, state: StateId) -> impl Iterator<Item = usize> {
+    pub fn edges(&self, state: StateId) -> impl Iterator<Item = EdgeId> {
         let edges = &self.graph.edges;
-        let repeats = move |&edge: &usize| {
+        let repeats = move |&edge: &EdgeId| {
             self.components.together(state, edges.target(edge)) && self.may_repeat[edges.label(edge) as usize]
         };
         edges.range(state).filter(repeats)

@@ -3,7 +3,7 @@
 use super::cover::Cover;
 use crate::base::budget::Limit;
 use crate::search::explore::components::Components;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::explore::end_components::Candidates;
 
 /// What becomes of a flip that has several outcomes.
@@ -31,7 +31,7 @@ impl<'a> Region<'a> {
         let edge_count = cover.edges.edge_count();
         let allowed = match flips {
             Flips::AnyWay => vec![true; edge_count],
-            Flips::Avoided => (0..edge_count).map(|edge| !cover.is_outcome_of_flip(edge)).collect(),
+            Flips::Avoided => cover.edges.all().map(|edge| !cover.is_outcome_of_flip(edge)).collect(),
             Flips::Random => in_end_components(cover)?,
         };
         cover.subject.budget.check_clock()?;
@@ -41,14 +41,14 @@ impl<'a> Region<'a> {
 
     /// The edges of a node that stay in its component.
     #[inline]
-    pub fn edges(&self, node: StateId) -> impl Iterator<Item = usize> {
+    pub fn edges(&self, node: StateId) -> impl Iterator<Item = EdgeId> {
         let edges = &self.cover.edges;
         edges.range(node).filter(move |&edge| self.allowed[edge] && self.components.together(node, edges.target(edge)))
     }
 
     /// The first of a node's edges that stays in its component and is a step of a call that starves.
     #[inline]
-    pub fn starving_edge(&self, node: StateId) -> Option<usize> {
+    pub fn starving_edge(&self, node: StateId) -> Option<EdgeId> {
         self.edges(node).find(|&edge| self.cover.starves(edge))
     }
 }
@@ -67,6 +67,6 @@ fn in_end_components(cover: &Cover) -> Result<Vec<bool>, Limit> {
         budget.check_clock()?;
     }
     let mut kept = vec![false; cover.edges.edge_count()];
-    candidates.remaining().for_each(|(_, edges)| kept[edges.clone()].fill(true));
+    candidates.remaining().for_each(|(_, edges)| kept[edges.indices()].fill(true));
     Ok(kept)
 }

@@ -1,6 +1,7 @@
 //! Which steps an endless run may repeat while it refutes a progress verdict.
 
 use crate::base::model::Verdict;
+use crate::ir::ObjectId;
 use crate::search::machine::Label;
 
 /// What the repeated steps of a run must not do. The *suspect* is the process whose call starves.
@@ -41,7 +42,7 @@ impl Restriction {
 
     /// Gives `None` for an edge that the run may not repeat.
     #[inline]
-    pub fn admits(self, label: &Label, object: u32, is_by_suspect: bool) -> Option<Admitted> {
+    pub fn admits(self, label: &Label, object: ObjectId, is_by_suspect: bool) -> Option<Admitted> {
         match self {
             Restriction::SuspectStarves if !is_by_suspect => Some(Admitted::Other),
             Restriction::SuspectRunsAlone if !is_by_suspect => None,

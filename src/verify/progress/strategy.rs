@@ -19,9 +19,9 @@ use crate::base::meter::Meter;
 use crate::base::model::Verdict;
 use crate::ir::ProcessId;
 use crate::search::breadth_first::BreadthFirst;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::{Move, Schedule};
-use crate::verify::trap::{Stretch, Trap};
+use crate::verify::check::lasso::{Lasso, Segment};
 
 /// A strategy is begun at up to this many states, and the smallest is kept. A large component gets fewer tries.
 const MOST_TRIES: usize = 64;
@@ -32,9 +32,9 @@ pub fn trap(
     cycles: &Cycles,
     verdict: Verdict,
     flips: Flips,
-    stem: &[usize],
+    stem: &[EdgeId],
     entrance: &Entrance,
-) -> Result<Trap, Limit> {
+) -> Result<Lasso, Limit> {
     let subject = cycles.subject;
     let fairness = Fairness::of(verdict);
     let unwinding = Unwinding::around(cycles, verdict, flips, stem, entrance)?;
@@ -49,7 +49,7 @@ pub fn trap(
     let nodes = component.nodes();
     if flips != Flips::Random {
         let cycle = planner.cycle(ROOT, vec![step], &unwinding.served(ROOT, fairness))?;
-        return Ok(planner.trap(&[], vec![vec![Stretch { moves: planner.moves(&cycle), next: 0 }]]));
+        return Ok(planner.trap(&[], vec![vec![Segment { moves: planner.moves(&cycle), next: 0 }]]));
     }
     let mut traps = Vec::new();
     let tries = (STATES_FOR_ALL_TRIES / nodes.len()).clamp(1, MOST_TRIES);
@@ -67,24 +67,29 @@ struct Planner<'a> {
     /// The moves that lead to the root of the unwinding.
     stem: Schedule,
     /// An edge from the root that is a step of the call which starves.
-    step: usize,
+    step: EdgeId,
 }
 
 /// A strategy in the making.
 struct Draft {
-    points: Vec<Vec<Stretch>>,
+    points: Vec<Vec<Segment>>,
     /// The point of each flip, by its first edge.
-    flips: FxHashMap<usize, usize>,
+    flips: FxHashMap<EdgeId, usize>,
     /// The outcomes that lead nowhere yet: the point, the stretch and its edge.
-    loose: Vec<(usize, usize, usize)>,
+    loose: Vec<(usize, usize, EdgeId)>,
 }
 
 impl Planner<'_> {
     /// Continues a path from `start` until all the `served` have moved and it is back.
-    fn cycle(&self, start: StateId, mut cycle: Vec<usize>, served: &BTreeSet<ProcessId>) -> Result<Vec<usize>, Limit> {
+    fn cycle(
+        &self,
+        start: StateId,
+        mut cycle: Vec<EdgeId>,
+        served: &BTreeSet<ProcessId>,
+    ) -> Result<Vec<EdgeId>, Limit> {
         let unwinding = self.unwinding;
         let edges = &unwinding.cover.edges;
-        let end = |cycle: &[usize]| edges.target(cycle[cycle.len() - 1]);
+        let end = |cycle: &[EdgeId]| edges.target(cycle[cycle.len() - 1]);
         for &process in served {
             if cycle.iter().all(|&edge| unwinding.mover(edge) != process) {
                 cycle.extend(self.path(end(&cycle), |edge| unwinding.mover(edge) == process)?);
@@ -96,9 +101,9 @@ impl Planner<'_> {
         Ok(cycle)
     }
 
-    fn strategy(&self, start: StateId, cycle: Vec<usize>) -> Result<Trap, Limit> {
+    fn strategy(&self, start: StateId, cycle: Vec<EdgeId>) -> Result<Lasso, Limit> {
         let cover = self.region.cover;
-        let points = vec![vec![Stretch { moves: Vec::new(), next: 0 }]];
+        let points = vec![vec![Segment { moves: Vec::new(), next: 0 }]];
         let mut draft = Draft { points, flips: FxHashMap::default(), loose: Vec::new() };
         self.lay(&mut draft, (0, 0), &cycle);
         while let Some((point, stretch, edge)) = draft.loose.pop() {
@@ -115,21 +120,21 @@ impl Planner<'_> {
 
     /// Adds a path to a stretch, with a new point for each of its flips. Gives the stretch that it ends in, which leads to
     /// point 0.
-    fn lay(&self, draft: &mut Draft, (mut point, mut stretch): (usize, usize), path: &[usize]) -> (usize, usize) {
+    fn lay(&self, draft: &mut Draft, (mut point, mut stretch): (usize, usize), path: &[EdgeId]) -> (usize, usize) {
         let cover = self.region.cover;
         for &edge in path {
             let (outcomes, new) = (cover.outcomes(edge), draft.points.len());
-            let Stretch { moves, next } = &mut draft.points[point][stretch];
+            let Segment { moves, next } = &mut draft.points[point][stretch];
             if outcomes.len() == 1 {
                 moves.extend(self.moves(&[edge]));
                 continue;
             }
             moves.extend(self.deferred_and_last(edge).0);
-            (*next, point, stretch) = (new, new, cover.edges.label(edge) as usize - outcomes.start);
-            let edges = (edge - stretch..).take(outcomes.len());
+            (*next, point, stretch) = (new, new, outcomes.start.up_to(cover.original(edge)).len());
+            let edges = (edge - stretch).up_to(edge - stretch + outcomes.len());
             draft
                 .points
-                .push(edges.clone().map(|edge| Stretch { moves: self.deferred_and_last(edge).1, next: 0 }).collect());
+                .push(edges.clone().map(|edge| Segment { moves: self.deferred_and_last(edge).1, next: 0 }).collect());
             draft.flips.entry(edge - stretch).or_insert(point);
             draft
                 .loose
@@ -140,12 +145,12 @@ impl Planner<'_> {
 
     /// A path inside the component, up to and including an edge that is `wanted`. It has the fewest random flips ahead of
     /// that edge, and then the fewest edges.
-    fn path(&self, from: StateId, wanted: impl Fn(usize) -> bool) -> Result<Vec<usize>, Limit> {
+    fn path(&self, from: StateId, wanted: impl Fn(EdgeId) -> bool) -> Result<Vec<EdgeId>, Limit> {
         let region = self.region;
         let cover = region.cover;
         cover.subject.budget.check_clock()?;
         let mut meter = Meter::new(cover.subject.budget);
-        let mut arrivals: FxHashMap<StateId, Option<(StateId, usize)>> = FxHashMap::default();
+        let mut arrivals: FxHashMap<StateId, Option<(StateId, EdgeId)>> = FxHashMap::default();
         let mut waiting = BinaryHeap::from([Reverse((0, 0, from, None))]);
         while let Some(Reverse((flips, length, state, arrival))) = waiting.pop() {
             let Entry::Vacant(unvisited) = arrivals.entry(state) else { continue };
@@ -168,18 +173,18 @@ impl Planner<'_> {
         unreachable!("the component has the edge that is wanted")
     }
 
-    fn trap(&self, way: &[usize], points: Vec<Vec<Stretch>>) -> Trap {
-        Trap { stem: [&self.stem[..], &self.moves(way)].concat(), points, starved: self.unwinding.mover(self.step) }
+    fn trap(&self, way: &[EdgeId], points: Vec<Vec<Segment>>) -> Lasso {
+        Lasso { stem: [&self.stem[..], &self.moves(way)].concat(), points, starved: self.unwinding.mover(self.step) }
     }
 
-    fn deferred_and_last(&self, edge: usize) -> (Schedule, Schedule) {
+    fn deferred_and_last(&self, edge: EdgeId) -> (Schedule, Schedule) {
         let mut deferred = self.moves(&[edge]);
         let last = deferred.split_off(deferred.len() - 1);
         (deferred, last)
     }
 
-    fn moves(&self, edges: &[usize]) -> Schedule {
-        let of = |&edge: &usize| {
+    fn moves(&self, edges: &[EdgeId]) -> Schedule {
+        let of = |&edge: &EdgeId| {
             let process = self.unwinding.mover(edge);
             self.region.cover.label(edge).moves().map(move |next| Move { process, ..next })
         };

@@ -15,7 +15,7 @@ use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 use crate::ir::ProcessId;
 use crate::search::explore::edges::StateId;
-use crate::verify::subject::Subject;
+use crate::verify::check::subject::Subject;
 
 /// The components of a graph in which a call on the subject's object might starve.
 pub struct Cycles<'a> {

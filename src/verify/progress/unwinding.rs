@@ -22,7 +22,7 @@ use crate::base::model::Verdict;
 use crate::ir::ProcessId;
 use crate::ir::interpreter::Stop;
 use crate::search::breadth_first::BreadthFirst;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::{Move, Options, Shape, World};
 
 /// The node of the entrance.
@@ -48,7 +48,7 @@ pub struct Unwinding<'a> {
 struct Origin<'a, 'b> {
     cycles: &'b Cycles<'a>,
     verdict: Verdict,
-    stem: &'b [usize],
+    stem: &'b [EdgeId],
     entrance: &'b Entrance,
 }
 
@@ -65,7 +65,7 @@ impl<'a> Unwinding<'a> {
         cycles: &Cycles<'a>,
         verdict: Verdict,
         flips: Flips,
-        stem: &[usize],
+        stem: &[EdgeId],
         entrance: &Entrance,
     ) -> Result<Unwinding<'a>, Limit> {
         let origin = Origin { cycles, verdict, stem, entrance };
@@ -87,7 +87,7 @@ impl<'a> Unwinding<'a> {
     }
 
     #[inline]
-    pub fn mover(&self, edge: usize) -> ProcessId {
+    pub fn mover(&self, edge: EdgeId) -> ProcessId {
         self.movers[edge]
     }
 

@@ -9,6 +9,7 @@ use super::marks::are_right;
 use super::weaker::{decided, weaker};
 use crate::base::model::{Objects, Verdict};
 use crate::front::lower::Calls;
+use crate::ir::ObjectId;
 use crate::testing::case::Case;
 use crate::testing::checked;
 use crate::testing::objects::Dice;
@@ -74,9 +75,9 @@ fn every_safety_verdict_agrees_with_its_definition() {
         let games = [weaker(program), vec![Verdict::StronglyLinearizable.into()]].concat();
         let wanted = [&games[..], &[Verdict::Linearizable.into(), Verdict::Points.into()]].concat();
         let truths = decided(Search::DEFAULT, &compiled, None, &wanted).unwrap();
-        assert_eq!(truths[&Verdict::Points.into()], are_right(program, 0, None), "{source}");
+        assert_eq!(truths[&Verdict::Points.into()], are_right(program, ObjectId(0), None), "{source}");
         for property in &games {
-            let judge = Judge { program, objects: &[0], schedules: None, nodes_left: 3000 };
+            let judge = Judge { program, objects: &[ObjectId(0)], schedules: None, nodes_left: 3000 };
             let Some(expected) = judge.verdicts_on(property) else { break };
             assert_eq!((truths[&Verdict::Linearizable.into()], truths[property]), expected, "{property} in {source}");
             kinds.insert(truths.clone());

@@ -1,47 +1,43 @@
 //! A cluster decides what one process does, with reductions and without.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::{Search, confirmation};
-use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::base::property::Property;
-use crate::driver::verdicts::{Prover, decide};
 use crate::front::compile::Compiled;
 use crate::ir::Implemented;
+use crate::refine::Verification;
 use crate::search::cluster::Cluster;
 use crate::search::cluster::testing::on_each_rank;
 use crate::search::explore::Problem;
 use crate::testing::case::Case;
 use crate::testing::objects::Dice;
 use crate::testing::{cells, mutants};
-use crate::verify::shared::can_refute;
-use crate::verify::{Finding, Verification};
+use crate::verify::Finding;
+use crate::verify::distributed::cluster_can_refute;
 
 const MOST_STATES: u64 = 8000;
 
 /// No search for a shorter counterexample hides the cluster's own.
-fn verify(case: &Case, compiled: &Compiled, search: Search, cluster: Option<&Cluster>) -> Verification {
-    let mut budget = Budget::default();
-    (budget.reduces, budget.max_states) = (search.reduces, search.max_states);
-    let mut announce = |_: &Compiled, _: &_, _: &_| {};
-    let mut prover = Prover::new(&budget, &mut announce);
-    (prover.cluster, prover.shortening_states) = (cluster, 0);
+fn verify<'a>(case: &Case, compiled: &Compiled<'a>, search: Search, cluster: Option<&Cluster>) -> Verification<'a> {
+    let mut decider = Search { shortens: false, ..search }.decider();
+    decider.cluster = cluster;
     let wanted =
         |object: &Implemented| Property::usual(object.flips).chain([Verdict::DecisivelyLinearizable.into()]).collect();
-    decide(compiled, &wanted, case.nodes, &mut prover).unwrap()
+    decider.verify(Arc::new(compiled.clone()), &wanted, case.nodes).unwrap()
 }
 
 /// Gives the answers that were compared, and how many cases have a run-time error.
 fn compare(size: usize, cases: impl Iterator<Item = Case>) -> (BTreeSet<(Property, bool)>, usize) {
-    let with_answer = |case: Case| {
-        let checked = case.check().ok()?;
+    let checked = Vec::from_iter(cases.filter_map(|case| Some((case.check().ok()?, case))));
+    let with_answers = checked.iter().filter_map(|(checked, case)| {
         let compiled = checked.compile_with(&[], case.client()).ok()?;
-        let alone = verify(&case, &compiled, Search { max_states: Some(MOST_STATES), ..Search::PLAIN }, None);
-        drop(compiled);
+        let alone = verify(case, &compiled, Search { max_states: Some(MOST_STATES), ..Search::PLAIN }, None);
         (!matches!(alone.problem, Some(Problem::Limit(..)))).then_some((case, alone))
-    };
-    let cases = Vec::from_iter(cases.filter_map(with_answer));
+    });
+    let cases = Vec::from_iter(with_answers);
     let mut found = on_each_rank(size, |cluster| {
         let (mut answers, mut errors) = (BTreeSet::new(), 0);
         for ((case, alone), search) in cases.iter().flat_map(|it| [(it, Search::PLAIN), (it, Search::DEFAULT)]) {
@@ -67,7 +63,7 @@ fn compare(size: usize, cases: impl Iterator<Item = Case>) -> (BTreeSet<(Propert
                 for property in &expected.asked {
                     if found.left_out.contains(property) {
                         assert!(
-                            !can_refute(property) && !found.verdicts.contains_key(property),
+                            !cluster_can_refute(property) && !found.verdicts.contains_key(property),
                             "{property} in\n{case}"
                         );
                     } else {
@@ -93,7 +89,7 @@ fn compare(size: usize, cases: impl Iterator<Item = Case>) -> (BTreeSet<(Propert
 #[test]
 fn on_generated_objects() {
     let (answers, errors) = compare(3, (0..120).map(|seed| cells::case(&mut Dice::new(seed))));
-    for property in Property::usual(false).filter(can_refute) {
+    for property in Property::usual(false).filter(cluster_can_refute) {
         assert!([true, false].iter().all(|&truth| answers.contains(&(property.clone(), truth))), "{property}");
     }
     assert!(errors > 0);

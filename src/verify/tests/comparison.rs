@@ -6,9 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use super::Search;
 use crate::base::property::Property;
 use crate::front::compile::Compiled;
+use crate::refine::{Findings, Verification};
 use crate::search::explore::{FailedRun, Problem};
 use crate::testing::case::Case;
-use crate::verify::{Counterexample, Coverage, Finding, Findings, Run, Verification};
+use crate::verify::{Counterexample, Coverage, Finding, Run};
 
 /// A case with more states than this is left out.
 const MOST_STATES: u64 = 20_000;
@@ -71,7 +72,7 @@ fn compare_compiled(compiled: &Compiled, nodes: Option<usize>, tally: &mut Tally
     tally.add(&plain);
 }
 
-fn error(verification: &Verification) -> Option<&FailedRun> {
+fn error<'v>(verification: &'v Verification) -> Option<&'v FailedRun> {
     verification.problem.as_ref().map(|problem| match problem {
         Problem::Run(run) => &**run,
         Problem::Limit(limit, _) => panic!("reductions took the search to a limit: {limit:?}"),
@@ -105,7 +106,7 @@ fn assert_no_longer(plain: &Verification, reduced: &Verification, hides_picks: b
     }
 }
 
-fn counterexamples(verification: &Verification) -> impl Iterator<Item = (&Property, &Counterexample)> {
+fn counterexamples<'v>(verification: &'v Verification) -> impl Iterator<Item = (&'v Property, &'v Counterexample)> {
     verification.objects.iter().flat_map(|object| &object.verdicts).filter_map(|(verdict, finding)| match finding {
         Finding::Fails(counterexample) => Some((verdict, &**counterexample)),
         Finding::Holds | Finding::NoMarks => None,

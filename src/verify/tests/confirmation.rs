@@ -5,13 +5,14 @@ use super::marks::are_right;
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
 use crate::front::compile::Compiled;
-use crate::ir::Value;
 use crate::ir::spec::Possibility;
+use crate::ir::{ObjectId, Value};
+use crate::refine::Verification;
 use crate::search::machine::Move;
-use crate::verify::{Counterexample, Finding, Verification};
+use crate::verify::{Counterexample, Finding};
 
 pub fn confirm_all(compiled: &Compiled, verification: &Verification) {
-    for (object, findings) in (0..).zip(&verification.objects) {
+    for (object, findings) in (0..).map(ObjectId).zip(&verification.objects) {
         for (property, finding) in &findings.verdicts {
             if let Finding::Fails(counterexample) = finding {
                 confirm(compiled, object, property, counterexample);
@@ -21,7 +22,7 @@ pub fn confirm_all(compiled: &Compiled, verification: &Verification) {
 }
 
 /// Replays a counterexample on the interpreter, and checks that it shows what it claims to.
-fn confirm(compiled: &Compiled, object: u32, property: &Property, counterexample: &Counterexample) {
+fn confirm(compiled: &Compiled, object: ObjectId, property: &Property, counterexample: &Counterexample) {
     let layered = counterexample.atomic_inside().map(|declaration| compiled.with_atomic_inside(declaration).unwrap());
     let program = layered.as_ref().unwrap_or(compiled.program(Objects::Implemented));
     let schedules: Vec<&[Move]> = counterexample.runs().iter().map(|run| &run.schedule[..]).collect();

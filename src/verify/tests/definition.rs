@@ -4,13 +4,13 @@ use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::base::property::Property;
 use crate::ir::interpreter::{Event, Interpreter, Words};
-use crate::ir::{Heap, ProcessId, Program};
+use crate::ir::{Heap, ObjectId, ProcessId, Program};
 use crate::search::machine::{Move, World};
 
 #[derive(Clone)]
 struct Call {
     process: ProcessId,
-    object: u32,
+    object: ObjectId,
     op: u32,
     args: Words,
     /// The calls that had returned when this one began.
@@ -24,7 +24,7 @@ type Linearization = Vec<(usize, Words, Vec<i64>)>;
 pub struct Judge<'a> {
     pub program: &'a Program,
     /// The objects whose calls make up the history.
-    pub objects: &'a [u32],
+    pub objects: &'a [ObjectId],
     /// If given, only the histories along these schedules count.
     pub schedules: Option<&'a [&'a [Move]]>,
     pub nodes_left: usize,
@@ -66,7 +66,7 @@ impl Judge<'_> {
             }
             Property::StrongFor(operations) => {
                 let is_chosen = |&(call, _): &(usize, &Words)| {
-                    let spec = self.program.implemented[calls[call].object as usize].spec;
+                    let spec = self.program.implemented[calls[call].object.index()].spec;
                     operations.contains(&self.program.class(spec).ops[calls[call].op as usize].name)
                 };
                 let [earlier, later] =
@@ -143,7 +143,7 @@ impl Judge<'_> {
             if is_in(order, index) || !call.after.iter().all(|&earlier| is_in(order, earlier)) {
                 continue;
             }
-            let (object, mut interpreter) = (call.object as usize, Interpreter::new(self.program, None));
+            let (object, mut interpreter) = (call.object.index(), Interpreter::new(self.program, None));
             let op = (self.program.implemented[object].spec, call.op);
             for outcome in
                 interpreter.outcomes(op, call.process, &states[object], &call.args, &mut Heap::default()).unwrap()

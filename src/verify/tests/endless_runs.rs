@@ -10,7 +10,7 @@ use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::base::property::Property;
 use crate::ir::interpreter::{Call, Event, Next, Stop};
-use crate::ir::{Fault, Picker, ProcessId, Program};
+use crate::ir::{Fault, ObjectId, Picker, ProcessId, Program};
 use crate::search::machine::{Move, Options, Shape, World};
 
 pub struct Runs {
@@ -21,7 +21,7 @@ pub struct Runs {
 /// A world, together with the state of the protocol that each generated process is in.
 struct State {
     /// For each process, the object on which it has a call under way, and whether a fair run may leave it here for ever.
-    under_way: Vec<Option<u32>>,
+    under_way: Vec<Option<ObjectId>>,
     may_stop: Vec<bool>,
     /// The steps that an adversary can pick, each with its outcomes.
     moves: Vec<Vec<Step>>,
@@ -33,7 +33,7 @@ struct Step {
     to: Option<usize>,
     process: usize,
     /// The object whose call it is inside.
-    inside: Option<u32>,
+    inside: Option<ObjectId>,
     returns: bool,
 }
 
@@ -41,7 +41,7 @@ type Steps<'a> = Box<dyn Fn(&Step) -> bool + 'a>;
 
 /// The state of the protocol after one more call. It matters only in a generated client.
 pub fn after(program: &Program, phase: usize, call: Call) -> usize {
-    let mut transitions = program.implemented[call.object as usize].protocol.transitions.iter();
+    let mut transitions = program.object(call.object).protocol.transitions.iter();
     transitions.find(|it| program.is_generated && it.op == call.op && it.from == phase).map_or(phase, |it| it.to)
 }
 
@@ -99,7 +99,7 @@ impl Runs {
         Some(Runs { procs: program.procs, states })
     }
 
-    pub fn holds(&self, object: u32, property: &Property) -> bool {
+    pub fn holds(&self, object: ObjectId, property: &Property) -> bool {
         let (verdict, is_random) = (property.progress().unwrap(), matches!(property, Property::AlmostSurely(_)));
         let is_inside = move |step: &Step| step.inside == Some(object);
         // A call has infinitely many steps, and exactly the processes of some set keep stepping.

@@ -2,7 +2,7 @@
 
 use crate::base::budget::Budget;
 use crate::ir::interpreter::{Event, Interpreter, Words};
-use crate::ir::{Heap, ProcessId, Program};
+use crate::ir::{Heap, ObjectId, ProcessId, Program};
 use crate::search::machine::{Move, World};
 
 /// The type's state, and each process's call under way.
@@ -14,13 +14,13 @@ struct Order {
 }
 
 /// Whether the marks are right along these schedules, or along all.
-pub fn are_right(program: &Program, object: u32, schedules: Option<&[&[Move]]>) -> bool {
-    let (budget, state) = (Budget::default(), program.implemented[object as usize].initial.clone());
+pub fn are_right(program: &Program, object: ObjectId, schedules: Option<&[&[Move]]>) -> bool {
+    let (budget, state) = (Budget::default(), program.object(object).initial.clone());
     let order = Order { state, pending: vec![None; program.procs], promised: vec![None; program.procs] };
     stay_right(World::new(program, &budget).unwrap(), object, &order, &[], schedules)
 }
 
-fn stay_right(mut world: World, object: u32, order: &Order, past: &[Move], schedules: Option<&[&[Move]]>) -> bool {
+fn stay_right(mut world: World, object: ObjectId, order: &Order, past: &[Move], schedules: Option<&[&[Move]]>) -> bool {
     let program = world.program();
     let moves = program
         .processes()
@@ -40,12 +40,12 @@ fn stay_right(mut world: World, object: u32, order: &Order, past: &[Move], sched
 }
 
 impl Order {
-    fn after(mut self, event: &Event, mover: ProcessId, program: &Program, object: u32) -> Vec<Order> {
+    fn after(mut self, event: &Event, mover: ProcessId, program: &Program, object: ObjectId) -> Vec<Order> {
         match *event {
             Event::Invoke { call, ref args, .. } => self.pending[mover.index()] = Some((call.op, args.clone())),
             Event::Lin { process, .. } => {
                 let Some((op, args)) = self.pending[process as usize].take() else { return vec![self] };
-                let (op, caller) = ((program.implemented[object as usize].spec, op), ProcessId(process as u32));
+                let (op, caller) = ((program.object(object).spec, op), ProcessId(process as u32));
                 let outcomes =
                     Interpreter::new(program, None).outcomes(op, caller, &self.state, &args, &mut Heap::default());
                 let orders = outcomes.unwrap().into_iter().filter_map(|outcome| {

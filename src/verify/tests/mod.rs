@@ -16,11 +16,12 @@ mod theorems;
 mod weaker;
 mod work;
 
-use super::{Counterexample, Goal, Verification};
+use std::sync::Arc;
+
 use crate::base::budget::Budget;
 use crate::base::property::Property;
-use crate::driver::verdicts::{Prover, decide};
 use crate::front::compile::Compiled;
+use crate::refine::{Decider, Verification, Wanted};
 
 /// A way to decide all the verdicts.
 #[derive(Clone, Copy, Debug)]
@@ -36,21 +37,23 @@ impl Search {
     const UNSHORTENED: Search = Search { shortens: false, ..Search::DEFAULT };
     const PLAIN: Search = Search { reduces: false, ..Search::DEFAULT };
 
-    fn with_prover<T>(self, work: impl FnOnce(&mut Prover) -> T) -> T {
+    fn decider<'a>(self) -> Decider<'a> {
         let mut budget = Budget::default();
-        (budget.reduces, budget.max_states) = (self.reduces, self.max_states);
-        let mut announce = |_: &Compiled, _: &Goal, _: &Counterexample| {};
-        let mut prover = Prover::new(&budget, &mut announce);
+        budget.reduces = self.reduces;
+        budget.max_states = self.max_states;
+        let mut decider = Decider::new(&budget);
         if !self.shortens {
-            prover.shortening_states = 0;
+            decider.shortening_states = 0;
         }
-        work(&mut prover)
+        decider
     }
 
-    fn verify(self, compiled: &Compiled, nodes: Option<usize>) -> Verification {
-        let verification = self
-            .with_prover(|prover| decide(compiled, &|object| Property::usual(object.flips).collect(), nodes, prover))
-            .unwrap();
+    fn decide<'a>(self, compiled: &Compiled<'a>, wanted: &Wanted, nodes: Option<usize>) -> Verification<'a> {
+        self.decider().verify(Arc::new(compiled.clone()), wanted, nodes).unwrap()
+    }
+
+    fn verify<'a>(self, compiled: &Compiled<'a>, nodes: Option<usize>) -> Verification<'a> {
+        let verification = self.decide(compiled, &|object| Property::usual(object.flips).collect(), nodes);
         confirmation::confirm_all(compiled, &verification);
         verification
     }

@@ -1,14 +1,17 @@
 //! A search that is judged as it grows finds faults early, and says the same on any number of threads.
 
+use std::sync::Arc;
+
 use super::Search;
 use super::confirmation::confirm_all;
-use crate::base::model::{Objects, Verdict};
+use crate::base::model::Verdict;
 use crate::base::property::Property;
-use crate::driver::verdicts::{Bounds, decide, goals};
 use crate::front::lower::Calls;
+use crate::ir::ObjectId;
 use crate::search::explore::Problem;
 use crate::testing::case::Case;
 use crate::testing::checked;
+use crate::verify::{Goal, SearchBounds};
 
 /// Its counter grows for ever, and can lose an increment.
 const RACY_COUNTER: &str = "impl Racy() of Counter(0) {
@@ -21,12 +24,11 @@ const RACY_COUNTER: &str = "impl Racy() of Counter(0) {
 #[test]
 fn a_fault_is_found_among_infinitely_many_states() {
     let checked = checked(RACY_COUNTER);
-    let compiled = checked.compile(&[]).unwrap();
+    let compiled = Arc::new(checked.compile(&[]).unwrap());
     for search in [Search::DEFAULT, Search::UNSHORTENED, Search::PLAIN] {
-        let verification = Search { max_states: Some(1 << 20), ..search }.with_prover(|prover| {
-            prover.stops_at_first = true;
-            decide(&compiled, &|_| vec![Verdict::Linearizable.into()], None, prover).unwrap()
-        });
+        let mut decider = Search { max_states: Some(1 << 20), ..search }.decider();
+        decider.stops_at_first = true;
+        let verification = decider.verify(compiled.clone(), &|_| vec![Verdict::Linearizable.into()], None).unwrap();
         assert!(verification.problem.is_none() && verification.objects[0].fails(Verdict::Linearizable), "{search:?}");
         confirm_all(&compiled, &verification);
     }
@@ -46,16 +48,16 @@ fn a_limit_keeps_the_faults_found_before_it_and_proves_nothing() {
 fn nothing_depends_on_the_number_of_threads() {
     let case = Case::generated("use std.queue;", "MichaelScott<int>()", 3, Calls::PerProcess(vec![3, 3, 2]));
     let checked = case.check().unwrap();
-    let compiled = checked.compile_with(&[], case.client()).unwrap();
-    let goals = goals(compiled.program(Objects::Implemented), &|_| Property::usual(false).collect());
+    let compiled = Arc::new(checked.compile_with(&[], case.client()).unwrap());
+    let properties = Property::usual(false).filter(|property| *property != Verdict::Points);
+    let goals = properties.map(|property| Goal::new(ObjectId(0), property)).collect();
     let on = |threads| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        let attempt = pool.install(|| {
-            Search::UNSHORTENED.with_prover(|prover| prover.attempt(&compiled, &goals, Bounds::default()).ok().unwrap())
-        });
-        assert!(attempt.is_complete() && attempt.has_fault());
-        let decision = attempt.decision;
-        (decision.states, decision.work, decision.coverage, format!("{:?}", decision.findings))
+        let decide = || Search::UNSHORTENED.decider().decide(&compiled, &goals, SearchBounds::default()).unwrap();
+        let decision = pool.install(decide);
+        assert!(decision.is_complete() && decision.has_fault());
+        let covered = decision.covered.unwrap();
+        (covered.states, decision.work, covered.objects, format!("{:?}", decision.findings))
     };
     let alone = on(1);
     assert!(alone.0 > 1 << 16, "{} states are too few to be judged several times", alone.0);

@@ -7,8 +7,8 @@ use super::confirmation::confirm_all;
 use super::endless_runs::Runs;
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
-use crate::driver::verdicts::decide;
 use crate::front::lower::Calls;
+use crate::ir::ObjectId;
 use crate::testing::case::Case;
 use crate::testing::objects::Dice;
 use crate::testing::{cells, strains};
@@ -19,11 +19,9 @@ fn agreed(case: &Case, most_states: usize) -> Vec<BTreeMap<Property, bool>> {
     let compiled = checked.compile_with(&[], case.client()).unwrap();
     let Some(runs) = Runs::of(compiled.program(Objects::Implemented), most_states) else { return Vec::new() };
     let properties = || Property::usual(true).filter(|property| property.progress().is_some());
-    let verification =
-        Search::UNSHORTENED.with_prover(|prover| decide(&compiled, &|_| properties().collect(), None, prover));
-    let verification = verification.unwrap();
+    let verification = Search::UNSHORTENED.decide(&compiled, &|_| properties().collect(), None);
     confirm_all(&compiled, &verification);
-    let verdicts = (0..).zip(&verification.objects).map(|(object, findings)| {
+    let verdicts = (0..).map(ObjectId).zip(&verification.objects).map(|(object, findings)| {
         let expected: BTreeMap<_, _> = properties().map(|it| (it.clone(), runs.holds(object, &it))).collect();
         for (property, &holds) in &expected {
             assert_eq!(findings.truth(property), Some(holds), "{property} of\n{case}");

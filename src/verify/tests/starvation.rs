@@ -6,12 +6,12 @@ use super::endless_runs::may_stop;
 use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::base::property::Property;
-use crate::ir::Program;
 use crate::ir::interpreter::Next;
+use crate::ir::{ObjectId, Program};
 use crate::search::machine::{Move, Options, Shape, TraceAction, World};
 use crate::verify::Starvation;
 
-pub fn confirm(program: &Program, object: u32, property: &Property, starvation: &Starvation) {
+pub fn confirm(program: &Program, object: ObjectId, property: &Property, starvation: &Starvation) {
     let Starvation { run, start, starved, strategy, .. } = starvation;
     let (budget, shape) = (Budget::default(), Shape::new(program, Options::default()));
     let entry = after(&World::new(program, &budget).unwrap(), &run.schedule[..*start]);

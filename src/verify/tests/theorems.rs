@@ -7,10 +7,12 @@ use super::definition::Judge;
 use crate::base::model::{Adversary, Objects, Verdict};
 use crate::base::property::SAFETY;
 use crate::front::compile::Checked;
+use crate::ir::ObjectId;
 use crate::ir::{Program, Value};
+use crate::refine::Findings;
 use crate::testing::objects::{Dice, client, implementation};
 use crate::testing::{checked, value};
-use crate::verify::{Counterexample, Finding, Findings};
+use crate::verify::{Counterexample, Finding};
 
 fn generated(seed: u64, declarations: &str, objects: &[&str], calls: usize) -> Checked {
     let mut dice = Dice::new(seed);
@@ -28,7 +30,7 @@ fn verified(checked: &Checked) -> Vec<Findings> {
     verification.objects
 }
 
-fn by_definition(program: &Program, objects: &[u32]) -> Option<(bool, bool)> {
+fn by_definition(program: &Program, objects: &[ObjectId]) -> Option<(bool, bool)> {
     Judge { program, objects, schedules: None, nodes_left: 6000 }.verdicts()
 }
 
@@ -42,7 +44,7 @@ fn the_game_agrees_with_the_definition() {
     for seed in 0..120 {
         let checked = one_object(seed, 3 + seed as usize % 2);
         let program = checked.compile(&[]).unwrap().implemented.unwrap();
-        let Some((linearizable, strongly)) = by_definition(&program, &[0]) else { continue };
+        let Some((linearizable, strongly)) = by_definition(&program, &[ObjectId(0)]) else { continue };
         assert_eq!(safety(&verified(&checked)[0])[..2], [Some(linearizable), Some(strongly)], "seed {seed}");
         kinds.insert((linearizable, strongly));
     }
@@ -73,7 +75,7 @@ fn strong_linearizability_is_local() {
         let checked =
             generated(seed, "shared a = Parts(Counter(0)); shared b = Parts(Counter(0));", &["a", "a", "b"], 4);
         let program = checked.compile(&[]).unwrap().implemented.unwrap();
-        let Some((_, together)) = by_definition(&program, &[0, 1]) else { continue };
+        let Some((_, together)) = by_definition(&program, &[ObjectId(0), ObjectId(1)]) else { continue };
         assert_eq!(verified(&checked).iter().all(|object| safety(object)[1] == Some(true)), together, "seed {seed}");
         outcomes.insert(together);
     }

@@ -8,18 +8,18 @@ use super::{Search, confirmation, promises};
 use crate::base::budget::Budget;
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::{Operations, Property};
-use crate::driver::verdicts::decide;
 use crate::front::compile::Compiled;
 use crate::front::lower::Calls;
+use crate::ir::ObjectId;
 use crate::ir::Program;
 use crate::ir::interpreter::Next;
 use crate::search::machine::{Move, Schedule, World};
 use crate::testing::case::Case;
 use crate::testing::objects::{Dice, client, implementation};
 use crate::testing::{cells, checked};
-use crate::verify::explain::Explainer;
-use crate::verify::subject::Witness;
-use crate::verify::{Counterexample, Doubt};
+use crate::verify::check::witness::Witness;
+use crate::verify::counterexample::Explainer;
+use crate::verify::{Counterexample, Unresolved};
 
 const DECISIVE: Property = Property::Plain(Verdict::DecisivelyLinearizable);
 const STRONG: Property = Property::Plain(Verdict::StronglyLinearizable);
@@ -38,7 +38,7 @@ pub fn weaker(program: &Program) -> Vec<Property> {
 
 /// What a search says of the first object, with every counterexample confirmed. `None` if it meets a problem.
 pub fn decided(search: Search, compiled: &Compiled, nodes: Option<usize>, wanted: &[Property]) -> Option<Truths> {
-    let verification = search.with_prover(|prover| decide(compiled, &|_| wanted.to_vec(), nodes, prover)).unwrap();
+    let verification = search.decide(compiled, &|_| wanted.to_vec(), nodes);
     confirmation::confirm_all(compiled, &verification);
     let truth = |property: &Property| (property.clone(), verification.objects[0].truth(property).unwrap());
     verification.problem.is_none().then(|| wanted.iter().map(truth).collect())
@@ -92,7 +92,8 @@ fn anything_goes(dice: &mut Dice) -> String {
 
 /// Goes on with a run at random, by steps that keep its history linearizable.
 fn linearizable_run(program: &Program, mut run: Schedule, dice: &mut Dice) -> Schedule {
-    let (budget, judge) = (Budget::default(), Judge { program, objects: &[0], schedules: None, nodes_left: 0 });
+    let (budget, judge) =
+        (Budget::default(), Judge { program, objects: &[ObjectId(0)], schedules: None, nodes_left: 0 });
     let mut world = World::new(program, &budget).unwrap();
     run.iter().for_each(|&next| drop(world.step(next)));
     for process in (0..30).map(|_| dice.pick(&Vec::from_iter(program.processes()))).collect::<Vec<_>>() {
@@ -127,13 +128,19 @@ fn the_games_agree_with_the_definitions_on_trees_of_linearizable_histories() {
         let explainer = Explainer { program, atomic_inside: None, budget: &Budget::default() };
         let (mut truths, weaker) = (Truths::new(), weaker(program));
         for property in weaker.iter().chain([&STRONG]) {
-            let judge = Judge { program, objects: &[0], schedules: Some(&schedules), nodes_left: usize::MAX };
-            let found = explainer.explain(&(0, property.clone()), &Witness::Runs(runs.clone()), program).unwrap();
+            let judge = Judge { program, objects: &[ObjectId(0)], schedules: Some(&schedules), nodes_left: usize::MAX };
+            let found = explainer
+                .explain(
+                    &crate::verify::Goal::new(ObjectId(0), property.clone()),
+                    &Witness::Runs(runs.clone()),
+                    program,
+                )
+                .unwrap();
             assert_eq!(judge.verdicts_on(property), Some((true, found.is_none())), "{property}, seed {seed}");
             truths.insert(property.clone(), found.is_none());
             if let Some(found @ Counterexample::Promises { doubt, .. }) = &found {
-                promises::confirm(program, 0, property, found);
-                doubts.insert(doubt.as_ref().map(|doubt| matches!(doubt, Doubt::Order(..))));
+                promises::confirm(program, ObjectId(0), property, found);
+                doubts.insert(doubt.as_ref().map(|doubt| matches!(doubt, Unresolved::Order(..))));
             }
         }
         assert_implications(&truths, &seed);
@@ -155,7 +162,7 @@ fn the_searches_agree_with_the_definitions_on_whole_programs() {
         let (program, wanted) =
             (compiled.program(Objects::Implemented), [DECISIVE, strong_for(&[op]), strong_for(&["read"])]);
         let by_definition = |property: &Property| {
-            let judge = Judge { program, objects: &[0], schedules: None, nodes_left: 3000 };
+            let judge = Judge { program, objects: &[ObjectId(0)], schedules: None, nodes_left: 3000 };
             Some((property.clone(), judge.verdicts_on(property)?.1))
         };
         let Some(expected) = wanted.iter().map(by_definition).collect::<Option<Truths>>() else { continue };

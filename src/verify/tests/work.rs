@@ -8,9 +8,9 @@ use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects, Scheduler};
 use crate::base::work::{self, Work};
 use crate::driver::Unsupervised;
-use crate::driver::sizes::ClientBounds;
 use crate::driver::verify::{VerifyRequest, verify};
 use crate::front::claim::ValueKey;
+use crate::refine::sizes::ClientBounds;
 use crate::search::explore::Problem;
 use crate::testing::case::Case;
 use crate::testing::objects::Dice;
@@ -49,8 +49,8 @@ fn verifies(case: &Case) -> bool {
             values: Some(client.values),
         });
         let request = VerifyRequest { clients, nodes: case.nodes, ..VerifyRequest::default() };
-        let verified = verify(&checked, &request, budget, &mut Unsupervised, &mut |_, _, _| {});
-        verified.is_ok_and(|file| !matches!(file.own.verification.problem, Some(Problem::Limit(..))))
+        let verified = verify(&checked, &request, budget, &mut Unsupervised);
+        verified.is_ok_and(|file| !matches!(file.own.problem, Some(Problem::Limit(..))))
     })
 }
 

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use crate::base::limits;
 use crate::base::source::{File, Origin};
 use crate::front::compile::Checked;
-use crate::report::diagnostics::{Severity, text};
+use crate::report::text::diagnostics::{Severity, text};
 
 fn project() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))

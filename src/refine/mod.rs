@@ -1,0 +1,27 @@
+//! The loops that need both the front end and an engine.
+//!
+//! Each lowers a program, has an engine decide something about it, and learns from the answer what to lower next.
+//!
+//! | File | What it refines |
+//! |---|---|
+//! | `decider` | The version of one program: it runs the stages of a plan, and drops each token that is inspected. |
+//! | `growth` | The size of a generated client, in the order that `schedule` gives. |
+//! | `inference` | The marks of an `impl`, by one counterexample after another. |
+//! | `attack` | A program that loses by an object, by shrinking it for as long as it still loses. |
+
+pub mod attack;
+mod decider;
+mod early;
+pub mod growth;
+pub mod inference;
+pub mod infinite;
+mod lowerings;
+mod schedule;
+pub mod sizes;
+pub mod survey;
+mod tokens;
+mod verification;
+
+pub use self::decider::Decider;
+pub use self::early::ShowEarly;
+pub use self::verification::{Findings, Verification, Wanted};

@@ -1,0 +1,10 @@
+//! One stage of a plan: its `description` as data, its resumable `search`, and the `confirmation` of what that finds.
+
+mod confirmation;
+mod description;
+mod exploration;
+mod search;
+
+pub use self::confirmation::Confirmation;
+pub use self::description::{Limits, Reductions, Searchable, Specialization, Stage, Version};
+pub use self::search::{SearchEvent, StageSearch};
