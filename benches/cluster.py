@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Compares several processes on the loopback address with one, and prints the table of docs/performance.md.
+"""Compares several processes on the loopback address with one, and prints the table of docs/internals/performance.md.
 
     benches/cluster.py [PROCESSES…]
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times `slc history` beside porcupine-rs and on long histories, for docs/performance.md.
+"""Times `slc history` beside porcupine-rs and on long histories, for docs/internals/performance.md.
 
     benches/histories.py [ETCD KV]
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times native runs, and prints the tables of docs/performance.md.
+"""Times native runs, and prints the tables of docs/internals/performance.md.
 
     BASELINE=path/to/an/older/slc benches/native.py [rust] [reclamation] [start]
 

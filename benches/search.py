@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times slc beside Storm and Spin, and prints the tables of docs/performance.md.
+"""Times slc beside Storm and Spin, and prints the tables of docs/internals/performance.md.
 
     BASELINE=path/to/an/older/slc benches/search.py [storm] [spin] [hand] [ratio] [reach] [simulate]
 

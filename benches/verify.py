@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times `slc verify`, and prints the tables of docs/performance.md.
+"""Times `slc verify`, and prints the tables of docs/internals/performance.md.
 
     BASELINE=path/to/an/older/slc benches/verify.py [ratio] [faults] [reach]
 

@@ -1,4 +1,4 @@
-//! The sizes past which a program is refused. `docs/limits.md` states them for users.
+//! The sizes past which a program is refused. `docs/reference/limits.md` states them for users.
 
 pub const SOURCE_BYTES: u64 = 4 << 20;
 pub const HISTORY_BYTES: u64 = 2 << 30;

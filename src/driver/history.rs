@@ -31,7 +31,7 @@ pub struct Specification {
     pub wants_order: bool,
 }
 
-/// Where a history is, in any of the formats of `docs/histories.md`.
+/// Where a history is, in any of the formats of `docs/guide/histories.md`.
 #[derive(Clone, Copy)]
 pub enum HistorySource<'a> {
     Path(&'a Path),

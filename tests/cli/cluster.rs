@@ -124,7 +124,7 @@ fn rank_0_writes_reasons_after_the_others_have_left() {
 #[cfg(unix)]
 #[test]
 fn the_manuals_ssh_script_exits_with_the_verdict() {
-    let manual = std::fs::read_to_string(project().join("docs/cluster.md")).unwrap();
+    let manual = std::fs::read_to_string(project().join("docs/guide/cluster.md")).unwrap();
     let recipe = manual.split("```sh\n").nth(1).unwrap().split("```").next().unwrap();
     let launch = &recipe[recipe.find("rank=0").unwrap()..];
     for (object, status) in [("Treiber<int>()", 0), ("Missing()", 2)] {

@@ -1,4 +1,4 @@
-//! The source has the shape that `docs/architecture.md` draws.
+//! The source has the shape that `docs/internals/architecture.md` draws.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -44,7 +44,7 @@ fn names_after<'a>(code: &'a str, prefix: &str) -> Vec<&'a str> {
 #[test]
 fn a_folder_imports_only_from_below_and_is_in_the_picture() {
     let layer = |folder: &str| LAYERS.iter().position(|layer| layer.contains(&folder));
-    let page = std::fs::read_to_string(project().join("docs/architecture.md")).unwrap();
+    let page = std::fs::read_to_string(project().join("docs/internals/architecture.md")).unwrap();
     let picture: Vec<&str> = page.split("```").nth(1).unwrap().split_whitespace().collect();
     for entry in std::fs::read_dir(project().join("src")).unwrap().map(|entry| entry.unwrap().path()) {
         let folder = entry.file_name().unwrap().to_str().unwrap();

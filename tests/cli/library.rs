@@ -1,5 +1,6 @@
 //! The standard library. Each object has a client in `tests/library`, whose first line gives the flags for its generated
-//! clients. Its header and `docs/library.md` must say what both find; `UPDATE_DOCS=1 cargo test` rewrites them.
+//! clients. Its header and `docs/reference/library.md` must say what both find;
+//! `UPDATE_DOCS=1 cargo test` rewrites them.
 
 use std::path::{Path, PathBuf};
 
@@ -155,7 +156,7 @@ fn the_headers_and_the_table_say_what_is_found() {
     for findings in &all {
         assert_is_current(&format!("stdlib/{}.sl", findings.module), |source| findings.with_header(source));
     }
-    assert_is_current("docs/library.md", |page| {
+    assert_is_current("docs/reference/library.md", |page| {
         let (before, rest) = page.split_once(TABLE_START).unwrap();
         let (rows, after) = (String::from_iter(all.iter().map(Findings::row)), &rest[rest.find("\n\n").unwrap() + 1..]);
         format!("{before}{TABLE_START} Size | Verdict | Marks | Progress |\n|---|---|---|---|---|---|\n{rows}{after}")

@@ -1,4 +1,5 @@
-//! Past each limit of `docs/limits.md` there is a refusal, and never a crash. All of it runs under a 2 GB cap.
+//! Past each limit of `docs/reference/limits.md` there is a refusal, and never a crash.
+//! All of it runs under a 2 GB cap.
 #![cfg(target_os = "linux")]
 
 use std::process::Command;

@@ -108,7 +108,7 @@ fn the_readmes_picture_is_current() {
     let readme = std::fs::read_to_string(project().join("README.md")).unwrap();
     scratch.write("race.sl", readme.split_once("```sl file=race.sl\n").unwrap().1.split_once("```").unwrap().0);
     let (_, figure) = draw(&scratch, "analyze race.sl", 0);
-    let path = project().join("docs/race.svg");
+    let path = project().join("docs/figures/race.svg");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(&path, &figure).unwrap();
     }

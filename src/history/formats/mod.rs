@@ -1,4 +1,4 @@
-//! From the text of a history to its events, in each format of `docs/histories.md`.
+//! From the text of a history to its events, in each format of `docs/guide/histories.md`.
 
 mod datum;
 mod edn;

@@ -1,4 +1,4 @@
-//! Checks Jepsen logs of a compare-and-swap register with porcupine-rs, under the rules of `docs/histories.md`.
+//! Checks Jepsen logs of a compare-and-swap register with porcupine-rs, under the rules of `docs/guide/histories.md`.
 
 use std::collections::HashMap;
 
