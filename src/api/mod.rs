@@ -25,8 +25,8 @@ use crate::front::compile::Checked;
 use crate::refine::survey;
 use crate::report;
 use crate::report::analyze::analysis;
+use crate::report::common::problem;
 use crate::report::text::terminal::inert;
-use crate::report::trace::problem;
 use crate::report::trace::story::Setting;
 
 /// A program that has passed the checker.

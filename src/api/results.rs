@@ -15,13 +15,14 @@ use crate::front::compile::Rejection;
 use crate::history::CheckedHistory;
 use crate::ir::ProcessId;
 use crate::refine::{Findings, survey};
+use crate::report;
+use crate::report::common::problem;
+use crate::report::history;
 use crate::report::text::diagnostics::{self, Severity};
 use crate::report::text::numbers;
 use crate::report::text::terminal::Screen;
-use crate::report::trace::problem;
 use crate::report::trace::story::Setting;
 use crate::report::verify::summary::VerificationReport;
-use crate::report::{self, history};
 use crate::search::explore::Problem;
 use crate::verify::Finding;
 
@@ -206,7 +207,7 @@ impl Survey {
     }
 
     pub(super) fn new(survey: &survey::Survey, setting: Setting) -> Survey {
-        Survey { states: survey.states, text: report::verify::survey::text(survey, "the bound on nodes", setting) }
+        Survey { states: survey.states, text: report::common::survey::text(survey, "the bound on nodes", setting) }
     }
 }
 

@@ -12,9 +12,9 @@ use crate::driver::analyze::AnalyzeRequest;
 use crate::driver::{self, input};
 use crate::front::compile::{Checked, Rejection};
 use crate::report;
-use crate::report::analyze::measurements;
-use crate::report::analyze::sweep::SweepTable;
 use crate::report::json::analysis::AnalysisJson;
+use crate::report::sweep::measurements;
+use crate::report::sweep::table::SweepTable;
 
 #[derive(clap::Args)]
 pub struct Arguments {

@@ -8,8 +8,8 @@ use std::sync::Mutex;
 use super::console::Console;
 use super::streams::write_error;
 use crate::base::source::Sources;
+use crate::report::common::problem;
 use crate::report::json::errors::Category;
-use crate::report::trace::problem;
 
 /// `EX_SOFTWARE` of `sysexits.h`.
 const INTERNAL_ERROR: i32 = 70;

@@ -10,7 +10,7 @@ use crate::editor::vocabulary;
 use crate::front::check::hir::Builtin;
 use crate::front::check::load::LIBRARY;
 use crate::front::compile::{self, Rejection};
-use crate::report::library::{self, Module};
+use crate::report::doc::{self, Module};
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -25,7 +25,7 @@ pub struct Arguments {
 pub fn doc(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {
     let modules: Vec<_> = LIBRARY.iter().map(|(name, text)| Module::new(name, text)).collect();
     let Some(written) = &arguments.name else {
-        console.say(&library::overview(&modules));
+        console.say(&doc::overview(&modules));
         return Ok(());
     };
     let name = written.strip_prefix("std.").unwrap_or(written);

@@ -12,9 +12,9 @@ use crate::driver::history::{HistoryResult, HistorySource, Specification};
 use crate::driver::{self, Outcome};
 use crate::front::compile::{self, Rejection};
 use crate::report;
+use crate::report::common::problem;
 use crate::report::json::errors::Category;
 use crate::report::json::history::{HistoriesJson, HistoryJson};
-use crate::report::trace::problem;
 
 #[derive(clap::Args)]
 pub struct Arguments {

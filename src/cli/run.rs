@@ -14,10 +14,10 @@ use crate::front::compile::Rejection;
 use crate::history::runs::NonLinearizableRun;
 use crate::native::Ending;
 use crate::report;
+use crate::report::common::problem;
 use crate::report::json::errors::Category;
 use crate::report::json::history::json_lines;
 use crate::report::json::run::RunJson;
-use crate::report::trace::problem;
 
 #[derive(clap::Args)]
 #[command(mut_arg("json", |json| json.help("Print one JSON object; what the program prints goes to standard error")))]

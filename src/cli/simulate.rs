@@ -16,13 +16,13 @@ use crate::driver::{self, Outcome, input};
 use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::front::lower::Client;
 use crate::report;
-use crate::report::analyze::measurements;
-use crate::report::analyze::sweep::{SizeResults, SweepTable};
+use crate::report::common::problem;
 use crate::report::json::errors::Category;
 use crate::report::json::simulation::{ReplayJson, SimulationJson};
 use crate::report::picture::runs;
+use crate::report::sweep::measurements;
+use crate::report::sweep::table::{SizeResults, SweepTable};
 use crate::report::trace::lanes::{self, Detail};
-use crate::report::trace::problem;
 use crate::report::trace::replay::Replay;
 use crate::report::trace::story::Setting;
 use crate::search::explore::Problem;
@@ -91,9 +91,9 @@ pub fn simulate(arguments: &Arguments, console: &mut Console) -> Result<(), Reje
         driver::simulate::simulate(&compiled, &arguments.request(&arguments.adversary[0]), &budget, console)?;
 
     show_problems(&simulated, console);
-    console.say(&report::analyze::simulation::text(&simulated));
+    console.say(&report::simulate::text(&simulated));
     console.record(|| SimulationJson::new(&simulated));
-    console.draw(|page| report::analyze::simulation::draw(&simulated, page));
+    console.draw(|page| report::simulate::draw(&simulated, page));
     console.conclude(simulated.outcome());
     Ok(())
 }
@@ -129,7 +129,7 @@ fn show_problems(simulated: &Simulated, console: &mut Console) {
         let flags = ["--adversary", adversary, "--seed", &seed, "--max-steps", &max_steps, "--show-run", &run];
         console.problem_with(problem, replay, is_long.then(|| replay.with_flags(&flags.map(String::from))));
     } else if simulation.cut_short > 0 {
-        console.error(Category::Limit, &report::analyze::simulation::cut_short(simulated), compiled.sources());
+        console.error(Category::Limit, &report::simulate::cut_short(simulated), compiled.sources());
     }
 }
 
@@ -139,7 +139,7 @@ fn show_replay(replayed: &Replayed, console: &mut Console) {
         console.problem(limit, replayed.compiled, replayed.objects);
     }
     if let Some(trace) = &replayed.trace {
-        let story = report::analyze::simulation::replayed_story(replayed, trace, setting);
+        let story = report::simulate::replayed_story(replayed, trace, setting);
         console.say(&lanes::render(&story, setting, Detail::Whole, console.screen));
         console.draw(|page| page.run("The run", runs::story(&story, setting)));
         console.record(|| ReplayJson::new(replayed, trace, setting));

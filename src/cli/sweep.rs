@@ -7,9 +7,9 @@ use super::flags::{Integers, integers};
 use crate::driver::input::Constants;
 use crate::driver::sweep::SweepRequest;
 use crate::front::lower::Client;
-use crate::report::analyze::sweep::{Dialect, Measurement, SweepTable};
-use crate::report::json::sweep::SweepJson;
-use crate::report::picture::plot;
+use crate::report::sweep::json::SweepJson;
+use crate::report::sweep::plot;
+use crate::report::sweep::table::{Dialect, Measurement, SweepTable};
 
 #[derive(clap::Args)]
 pub struct SweepFlags {

@@ -11,13 +11,11 @@ use crate::driver::check::CheckRequest;
 use crate::driver::test::{Grade, Surveyed};
 use crate::driver::{self, Outcome, input};
 use crate::front::compile::Rejection;
-use crate::report::claims;
+use crate::report::common::{claims, problem, survey};
 use crate::report::json::diagnostics::ClaimsJson;
 use crate::report::json::files::{SurveyJson, TestJson, TestedFileJson};
 use crate::report::text::terminal::Tone;
-use crate::report::trace::problem;
 use crate::report::trace::story::Setting;
-use crate::report::verify::survey;
 use crate::search::explore::Problem;
 
 #[derive(clap::Args)]

@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
+use super::common::problem;
 use super::text::numbers::decimal;
 use super::text::table::{bar, table};
-use super::trace::problem;
 use super::trace::story::is_nothing;
 use crate::base::budget::Progress;
 use crate::base::diagnostic::{Diagnostic, count, grouped, list};

@@ -1,7 +1,4 @@
-//! What `slc analyze` and `slc simulate` say: values, means, strategies and sweeps.
+//! What `slc analyze` says: the values of queries, and the strategies that attain them.
 
 pub mod analysis;
 pub mod explanation;
-pub mod measurements;
-pub mod simulation;
-pub mod sweep;

@@ -4,13 +4,11 @@ use serde::Serialize;
 
 use super::diagnostics::PlaceJson;
 use super::starvation::StarvationJson;
-use super::steps::{OperationJson, StepJson};
+use super::steps::{CallJson, StepJson};
 use super::values::{PossibilityJson, ValueJson};
 use crate::ir::Value;
 use crate::report::trace::story::Setting;
-use crate::verify::{
-    CallBy, Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding, Unresolved,
-};
+use crate::verify::{Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding, Unresolved};
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -45,13 +43,6 @@ pub struct MarkFaultJson {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     also_implied: Vec<PossibilityJson>,
     returned: Option<ValueJson>,
-}
-
-#[derive(Serialize)]
-pub struct CallJson {
-    process: String,
-    #[serde(flatten)]
-    operation: OperationJson,
 }
 
 #[derive(Serialize)]
@@ -129,12 +120,6 @@ impl MarkFaultJson {
             also_implied: implied.collect(),
             returned: returned.map(ValueJson::new),
         }
-    }
-}
-
-impl CallJson {
-    pub fn new(call: &CallBy, setting: Setting) -> CallJson {
-        CallJson { process: setting.program.process_name(call.process), operation: OperationJson::new(&call.operation) }
     }
 }
 

@@ -7,7 +7,7 @@ use super::steps::StepJson;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::base::source::Sources;
-use crate::report::trace::problem;
+use crate::report::common::problem;
 use crate::report::trace::story::Setting;
 use crate::search::explore::{Cause, Problem};
 use crate::search::machine::notation;

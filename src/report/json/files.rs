@@ -4,7 +4,7 @@ use serde::{Serialize, Serializer};
 
 use super::diagnostics::ClaimsJson;
 use crate::driver::test::{Grade, Surveyed};
-use crate::report::verify::survey;
+use crate::report::common::survey;
 use crate::search::explore::Problem;
 
 #[derive(Serialize)]

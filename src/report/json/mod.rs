@@ -1,6 +1,6 @@
 //! The JSON that commands print, as types. A field's name is its key, and fields are printed in the order written.
 //!
-//! Released keys never change, and `tests/cli/json.rs` pins them.
+//! Released keys never change, and `tests/cli/json.rs` pins them. A sweep is made of the results here, so its JSON is in `sweep`.
 
 pub mod analysis;
 mod counterexample;
@@ -15,7 +15,6 @@ pub mod run;
 pub mod simulation;
 mod starvation;
 mod steps;
-pub mod sweep;
 mod symmetry;
-mod values;
+pub(super) mod values;
 pub mod verification;

@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::counterexample::CallJson;
-use super::steps::StepJson;
+use super::steps::{CallJson, StepJson};
 use crate::base::model::Objects;
 use crate::base::source::Sources;
 use crate::refine::attack::{Attack, NoAttack};

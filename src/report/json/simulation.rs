@@ -6,7 +6,7 @@ use super::steps::StepJson;
 use super::values::Named;
 use crate::driver::replay::Replayed;
 use crate::driver::simulate::Simulated;
-use crate::report::analyze::simulation::{queries, reason};
+use crate::report::simulate::{queries, reason};
 use crate::report::trace::story::Setting;
 use crate::search::machine::{Trace, notation};
 use crate::simulate::{Bin, Statistics};

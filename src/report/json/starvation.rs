@@ -2,8 +2,7 @@
 
 use serde::Serialize;
 
-use super::counterexample::CallJson;
-use super::steps::StepJson;
+use super::steps::{CallJson, StepJson};
 use crate::report::trace::story::Setting;
 use crate::search::machine::notation;
 use crate::verify::{FlipOutcome, Leaver, Left, Starvation};
@@ -13,7 +12,7 @@ pub struct StarvationJson {
     kind: &'static str,
     steps: Vec<StepJson>,
     #[serde(flatten)]
-    ending: EndingJson,
+    ending: StarvationEndingJson,
     starved: CallJson,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     finished: Vec<LeaverJson>,
@@ -21,13 +20,13 @@ pub struct StarvationJson {
 
 #[derive(Serialize)]
 #[serde(untagged)]
-enum EndingJson {
+enum StarvationEndingJson {
     Loop { r#loop: Vec<StepJson> },
-    Strategy { points: Vec<Vec<OutcomeJson>>, elided_points: usize },
+    Strategy { points: Vec<Vec<FlipOutcomeJson>>, elided_points: usize },
 }
 
 #[derive(Serialize)]
-struct OutcomeJson {
+struct FlipOutcomeJson {
     steps: Vec<StepJson>,
     /// The same steps, as `--schedule` takes them.
     schedule: String,
@@ -44,7 +43,7 @@ struct LeaverJson {
 
 impl StarvationJson {
     pub fn new(Starvation { run, start, starved, strategy, leavers }: &Starvation, setting: Setting) -> StarvationJson {
-        let outcome = |it: &FlipOutcome| OutcomeJson {
+        let outcome = |it: &FlipOutcome| FlipOutcomeJson {
             steps: StepJson::list(&it.steps, setting),
             schedule: notation::write(&it.moves),
             next: it.next,
@@ -57,8 +56,8 @@ impl StarvationJson {
         StarvationJson {
             kind: if strategy.is_some() { "strategy" } else { "loop" },
             ending: match strategy {
-                None => EndingJson::Loop { r#loop: StepJson::list(&run.steps[*start..], setting) },
-                Some(strategy) => EndingJson::Strategy {
+                None => StarvationEndingJson::Loop { r#loop: StepJson::list(&run.steps[*start..], setting) },
+                Some(strategy) => StarvationEndingJson::Strategy {
                     points: strategy.flips.iter().map(|flip| flip.iter().map(outcome).collect()).collect(),
                     elided_points: strategy.flip_count - strategy.flips.len(),
                 },

@@ -7,6 +7,7 @@ use super::values::ValueJson;
 use crate::ir::Cost;
 use crate::report::trace::story::{Setting, action_text};
 use crate::search::machine::{Operation, TraceAction, TraceStep};
+use crate::verify::CallBy;
 
 #[derive(Serialize)]
 pub struct StepJson {
@@ -81,5 +82,18 @@ impl StepJson {
 impl OperationJson {
     pub fn new(Operation { object, op, args }: &Operation) -> OperationJson {
         OperationJson { object: object.clone(), op: op.to_string(), args: ValueJson::list(args) }
+    }
+}
+
+#[derive(Serialize)]
+pub struct CallJson {
+    process: String,
+    #[serde(flatten)]
+    operation: OperationJson,
+}
+
+impl CallJson {
+    pub fn new(call: &CallBy, setting: Setting) -> CallJson {
+        CallJson { process: setting.program.process_name(call.process), operation: OperationJson::new(&call.operation) }
     }
 }

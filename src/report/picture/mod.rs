@@ -5,7 +5,7 @@ mod overlap;
 mod page;
 pub mod plot;
 pub mod runs;
-mod stretch;
+pub(super) mod segment;
 mod timeline;
 mod walk;
 

@@ -1,12 +1,11 @@
 //! Plots, as SVG.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 
 use super::markup::{PALETTE, Picture, escape};
 use super::overlap::{self, Point, Sector};
 use crate::base::diagnostic::count;
-use crate::base::model::{Adversary, Objects};
-use crate::report::analyze::sweep::{Curve, Measurement, SweepTable};
+use crate::base::model::Objects;
 use crate::report::text::numbers::decimal;
 use crate::simulate::Bin;
 
@@ -19,44 +18,19 @@ const LINE: f64 = 20.0;
 /// Between an axis and the labels of its ticks.
 const TICK_ROOM: f64 = 8.0;
 
-struct Series<'a> {
-    curve: Curve<'a>,
-    /// `x`, and `y` with the interval around it.
-    points: Vec<(f64, [f64; 3])>,
+/// What the results on one curve of a plot have in common.
+#[derive(Clone, Copy, PartialEq)]
+pub struct Curve<'a> {
+    pub query: &'a str,
+    pub adversary: &'a str,
+    pub objects: &'a str,
 }
 
-/// Draws the results against the first constant that varies: a plot with its caption for each query, and for each
-/// value of the other constants.
-pub fn sweep(sweep: &SweepTable<impl Measurement>) -> Vec<(String, Picture)> {
-    let first = sweep.sizes.first().map_or(&[][..], |(constants, _)| constants);
-    let varies = |&at: &usize| sweep.sizes.iter().any(|(constants, _)| constants[at].1 != first[at].1);
-    let varying: Vec<usize> = (0..first.len()).filter(varies).collect();
-    let across = varying.first().copied().unwrap_or(0);
-    let mut plots: IndexMap<(&str, String), Vec<Series>> = IndexMap::new();
-    // An adversary has one colour in every plot, and the four that are built in have theirs in every sweep.
-    let mut adversaries = IndexSet::<&str>::from_iter(Adversary::ALL.iter().map(|adversary| adversary.word()));
-    for (constants, size) in &sweep.sizes {
-        let x = constants.get(across).map_or(0.0, |&(_, value)| value as f64);
-        let others: String =
-            varying.iter().skip(1).map(|&at| format!(", at {} = {}", constants[at].0, constants[at].1)).collect();
-        for result in &size.results {
-            let (Some(point), curve) = (result.point(), result.curve()) else { continue };
-            adversaries.insert(curve.adversary);
-            let all = plots.entry((curve.query, others.clone())).or_default();
-            match all.iter_mut().find(|series| series.curve == curve) {
-                Some(series) => series.points.push((x, point)),
-                None => all.push(Series { curve, points: vec![(x, point)] }),
-            }
-        }
-    }
-    let across = first.get(across).map_or("", |(name, _)| name);
-    let draw = |((query, others), mut all): ((&str, String), Vec<Series>)| {
-        for series in &mut all {
-            series.points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        }
-        (format!("`{query}` against `{across}`{others}"), curves(&all, &adversaries, across, query))
-    };
-    plots.into_iter().map(draw).collect()
+/// The points of one curve.
+pub struct Series<'a> {
+    pub curve: Curve<'a>,
+    /// Each point has its `x`, and then the lower end, the estimate and the upper end of its `y`.
+    pub points: Vec<(f64, [f64; 3])>,
 }
 
 pub fn bin_text(bin: &Bin) -> String {
@@ -81,8 +55,8 @@ pub fn histogram(bins: &[Bin], query: &str) -> Picture {
     Picture { width: WIDTH, height: BOTTOM + 48.0, body }
 }
 
-/// Colour tells the adversary, and atomic objects are dashed beside implemented ones.
-fn curves(all: &[Series], adversaries: &IndexSet<&str>, across: &str, query: &str) -> Picture {
+/// Draws several curves in one plot. Colour tells the adversary, and atomic objects are dashed beside implemented ones.
+pub fn curves(all: &[Series], adversaries: &IndexSet<&str>, across: &str, query: &str) -> Picture {
     let points = || all.iter().flat_map(|series| &series.points);
     // A disc that all the curves share must not cover the label of a tick.
     let inset = (overlap::disc_radius(all.len()) - TICK_ROOM).max(0.0);

@@ -1,20 +1,17 @@
-//! Stories and recorded histories, as figures.
+//! Stories as figures.
 
-use super::markup::SLIDE;
-use super::stretch::{Event, Extent, Kind, MemoryCell, Stretch};
-use super::{Picture, timeline, walk};
-use crate::base::diagnostic::count;
+use super::markup::{Picture, SLIDE};
+use super::segment::{Clipping, EventKind, LaneEvent, MemoryCell, Segment};
+use super::{timeline, walk};
 use crate::base::source::{Sources, Span};
-use crate::history::{CheckedHistory, Described};
 use crate::ir::{ProcessId, Value};
-use crate::report::history::{answered, call_text, impasse, whereabouts};
 use crate::report::text::table::shortened;
-use crate::report::trace::memory::{assignments, contents};
+use crate::report::trace::memory::contents;
 use crate::report::trace::story::{Setting, Story, action_text, is_nothing, remote_mark};
 use crate::search::machine::{TraceAction, TraceStep};
 
-const WALKED: Extent = Extent { leaves: 256, events: 2000, has_details: true };
-/// The leaves and the events of a stretch that a picture tries to hold, until it fits under a caption on a slide.
+const WALKED: Clipping = Clipping { leaves: 256, events: 2000, has_details: true };
+/// The leaves and the events of a segment that a picture tries to hold, until it fits under a caption on a slide.
 const DRAWN: [(usize, usize); 8] = [(24, 400), (12, 200), (8, 120), (6, 80), (4, 60), (3, 40), (2, 30), (2, 16)];
 const TALLEST: f64 = SLIDE.1 - 110.0;
 
@@ -35,17 +32,18 @@ pub struct RunFigure {
 }
 
 impl RunFigure {
-    fn new(lanes: &[String], stretch: &Stretch, sources: &Sources) -> RunFigure {
+    /// Draws a segment, with as much of it as fits a slide. `lanes` names the processes.
+    pub fn new(lanes: &[String], segment: &Segment, sources: &Sources) -> RunFigure {
         let draw = |(leaves, events), has_details| {
-            timeline::draw(lanes, &stretch.within(Extent { leaves, events, has_details }))
+            timeline::draw(lanes, &segment.within(Clipping { leaves, events, has_details }))
         };
         let fits = |picture: &Picture| picture.height <= TALLEST;
         let overview = DRAWN.into_iter().map(|extent| draw(extent, false)).find(fits);
         RunFigure {
             overview: overview.unwrap_or_else(|| draw(DRAWN[DRAWN.len() - 1], false)),
             detailed: Some(draw(DRAWN[0], true)).filter(fits),
-            walk: walk::html(lanes, &stretch.within(WALKED), sources),
-            explanation: stretch.remarks.iter().find_map(|remark| remark.strip_prefix("✗ ")).map(String::from),
+            walk: walk::html(lanes, &segment.within(WALKED), sources),
+            explanation: segment.remarks.iter().find_map(|remark| remark.strip_prefix("✗ ")).map(String::from),
             commands: Vec::new(),
             is_fault: false,
             is_folded: false,
@@ -56,61 +54,17 @@ impl RunFigure {
 pub fn story(story: &Story, setting: Setting) -> RunFigure {
     let processes = story.processes();
     let names: Vec<String> = processes.iter().map(|&process| setting.program.process_name(process)).collect();
-    RunFigure::new(&names, &Teller { setting, processes }.stretch(story), setting.sources)
+    RunFigure::new(&names, &SegmentMaker { setting, processes }.segment(story), setting.sources)
 }
 
-pub fn history(checked: &CheckedHistory) -> RunFigure {
-    let mut names: Vec<String> = checked.excerpt.iter().map(|call| call.process.clone()).collect();
-    names.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-    names.dedup();
-    let at_call = |call: &Described, kind, label| Event {
-        lane: names.iter().position(|name| *name == call.process).unwrap_or(0),
-        kind,
-        label,
-        tip: format!("{}: {}\n{}", call.process, answered(call), whereabouts(call)),
-        ..Event::default()
-    };
-    let mut timed: Vec<(usize, Event)> = Vec::new();
-    for call in &checked.excerpt {
-        timed.push((call.invoked, at_call(call, Kind::Invocation, call_text(call))));
-        let is_stuck = checked.violation.as_ref().is_some_and(|violation| violation.stuck.invoked == call.invoked);
-        let kind = if is_stuck { Kind::WrongResponse } else { Kind::Response };
-        let label = call.response.as_ref().map_or(String::new(), response_label);
-        timed.extend(call.returned.map(|time| (time, Event { tip: String::new(), ..at_call(call, kind, label) })));
-    }
-    let (order, ordered) = match &checked.violation {
-        Some(violation) => (&violation.order, violation.ordered),
-        None => (&checked.order, checked.order.len()),
-    };
-    // An order that respects real time can take each call as soon as it and those before it have begun.
-    let mut time = 0;
-    for (number, call) in (ordered - order.len() + 1..).zip(order) {
-        time = call.invoked.max(time);
-        if checked.excerpt.iter().any(|shown| shown.invoked == call.invoked) {
-            let state = call.state.as_ref().map(assignments);
-            timed.push((time, Event { state, ..at_call(call, Kind::Point, number.to_string()) }));
-        }
-    }
-    let mut stretch = Stretch::default();
-    stretch.remarks.extend(checked.violation.as_ref().map(|violation| format!("✗ {}", impasse(violation))));
-    if checked.excerpt.len() < checked.calls {
-        stretch.remarks.push(format!("This shows {} of {}.", checked.excerpt.len(), count(checked.calls, "call")));
-        let caveat = "The order explains these calls. Later ones may need another.";
-        stretch.remarks.extend((!checked.order.is_empty()).then(|| caveat.into()));
-    }
-    timed.sort_by_key(|&(time, _)| time);
-    stretch.events = timed.into_iter().map(|(_, event)| event).collect();
-    RunFigure { is_fault: checked.violation.is_some(), ..RunFigure::new(&names, &stretch, &Sources::default()) }
-}
-
-struct Teller<'a> {
+struct SegmentMaker<'a> {
     setting: Setting<'a>,
     /// One for each lane, in order.
     processes: Vec<ProcessId>,
 }
 
-impl Teller<'_> {
-    fn stretch(&self, story: &Story) -> Stretch {
+impl SegmentMaker<'_> {
+    fn segment(&self, story: &Story) -> Segment {
         let mut events = Vec::new();
         for (at, step) in story.steps.iter().enumerate() {
             events.extend(self.events(step));
@@ -122,37 +76,37 @@ impl Teller<'_> {
         if let (Some(first), Some((0, state))) = (events.first_mut(), story.states.first()) {
             first.state = Some(state.clone());
         }
-        if let Some(last) = events.last_mut().filter(|last| story.ends_in_fault && last.kind == Kind::Response) {
-            last.kind = Kind::WrongResponse;
+        if let Some(last) = events.last_mut().filter(|last| story.ends_in_fault && last.kind == EventKind::Response) {
+            last.kind = EventKind::WrongResponse;
         }
-        Stretch {
+        Segment {
             caption: story.caption.clone(),
             events,
             remarks: story.remarks.clone(),
             link: story.link,
-            branches: story.branches.iter().map(|branch| self.stretch(branch)).collect(),
+            branches: story.branches.iter().map(|branch| self.segment(branch)).collect(),
         }
     }
 
-    fn events(&self, step: &TraceStep) -> Vec<Event> {
+    fn events(&self, step: &TraceStep) -> Vec<LaneEvent> {
         let own = self.processes.binary_search(&step.process).unwrap_or(0);
-        let at = |lane, kind, label: String, what: &str, span: Span| Event {
+        let at = |lane, kind, label: String, what: &str, span: Span| LaneEvent {
             lane,
             kind,
             label,
             tip: self.tip(step, what, span),
             place: Some((span.file, self.setting.sources.place(span).line)),
-            ..Event::default()
+            ..LaneEvent::default()
         };
         let mut events = Vec::new();
         if let Some(invoked) = &step.invoked {
             let call = invoked.operation.to_string();
-            events.push(at(own, Kind::Invocation, call.clone(), &call, invoked.span));
+            events.push(at(own, EventKind::Invocation, call.clone(), &call, invoked.span));
         }
         let kind = match step.action {
-            TraceAction::Flip { .. } => Kind::Flip,
-            TraceAction::Choose { .. } => Kind::Choice,
-            _ => Kind::Step,
+            TraceAction::Flip { .. } => EventKind::Flip,
+            TraceAction::Choose { .. } => EventKind::Choice,
+            _ => EventKind::Step,
         };
         let action = action_text(&step.action) + remote_mark(step);
         let result = step.result.as_ref().filter(|result| !is_nothing(result));
@@ -160,20 +114,26 @@ impl Teller<'_> {
         // The bar already names the object that an inner step belongs to.
         let owner = step.inside.map(|call| format!("{}.", self.setting.program.object(call.object).name));
         let label = owner.and_then(|owner| action.strip_prefix(&owner)).unwrap_or(&action);
-        let is_detail = kind == Kind::Step && step.inside.is_some();
-        events.push(Event { is_detail, memory: memory(step), ..at(own, kind, label.into(), &what, step.span) });
+        let is_detail = kind == EventKind::Step && step.inside.is_some();
+        events.push(LaneEvent { is_detail, memory: memory(step), ..at(own, kind, label.into(), &what, step.span) });
         for mark in &step.marks {
             let marked = self.processes.iter().position(|process| process.index() as i64 == mark.process);
             let text = self.setting.mark_text(step, mark.process);
-            events.push(at(marked.unwrap_or(own), Kind::Mark, text.clone(), &format!("{what}, {text}"), mark.span));
+            events.push(at(
+                marked.unwrap_or(own),
+                EventKind::Mark,
+                text.clone(),
+                &format!("{what}, {text}"),
+                mark.span,
+            ));
         }
         if let Some(response) = &step.returned {
             let label = response_label(&response.value);
-            events.push(at(own, Kind::Response, label.clone(), &format!("returns {label}"), response.span));
+            events.push(at(own, EventKind::Response, label.clone(), &format!("returns {label}"), response.span));
         }
         if let Some(failure) = &step.failure {
             let fault = failure.fault.to_string();
-            events.push(at(own, Kind::Failure, fault.clone(), &fault, failure.span));
+            events.push(at(own, EventKind::Failure, fault.clone(), &fault, failure.span));
         }
         events
     }
@@ -195,6 +155,7 @@ fn memory(step: &TraceStep) -> Option<MemoryCell> {
     Some(MemoryCell { object: operation.object.clone(), initial, after })
 }
 
-fn response_label(value: &Value) -> String {
+/// Writes the label at the end of the bar of a call, as in `→ 3`.
+pub fn response_label(value: &Value) -> String {
     if is_nothing(value) { String::new() } else { format!("→ {value}") }
 }

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::markup::{BOLD, PALETTE, Picture, escape, text_width, wrapped};
-use super::stretch::{Event, Kind, Stretch};
+use super::segment::{EventKind, LaneEvent, Segment};
 use crate::report::text::table::shortened;
 
 const MARGIN: f64 = 12.0;
@@ -20,15 +20,15 @@ const RIGHT_EDGE: f64 = 1180.0;
 /// A label is cut to this many characters. Its tip has the rest.
 const LONGEST_LABEL: usize = 44;
 const RED: &str = "#b00020";
-/// With more lanes than this, a stretch shows only those that take part in it.
+/// With more lanes than this, a segment shows only those that take part in it.
 const MOST_IDLE_LANES: usize = 4;
 
 /// Puts branches beside their prefix if that fits the width of a slide. Otherwise they go below it, and a long
-/// stretch takes several rows.
-pub fn draw(lanes: &[String], stretch: &Stretch) -> Picture {
+/// segment takes several rows.
+pub fn draw(lanes: &[String], segment: &Segment) -> Picture {
     let draw = |is_narrow| {
         let mut sheet = Sheet { names: lanes, is_narrow, picture: Picture::default(), kinds: Vec::new() };
-        let (_, bottom) = sheet.stretch(stretch, MARGIN, MARGIN, BTreeMap::new());
+        let (_, bottom) = sheet.segment(segment, MARGIN, MARGIN, BTreeMap::new());
         sheet.legend(bottom + LINE);
         Picture { width: sheet.picture.width + MARGIN, height: bottom + LINE + MARGIN, ..sheet.picture }
     };
@@ -40,11 +40,11 @@ struct Sheet<'a> {
     is_narrow: bool,
     picture: Picture,
     /// Those drawn so far, for the legend.
-    kinds: Vec<Kind>,
+    kinds: Vec<EventKind>,
 }
 
 /// The invocation of the call under way in each lane.
-type Calls<'a> = BTreeMap<usize, &'a Event>;
+type Calls<'a> = BTreeMap<usize, &'a LaneEvent>;
 
 struct Lane {
     y: f64,
@@ -58,36 +58,36 @@ struct Lane {
 }
 
 impl Sheet<'_> {
-    /// Gives the height at which a line into the stretch should arrive, and its bottom edge.
-    fn stretch<'a>(&mut self, stretch: &'a Stretch, left: f64, top: f64, mut calls: Calls<'a>) -> (f64, f64) {
+    /// Gives the height at which a line into the segment should arrive, and its bottom edge.
+    fn segment<'a>(&mut self, segment: &'a Segment, left: f64, top: f64, mut calls: Calls<'a>) -> (f64, f64) {
         let mut y = top;
         let text_room = |beside: f64| if self.is_narrow { (RIGHT_EDGE - left).max(NARROWEST_TEXT) } else { beside };
-        let caption_room = text_room(if stretch.branches.is_empty() { 1.5 * NARROWEST_TEXT } else { NARROWEST_TEXT });
+        let caption_room = text_room(if segment.branches.is_empty() { 1.5 * NARROWEST_TEXT } else { NARROWEST_TEXT });
         let least_room = text_room(NARROWEST_TEXT);
-        if let Some(caption) = &stretch.caption {
+        if let Some(caption) = &segment.caption {
             y = self.paragraph(caption, left, y, caption_room, r#"font-weight="bold""#);
-        } else if !stretch.branches.is_empty() && !self.is_narrow {
+        } else if !segment.branches.is_empty() && !self.is_narrow {
             // Level with the lanes of the first branch, which has a caption.
             y += LINE;
         }
-        let (mut right, mut events) = (left, &stretch.events[..]);
+        let (mut right, mut events) = (left, &segment.events[..]);
         while !events.is_empty() {
             (right, y) = self.lanes(&mut events, left, y, &mut calls);
         }
-        let (width, notes) = ((right - left).max(least_room), stretch.notes());
+        let (width, notes) = ((right - left).max(least_room), segment.notes());
         for note in &notes {
             let style =
                 if note.starts_with('✗') { format!(r#"fill="{RED}" font-weight="bold""#) } else { String::new() };
             y = self.paragraph(note, left, y, width, &style);
         }
-        let widest_text = stretch.caption.iter().chain(&notes).map(|text| text_width(text, BOLD).min(width));
+        let widest_text = segment.caption.iter().chain(&notes).map(|text| text_width(text, BOLD).min(width));
         let (trunk, fork) = match self.is_narrow {
             true => (left + 4.0, y + 4.0),
             false => (widest_text.fold(right - left, f64::max) + left + FORK / 2.0, top),
         };
         let mut below = fork;
-        for branch in &stretch.branches {
-            let (entry, bottom) = self.stretch(branch, trunk + FORK / 2.0, below, calls.clone());
+        for branch in &segment.branches {
+            let (entry, bottom) = self.segment(branch, trunk + FORK / 2.0, below, calls.clone());
             let path = format!("M{trunk:.0} {fork:.0}V{entry:.0}h{:.0}", FORK / 2.0 - 4.0);
             self.picture.body += &format!(r##"<path d="{path}" fill="none" stroke="#777" stroke-width="1.5"/>"##);
             below = bottom + LINE;
@@ -96,12 +96,13 @@ impl Sheet<'_> {
     }
 
     /// Takes as many events as fit in one row of lanes, and gives its right and bottom edges.
-    fn lanes<'a>(&mut self, events: &mut &'a [Event], left: f64, top: f64, calls: &mut Calls<'a>) -> (f64, f64) {
+    fn lanes<'a>(&mut self, events: &mut &'a [LaneEvent], left: f64, top: f64, calls: &mut Calls<'a>) -> (f64, f64) {
         let idle = (0..self.names.len()).filter(|_| self.names.len() <= MOST_IDLE_LANES);
         let shown: BTreeSet<usize> = events.iter().map(|it| it.lane).chain(calls.keys().copied()).chain(idle).collect();
         let start = left + shown.iter().map(|&lane| text_width(&self.names[lane], 13.0)).fold(0.0, f64::max) + 8.0;
-        let has_labels_below =
-            events.iter().any(|it| matches!(it.kind, Kind::Step | Kind::Flip | Kind::Choice | Kind::Failure));
+        let has_labels_below = events
+            .iter()
+            .any(|it| matches!(it.kind, EventKind::Step | EventKind::Flip | EventKind::Choice | EventKind::Failure));
         let pitch = if has_labels_below { LANE } else { LANE - LINE };
         let mut lanes: BTreeMap<usize, Lane> = BTreeMap::new();
         for (row, &lane) in shown.iter().enumerate() {
@@ -119,24 +120,24 @@ impl Sheet<'_> {
             let lane = lanes.get_mut(&event.lane).expect("a lane with an event is shown");
             let label = shortened(&event.label, LONGEST_LABEL);
             let reach = x.max(lane.reach()) + LEAST_GAP + text_width(&label, 12.0) + LEAST_GAP;
-            if self.is_narrow && reach > RIGHT_EDGE && events.len() < all && event.kind != Kind::Mark {
+            if self.is_narrow && reach > RIGHT_EDGE && events.len() < all && event.kind != EventKind::Mark {
                 break;
             }
             *events = rest;
             match event.kind {
-                Kind::Invocation => {
+                EventKind::Invocation => {
                     x = (x + LEAST_GAP).max(lane.above);
                     steps += &lane.label_above(x, &label);
                     lane.bar_start = x;
                     calls.insert(event.lane, event);
                 }
-                Kind::Response | Kind::WrongResponse => {
+                EventKind::Response | EventKind::WrongResponse => {
                     let width = text_width(&label, 12.0);
                     x = (x + LEAST_GAP).max(lane.above + width);
                     steps += &lane.label_above(x - width, &label);
                     bars += &lane.bar(event.lane, x, calls.remove(&event.lane), Some(event));
                 }
-                Kind::Mark => steps += &pointable(&event.tip, &symbol(Kind::Mark, x, lane.y)),
+                EventKind::Mark => steps += &pointable(&event.tip, &symbol(EventKind::Mark, x, lane.y)),
                 _ => steps += &lane.step(event, &label, &mut x),
             }
             self.kinds.extend((!self.kinds.contains(&event.kind)).then_some(event.kind));
@@ -169,12 +170,12 @@ impl Sheet<'_> {
 
     fn legend(&mut self, y: f64) {
         let meanings = [
-            (Kind::Step, "step"),
-            (Kind::Flip, "flip"),
-            (Kind::Choice, "choice"),
-            (Kind::Mark, "linearization point"),
-            (Kind::Point, "place in the order"),
-            (Kind::Failure, "failure"),
+            (EventKind::Step, "step"),
+            (EventKind::Flip, "flip"),
+            (EventKind::Choice, "choice"),
+            (EventKind::Mark, "linearization point"),
+            (EventKind::Point, "place in the order"),
+            (EventKind::Failure, "failure"),
         ];
         let mut x = MARGIN + 6.0;
         for (kind, meaning) in meanings.into_iter().filter(|(kind, _)| self.kinds.contains(kind)) {
@@ -197,11 +198,11 @@ impl Lane {
     }
 
     /// Moves `x` on to where its label fits, in whichever row lets it stand further left.
-    fn step(&mut self, event: &Event, label: &str, x: &mut f64) -> String {
+    fn step(&mut self, event: &LaneEvent, label: &str, x: &mut f64) -> String {
         let half = text_width(label, LABEL_SIZE) / 2.0 + 4.0;
         let first = (*x + LEAST_GAP).max(self.below[0].max(self.leader) + half);
         let second = (*x + LEAST_GAP).max(self.below[1] + half).max(self.below[0]);
-        let row = usize::from(second + 8.0 < first && event.kind != Kind::Point);
+        let row = usize::from(second + 8.0 < first && event.kind != EventKind::Point);
         *x = [first, second][row];
         self.below[row] = *x + half;
         let mut drawn = String::new();
@@ -215,8 +216,8 @@ impl Lane {
     }
 
     /// With no response, its right end is left open.
-    fn bar(&self, lane: usize, end: f64, invocation: Option<&Event>, response: Option<&Event>) -> String {
-        let is_wrong = response.is_some_and(|response| response.kind == Kind::WrongResponse);
+    fn bar(&self, lane: usize, end: f64, invocation: Option<&LaneEvent>, response: Option<&LaneEvent>) -> String {
+        let is_wrong = response.is_some_and(|response| response.kind == EventKind::WrongResponse);
         let (class, color, opacity) =
             if is_wrong { ("wrong", RED, 0.7) } else { ("call", PALETTE[lane % PALETTE.len()], 0.2) };
         let path = format!(
@@ -232,14 +233,14 @@ impl Lane {
     }
 }
 
-fn symbol(kind: Kind, x: f64, y: f64) -> String {
+fn symbol(kind: EventKind, x: f64, y: f64) -> String {
     let path = |shape: &str, style: &str| format!(r#"<path d="M{x:.0} {y:.0}{shape}" {style}/>"#);
     let hollow = r##"fill="white" stroke="#222" stroke-width="1.5""##;
     match kind {
-        Kind::Flip => format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="6" {hollow}/>"#),
-        Kind::Choice => path("m-5 -5h10v10h-10z", hollow),
-        Kind::Mark | Kind::Point => path("m0 -7l6 7l-6 7l-6 -7z", ""),
-        Kind::Failure => path("m-6 -6l12 12m0 -12l-12 12", &format!(r#"stroke="{RED}" stroke-width="2.5""#)),
+        EventKind::Flip => format!(r#"<circle cx="{x:.0}" cy="{y:.0}" r="6" {hollow}/>"#),
+        EventKind::Choice => path("m-5 -5h10v10h-10z", hollow),
+        EventKind::Mark | EventKind::Point => path("m0 -7l6 7l-6 7l-6 -7z", ""),
+        EventKind::Failure => path("m-6 -6l12 12m0 -12l-12 12", &format!(r#"stroke="{RED}" stroke-width="2.5""#)),
         // The clear box around a tick makes it easy to point at.
         _ => path("m-6 -8h12v16h-12z", r#"fill-opacity="0""#) + &path("m0 -8v16", hollow),
     }

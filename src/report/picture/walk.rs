@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::markup::{PALETTE, escape};
-use super::stretch::{Event, Kind, Stretch};
+use super::segment::{EventKind, LaneEvent, Segment};
 use crate::base::source::{FileId, Origin, Sources};
 use crate::report::text::table::shortened;
 
@@ -13,9 +13,9 @@ const LONGEST_LINE: usize = 200;
 /// With more lanes than this, each row names its own.
 const MOST_COLUMNS: usize = 6;
 
-pub fn html(lanes: &[String], stretch: &Stretch, sources: &Sources) -> String {
+pub fn html(lanes: &[String], segment: &Segment, sources: &Sources) -> String {
     let mut walk = Walk { lanes, rows: Vec::new(), places: BTreeSet::new() };
-    walk.stretch(stretch, None, BTreeSet::new());
+    walk.segment(segment, None, BTreeSet::new());
     let heading: String = match lanes.len() <= MOST_COLUMNS {
         true => lanes.iter().map(|name| format!("<th>{}</th>", escape(name))).collect(),
         false => "<th>Process and step</th>".into(),
@@ -38,24 +38,24 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     /// `before` is the row of the last event on the way here, and `calls` are the lanes with a call under way.
-    fn stretch(&mut self, stretch: &Stretch, mut before: Option<usize>, mut calls: BTreeSet<usize>) {
-        if let Some(caption) = &stretch.caption {
+    fn segment(&mut self, segment: &Segment, mut before: Option<usize>, mut calls: BTreeSet<usize>) {
+        if let Some(caption) = &segment.caption {
             self.note("caption", caption);
         }
-        for event in &stretch.events {
-            calls.extend((event.kind == Kind::Invocation).then_some(event.lane));
+        for event in &segment.events {
+            calls.extend((event.kind == EventKind::Invocation).then_some(event.lane));
             self.rows.push(format!("<tr{}>{}</tr>\n", attributes(event, before), self.cells(event, &calls)));
-            if matches!(event.kind, Kind::Response | Kind::WrongResponse) {
+            if matches!(event.kind, EventKind::Response | EventKind::WrongResponse) {
                 calls.remove(&event.lane);
             }
             self.places.extend(event.place);
             before = Some(self.rows.len() - 1);
         }
-        for note in stretch.notes() {
+        for note in segment.notes() {
             self.note(if note.starts_with('✗') { "no" } else { "note" }, &note);
         }
-        for branch in &stretch.branches {
-            self.stretch(branch, before, calls.clone());
+        for branch in &segment.branches {
+            self.segment(branch, before, calls.clone());
         }
     }
 
@@ -64,12 +64,14 @@ impl Walk<'_> {
         self.rows.push(format!("<tr class=\"{class}\"><td colspan=\"{columns}\">{}</td></tr>\n", escape(text)));
     }
 
-    fn cells(&self, event: &Event, calls: &BTreeSet<usize>) -> String {
+    fn cells(&self, event: &LaneEvent, calls: &BTreeSet<usize>) -> String {
         let text = escape(&match event.kind {
-            Kind::Response | Kind::WrongResponse => format!("returns {}", event.label.trim_start_matches("→ ")),
-            Kind::Point => format!("◆ takes effect, as number {}", event.label),
-            Kind::Mark => format!("◆ {}", event.label),
-            Kind::Failure => format!("✗ {}", event.label),
+            EventKind::Response | EventKind::WrongResponse => {
+                format!("returns {}", event.label.trim_start_matches("→ "))
+            }
+            EventKind::Point => format!("◆ takes effect, as number {}", event.label),
+            EventKind::Mark => format!("◆ {}", event.label),
+            EventKind::Failure => format!("✗ {}", event.label),
             _ => event.label.clone(),
         });
         if self.lanes.len() > MOST_COLUMNS {
@@ -84,10 +86,10 @@ impl Walk<'_> {
     }
 }
 
-fn attributes(event: &Event, before: Option<usize>) -> String {
+fn attributes(event: &LaneEvent, before: Option<usize>) -> String {
     let class = match event.kind {
         _ if event.is_detail => "event detail",
-        Kind::WrongResponse | Kind::Failure => "event no",
+        EventKind::WrongResponse | EventKind::Failure => "event no",
         _ => "event",
     };
     let memory = event.memory.as_ref();

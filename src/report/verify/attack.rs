@@ -3,8 +3,8 @@
 use crate::base::budget::Progress;
 use crate::base::diagnostic::{list, quoted_list};
 use crate::refine::attack::{Attack, NoAttack};
+use crate::report::common::problem::limit_reached;
 use crate::report::text::numbers;
-use crate::report::trace::problem::limit_reached;
 
 pub fn text(attack: &Attack, file: &str) -> String {
     let Attack { object, weakest, unsettled, .. } = attack;

@@ -7,7 +7,5 @@ pub mod coverage;
 pub mod fault;
 pub mod inference;
 pub mod sizes;
-pub mod starvation;
 pub mod summary;
-pub mod survey;
 pub mod verdict_table;

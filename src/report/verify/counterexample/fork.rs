@@ -7,7 +7,7 @@ use std::cmp::Reverse;
 
 use indexmap::IndexMap;
 
-use super::{Narrator, ORDER_SHOWN};
+use super::narrator::{Narrator, ORDER_SHOWN};
 use crate::base::diagnostic::{count, list};
 use crate::base::model::Verdict;
 use crate::base::property::Property;
@@ -20,7 +20,7 @@ use crate::verify::{Ordered, Refutation, RefutationEnding};
 const LETTERS: [char; 6] = ['a', 'b', 'c', 'd', 'e', 'f'];
 
 pub fn story(narrator: &Narrator, property: &Property, refutation: &Refutation) -> Story {
-    let teller = Teller { narrator, wording: Wording::of(property) };
+    let teller = ForkTeller { narrator, wording: Wording::of(property) };
     teller.continuation(&Continuation::of(teller.case(0, refutation)), "")
 }
 
@@ -119,12 +119,12 @@ impl<'a> Continuation<'a> {
     }
 }
 
-struct Teller<'a> {
+struct ForkTeller<'a> {
     narrator: &'a Narrator<'a>,
     wording: Wording,
 }
 
-impl Teller<'_> {
+impl ForkTeller<'_> {
     fn case<'r>(&self, position: usize, refutation: &'r Refutation) -> Case<'r> {
         Case { position, refutation, steps: self.narrator.steps(&refutation.run.steps[refutation.start..]).steps }
     }

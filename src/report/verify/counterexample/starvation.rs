@@ -1,6 +1,6 @@
 //! Counterexamples to progress as stories.
 
-use super::counterexample::Narrator;
+use super::narrator::Narrator;
 use crate::base::diagnostic::count;
 use crate::base::model::Verdict;
 use crate::base::property::Property;

@@ -1,16 +1,16 @@
 //! The results of `slc simulate`.
 
-use super::analysis::heading;
+use super::analyze::analysis::heading;
+use super::common::problem;
+use super::picture::Page;
+use super::picture::plot::{self, bin_text};
+use super::text::numbers::decimal;
+use super::text::table::{bar, table};
+use super::trace::story::{Setting, Story};
 use crate::base::diagnostic::{Diagnostic, count, grouped};
 use crate::driver::replay::Replayed;
 use crate::driver::simulate::Simulated;
 use crate::ir::Query;
-use crate::report::picture::Page;
-use crate::report::picture::plot::{self, bin_text};
-use crate::report::text::numbers::decimal;
-use crate::report::text::table::{bar, table};
-use crate::report::trace::problem;
-use crate::report::trace::story::{Setting, Story};
 use crate::search::machine::Trace;
 use crate::simulate::{Simulation, Statistics, Unsupported};
 

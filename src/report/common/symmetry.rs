@@ -1,9 +1,9 @@
 //! Where symmetry reduction applied, and what kept it from applying.
 
-use super::trace::story::Setting;
 use crate::base::diagnostic::list;
 use crate::base::source::Origin;
 use crate::ir::ProcessId;
+use crate::report::trace::story::Setting;
 use crate::search::reduce::{Obstacle, Symmetry};
 
 pub fn text(symmetry: &Symmetry, setting: Setting) -> String {

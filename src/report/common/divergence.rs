@@ -1,7 +1,7 @@
 //! What keeps a search from ending, and how to bound it.
 
-use super::story::Setting;
 use crate::base::diagnostic::{Diagnostic, list};
+use crate::report::trace::story::Setting;
 use crate::search::divergence::{Divergence, Grower, Quantity};
 
 const GROWERS_SHOWN: usize = 3;

@@ -2,6 +2,7 @@
 
 use crate::driver::input::Constants;
 use crate::driver::sweep::Swept;
+use crate::report::picture::plot::Curve;
 use crate::report::text::table::table;
 
 /// The results of a sweep. `R` is the type of one result.
@@ -32,14 +33,6 @@ pub trait Measurement {
 
     /// Gives the lower end, the estimate and the upper end, if they are finite.
     fn point(&self) -> Option<[f64; 3]>;
-}
-
-/// What the results on one curve of a plot have in common.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Curve<'a> {
-    pub query: &'a str,
-    pub adversary: &'a str,
-    pub objects: &'a str,
 }
 
 /// Who is to read a CSV file.

@@ -6,20 +6,20 @@ use crate::base::diagnostic::count;
 use crate::base::source::FileId;
 use crate::report::trace::story::Link;
 
-/// A stretch of a run, and the ways in which it goes on.
+/// A segment of a run, and the ways in which it goes on.
 #[derive(Clone, Default)]
-pub struct Stretch {
+pub struct Segment {
     pub caption: Option<String>,
-    pub events: Vec<Event>,
+    pub events: Vec<LaneEvent>,
     pub remarks: Vec<String>,
     pub link: Option<Link>,
-    pub branches: Vec<Stretch>,
+    pub branches: Vec<Segment>,
 }
 
 #[derive(Clone, Default)]
-pub struct Event {
+pub struct LaneEvent {
     pub lane: usize,
-    pub kind: Kind,
+    pub kind: EventKind,
     pub label: String,
     /// Shown when the reader points at it.
     pub tip: String,
@@ -40,7 +40,7 @@ pub struct MemoryCell {
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
-pub enum Kind {
+pub enum EventKind {
     Invocation,
     Response,
     /// A response that the type cannot give.
@@ -58,25 +58,25 @@ pub enum Kind {
 
 /// How much of a tree to keep.
 #[derive(Clone, Copy)]
-pub struct Extent {
+pub struct Clipping {
     pub leaves: usize,
-    /// Of a longer stretch, only the end is kept.
+    /// Of a longer segment, only the end is kept.
     pub events: usize,
     pub has_details: bool,
 }
 
-impl Stretch {
+impl Segment {
     /// A part of it that says what is left out, and refers to no point that it lacks.
-    pub fn within(&self, extent: Extent) -> Stretch {
+    pub fn within(&self, extent: Clipping) -> Segment {
         let (mut part, mut points) = (self.pruned(extent), BTreeSet::new());
-        part.visit(&mut |stretch| {
-            if let Some(Link::Point(number)) = stretch.link {
+        part.visit(&mut |segment| {
+            if let Some(Link::Point(number)) = segment.link {
                 points.insert(number);
             }
         });
-        part.visit(&mut |stretch| {
-            if stretch.link.take_if(|link| matches!(link, Link::BackTo(number) if !points.contains(number))).is_some() {
-                stretch.remarks.push("… and so on, as in a branch that is left out.".into());
+        part.visit(&mut |segment| {
+            if segment.link.take_if(|link| matches!(link, Link::BackTo(number) if !points.contains(number))).is_some() {
+                segment.remarks.push("… and so on, as in a branch that is left out.".into());
             }
         });
         part
@@ -87,7 +87,7 @@ impl Stretch {
         self.remarks.iter().filter(|remark| !remark.is_empty()).cloned().chain(self.link.map(Link::text)).collect()
     }
 
-    fn visit(&mut self, visit: &mut impl FnMut(&mut Stretch)) {
+    fn visit(&mut self, visit: &mut impl FnMut(&mut Segment)) {
         visit(self);
         for branch in &mut self.branches {
             branch.visit(visit);
@@ -95,10 +95,10 @@ impl Stretch {
     }
 
     fn leaves(&self) -> usize {
-        self.branches.iter().map(Stretch::leaves).sum::<usize>().max(1)
+        self.branches.iter().map(Segment::leaves).sum::<usize>().max(1)
     }
 
-    fn pruned(&self, extent: Extent) -> Stretch {
+    fn pruned(&self, extent: Clipping) -> Segment {
         let mut events = Vec::from_iter(self.events.iter().filter(|event| extent.has_details || !event.is_detail));
         let skipped = events.drain(..events.len().saturating_sub(extent.events)).count();
         let omission = (skipped > 0).then(|| format!("The first {} here are left out.", count(skipped, "event")));
@@ -106,12 +106,15 @@ impl Stretch {
         let leaves = if self.leaves() <= extent.leaves { extent.leaves } else { extent.leaves / shown.max(1) };
         let hidden = self.branches.len() - shown;
         let rest = (hidden > 0).then(|| format!("… and {} from here.", count(hidden, "more branch")));
-        Stretch {
+        Segment {
             caption: self.caption.clone(),
             events: events.into_iter().cloned().collect(),
             remarks: omission.into_iter().chain(self.remarks.iter().cloned()).chain(rest).collect(),
             link: self.link.filter(|link| shown > 0 || matches!(link, Link::BackTo(_))),
-            branches: self.branches[..shown].iter().map(|branch| branch.pruned(Extent { leaves, ..extent })).collect(),
+            branches: self.branches[..shown]
+                .iter()
+                .map(|branch| branch.pruned(Clipping { leaves, ..extent }))
+                .collect(),
         }
     }
 }

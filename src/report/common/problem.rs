@@ -4,8 +4,6 @@ use std::any::Any;
 use std::panic::Location;
 
 use super::divergence;
-use super::lanes::{self, Detail};
-use super::story::{Setting, Story};
 use crate::base::budget::{Limit, Progress};
 use crate::base::diagnostic::{Diagnostic, count, grouped};
 use crate::base::source::Sources;
@@ -13,6 +11,8 @@ use crate::ir::{Failure, Picker};
 use crate::report::picture::{Page, RunFigure, runs};
 use crate::report::text::diagnostics::{self, Severity};
 use crate::report::text::terminal::{Screen, inert};
+use crate::report::trace::lanes::{self, Detail};
+use crate::report::trace::story::{Setting, Story};
 use crate::search::explore::{Cause, FailedRun, Problem};
 use crate::search::machine::{Pending, Standing};
 

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::values::Named;
-use crate::report::analyze::sweep::SweepTable;
+use super::table::SweepTable;
+use crate::report::json::values::Named;
 
 #[derive(Serialize)]
 pub struct SweepJson<'a, R> {

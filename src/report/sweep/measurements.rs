@@ -1,13 +1,15 @@
 //! The two kinds of result that a sweep tabulates: the values of analyses, and the means of simulations.
 
-use super::sweep::{Curve, Dialect, Measurement, SizeResults};
-use super::{analysis, simulation};
+use super::table::{Dialect, Measurement, SizeResults};
 use crate::base::model::Objects;
 use crate::driver::analyze::Analyzed;
 use crate::driver::simulate::Simulated;
+use crate::report::analyze::analysis;
+use crate::report::common::problem;
 use crate::report::json::analysis::RowJson;
 use crate::report::json::simulation::MeanJson;
-use crate::report::trace::problem;
+use crate::report::picture::plot::Curve;
+use crate::report::simulate;
 use crate::report::trace::story::Setting;
 
 pub const MEANS_HEADING: &[&str] = &["query", "adversary", "objects", "mean", "95% confidence interval", "runs", ""];
@@ -33,7 +35,7 @@ pub fn values(analyzed: &Analyzed) -> SizeResults<RowJson> {
 
 /// Adds one adversary's means to a size, which keeps the first trouble that it meets.
 pub fn add_means(size: &mut SizeResults<MeanJson>, simulated: &Simulated) {
-    size.lines.extend(simulation::lines(simulated));
+    size.lines.extend(simulate::lines(simulated));
     size.results.extend(MeanJson::list(simulated));
     if let (None, Some((_, problem))) = (&size.trouble, &simulated.simulation.problem) {
         size.trouble = Some(problem::diagnostic(problem, Setting::of(simulated.compiled, simulated.objects)).title);

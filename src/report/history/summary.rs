@@ -2,15 +2,12 @@
 
 use std::sync::Arc;
 
-use super::picture::{Page, runs};
-use super::text::table::{shortened, table};
-use super::text::terminal::Screen;
-use super::trace::memory::assignments;
-use super::trace::story::is_nothing;
-use super::verify::counterexample::{possibilities, returns};
+use super::calls::{answered, call_text, dead_end, whereabouts};
 use crate::base::diagnostic::{count, list};
 use crate::history::{CheckedHistory, Described, Keys, NilReads, Violation};
-use crate::ir::Value;
+use crate::report::text::table::{shortened, table};
+use crate::report::text::terminal::Screen;
+use crate::report::trace::memory::assignments;
 
 const CALLS_LISTED: usize = 12;
 const KEYS_LISTED: usize = 20;
@@ -60,7 +57,7 @@ pub fn text(checked: &CheckedHistory, subject: &str, screen: Screen) -> String {
         let (process, text, place) = (&call.process, call_text(call), whereabouts(call));
         format!("That value comes only from {process}'s {text} on {place}, which is recorded as failed.\n")
     });
-    sections.push(screen.wrapped(&format!("{}\n{source}", impasse(violation))));
+    sections.push(screen.wrapped(&format!("{}\n{source}", dead_end(violation))));
     if violation.is_in_drain {
         let remark = "That call is part of a drain, which removes the values that it lists one by one. An `ok` says that it then found no more.\n";
         sections.push(screen.wrapped(remark));
@@ -101,10 +98,6 @@ fn keys(Keys { failed, undecided, .. }: &Keys) -> String {
     format!("It fails on {}.{unknown} These are the calls on key {}.\n", named(failed), failed[0])
 }
 
-pub fn draw(checked: &CheckedHistory, subject: &str, page: &mut Page) {
-    page.run(summary(checked, subject), runs::history(checked));
-}
-
 pub fn summary(checked: &CheckedHistory, subject: &str) -> String {
     let not = if checked.violation.is_some() { "not " } else { "" };
     format!(
@@ -113,39 +106,6 @@ pub fn summary(checked: &CheckedHistory, subject: &str) -> String {
         count(checked.processes, "process"),
         checked.keys.as_ref().map_or(String::new(), |keys| format!(", on {}", count(keys.count, "key")))
     )
-}
-
-pub fn impasse(Violation { stuck, possible, is_exhaustive, .. }: &Violation) -> String {
-    let place = stuck.lines.and_then(|(_, answered)| answered).map_or(String::new(), |line| format!(" on line {line}"));
-    let returned = stuck.response.as_ref().map_or(String::new(), returns);
-    format!(
-        "{}'s {} {returned}{place}, but {} the type {}.",
-        stuck.process,
-        call_text(stuck),
-        if *is_exhaustive { "wherever it is placed" } else { "no order gives that. After this one" },
-        possibilities(possible)
-    )
-}
-
-pub fn call_text(call: &Described) -> String {
-    format!("{}({})", call.op, call.args.iter().map(Value::to_string).collect::<Vec<_>>().join(", "))
-}
-
-/// `read() → 3`.
-pub fn answered(call: &Described) -> String {
-    call.response
-        .as_ref()
-        .filter(|value| !is_nothing(value))
-        .map_or(call_text(call), |value| format!("{} → {value}", call_text(call)))
-}
-
-pub fn whereabouts(call: &Described) -> String {
-    match (call.lines, call.returned) {
-        (Some((first, Some(last))), _) => format!("lines {first} to {last}"),
-        (Some((first, None)), _) => format!("line {first}, unanswered"),
-        (None, Some(last)) => format!("events {} to {last}", call.invoked),
-        (None, None) => format!("event {}, unanswered", call.invoked),
-    }
 }
 
 fn cells(call: &Described) -> Vec<String> {

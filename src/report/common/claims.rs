@@ -1,10 +1,10 @@
 //! Claims, once judged.
 
-use super::text::numbers;
-use super::trace::replay::command_on;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Sources;
 use crate::driver::claims::{Fact, Judgement};
+use crate::report::text::numbers;
+use crate::report::trace::replay::command_on;
 
 /// Describes a claim that is false or unknown, and gives `None` for one that holds.
 pub fn diagnostic(judgement: &Judgement) -> Option<Diagnostic> {
