@@ -12,7 +12,7 @@ use crate::driver::run::{Ran, RunCheck, RunRequest};
 use crate::driver::{self, Supervisor, input};
 use crate::front::compile::Rejection;
 use crate::history::runs::NonLinearizableRun;
-use crate::native::Ending;
+use crate::native::RunEnding;
 use crate::report;
 use crate::report::common::problem;
 use crate::report::json::errors::Category;
@@ -91,8 +91,8 @@ pub fn run(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection
             format!("this was run {run} with `--seed {}`; `slc analyze` finds a shortest schedule that fails", ran.seed)
         };
         match ran.summary.ending {
-            Ending::Failed { run, .. } => console.error(Category::RunTime, &error.help(help(run)), sources),
-            Ending::Deadlocked { run, .. } => console.error(Category::Stuck, &error.help(help(run)), sources),
+            RunEnding::Failed { run, .. } => console.error(Category::RunTime, &error.help(help(run)), sources),
+            RunEnding::Deadlocked { run, .. } => console.error(Category::Stuck, &error.help(help(run)), sources),
             _ => console.error(Category::Limit, &error, sources),
         }
     }

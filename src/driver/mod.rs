@@ -2,23 +2,16 @@
 //!
 //! The driver asks `front` for the versions of a program that an engine needs, runs the engine, judges the claims, and
 //! decides the [`Outcome`]. It never prints: `report` renders its results, and `cli` and `api` are its two faces.
+//!
+//! The commands are in `commands`, and the files beside it hold what they share.
 
-pub mod analyze;
-pub mod check;
 pub mod claims;
-pub mod emit;
-pub mod history;
+mod commands;
 pub mod input;
 mod outcome;
-pub mod reasons;
-pub mod replay;
-pub mod run;
-pub mod shapes;
-pub mod simulate;
+mod shapes;
 mod supervisor;
-pub mod sweep;
-pub mod test;
-pub mod verify;
 
+pub use commands::{analyze, check, emit, history, reasons, replay, run, simulate, sweep, test, verify};
 pub use outcome::Outcome;
 pub use supervisor::{Supervisor, Unsupervised};

@@ -11,7 +11,7 @@ use crate::base::diagnostic::{Diagnostic, count, grouped, list};
 use crate::base::source::{Sources, Span};
 use crate::driver::run::Ran;
 use crate::ir::{Family, ProcessId, Program, Value};
-use crate::native::{Ending, RunSummary};
+use crate::native::{RunEnding, RunSummary};
 
 const OUTCOMES_SHOWN: usize = 20;
 /// How many of the processes that a limit stopped are pointed at.
@@ -52,12 +52,12 @@ pub fn text(Ran { program, seed, summary, .. }: &Ran) -> String {
 /// Describes the run-time error, the deadlock or the limit that ended the runs, if one did.
 pub fn ending(Ran { program, summary, .. }: &Ran, progress: &Progress, sources: &Sources) -> Option<Diagnostic> {
     match &summary.ending {
-        Ending::Done | Ending::Refused => None,
-        Ending::Failed { failure, process, .. } => {
+        RunEnding::Done | RunEnding::Refused => None,
+        RunEnding::Failed { failure, process, .. } => {
             Some(problem::failure(failure, process.map(|process| program.process_name(process)), sources))
         }
-        Ending::Deadlocked { blocked, .. } => Some(deadlock(program, blocked)),
-        Ending::Stopped { limit, standing } => {
+        RunEnding::Deadlocked { blocked, .. } => Some(deadlock(program, blocked)),
+        RunEnding::Stopped { limit, standing } => {
             let mut error = problem::limit_reached(limit, progress);
             let shown = standing.iter().take(STANDING_SHOWN);
             let mut labels =

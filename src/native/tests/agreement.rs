@@ -10,7 +10,7 @@ use crate::base::budget::Budget;
 use crate::front::lower::{self, Objects};
 use crate::ir::interpreter::{Action, Event, Interpreter, Stop};
 use crate::ir::{self, Failure, Measure, ProcessId, Program, Value};
-use crate::native::{Ending, Options};
+use crate::native::{RunEnding, RunOptions};
 
 /// The result and each query's value, or the failure.
 type Answer = Result<(Value, Vec<Option<f64>>), Failure>;
@@ -65,11 +65,12 @@ fn operators_agree_at_the_edges() {
 fn native(program: &Program, stress: bool) -> (Answer, Vec<String>) {
     let lines = Mutex::new(Vec::new());
     let print = |line: &str| lines.lock().unwrap().push(line.to_string());
-    let mut report = crate::native::run(program, &Options { stress, ..Options::new(2, 7, &print) }, &Budget::default());
+    let mut report =
+        crate::native::run(program, &RunOptions { stress, ..RunOptions::new(2, 7, &print) }, &Budget::default());
     let mut lines = lines.into_inner().unwrap();
     match report.ending {
-        Ending::Done => (Ok((report.results.remove(0), report.means)), lines.split_off(lines.len() / 2)),
-        Ending::Failed { failure, run: 1, .. } => (Err(failure), lines),
+        RunEnding::Done => (Ok((report.results.remove(0), report.means)), lines.split_off(lines.len() / 2)),
+        RunEnding::Failed { failure, run: 1, .. } => (Err(failure), lines),
         ending => panic!("{ending:?}"),
     }
 }

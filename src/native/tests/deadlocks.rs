@@ -3,13 +3,13 @@
 use super::{compile, line, run, run_within};
 use crate::base::budget::Budget;
 use crate::ir::Value;
-use crate::native::Ending;
-use crate::native::deadlock::DeadlockDetector;
+use crate::native::RunEnding;
+use crate::native::runtime::deadlock::DeadlockDetector;
 
 /// The number and line of each blocked process.
 fn blocked(source: &str) -> Vec<(u32, usize)> {
     let (report, _) = run_within(&compile(source), 1, &Budget::default());
-    let Ending::Deadlocked { blocked, run: 1 } = report.ending else { panic!("{:?}", report.ending) };
+    let RunEnding::Deadlocked { blocked, run: 1 } = report.ending else { panic!("{:?}", report.ending) };
     blocked.iter().map(|&(process, span)| (process.0, line(source, span))).collect()
 }
 
@@ -45,7 +45,7 @@ fn a_deadlock_in_a_later_run_keeps_the_earlier_ones() {
     let program = compile("shared lock = Lock(); process p { if flip(0..20) == 0 { lock.release(); } }");
     let (report, _) = run_within(&program, u64::MAX, &Budget::default());
     assert!(report.runs > 0);
-    assert!(matches!(report.ending, Ending::Deadlocked { run, .. } if run == report.runs + 1));
+    assert!(matches!(report.ending, RunEnding::Deadlocked { run, .. } if run == report.runs + 1));
 }
 
 #[test]

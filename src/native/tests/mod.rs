@@ -8,7 +8,7 @@ mod threads;
 
 use std::sync::Mutex;
 
-use super::{Ending, Options, RunSummary};
+use super::{RunEnding, RunOptions, RunSummary};
 use crate::base::budget::Budget;
 use crate::base::source::Span;
 use crate::front::lower::{self, Objects};
@@ -26,13 +26,13 @@ fn line(source: &str, span: Span) -> usize {
 fn run_within(program: &Program, runs: u64, budget: &Budget) -> (RunSummary, Vec<String>) {
     let lines = Mutex::new(Vec::new());
     let print = |line: &str| lines.lock().unwrap().push(line.to_string());
-    (super::run(program, &Options::new(runs, 7, &print), budget), lines.into_inner().unwrap())
+    (super::run(program, &RunOptions::new(runs, 7, &print), budget), lines.into_inner().unwrap())
 }
 
 /// For a program that must end well.
 fn run(source: &str, runs: u64) -> RunSummary {
     let (report, _) = run_within(&compile(source), runs, &Budget::default());
-    assert_eq!((&report.ending, report.runs), (&Ending::Done, runs));
+    assert_eq!((&report.ending, report.runs), (&RunEnding::Done, runs));
     report
 }
 
@@ -40,5 +40,5 @@ fn run(source: &str, runs: u64) -> RunSummary {
 #[should_panic(expected = "Cranelift failed")]
 fn a_fault_in_cranelift_is_no_limit() {
     let error = cranelift_codegen::CodegenError::Unsupported("an instruction".into());
-    super::compile::capacity(cranelift_module::ModuleError::Compilation(error));
+    super::codegen::compile::capacity(cranelift_module::ModuleError::Compilation(error));
 }

@@ -6,21 +6,21 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use super::{compile, run};
 use crate::base::budget::Budget;
 use crate::ir::{Heap, RecordedCall, Value};
-use crate::native::chunk::Chunk;
-use crate::native::{Ending, Options, RunSummary};
+use crate::native::runtime::memory::chunk::Chunk;
+use crate::native::{RunEnding, RunOptions, RunSummary};
 
 const CELL: &str = "node Cell(value: int, below: Cell?) {}
     fn churn() { for k in 0..3 { assert new Cell(k, none).value == k; } }";
 
-fn stressed(source: &str, options: Options) -> RunSummary {
+fn stressed(source: &str, options: RunOptions) -> RunSummary {
     let program = compile(&format!("{CELL} {source}"));
-    let report = crate::native::run(&program, &Options { stress: true, ..options }, &Budget::default());
-    assert_eq!((&report.ending, report.runs), (&Ending::Done, options.runs));
+    let report = crate::native::run(&program, &RunOptions { stress: true, ..options }, &Budget::default());
+    assert_eq!((&report.ending, report.runs), (&RunEnding::Done, options.runs));
     report
 }
 
 fn results(source: &str) -> Vec<String> {
-    stressed(source, Options::new(2, 7, &|_| {})).results.iter().map(Value::to_string).collect()
+    stressed(source, RunOptions::new(2, 7, &|_| {})).results.iter().map(Value::to_string).collect()
 }
 
 /// Each process puts in the numbers up to `rounds`, and takes as many out.
@@ -41,7 +41,7 @@ fn contended(module: &str, object: &str, [put, take]: [&str; 2], rounds: u32) ->
 fn stacks_and_queues_lose_nothing_under_contention() {
     for (module, object, ops) in [("stack", "Treiber", ["push", "pop"]), ("queue", "MichaelScott", ["enq", "deq"])] {
         for jitter in [false, true] {
-            let options = Options { jitter, ..Options::new(2, 7, &|_| {}) };
+            let options = RunOptions { jitter, ..RunOptions::new(2, 7, &|_| {}) };
             assert_eq!(stressed(&contended(module, object, ops, 200), options).means, [Some(4.0 * 20_100.0)]);
         }
         assert_eq!(run(&contended(module, object, ops, 400_000), 2).means, [Some(4.0 * 80_000_200_000.0)]);
@@ -114,7 +114,7 @@ fn nodes_survive_in_arrays_in_results_and_while_their_process_is_blocked() {
             return sum([it.1!.value for it in cells]);
         }
         query deep = min E[early.result.below!.value];";
-    let report = stressed(source, Options::new(2, 7, &|_| {}));
+    let report = stressed(source, RunOptions::new(2, 7, &|_| {}));
     assert_eq!((report.results[1].to_string(), &report.results[2]), ("(3, 4)".into(), &Value::Int(780)));
     assert_eq!(report.means, [Some(2.0)]);
 }
@@ -131,7 +131,7 @@ fn recorded_calls_keep_their_nodes() {
         total.fetch_add(values.sum(), Ordering::Relaxed);
         true
     };
-    stressed(source, Options { inspect: Some(&inspect), ..Options::new(1, 7, &|_| {}) });
+    stressed(source, RunOptions { inspect: Some(&inspect), ..RunOptions::new(1, 7, &|_| {}) });
     assert_eq!(total.into_inner(), 2 * 210);
 }
 
@@ -139,9 +139,9 @@ fn recorded_calls_keep_their_nodes() {
 fn a_failure_releases_those_that_wait_for_a_collection() {
     let source =
         format!("{CELL} process w[i in 0..3] {{ loop {{ churn(); }} }} process p {{ churn(); assert false; }}");
-    let options = Options { stress: true, ..Options::new(1, 7, &|_| {}) };
+    let options = RunOptions { stress: true, ..RunOptions::new(1, 7, &|_| {}) };
     let report = crate::native::run(&compile(&source), &options, &Budget::default());
-    assert!(matches!(report.ending, Ending::Failed { process: Some(process), .. } if process.0 == 3));
+    assert!(matches!(report.ending, RunEnding::Failed { process: Some(process), .. } if process.0 == 3));
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use cranelift_codegen::ir::{Function, Opcode};
 
 use super::{compile, run};
-use crate::native::compile::around_optimizer;
+use crate::native::codegen::compile::around_optimizer;
+use crate::native::runtime::helpers;
 
 fn atomics(function: &Function) -> Vec<Opcode> {
     let instructions = function.layout.blocks().flat_map(|block| function.layout.block_insts(block));
@@ -34,7 +35,8 @@ fn the_optimizer_keeps_every_access() {
                      shared most = MaxRegister(0);
                      process p {{ let cell = new Cell(); {body} }}"
                 );
-                let [written, optimized] = around_optimizer(&compile(&source)).map(|function| atomics(&function));
+                let [written, optimized] =
+                    around_optimizer(&compile(&source), helpers::function).map(|function| atomics(&function));
                 assert!(written.len() >= body.matches(".read(").count() + body.matches(".write(").count(), "{body}");
                 assert_eq!(written, optimized, "{body}");
             }

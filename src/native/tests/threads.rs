@@ -5,9 +5,9 @@ use std::time::Duration;
 use super::{compile, line, run, run_within};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::{Fault, ProcessId, Value};
-use crate::native::{Ending, Options};
+use crate::native::{RunEnding, RunOptions};
 
-fn ending(source: &str, budget: &Budget) -> Ending {
+fn ending(source: &str, budget: &Budget) -> RunEnding {
     run_within(&compile(source), 1, budget).0.ending
 }
 
@@ -102,7 +102,7 @@ fn store_conditional_fails_exactly_when_a_write_came_between() {
         shared y = LlSc(0);
         process only_writer { for k in 0..20000 { assert y.sc(y.ll() + 1); } }
         process reader[i in 0..3] { for k in 0..20000 { y.ll(); } }";
-    assert_eq!(run(source, 2).ending, Ending::Done);
+    assert_eq!(run(source, 2).ending, RunEnding::Done);
 }
 
 #[test]
@@ -172,7 +172,7 @@ fn flips_are_fair_and_follow_the_seed() {
          query heads = max P[a.result];
          query middle = max E[b.result];",
     );
-    let with = |seed| crate::native::run(&program, &Options::new(5000, seed, &|_| {}), &Budget::default());
+    let with = |seed| crate::native::run(&program, &RunOptions::new(5000, seed, &|_| {}), &Budget::default());
     let report = with(1);
     assert!((report.means[0].unwrap() - 0.25).abs() < 0.03 && (report.means[1].unwrap() - 1.0).abs() < 0.05);
     assert_eq!(report.outcomes.len(), 6);
@@ -194,7 +194,7 @@ fn an_error_stops_every_process() {
         process waiting { while !flag.read() {} }
         process busy { var n = 0; while n >= 0 { n = (n + 1) % 7; } }
         process failing { let a = [1, 2]; return a[self]; }";
-    let Ending::Failed { failure, process, run: 1 } = ending(source, &Budget::default()) else { panic!() };
+    let RunEnding::Failed { failure, process, run: 1 } = ending(source, &Budget::default()) else { panic!() };
     assert_eq!((line(source, failure.span), process), (6, Some(ProcessId(3))));
     assert_eq!(failure.fault, Fault::Index { index: 3, len: 2 });
 }
@@ -204,14 +204,14 @@ fn an_overflow_is_blamed_and_not_the_process_that_saw_it() {
     let source = "shared c = Counter(9223372036854775807);
         process watcher { loop { assert c.read() > 0; } }
         process adder { c.fetch_inc(); }";
-    let Ending::Failed { failure, process, .. } = ending(source, &Budget::default()) else { panic!() };
+    let RunEnding::Failed { failure, process, .. } = ending(source, &Budget::default()) else { panic!() };
     assert_eq!((failure.fault, process), (Fault::Overflow, Some(ProcessId(1))));
 }
 
 #[test]
 fn a_query_can_fail() {
     let source = "process p { return 0; } query q = max E[1 / p.result];";
-    let Ending::Failed { failure, process: None, run: 1 } = ending(source, &Budget::default()) else { panic!() };
+    let RunEnding::Failed { failure, process: None, run: 1 } = ending(source, &Budget::default()) else { panic!() };
     assert_eq!(failure.fault, Fault::DivisionByZero);
 }
 
@@ -225,9 +225,9 @@ fn an_interrupt_says_where_each_process_stood() {
         process busy { loop {} }";
     let budget = Budget::default();
     let interrupt = |_: &str| budget.interrupt();
-    let options = Options::new(1, 0, &interrupt);
+    let options = RunOptions::new(1, 0, &interrupt);
     let report = crate::native::run(&compile(source), &options, &budget);
-    let Ending::Stopped { limit: Limit::Interrupted, standing } = report.ending else { panic!() };
+    let RunEnding::Stopped { limit: Limit::Interrupted, standing } = report.ending else { panic!() };
     let lines: Vec<_> = standing.iter().map(|&(process, span)| (process.0, line(source, span))).collect();
     assert_eq!((report.runs, lines), (0, vec![(0, 3), (1, 4), (3, 6)]));
 }
@@ -237,7 +237,7 @@ fn a_timeout_ends_endless_runs() {
     let mut budget = Budget::default();
     budget.timeout = Some(Duration::from_millis(100));
     let (report, _) = run_within(&compile("process a {} process b {}"), u64::MAX, &budget);
-    assert!(matches!(report.ending, Ending::Stopped { limit: Limit::Time(_), .. }));
+    assert!(matches!(report.ending, RunEnding::Stopped { limit: Limit::Time(_), .. }));
 }
 
 #[test]
@@ -248,6 +248,6 @@ fn growing_for_ever_meets_the_memory_limit() {
     ] {
         let mut budget = Budget::default();
         budget.max_memory = memory_stats::memory_stats().unwrap().physical_mem as u64 + (64 << 20);
-        assert!(matches!(ending(source, &budget), Ending::Stopped { limit: Limit::Memory(_), .. }));
+        assert!(matches!(ending(source, &budget), RunEnding::Stopped { limit: Limit::Memory(_), .. }));
     }
 }

@@ -8,7 +8,7 @@ use super::values::{Named, ValueJson};
 use crate::base::source::Sources;
 use crate::driver::run::{Ran, RunCheck};
 use crate::ir::{Program, Value};
-use crate::native::{Ending, Outcome};
+use crate::native::{ResultCount, RunEnding};
 use crate::report::run::result_of;
 
 #[derive(Serialize)]
@@ -56,7 +56,7 @@ impl RunJson {
     pub fn new(Ran { program, seed, summary, check }: &Ran, sources: &Sources) -> RunJson {
         let means = program.queries.iter().zip(&summary.means);
         let outcome =
-            |outcome: &Outcome| OutcomeJson { results: results(program, &outcome.results), runs: outcome.runs };
+            |outcome: &ResultCount| OutcomeJson { results: results(program, &outcome.results), runs: outcome.runs };
         let check = match check {
             Some(RunCheck::Linearizable { calls }) => {
                 Some(RunCheckJson::Linearizable { linearizable: true, calls: *calls })
@@ -71,7 +71,7 @@ impl RunJson {
             }
             Some(RunCheck::Undecided(_)) | None => None,
         };
-        let blocked = if let Ending::Deadlocked { blocked, .. } = &summary.ending { &blocked[..] } else { &[] };
+        let blocked = if let RunEnding::Deadlocked { blocked, .. } = &summary.ending { &blocked[..] } else { &[] };
         let blocked = blocked.iter().map(|&(process, span)| BlockedJson {
             process: program.process_name(process),
             place: PlaceJson::new(span, sources),
