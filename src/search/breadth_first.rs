@@ -9,16 +9,17 @@ use rustc_hash::FxHashMap;
 
 use crate::base::work;
 
-/// Nodes are numbered from 0 as they are met. A `Step` is whatever the caller wants to know of a path.
+/// A search that numbers nodes from 0 as it meets them. A `Step` is whatever the caller wants to know of a path.
 pub struct BreadthFirst<Node, Step = ()> {
     nodes: Vec<Node>,
     numbers: FxHashMap<Node, u32>,
-    /// For each node but the first, the node before it and the step between.
+    /// Each node but the first has an entry here, with the node before it and the step between the two.
     arrivals: Vec<(u32, Step)>,
     visited: usize,
 }
 
 impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
+    /// Begins a search that has met only `start`.
     pub fn new(start: Node) -> Self {
         BreadthFirst {
             numbers: FxHashMap::from_iter([(start.clone(), 0)]),
@@ -28,7 +29,7 @@ impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
         }
     }
 
-    /// The next node to visit, with its number.
+    /// Gives the next node to visit, with its number.
     #[inline]
     pub fn next(&mut self) -> Option<(u32, Node)> {
         let node = self.nodes.get(self.visited)?.clone();
@@ -47,7 +48,7 @@ impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
         number
     }
 
-    /// As `reach`, for a caller that knows the node to be new and will never reach it again.
+    /// Takes a step as `reach` does, to a node that the caller knows to be new and will never reach again.
     #[inline]
     pub fn reach_new(&mut self, node: Node, step: Step) -> u32 {
         self.nodes.push(node);
@@ -55,13 +56,13 @@ impl<Node: Clone + Eq + Hash, Step: Clone> BreadthFirst<Node, Step> {
         self.arrivals.len() as u32
     }
 
-    /// Those met so far, by their numbers.
+    /// Gives the nodes met so far, in the order of their numbers.
     #[inline]
     pub fn nodes(&self) -> &[Node] {
         &self.nodes
     }
 
-    /// The steps of a shortest path from the first node.
+    /// Gives the steps of a shortest path from the first node to the node with this number.
     pub fn path_to(&self, number: u32) -> Vec<Step> {
         let arrival = |number: u32| number.checked_sub(1).map(|index| &self.arrivals[index as usize]);
         let backwards = std::iter::successors(arrival(number), |(before, _)| arrival(*before));

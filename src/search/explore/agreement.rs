@@ -6,24 +6,29 @@
 use rustc_hash::FxHashSet;
 
 use super::graph::Graph;
+use super::label_numbers::LabelNumbers;
 use super::races::RaceDetector;
-use super::search::{UNKNOWN, adopt};
 use crate::search::cluster::wire;
 use crate::search::machine::{Dictionary, Edge, Halt, LabelId, Machine, Races, Space, Start, Translator};
 
+/// The numbers that all the processes of a cluster have agreed on so far, which are called *common* numbers.
 pub(super) struct Agreement {
     dictionary: Dictionary,
-    /// The graph's number for each label of the space.
-    labels: Vec<u32>,
+    labels: LabelNumbers,
+    /// These kinds of deferred access are known by all to race.
     pub races: Races,
 }
 
 /// Something that is not agreed yet, in this process's own numbers.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Novelty {
+    /// A fragment of a state, given by its sort and its number, has no common number.
     Fragment(u32, u32),
+    /// A label has no number in the graph.
     Label(LabelId),
+    /// The deferred step with this label races, and its kind of access was not known to.
     Race(LabelId),
+    /// A step from the state fails.
     Failure,
 }
 
@@ -33,18 +38,20 @@ pub(super) struct Expander<'a> {
     machine: Machine<'a>,
     translator: Translator<'a>,
     detector: RaceDetector,
-    /// The edges of the state at hand in the space's own numbers: their labels, and their targets as `wire::lists`.
+    /// This holds the label of each edge of the state at hand.
     labels: Vec<LabelId>,
+    /// This holds the targets of those edges as `wire::lists`, in the space's own numbers.
     targets: Vec<u32>,
     row: Vec<u32>,
 }
 
 impl Agreement {
-    /// Also gives the initial row in common numbers.
+    /// Agrees on the initial state alone, and gives its row in common numbers too.
     pub fn new(space: &Space, start: &Start) -> (Agreement, Vec<u32>) {
-        let (mut dictionary, mut row) = (Dictionary::new(space), Vec::new());
+        let mut dictionary = Dictionary::new(space);
+        let mut row = Vec::new();
         Translator::new(space).learn(&mut dictionary, &start.row, &mut row);
-        (Agreement { dictionary, labels: Vec::new(), races: Races::default() }, row)
+        (Agreement { dictionary, labels: LabelNumbers::default(), races: Races::default() }, row)
     }
 
     /// Numbers all that is new in the edges of an example, and adds the new labels to `graph`.
@@ -53,15 +60,15 @@ impl Agreement {
         let racing = expander.expand(&self.dictionary, example)?;
         self.races.extend(racing.iter().filter_map(|&label| Some(space.label(label).access?.0)));
         for (&label, target) in expander.labels.iter().zip(wire::lists(&expander.targets)) {
-            if self.label(label).is_none() {
-                adopt(space, label, &mut self.labels, &mut graph.labels, &mut graph.frozen);
+            if self.labels.get(label).is_none() {
+                self.labels.adopt(space, label, &mut graph.labels, &mut graph.frozen);
             }
             expander.translator.learn(&mut self.dictionary, target, &mut expander.row);
         }
         Ok(())
     }
 
-    /// Shows `visit` the label and the target of each edge of a row. They mean nothing unless `novelties` stays as it was.
+    /// Shows `visit` the label and the target of each edge of a row. They mean nothing if this adds to `novelties`.
     pub fn edges(
         &self,
         row: &[u32],
@@ -76,20 +83,16 @@ impl Agreement {
         for (&label, target) in expander.labels.iter().zip(wire::lists(&expander.targets)) {
             let lacking = |sort, number| novelties.push(Novelty::Fragment(sort, number));
             expander.translator.write_common(&self.dictionary, target, &mut expander.row, lacking);
-            match self.label(label) {
+            match self.labels.get(label) {
                 Some(number) => visit(number, &expander.row),
                 None => novelties.push(Novelty::Label(label)),
             }
         }
         Ok(())
     }
-
-    fn label(&self, label: LabelId) -> Option<u32> {
-        self.labels.get(label.index()).copied().filter(|&number| number != UNKNOWN)
-    }
 }
 
-/// Whether a state with these novelties has any that no earlier example has.
+/// Says whether a state has a novelty that no earlier example has `covered`, and counts its novelties as covered.
 pub(super) fn is_needed(novelties: &[Novelty], covered: &mut FxHashSet<Novelty>) -> bool {
     let before = covered.len();
     covered.extend(novelties);
@@ -97,13 +100,20 @@ pub(super) fn is_needed(novelties: &[Novelty], covered: &mut FxHashSet<Novelty>)
 }
 
 impl<'a> Expander<'a> {
+    /// Makes an expander with a machine of its own.
     pub fn new(space: &'a Space<'a>, start: &Start) -> Expander<'a> {
-        let (machine, translator) = (Machine::new(space, start), Translator::new(space));
-        let (detector, labels, targets, row) = Default::default();
-        Expander { space, machine, translator, detector, labels, targets, row }
+        Expander {
+            space,
+            machine: Machine::new(space, start),
+            translator: Translator::new(space),
+            detector: RaceDetector::default(),
+            labels: Vec::new(),
+            targets: Vec::new(),
+            row: Vec::new(),
+        }
     }
 
-    /// Gives the deferred steps that race there.
+    /// Fills `labels` and `targets` with the edges of a row, and gives the deferred steps that race there.
     fn expand(&mut self, dictionary: &Dictionary, row: &[u32]) -> Result<Vec<LabelId>, Halt> {
         let Expander { machine, translator, detector, labels, targets, row: own, .. } = self;
         translator.write_own(dictionary, row, own);

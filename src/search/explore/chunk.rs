@@ -3,42 +3,54 @@
 use super::edges::StateId;
 use super::packing::{Packing, Widths};
 use super::races::RaceDetector;
-use super::store::{Covering, hash};
+use super::row_hash::{Covering, hash};
 use crate::base::budget::Budget;
 use crate::base::meter::Meter;
 use crate::ir::interpreter::Stop;
 use crate::ir::{Measure, Query};
 use crate::search::machine::{Change, Edge, Halt, LabelId, Machine, Space};
 
-pub(super) struct Context<'a, 'p> {
+/// A chunk has at most this many states.
+pub(super) const CHUNK_STATES: usize = 1024;
+
+/// What the threads that expand a batch of chunks all read.
+pub(super) struct ChunkContext<'a, 'p> {
+    /// The space is the transition system that is searched.
     pub space: &'a Space<'a>,
+    /// The packing is that of the rows in the chunks, and of their successors.
     pub packing: &'p Packing,
+    /// The payoffs of these queries are evaluated in each final state.
     pub queries: &'a [&'a Query],
+    /// The budget is polled while states are expanded.
     pub budget: &'a Budget,
 }
 
-/// Some states in a row, and their edges.
+/// Some states with consecutive numbers, and the edges that leave them.
 #[derive(Default)]
-pub(super) struct Chunk {
+pub(super) struct StateChunk {
     first: usize,
     rows: Vec<u64>,
-    /// Where each state's edges end.
+    /// This holds, for each state, the number of edges in the chunk up to and including its own.
     pub ends: Vec<u32>,
-    /// For each edge: its label, the packed row that it leads to, and the hash of that.
+    /// This holds the label of each edge.
     pub labels: Vec<LabelId>,
+    /// This holds the packed row that each edge leads to.
     pub successors: Vec<u64>,
+    /// This holds the hash of each row of `successors`.
     pub hashes: Vec<u32>,
+    /// These are the states of the chunk in which the run has ended, or its payoff is settled.
     pub finals: Vec<StateId>,
-    /// For each of `finals`, the payoff of each query.
+    /// This holds, for each of `finals` in turn, the payoff of each query.
     pub payoffs: Vec<i64>,
+    /// The detector has the deferred steps that race in the chunk's states.
     pub races: RaceDetector,
-    /// The room needed by rows that did not fit. If there were any, the chunk is to be done again.
+    /// This is the room needed by rows that did not fit. If there were any, the chunk must be expanded again.
     pub overflow: Option<Widths>,
-    /// What happened in the state after the last of `ends`.
+    /// This is the failure or the limit, if any, that was met in the state after the last of `ends`.
     pub stop: Option<Halt>,
 }
 
-impl Chunk {
+impl StateChunk {
     /// Starts afresh with the packed `rows` of the states from `first` on.
     pub fn load(&mut self, first: StateId, rows: &[u64]) {
         self.first = first.index();
@@ -52,7 +64,8 @@ impl Chunk {
         self.races = RaceDetector::default();
     }
 
-    pub fn expand<'a>(&mut self, context: &Context<'a, '_>, machine: &mut Machine<'a>) {
+    /// Finds the edges of the states that were loaded, up to the first state that fails.
+    pub fn expand<'a>(&mut self, context: &ChunkContext<'a, '_>, machine: &mut Machine<'a>) {
         // The usual widths get loops of their own.
         match context.packing.words {
             1 => self.expand_rows(1, context, machine),
@@ -62,7 +75,7 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn expand_rows<'a>(&mut self, words: usize, context: &Context<'a, '_>, machine: &mut Machine<'a>) {
+    fn expand_rows<'a>(&mut self, words: usize, context: &ChunkContext<'a, '_>, machine: &mut Machine<'a>) {
         let rows = std::mem::take(&mut self.rows);
         self.stop = self.add_edges(rows.chunks_exact(words), context, machine).err();
         self.rows = rows;
@@ -77,17 +90,20 @@ impl Chunk {
     fn add_edges<'a>(
         &mut self,
         rows: std::slice::ChunksExact<u64>,
-        context: &Context<'a, '_>,
+        context: &ChunkContext<'a, '_>,
         machine: &mut Machine<'a>,
     ) -> Result<(), Halt> {
         let mut row = Vec::new();
         let has_small_changes = machine.has_small_changes();
-        let only_payoff =
-            if let [Query { measure: Measure::Payoff(only), .. }] = context.queries { Some(only) } else { None };
+        let only_payoff = match context.queries {
+            [Query { measure: Measure::Payoff(only), .. }] => Some(only),
+            _ => None,
+        };
         let mut meter = Meter::new(context.budget);
         for packed in rows {
             context.packing.unpack(packed, &mut row);
-            let (state, first_edge) = (StateId::new(self.first + self.ends.len()), self.labels.len());
+            let state = StateId::new(self.first + self.ends.len());
+            let first_edge = self.labels.len();
             if let Some(settled) = only_payoff.and_then(|payoff| machine.settled_payoff(&row, payoff)) {
                 self.finals.push(state);
                 self.payoffs.push(settled);
@@ -126,7 +142,7 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn add(&mut self, edge: &Edge, context: &Context) {
+    fn add(&mut self, edge: &Edge, context: &ChunkContext) {
         self.labels.push(edge.label);
         if !context.packing.pack(edge.target, &mut self.successors) {
             self.widths(context).add_row(edge.target);
@@ -134,21 +150,25 @@ impl Chunk {
     }
 
     #[inline(always)]
-    fn add_changed(&mut self, label: LabelId, packed: &[u64], changes: [Change; 2], context: &Context) {
+    fn add_changed(&mut self, label: LabelId, packed: &[u64], changes: [Change; 2], context: &ChunkContext) {
         let start = self.successors.len();
         self.successors.extend_from_slice(packed);
         let successor = &mut self.successors[start..][..packed.len()];
-        if !(context.packing.change(successor, changes[0]) & context.packing.change(successor, changes[1])) {
-            changes.into_iter().for_each(|change| self.widths(context).add_change(change));
+        let fits = context.packing.change(successor, changes[0]) & context.packing.change(successor, changes[1]);
+        if !fits {
+            for change in changes {
+                self.widths(context).add_change(change);
+            }
         }
         self.labels.push(label);
     }
 
     #[cold]
-    fn widths(&mut self, context: &Context) -> &mut Widths {
+    fn widths(&mut self, context: &ChunkContext) -> &mut Widths {
         self.overflow.get_or_insert_with(|| Widths::new(context.space.fixed_columns()))
     }
 
+    /// Records a state in which the run has ended, with the payoff of each query.
     fn finish<'a>(
         &mut self,
         state: StateId,

@@ -12,33 +12,40 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::edges::{EdgeId, Edges, StateId};
+use super::peeling::{POLL_INTERVAL, count_arrivals, peel};
 use crate::base::budget::{Budget, Limit};
 
-/// Components are numbered from 0, and no edge leads to a component with a higher number.
+/// This is the mark of a state that the depth-first search has not entered.
+const UNSEEN: u32 = 0;
+
+/// The strongly connected components of a graph. They are numbered from 0, and no edge leads to a component with a
+/// higher number.
 #[derive(Clone, Debug)]
 pub struct Components {
-    /// Every state, component by component, in increasing order within each.
+    /// This lists every state, component by component, in increasing order within each.
     order: Vec<StateId>,
-    /// The parts of `order` that are components of several states.
+    /// These parts of `order` are the components of several states.
     large: Vec<Range<usize>>,
-    /// Wide parts of `order`, after all of those, in which no state leads to another.
+    /// These are wide parts of `order`, after all the large components, in which no state leads to another.
     layers: Vec<Range<usize>>,
-    /// The complement of each state's component number. During the search, `UNSEEN` or the lowest rank it reaches.
+    /// A state's mark is the complement of its component's number. During the search, it is `UNSEEN` or the lowest rank
+    /// that the state reaches.
     marks: Vec<u32>,
 }
 
 impl Components {
+    /// Finds the components of a whole graph.
     pub fn new(edges: &Edges, budget: &Budget) -> Result<Components, Limit> {
         Components::filtered(edges, |_| true, budget)
     }
 
-    /// The components of the graph of those edges whose numbers `keep` accepts.
+    /// Finds the components of the graph of those edges that `keep` accepts.
     pub fn filtered(edges: &Edges, keep: impl Fn(EdgeId) -> bool + Sync, budget: &Budget) -> Result<Components, Limit> {
         let count = edges.state_count();
         if count >= POLL_INTERVAL {
             budget.reserve(count * 12)?;
         }
-        let mut marks = arrivals(edges, &keep, budget)?;
+        let mut marks = count_arrivals(edges, &keep, budget)?;
         let mut layers = Vec::new();
         let peeled = peel(edges, &keep, &mut marks, &mut layers, budget)?;
         let layers = layers.into_iter().rev().map(|round| count - round.end..count - round.start).collect();
@@ -46,9 +53,11 @@ impl Components {
             return Ok(Components::acyclic(peeled, layers, marks));
         }
         // No edge leads from the other states to a peeled one, so any mark will keep the search off those.
-        marks.iter_mut().for_each(|mark| *mark = if *mark == 0 { u32::MAX } else { UNSEEN });
+        for mark in &mut marks {
+            *mark = if *mark == 0 { u32::MAX } else { UNSEEN };
+        }
         let found = Components { order: Vec::with_capacity(count), large: Vec::new(), layers, marks };
-        let mut search = Search { found, path: Vec::new(), waiting: Vec::new(), rank: 1, next_mark: u32::MAX };
+        let mut search = Tarjan { found, path: Vec::new(), waiting: Vec::new(), rank: 1, next_mark: u32::MAX };
         for root in edges.states().rev() {
             if search.found.marks[root.index()] != UNSEEN {
                 continue;
@@ -63,25 +72,31 @@ impl Components {
                 budget.check()?;
             }
         }
-        peeled.into_iter().rev().for_each(|state| search.close(state, 0));
+        for state in peeled.into_iter().rev() {
+            search.close(state, 0);
+        }
         Ok(search.found)
     }
 
-    /// `order` has every state, sources first. `marks` is there for its memory.
+    /// Makes each state a component of its own. `order` has every state, sources first, and `marks` lends its memory.
     fn acyclic(mut order: Vec<StateId>, layers: Vec<Range<usize>>, mut marks: Vec<u32>) -> Components {
         order.reverse();
-        (0..).zip(&order).for_each(|(number, state): (u32, _)| marks[state.index()] = !number);
+        for (number, state) in (0_u32..).zip(&order) {
+            marks[state.index()] = !number;
+        }
         Components { order, large: Vec::new(), layers, marks }
     }
 
-    /// The states of each component, sinks first.
+    /// Gives the states of each component, sinks first.
     pub fn iter(&self) -> impl Iterator<Item = &[StateId]> {
         self.within(0..self.order.len())
     }
 
-    /// Those that make up a part of `order`.
-    pub fn within(&self, Range { mut start, end }: Range<usize>) -> impl Iterator<Item = &[StateId]> {
-        let mut large = self.large[self.large.partition_point(|range| range.start < start)..].iter().peekable();
+    /// Gives the states of each component that lies in this part of `order`.
+    pub fn within(&self, part: Range<usize>) -> impl Iterator<Item = &[StateId]> {
+        let Range { mut start, end } = part;
+        let first_large = self.large.partition_point(|range| range.start < start);
+        let mut large = self.large[first_large..].iter().peekable();
         std::iter::from_fn(move || {
             let range = large.next_if(|range| range.start == start).cloned().unwrap_or(start..start + 1);
             start = range.end;
@@ -89,146 +104,65 @@ impl Components {
         })
     }
 
-    /// The components of several states, sinks first. Any other cycle is an edge from a state to itself.
+    /// Gives the components of several states, sinks first. Any other cycle is an edge from a state to itself.
     pub fn large(&self) -> impl Iterator<Item = &[StateId]> {
         self.large.iter().map(|range| &self.order[range.clone()])
     }
 
-    /// Parts of `order` whose states are components by themselves, and can be worked on at the same time.
+    /// Gives parts of `order` whose states are components by themselves, and can be worked on at the same time.
     pub fn layers(&self) -> &[Range<usize>] {
         &self.layers
     }
 
-    /// Every state, in the order of `iter`.
+    /// Gives every state, in the order of `iter`.
     pub fn order(&self) -> &[StateId] {
         &self.order
     }
 
-    /// If some state cannot reach a terminal, the lowest one in a component that no edge leaves: from there on, a run
-    /// only goes round. These must be the components of all of `edges`.
+    /// If some state cannot reach a terminal, gives the lowest state in a component that no edge leaves: from there on,
+    /// a run only goes round. These must be the components of all of `edges`.
     pub fn stuck(&self, edges: &Edges) -> Option<StateId> {
         let only_waits = |&state: &StateId| !edges.is_terminal(state) && edges.successors(state).all(|it| it == state);
         let stays = |&state: &StateId| edges.successors(state).all(|next| self.together(state, next));
         let closed = self.large().filter(|states| states.iter().all(stays)).map(|states| states[0]);
         let states = (0..edges.state_count()).into_par_iter().with_min_len(1 << 14).map(StateId::new);
-        states.filter(only_waits).min().into_iter().chain(closed).min()
+        let first_waiting = states.filter(only_waits).min();
+        closed.chain(first_waiting).min()
     }
 
-    /// The number of the component that holds `state`.
+    /// Gives the number of the component that holds `state`.
     #[inline]
     pub fn of(&self, state: StateId) -> usize {
         !self.marks[state.index()] as usize
     }
 
+    /// Says whether two states lie in one component.
     #[inline]
     pub fn together(&self, one: StateId, other: StateId) -> bool {
         self.marks[one.index()] == self.marks[other.index()]
     }
 }
 
-const WIDE: usize = 1 << 11;
-const UNSEEN: u32 = 0;
-const POLL_INTERVAL: usize = 1 << 16;
-
-/// The successors of a state, other than itself.
-#[inline]
-fn kept<'a>(edges: &'a Edges, keep: &'a impl Fn(EdgeId) -> bool, state: StateId) -> impl Iterator<Item = StateId> + 'a {
-    let all = edges.range(state).zip(edges.successors(state));
-    all.filter(move |&(edge, target)| target != state && keep(edge)).map(|(_, target)| target)
-}
-
-/// How many edges lead to each state. Only two threads count, since each needs a table of its own.
-fn arrivals(edges: &Edges, keep: &(impl Fn(EdgeId) -> bool + Sync), budget: &Budget) -> Result<Vec<u32>, Limit> {
-    let count = edges.state_count();
-    let from = |states: Range<usize>| {
-        let mut arrivals = vec![0_u32; count];
-        for state in states {
-            kept(edges, keep, StateId::new(state)).for_each(|target| arrivals[target.index()] += 1);
-            if state % POLL_INTERVAL == POLL_INTERVAL - 1 {
-                budget.check_clock()?;
-            }
-        }
-        Ok(arrivals)
-    };
-    if count < POLL_INTERVAL || rayon::current_num_threads() == 1 {
-        return from(0..count);
-    }
-    let (early, late) = rayon::join(|| from(0..count / 2), || from(count / 2..count));
-    let mut all = early?;
-    all.par_iter_mut().zip(&late?).for_each(|(sum, more)| *sum += more);
-    Ok(all)
-}
-
-/// The states that no cycle of several states leads to, sources first. It leaves `arrivals` 0 for just those, and notes
-/// the wide rounds among them.
-fn peel(
-    edges: &Edges,
-    keep: &impl Fn(EdgeId) -> bool,
-    arrivals: &mut [u32],
-    wide_rounds: &mut Vec<Range<usize>>,
-    budget: &Budget,
-) -> Result<Vec<StateId>, Limit> {
-    let mut queue = Vec::with_capacity(edges.state_count() + 1);
-    queue.extend(edges.states().filter(|state| arrivals[state.index()] == 0));
-    let (mut done, mut len) = (0, queue.len());
-    queue.resize(edges.state_count() + 1, StateId(0));
-    let mut bits = vec![0; edges.state_count().div_ceil(64)];
-    while done < len {
-        let round = done..len;
-        sort_if_dense(&mut queue[round.clone()], &mut bits);
-        for at in round.clone() {
-            edges.prefetch(&queue[at..round.end], arrivals, false);
-            for target in kept(edges, keep, queue[at]) {
-                // Writing in any case saves a branch that no processor can predict.
-                arrivals[target.index()] -= 1;
-                queue[len] = target;
-                len += usize::from(arrivals[target.index()] == 0);
-            }
-            if at % POLL_INTERVAL == POLL_INTERVAL - 1 {
-                budget.check_clock()?;
-            }
-        }
-        done = round.end;
-        wide_rounds.extend((round.len() >= WIDE).then_some(round));
-    }
-    queue.truncate(len);
-    Ok(queue)
-}
-
-/// Sorts distinct states if that takes linear time, so that those who visit them read memory in order. `bits` has a bit
-/// for every state, and is all zeros before and after.
-fn sort_if_dense(states: &mut [StateId], bits: &mut [u64]) {
-    if states.len() * 16 < bits.len() {
-        return;
-    }
-    states.iter().for_each(|state| bits[state.index() / 64] |= 1 << (state.index() % 64));
-    let mut sorted = 0;
-    for (index, word) in bits.iter_mut().enumerate() {
-        while *word != 0 {
-            states[sorted] = StateId::new(index * 64 + word.trailing_zeros() as usize);
-            sorted += 1;
-            *word &= *word - 1;
-        }
-    }
-}
-
-struct Search {
+/// The depth-first search, with a stack of its own in `path`.
+struct Tarjan {
     found: Components,
-    path: Vec<Visit>,
-    /// States that have left the path, whose component is still open.
+    path: Vec<PathEntry>,
+    /// These states have left the path, and their component is still open.
     waiting: Vec<StateId>,
     /// Ranks count up and are used again, while the marks of components count down, so the two never meet.
     rank: u32,
     next_mark: u32,
 }
 
-struct Visit {
+/// A state on the path of the depth-first search, with the edge at which its visit goes on.
+struct PathEntry {
     state: StateId,
-    next_edge: u32,
+    next_edge: EdgeId,
     rank: u32,
 }
 
-impl Search {
+impl Tarjan {
+    /// Closes every component that can be reached from `root`.
     fn descend(
         &mut self,
         root: StateId,
@@ -243,11 +177,12 @@ impl Search {
             if steps % POLL_INTERVAL == 0 {
                 budget.check()?;
             }
-            let (state, marks) = (visit.state, &mut self.found.marks);
-            for edge in EdgeId(visit.next_edge).up_to(edges.range(state).end).filter(|&edge| keep(edge)) {
+            let state = visit.state;
+            let marks = &mut self.found.marks;
+            for edge in visit.next_edge.up_to(edges.range(state).end).filter(|&edge| keep(edge)) {
                 let target = edges.target(edge);
                 if marks[target.index()] == UNSEEN {
-                    visit.next_edge = edge.0;
+                    visit.next_edge = edge;
                     self.enter(target, edges);
                     continue 'path;
                 }
@@ -268,7 +203,7 @@ impl Search {
 
     fn enter(&mut self, state: StateId, edges: &Edges) {
         self.found.marks[state.index()] = self.rank;
-        self.path.push(Visit { state, next_edge: edges.offsets[state.index()], rank: self.rank });
+        self.path.push(PathEntry { state, next_edge: EdgeId(edges.offsets[state.index()]), rank: self.rank });
         self.rank += 1;
     }
 

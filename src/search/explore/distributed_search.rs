@@ -1,69 +1,51 @@
-//! A search whose states are shared out among the processes of a cluster, by a hash of their rows.
+//! A search whose states are distributed among the processes of a cluster, by a hash of their rows.
 //!
-//! In each turn a process expands some of its states, all agree on what is new (`agreement`), and each target goes to its
-//! owner, who answers with its number. The owner compares rows in full, so the hash decides only where a state lives.
+//! In each turn a process expands some of its states, all agree on what is new (`agreement`), and each target goes to
+//! its owner, who answers with its number. The owner compares rows in full, so the hash decides only where a state
+//! lives.
 
 use std::hash::Hasher;
-use std::ops::Range;
 use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashSet, FxHasher};
 
-use super::agreement::{Agreement, Expander, Novelty, is_needed};
+use super::agreement::{Agreement, Expander, is_needed};
 use super::edges::StateId;
+use super::error::SearchError;
 use super::graph::Graph;
-use super::search::SearchError;
+use super::local_states::{Batch, ExpandedState, LocalStates};
+use super::row_hash::BudgetColumn;
 use super::shard::{Address, Shard, Subgraph};
-use super::store::{Store, covering_credits};
+use super::store::Store;
 use crate::base::budget::Limit;
 use crate::ir::interpreter::Frozen;
 use crate::search::cluster::{Cluster, Mail, wire};
 use crate::search::machine::{Halt, Races, Space, Start};
 
-/// The states that a process expands in one turn, and that one thread takes at a time.
+/// A process expands at most this many states in one turn.
 const TURN_STATES: usize = 1 << 14;
+/// A thread takes this many states at a time.
 const CHUNK_STATES: usize = 1 << 8;
-/// The edges of most states take no more room.
-const USUAL_WORDS: usize = 96;
 
+/// One process's part in a search. Every process of the cluster must make the same calls on it, in the same order.
 pub struct DistributedSearch<'a> {
     cluster: &'a Cluster,
-    states: States<'a>,
+    states: LocalStates<'a>,
     shard: Shard,
-    /// Over all the processes.
+    /// This counts the states that have their edges, over all the processes.
     expanded: usize,
+    /// This counts the states that have been found, over all the processes.
     found: usize,
 }
 
-/// The states of this process, which any of its threads can expand.
-struct States<'a> {
-    space: &'a Space<'a>,
-    start: Start,
-    /// One for each thread, made when first needed.
-    expanders: Vec<Mutex<Option<Expander<'a>>>>,
-    agreement: Agreement,
-    store: Store,
-}
-
-/// What came of expanding some states in a row.
-struct Batch {
-    /// For each edge, as `wire::lists`: its target, and then its label.
-    edges: Vec<u32>,
-    expansions: Vec<Expansion>,
-}
-
-struct Expansion {
-    state: usize,
-    edges: Range<usize>,
-    novelties: Vec<Novelty>,
-}
-
 impl<'a> DistributedSearch<'a> {
+    /// Begins a search that has found only the initial state.
     pub fn new(space: &'a Space<'a>, cluster: &'a Cluster) -> Result<DistributedSearch<'a>, SearchError> {
         let start = Start::new(space)?;
         let (agreement, row) = Agreement::new(space, &start);
-        let (frozen, initial_renaming) = (Frozen::new(space.shape.program), start.renaming.clone());
+        let frozen = Frozen::new(space.shape.program);
+        let initial_renaming = start.renaming.clone();
         let mut shard = Shard {
             graph: Graph { frozen, initial_renaming, ..Graph::default() },
             owners: Vec::new(),
@@ -74,10 +56,10 @@ impl<'a> DistributedSearch<'a> {
             shard.graph.edges.finish_state();
         }
         let expanders = (0..rayon::current_num_threads()).map(|_| Mutex::new(None)).collect();
-        let store = Store::new(&row, space.fixed_columns(), covering_credits(space));
+        let store = Store::new(&row, space.fixed_columns(), BudgetColumn::of(space));
         Ok(DistributedSearch {
             cluster,
-            states: States { space, start, expanders, agreement, store },
+            states: LocalStates { space, start, expanders, agreement, store },
             shard,
             expanded: 0,
             found: 1,
@@ -104,38 +86,45 @@ impl<'a> DistributedSearch<'a> {
             let known = self.states.store.len();
             self.deliver(&batches)?;
             let [expanded, found] = self.cluster.sum([turn.len(), self.states.store.len() - known])?;
-            (self.expanded, self.found) = (self.expanded + expanded, self.found + found);
+            self.expanded += expanded;
+            self.found += found;
             self.states.space.budget.check_states("searching", self.found)?;
         }
         Ok(())
     }
 
+    /// Counts the states that have their edges, over all the processes.
     pub fn expanded(&self) -> usize {
         self.expanded
     }
 
+    /// Counts the states that have been found and wait to be expanded, over all the processes.
     pub fn waiting(&self) -> usize {
         self.found - self.expanded
     }
 
+    /// Gives the kinds of deferred access that race in the states expanded so far, by any process.
     pub fn races(&self) -> &Races {
         &self.states.agreement.races
     }
 
+    /// Gives this process's share of the graph so far.
     pub fn shard(&self) -> &Shard {
         &self.shard
     }
 
-    /// This frees the rows, which the shard does not need.
+    /// Gives this process's share of the graph, and frees the rows, which the shard does not need.
     pub fn into_shard(self) -> Shard {
         self.shard
     }
 
-    /// A state that fails is an example too, so every process meets the failure for itself.
+    /// Takes a round in which the processes show each other examples of all that is new in their batches. A state that
+    /// fails is an example too, so every process meets the failure for itself.
     fn agree(&mut self, batches: &[Batch]) -> Result<(), SearchError> {
-        let (mut examples, mut covered) = (Vec::new(), FxHashSet::default());
+        let mut examples = Vec::new();
+        let mut covered = FxHashSet::default();
         let expansions = batches.iter().flat_map(|batch| &batch.expansions);
-        for &Expansion { state, .. } in expansions.filter(|it| is_needed(&it.novelties, &mut covered)) {
+        for &ExpandedState { state, .. } in expansions.filter(|it| is_needed(&it.novelties, &mut covered)) {
             wire::push_list(&mut examples, &[&[state as u32], &self.states.row(state)[..]].concat());
         }
         let expander = self.states.expanders[0].get_mut().unwrap_or_else(PoisonError::into_inner);
@@ -146,10 +135,11 @@ impl<'a> DistributedSearch<'a> {
                     Ok(()) => {}
                     Err(Halt::Limit(limit)) => return Err(limit.into()),
                     Err(Halt::Failure(last, failure)) => {
-                        let mut way = Subgraph::default();
-                        way.add_way_to(Address { rank, number: example[0] }, &self.shard, self.cluster)?;
-                        let way = way.graph(&self.shard);
-                        let schedule = way.schedule_then(&way.path_to(StateId::new(way.state_count() - 1)), &last);
+                        let mut path = Subgraph::default();
+                        path.add_way_to(Address { rank, number: example[0] }, &self.shard, self.cluster)?;
+                        let graph = path.graph(&self.shard);
+                        let failing = StateId::new(graph.state_count() - 1);
+                        let schedule = graph.schedule_then(&graph.path_to(failing), &last);
                         return Err(SearchError::Failure { failure, schedule });
                     }
                 }
@@ -160,18 +150,25 @@ impl<'a> DistributedSearch<'a> {
 
     /// Sends each target to its owner, numbers the rows that come here, and records the edges.
     fn deliver(&mut self, batches: &[Batch]) -> Result<(), Limit> {
-        let DistributedSearch { cluster, states: States { space, store, .. }, shard, .. } = self;
-        let (edges, mut mail) = (&mut shard.graph.edges, cluster.blank_mail());
-        let (first_edge, words) = (edges.edge_count(), batches.iter().map(|batch| batch.edges.len()).sum::<usize>());
-        mail.iter_mut().for_each(|message| message.reserve(words * 9 / 8 / cluster.size()));
+        let DistributedSearch { cluster, states: LocalStates { space, store, .. }, shard, .. } = self;
+        let edges = &mut shard.graph.edges;
+        let mut mail = cluster.blank_mail();
+        let first_edge = edges.edge_count();
+        let words = batches.iter().map(|batch| batch.edges.len()).sum::<usize>();
+        for message in &mut mail {
+            message.reserve(words * 9 / 8 / cluster.size());
+        }
         // A message is the number of this turn's first edge, and then each row after its edge's distance from the last.
         let mut last_edges = vec![first_edge; cluster.size()];
         for expansion in batches.iter().flat_map(Batch::edges_by_state) {
             for edge in wire::lists(expansion) {
                 let [row @ .., label] = edge else { unreachable!("an edge has a label") };
                 let owner = owner(space, row, cluster.size());
-                let (message, last) = (&mut mail[usize::from(owner)], &mut last_edges[usize::from(owner)]);
-                message.extend(message.is_empty().then_some(first_edge as u32));
+                let message = &mut mail[usize::from(owner)];
+                let last = &mut last_edges[usize::from(owner)];
+                if message.is_empty() {
+                    message.push(first_edge as u32);
+                }
                 message.extend([edge.len() as u32, (edges.edge_count() - *last) as u32]);
                 message.extend_from_slice(row);
                 *last = edges.edge_count();
@@ -186,12 +183,15 @@ impl<'a> DistributedSearch<'a> {
 
         let received = cluster.exchange(mail)?;
         let arrivals = interleaved(&received);
-        let states =
-            store.number_unpacked(arrivals.iter().map(|&(_, row)| row), space.fixed_columns(), space.budget)?;
+        let rows = arrivals.iter().map(|&(_, row)| row);
+        let states = store.number_unpacked(rows, space.fixed_columns(), space.budget)?;
         let mut answers = cluster.blank_mail();
         for (&(edge, _), state) in arrivals.iter().zip(states) {
             answers[usize::from(edge.rank)].push(state);
-            shard.discoveries.extend((state as usize > shard.discoveries.len()).then_some(edge));
+            let is_new = state as usize > shard.discoveries.len();
+            if is_new {
+                shard.discoveries.push(edge);
+            }
         }
 
         let mut answers = Vec::from_iter(cluster.exchange(answers)?.into_iter().map(Vec::into_iter));
@@ -202,58 +202,16 @@ impl<'a> DistributedSearch<'a> {
     }
 }
 
-impl Batch {
-    fn edges_by_state(&self) -> impl Iterator<Item = &[u32]> {
-        self.expansions.iter().map(|expansion| &self.edges[expansion.edges.clone()])
-    }
-}
-
-impl<'a> States<'a> {
-    fn row(&self, state: usize) -> Vec<u32> {
-        let mut row = Vec::with_capacity(self.space.fixed_columns() * 4);
-        self.store.packing.unpack(self.store.rows(state..state + 1), &mut row);
-        row
-    }
-
-    /// Lends out this thread's expander.
-    fn with_expander<T>(&self, work: impl FnOnce(&mut Expander<'a>) -> T) -> T {
-        let thread = rayon::current_thread_index().unwrap_or(0);
-        let mut expander = self.expanders[thread].lock().unwrap_or_else(PoisonError::into_inner);
-        work(expander.get_or_insert_with(|| Expander::new(self.space, &self.start)))
-    }
-
-    fn batch(&self, states: Range<usize>) -> Result<Batch, Limit> {
-        let mut edges = Vec::with_capacity(states.len() * USUAL_WORDS);
-        let expansions = self.with_expander(|expander| {
-            states.map(|state| self.expand(state, expander, &mut edges)).collect::<Result<_, _>>()
-        })?;
-        Ok(Batch { edges, expansions })
-    }
-
-    fn expand(&self, state: usize, expander: &mut Expander, edges: &mut Vec<u32>) -> Result<Expansion, Limit> {
-        let (row, mut novelties, first) = (self.row(state), Vec::new(), edges.len());
-        let given = self.agreement.edges(&row, expander, &mut novelties, |label, target| {
-            edges.push(target.len() as u32 + 1);
-            edges.extend_from_slice(target);
-            edges.push(label);
-        });
-        match given {
-            Ok(()) => {}
-            Err(Halt::Failure(..)) => novelties.push(Novelty::Failure),
-            Err(Halt::Limit(limit)) => return Err(limit),
-        }
-        Ok(Expansion { state, edges: first..edges.len(), novelties })
-    }
-}
-
-/// The rows of a turn's messages, each with its edge, taken from the senders in rotation. That keeps states in nearly
-/// the order that one process would give them, in which neighbours take the same steps and find them in the cache.
+/// Gives the rows of a turn's messages, each with its edge, taken from the senders in rotation. That keeps states in
+/// nearly the order that one process would give them, in which neighbours take the same steps and find them in the
+/// cache.
 fn interleaved(mail: &Mail) -> Vec<(Address, &[u32])> {
     let sent = (0..).zip(mail).filter_map(|(rank, message)| {
         let (&number, rest) = message.split_first()?;
         Some((Address { rank, number }, wire::lists(rest)))
     });
-    let (mut senders, mut rows) = (Vec::from_iter(sent), Vec::new());
+    let mut senders = Vec::from_iter(sent);
+    let mut rows = Vec::new();
     while !senders.is_empty() {
         senders.retain_mut(|(edge, lists)| {
             let Some([distance, row @ ..]) = lists.next() else { return false };
@@ -265,12 +223,17 @@ fn interleaved(mail: &Mail) -> Vec<(Address, &[u32])> {
     rows
 }
 
-/// Rows that can cover one another differ only in their credits, and must meet at one owner.
+/// Gives the rank that owns a row. Rows that can cover one another differ only in their call budgets, and must meet at
+/// one owner, so that column is not hashed.
 #[inline]
 fn owner(space: &Space, row: &[u32], size: usize) -> u16 {
-    let (mut hasher, credits) = (FxHasher::default(), covering_credits(space).map(|(_, column)| column));
-    for (_, &number) in row.iter().enumerate().filter(|&(column, _)| Some(column) != credits) {
-        hasher.write_u32(number);
+    let mut hasher = FxHasher::default();
+    let skipped = BudgetColumn::of(space).map(|budget| budget.column);
+    for (column, &number) in row.iter().enumerate() {
+        if Some(column) != skipped {
+            hasher.write_u32(number);
+        }
     }
-    (((hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) * size as u64) >> 32) as u16
+    let hash = hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+    ((hash * size as u64) >> 32) as u16
 }

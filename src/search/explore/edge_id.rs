@@ -12,12 +12,14 @@ id!(
 /// Some consecutive edges, from `start` up to but not including `end`.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct EdgeRange {
+    /// This is the first edge of the range, unless the range is empty.
     pub start: EdgeId,
+    /// This is the edge after the last one of the range.
     pub end: EdgeId,
 }
 
 impl EdgeId {
-    /// The edges from this one up to, but not including, `end`.
+    /// Gives the edges from this one up to, but not including, `end`.
     #[inline]
     pub fn up_to(self, end: EdgeId) -> EdgeRange {
         EdgeRange { start: self, end }
@@ -25,12 +27,13 @@ impl EdgeId {
 }
 
 impl EdgeRange {
-    /// The places of these edges in a vector with an entry for each edge.
+    /// Gives the places of these edges in a vector with an entry for each edge.
     #[inline]
     pub fn indices(&self) -> Range<usize> {
         self.start.index()..self.end.index()
     }
 
+    /// Says whether the range has no edge.
     #[inline]
     pub fn is_empty(&self) -> bool {
         self.start >= self.end

@@ -10,41 +10,50 @@ use crate::base::budget::{Budget, Limit};
 
 /// The moves that may yet lie in an end component. They are added state by state, each with a `Name` of the caller's.
 pub struct Candidates<Name> {
-    /// Its labels index `moves`.
+    /// The graph has an edge for each outcome of each move, labelled with the move's position in `moves`.
     graph: Edges,
-    /// Each move with its state, until it is dropped.
+    /// Each move is held here with its state, until it is dropped.
     moves: Vec<Option<(StateId, Name)>>,
+    /// This counts, for each state, the moves that have not been dropped.
     moves_left: Vec<u32>,
 }
 
 impl<Name: Sync> Candidates<Name> {
+    /// Begins with no moves, for a graph of this many states.
     pub fn new(states: usize) -> Candidates<Name> {
         Candidates { graph: Edges::default(), moves: Vec::new(), moves_left: vec![0; states] }
     }
 
+    /// Adds a move, which may lead to any of `targets`, to the first state that is not yet finished.
     pub fn push(&mut self, name: Name, targets: impl Iterator<Item = StateId>) {
         let state = StateId::new(self.graph.state_count());
-        targets.for_each(|target| self.graph.push(target, self.moves.len() as u32));
+        for target in targets {
+            self.graph.push(target, self.moves.len() as u32);
+        }
         self.moves.push(Some((state, name)));
         self.moves_left[state.index()] += 1;
     }
 
+    /// Ends the moves of one state, so that later moves belong to the next.
     pub fn finish_state(&mut self) {
         self.graph.finish_state();
     }
 
+    /// Gives the moves that have not been dropped, each with its state.
     pub fn remaining(&self) -> impl Iterator<Item = &(StateId, Name)> {
         self.moves.iter().flatten()
     }
 
-    /// Those of the remaining moves. They are the maximal end components once `narrow` drops no more.
+    /// Finds the strongly connected components of the remaining moves. They are the maximal end components once
+    /// `narrow` drops no more.
     pub fn components(&self, budget: &Budget) -> Result<Components, Limit> {
         Components::filtered(&self.graph, |edge| self.is_kept(edge), budget)
     }
 
     /// Drops the moves that may leave their component or meet a state with no move left. Says whether there were any.
     pub fn narrow(&mut self, budget: &Budget) -> Result<bool, Limit> {
-        let (graph, components) = (&self.graph, self.components(budget)?);
+        let graph = &self.graph;
+        let components = self.components(budget)?;
         let mut doomed = Vec::new();
         for state in graph.states() {
             let leaves = |&edge: &EdgeId| self.is_kept(edge) && !components.together(state, graph.target(edge));

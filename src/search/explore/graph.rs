@@ -8,76 +8,83 @@ use crate::ir::Program;
 use crate::ir::interpreter::{Frozen, Stop};
 use crate::search::machine::{Cut, Label, Move, Permutation, Renaming, Schedule, World};
 
-/// States are numbered breadth first from 0, and labels in the order of their first edges. The edges of a state are in
-/// order of process and outcome. A state has none exactly when the run has ended there.
+/// The reachable states of a program, and the steps between them. States are numbered breadth first from 0.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Graph {
+    /// The edges of a state are in order of process and outcome. A state has none exactly when the run has ended there.
     pub edges: Edges,
+    /// The labels say what happens on the edges. They are numbered in the order of their first edges.
     pub labels: Vec<Label>,
+    /// These are the states in which runs end, with their payoffs.
     pub finals: Finals,
-    /// The nodes in the events of labels.
+    /// This holds the nodes that the events of labels mention.
     pub frozen: Frozen,
-    /// From the numbers of the initial heap to the names of state 0, if they differ.
+    /// This renaming leads from the numbers of the initial heap to the names of state 0, if they differ.
     pub initial_renaming: Option<Renaming>,
 }
 
 /// The states in which every process has finished, or at which a search stopped because the payoff is settled.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Finals {
-    /// In increasing order.
+    /// The final states are listed in increasing order.
     pub states: Vec<StateId>,
-    /// For each query that the search was given, its payoff in each of `states`. That of a count of steps is 0.
+    /// This holds, for each query of the search, its payoff in each of `states`. A count of steps has the payoff 0.
     pub payoffs: Vec<Vec<i64>>,
 }
 
 impl Graph {
+    /// Counts the states that have been given their edges.
     pub fn state_count(&self) -> usize {
         self.edges.state_count()
     }
 
+    /// Gives the label that says what happens on `edge`.
     #[inline]
     pub fn label(&self, edge: EdgeId) -> &Label {
         &self.labels[self.edges.label(edge) as usize]
     }
 
-    /// What cuts some run.
+    /// Gives every reason for which some run of the graph is cut.
     pub fn cuts(&self) -> BTreeSet<Cut> {
         self.labels.iter().filter_map(Label::cut).collect()
     }
 
-    /// The edges of a shortest path from the initial state.
+    /// Gives the edges of a shortest path from the initial state to `state`.
     pub fn path_to(&self, state: StateId) -> Vec<EdgeId> {
         // A state got its number from the first edge that leads to it, so these edges come in the order of the states.
         let mut discoveries: Vec<u32> = Vec::with_capacity(state.index());
         let mut targets = (0..).zip(&self.edges.targets);
         while discoveries.len() < state.index() {
             let next = discoveries.len() as u32 + 1;
-            discoveries.push(targets.find(|&(_, &target)| target == next).expect("every state was reached").0);
+            let (edge, _) = targets.find(|&(_, &target)| target == next).expect("every state was reached");
+            discoveries.push(edge);
         }
         let arrival = |state: StateId| state.index().checked_sub(1).map(|index| EdgeId(discoveries[index]));
-        let mut path: Vec<_> =
-            std::iter::successors(arrival(state), |&edge| arrival(self.edges.source(edge))).collect();
+        let backwards = std::iter::successors(arrival(state), |&edge| arrival(self.edges.source(edge)));
+        let mut path: Vec<EdgeId> = backwards.collect();
         path.reverse();
         path
     }
 
-    /// The path must start from the initial state.
+    /// Gives the schedule that follows a path, which must start from the initial state.
     pub fn schedule(&self, path: &[EdgeId]) -> Schedule {
         self.schedule_then(path, &[])
     }
 
-    /// With some more moves, by the processes at those positions in the path's last state.
+    /// Gives the schedule that follows a path and then makes the `last` moves. Those name processes by their positions
+    /// in the path's last state.
     pub fn schedule_then(&self, path: &[EdgeId], last: &[Move]) -> Schedule {
-        let (mut seating, mut schedule) = (Permutation::default(), Schedule::new());
+        let mut permutation = Permutation::default();
+        let mut schedule = Schedule::new();
         for label in path.iter().map(|&edge| self.label(edge)) {
-            schedule.extend(label.moves().map(|next| seating.real(next)));
-            seating.follow(label);
+            schedule.extend(label.moves().map(|next| permutation.real(next)));
+            permutation.follow(label);
         }
-        schedule.extend(last.iter().map(|&next| seating.real(next)));
+        schedule.extend(last.iter().map(|&next| permutation.real(next)));
         schedule
     }
 
-    /// The tree of some runs, made by replaying them. A run ends before a move that fails or that the program does not
+    /// Builds the tree of some runs by replaying them. A run ends before a move that fails or that the program does not
     /// have. No process moves to another position in the tree, and a node's name is its address.
     pub fn of_runs(program: &Program, schedules: &[Schedule], budget: &Budget) -> Result<Graph, Limit> {
         let mut tree = Graph { frozen: Frozen::new(program), ..Graph::default() };
@@ -94,7 +101,10 @@ impl Graph {
             let branches: Vec<_> = longer.chunk_by(|one, other| one[depth] == other[depth]).collect();
             for (mut world, runs) in std::iter::repeat_n(world, branches.len()).zip(branches) {
                 let next = runs[0][depth];
-                let Some(step) = world.allows(next).then(|| world.step(next)) else { continue };
+                if !world.allows(next) {
+                    continue;
+                }
+                let step = world.step(next);
                 let mut label = Label { events: step.events.clone(), ..Label::new(next.process, &step, true) };
                 match step.stop {
                     Some(Stop::Limit(limit)) => return Err(limit),
@@ -115,7 +125,7 @@ impl Graph {
 }
 
 impl Finals {
-    /// `query` is a position among those that the search was given.
+    /// Gives a query's payoff in `state`, if that is final. `query` is a position among the queries of the search.
     pub fn payoff(&self, query: usize, state: StateId) -> Option<i64> {
         self.states.binary_search(&state).ok().map(|index| self.payoffs[query][index])
     }

@@ -1,34 +1,46 @@
 //! What keeps a piece of work from its answer.
 
-use super::SearchError;
+use super::error::SearchError;
 use crate::base::budget::{Budget, Limit, Progress};
 use crate::ir::{Failure, Program};
 use crate::search::divergence::Divergence;
-use crate::search::machine::{ReplayError, Schedule, Trace};
+use crate::search::machine::{Move, ReplayError, Schedule, Trace};
 
+/// The reason that a search or an analysis has no answer.
 #[derive(Clone, Debug)]
 pub enum Problem {
+    /// Some run of the program goes wrong.
     Run(Box<FailedRun>),
-    Limit(Limit, Box<Extent>),
+    /// The work reached a limit first.
+    Limit(Limit, Box<Unfinished>),
 }
 
-/// How far the work got, and why it could not have ended, if someone has looked into that.
+/// What is known of some work that a limit has ended.
 #[derive(Clone, Debug)]
-pub struct Extent {
+pub struct Unfinished {
+    /// The progress says how far the work got.
     pub progress: Progress,
+    /// The divergence says why the work could not have ended, if a probe has been made and found a reason.
     pub divergence: Option<Divergence>,
 }
 
+/// A run that goes wrong, ready to be shown.
 #[derive(Clone, Debug)]
 pub struct FailedRun {
+    /// The cause says what is wrong at the end of the run.
     pub cause: Cause,
+    /// The schedule replays the run.
     pub schedule: Schedule,
+    /// The trace has the steps of the run, as a report shows them.
     pub trace: Trace,
+    /// This is true if no shorter run goes wrong.
     pub is_shortest: bool,
 }
 
+/// What is wrong at the end of a failed run.
 #[derive(Clone, Debug)]
 pub enum Cause {
+    /// A process or a query meets a run-time error.
     Error(Failure),
     /// No schedule can reach the end from here.
     Stuck,
@@ -37,10 +49,12 @@ pub enum Cause {
 }
 
 impl Problem {
+    /// Makes the problem of a limit, with the progress that `budget` has recorded.
     pub fn limit(limit: Limit, budget: &Budget) -> Problem {
-        Problem::Limit(limit, Box::new(Extent { progress: budget.progress(), divergence: None }))
+        Problem::Limit(limit, Box::new(Unfinished { progress: budget.progress(), divergence: None }))
     }
 
+    /// Makes the problem of a shortest failed run by replaying its schedule. The replay may reach a limit instead.
     pub fn run(program: &Program, cause: Cause, schedule: Schedule, budget: &Budget) -> Problem {
         match replay(program, &schedule, budget) {
             Ok(trace) => Problem::Run(Box::new(FailedRun { cause, schedule, trace, is_shortest: true })),
@@ -48,7 +62,8 @@ impl Problem {
         }
     }
 
-    /// For a failure that turned up under one adversary, and not in a search of all schedules.
+    /// Withdraws the claim that the run is a shortest one, since it turned up under one adversary and not in a search
+    /// of all schedules.
     pub fn of_one_run(mut self) -> Problem {
         if let Problem::Run(run) = &mut self {
             run.is_shortest = false;
@@ -56,6 +71,7 @@ impl Problem {
         self
     }
 
+    /// Makes the problem that reports an error of a search of `program`.
     pub fn from_search(error: SearchError, program: &Program, budget: &Budget) -> Problem {
         match error {
             SearchError::Failure { failure, schedule } => {
@@ -67,7 +83,7 @@ impl Problem {
 }
 
 /// Replays a schedule that slc itself found.
-pub fn replay(program: &Program, schedule: &[crate::search::machine::Move], budget: &Budget) -> Result<Trace, Limit> {
+pub fn replay(program: &Program, schedule: &[Move], budget: &Budget) -> Result<Trace, Limit> {
     Trace::replay(program, schedule, &budget.renewed()).map_err(|error| match error {
         ReplayError::Limit(limit) => limit,
         ReplayError::Impossible(at) => unreachable!("step {at} of a schedule from the search cannot be replayed"),

@@ -9,15 +9,17 @@ use crate::base::work;
 use crate::ir::ProcessId;
 use crate::search::machine::{Access, Edge, LabelId, WordSets};
 
+/// Watches the edges of one state after another, and finds the deferred steps that race there.
 #[derive(Default)]
 pub(super) struct RaceDetector {
-    /// The accesses on the edges of the state at hand.
+    /// These are the accesses on the edges of the state at hand.
     accesses: Vec<(ProcessId, Access)>,
-    /// The labels of the deferred steps that were found to race in any state.
+    /// These are the labels of the deferred steps that were found to race in any state.
     pub found: FxHashSet<LabelId>,
 }
 
 impl RaceDetector {
+    /// Notes the accesses on one edge of the state at hand.
     #[inline]
     pub fn observe(&mut self, edge: &Edge) {
         self.accesses.extend(edge.footprint.iter().map(|&access| (edge.process, access)));

@@ -11,34 +11,39 @@ use crate::search::cluster::Cluster;
 /// A state or an edge of the whole graph: the rank that holds it, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Address {
+    /// This is the rank of the process that holds the state or the edge.
     pub rank: u16,
+    /// This is the number of the state or the edge in that process's shard.
     pub number: u32,
 }
 
+/// The states that one process of a cluster owns, with the edges that leave them.
 pub struct Shard {
-    /// Its labels are those of the whole graph, and each target is a number at that edge's `owners`. State 0 is the
-    /// initial state. Only its owner expands it, and elsewhere nothing leads to it.
+    /// The labels of this graph are those of the whole one, and each target is a number in the shard of its owner.
+    /// State 0 is the initial state. Only its owner expands it, and elsewhere nothing leads to it.
     pub graph: Graph,
+    /// This holds, for each edge, the rank that owns its target.
     pub(super) owners: Vec<u16>,
-    /// For each state but the first, the edge that found it.
+    /// This holds, for each state but the first, the edge that found it.
     pub(super) discoveries: Vec<Address>,
+    /// This is the address of the initial state.
     pub start: Address,
 }
 
 /// Some edges of the whole graph, which every process knows.
 #[derive(Default)]
 pub struct Subgraph {
-    /// By its source and its number there, each edge's label and target.
+    /// This gives each edge's label and target, by the edge's source and its number in the source's shard.
     edges: BTreeMap<(Address, u32), (u32, Address)>,
 }
 
 impl Shard {
-    /// The states here, with those that wait to be expanded.
+    /// Counts the states of this shard, with those that wait to be expanded.
     pub fn state_count(&self) -> usize {
         self.discoveries.len() + 1
     }
 
-    /// A state that waits has none.
+    /// Gives the edges that leave a state of this shard. A state that waits to be expanded has none.
     #[inline]
     pub fn edges(&self, state: u32) -> EdgeRange {
         if (state as usize) < self.graph.state_count() {
@@ -48,6 +53,7 @@ impl Shard {
         }
     }
 
+    /// Gives the address of the state that an edge of this shard leads to.
     #[inline]
     pub fn target(&self, edge: EdgeId) -> Address {
         Address { rank: self.owners[edge], number: self.graph.edges.targets[edge] }
@@ -55,17 +61,20 @@ impl Shard {
 }
 
 impl Subgraph {
-    /// A round in which each process adds some of its own edges. Gives their sources.
+    /// Takes a round in which each process adds some of its `own` edges, and gives the sources of all those edges.
     pub fn add(&mut self, own: &[EdgeId], shard: &Shard, cluster: &Cluster) -> Result<Vec<Address>, Limit> {
         let describe = |&edge: &EdgeId| {
-            let (edges, target) = (&shard.graph.edges, shard.target(edge));
+            let edges = &shard.graph.edges;
+            let target = shard.target(edge);
             [edges.source(edge).0, edge.0, edges.label(edge), target.rank.into(), target.number]
         };
         let mut sources = Vec::new();
-        for (rank, message) in (0..).zip(cluster.gather(own.iter().flat_map(describe).collect())?) {
+        let messages = cluster.gather(own.iter().flat_map(describe).collect())?;
+        for (rank, message) in (0..).zip(messages) {
             for &[source, edge, label, owner, target] in message.as_chunks().0 {
                 let source = Address { rank, number: source };
-                self.edges.insert((source, edge), (label, Address { rank: owner as u16, number: target }));
+                let target = Address { rank: owner as u16, number: target };
+                self.edges.insert((source, edge), (label, target));
                 sources.push(source);
             }
         }
@@ -75,16 +84,22 @@ impl Subgraph {
     /// Adds the edges by which the search came to a state.
     pub fn add_way_to(&mut self, mut state: Address, shard: &Shard, cluster: &Cluster) -> Result<(), Limit> {
         while state != shard.start {
-            let is_own = usize::from(state.rank) == cluster.rank;
-            let edge = is_own.then(|| shard.discoveries[state.number as usize - 1]);
-            let told = cluster.gather(edge.into_iter().flat_map(|it| [it.rank.into(), it.number]).collect())?.concat();
-            let own = (told[0] as usize == cluster.rank).then_some(EdgeId(told[1]));
+            // The owner of the state tells which edge found it, and the owner of that edge then adds it.
+            let mut message = Vec::new();
+            if usize::from(state.rank) == cluster.rank {
+                let discovery = shard.discoveries[state.number as usize - 1];
+                message.extend([u32::from(discovery.rank), discovery.number]);
+            }
+            let told = cluster.gather(message)?.concat();
+            let edge = EdgeId(told[1]);
+            let is_own_edge = told[0] as usize == cluster.rank;
+            let own = is_own_edge.then_some(edge);
             state = self.add(own.as_slice(), shard, cluster)?[0];
         }
         Ok(())
     }
 
-    /// What can be reached along these edges, as a graph that one process can judge.
+    /// Gives what can be reached from the initial state along these edges, as a graph that one process can check.
     pub fn graph(&self, shard: &Shard) -> Graph {
         let Graph { labels, frozen, initial_renaming, .. } = &shard.graph;
         let mut graph =

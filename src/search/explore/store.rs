@@ -1,118 +1,59 @@
 //! The states found so far: packed rows in order, and a hash table to find them by.
 //!
-//! A bucket is one cache line of state numbers, each with a byte of its row's hash. All those bytes are compared at
-//! once, as in Abseil's Swiss tables, and a match is confirmed against the row itself. A full bucket spills into the
-//! next.
+//! The table is an array of `Bucket`s, and a full bucket spills into the next. A match in a bucket is confirmed against
+//! the row itself, so no two states are ever taken for one because of their hashes.
 
+use super::bucket::{Bucket, SLOTS};
 use super::edges::StateId;
 use super::packing::{Packing, Widths};
 use super::prefetch::prefetch;
+use super::row_hash::{BudgetColumn, Covering, hash};
 use crate::base::budget::{Budget, Limit};
 use crate::base::work;
-use crate::search::machine::{CallBudget, Space};
 
-/// How many look-ups ahead a bucket is fetched.
+/// A bucket is fetched this many look-ups ahead.
 const LOOKAHEAD: usize = 48;
-const SLOTS: usize = 12;
-/// The average number of states in a bucket at which the table grows.
+/// The table grows when its buckets hold this many states on average.
 const MOST_LOAD: usize = 9;
 const FIRST_BUCKETS: usize = 1 << 6;
 /// A table with fewer buckets grows fourfold, and a larger one doubles.
 const MANY_BUCKETS: usize = 1 << 20;
 const MOST_STATES: usize = 3 << 30;
 
+/// A set of states, which numbers them in the order that they are added.
 pub(super) struct Store {
+    /// The packing says how the rows are laid out at present.
     pub packing: Packing,
-    /// All the room ever asked for. It only grows, so that two rows never take turns at not fitting.
+    /// This is all the room ever asked for. It only grows, so that two rows never take turns at not fitting.
     widths: Widths,
-    /// The credits and their column, if a row can cover another.
-    credits: Option<(CallBudget, usize)>,
+    /// This is the column of the call budget, if a row can cover another.
+    budget_column: Option<BudgetColumn>,
     rows: Vec<u64>,
     len: usize,
-    /// Its length is a power of two.
+    /// The number of buckets is a power of two.
     buckets: Vec<Bucket>,
-}
-
-#[derive(Clone, Copy, Default)]
-#[repr(C, align(64))]
-struct Bucket {
-    tags: [u8; SLOTS],
-    len: u32,
-    states: [u32; SLOTS],
-}
-
-/// Compares packed rows where one with more credits stands in for another: see `CallBudget`.
-#[derive(Clone, Copy)]
-pub(super) struct Covering {
-    credits: CallBudget,
-    word: usize,
-    shift: u32,
-    mask: u64,
-}
-
-impl Covering {
-    pub fn new(space: &Space, packing: &Packing) -> Option<Covering> {
-        covering_credits(space).map(|credits| Covering::in_packing(credits, packing))
-    }
-
-    fn in_packing((credits, column): (CallBudget, usize), packing: &Packing) -> Covering {
-        let (word, shift, mask) = packing.place(column);
-        Covering { credits, word, shift, mask }
-    }
-
-    #[inline]
-    pub fn hash(self, row: &[u64]) -> u32 {
-        hash_words(self.without_credits(row))
-    }
-
-    #[inline]
-    fn covers(self, held: &[u64], row: &[u64]) -> bool {
-        let credits = |row: &[u64]| ((row[self.word] & self.mask) >> self.shift) as u32;
-        self.credits.includes(credits(held), credits(row)) && self.without_credits(held).eq(self.without_credits(row))
-    }
-
-    #[inline]
-    fn without_credits(self, row: &[u64]) -> impl Iterator<Item = u64> {
-        row.iter().enumerate().map(move |(index, &word)| if index == self.word { word & !self.mask } else { word })
-    }
-}
-
-pub(super) fn covering_credits(space: &Space) -> Option<(CallBudget, usize)> {
-    space.pruning.call_budget.filter(|credits| credits.covers).map(|credits| (credits, space.credits_column()))
-}
-
-/// The top bits choose a bucket, and the lowest byte is the tag.
-#[inline]
-pub(super) fn hash(row: &[u64]) -> u32 {
-    hash_words(row.iter().copied())
-}
-
-#[inline]
-fn hash_words(words: impl Iterator<Item = u64>) -> u32 {
-    let mix = |state: u64, word: u64| {
-        let product = u128::from(state ^ word) * 0x9e37_79b9_7f4a_7c15;
-        (product >> 64) as u64 ^ product as u64
-    };
-    (words.fold(0x243f_6a88_85a3_08d3, mix).wrapping_mul(0xd6e8_feb8_6659_fd93) >> 32) as u32
 }
 
 impl Store {
     /// It holds `initial`, whose first `columns` numbers are those that every row has.
-    pub fn new(initial: &[u32], columns: usize, credits: Option<(CallBudget, usize)>) -> Store {
+    pub fn new(initial: &[u32], columns: usize, budget_column: Option<BudgetColumn>) -> Store {
         let mut widths = Widths::new(columns);
         widths.add_row(initial);
-        let (packing, mut rows) = (Packing::new(&widths), Vec::new());
+        let packing = Packing::new(&widths);
+        let mut rows = Vec::new();
         packing.pack(initial, &mut rows);
         let mut store =
-            Store { packing, widths, credits, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
+            Store { packing, widths, budget_column, rows, len: 1, buckets: vec![Bucket::default(); FIRST_BUCKETS] };
         store.place(0, store.hash(&store.rows));
         store
     }
 
+    /// Counts the states in the store.
     pub fn len(&self) -> usize {
         self.len
     }
 
+    /// Gives the packed rows of these states, one after another.
     #[inline]
     pub fn rows(&self, states: std::ops::Range<usize>) -> &[u64] {
         &self.rows[states.start * self.packing.words..states.end * self.packing.words]
@@ -130,10 +71,10 @@ impl Store {
         self.reserve(hashes.len(), budget)?;
         let first = states.len();
         states.resize(first + hashes.len(), 0);
-        // The usual widths get loops of their own.
         let states = &mut states[first..];
         // Rows are a word or two, for which a call to `memcmp` costs more than it saves.
         let is_same = |held: &[u64], row: &[u64]| held.iter().zip(row).all(|(one, other)| one == other);
+        // The usual widths get loops of their own.
         match (self.packing.words, self.covering()) {
             (words, Some(covering)) => {
                 self.number_rows(words, rows, hashes, states, |held, row| covering.covers(held, row))
@@ -145,17 +86,20 @@ impl Store {
         Ok(())
     }
 
-    /// As `number`, for rows that are not packed yet.
+    /// Gives the state of each of some rows that are not packed yet. A new row gets the next number.
     pub fn number_unpacked<'r>(
         &mut self,
         rows: impl Iterator<Item = &'r [u32]> + Clone,
         columns: usize,
         budget: &Budget,
     ) -> Result<Vec<u32>, Limit> {
-        let (mut packed, mut states) = (Vec::new(), Vec::new());
+        let mut packed = Vec::new();
+        let mut states = Vec::new();
         if !rows.clone().all(|row| self.packing.pack(row, &mut packed)) {
             let mut widths = Widths::new(columns);
-            rows.clone().for_each(|row| widths.add_row(row));
+            for row in rows.clone() {
+                widths.add_row(row);
+            }
             self.widen(&widths, budget)?;
             return self.number_unpacked(rows, columns, budget);
         }
@@ -170,7 +114,8 @@ impl Store {
         self.widths.add_packed(&self.packing, &self.rows);
         let packing = self.packing.widened(&self.widths);
         budget.reserve(self.len * packing.words * 8)?;
-        let (mut rows, mut row) = (Vec::with_capacity(self.len * packing.words), Vec::new());
+        let mut rows = Vec::with_capacity(self.len * packing.words);
+        let mut row = Vec::new();
         for (state, packed) in self.rows.chunks_exact(self.packing.words).enumerate() {
             self.packing.unpack(packed, &mut row);
             packing.pack(&row, &mut rows);
@@ -178,13 +123,14 @@ impl Store {
                 budget.check_clock()?;
             }
         }
-        (self.packing, self.rows) = (packing, rows);
+        self.packing = packing;
+        self.rows = rows;
         self.rebuild(self.buckets.len(), budget)
     }
 
     #[inline]
     fn covering(&self) -> Option<Covering> {
-        self.credits.map(|credits| Covering::in_packing(credits, &self.packing))
+        self.budget_column.map(|column| column.covering(&self.packing))
     }
 
     #[inline]
@@ -218,11 +164,8 @@ impl Store {
         for first in (0..self.len).step_by(BLOCK) {
             budget.check_clock()?;
             hashes.clear();
-            hashes.extend(
-                self.rows(first..self.len.min(first + BLOCK))
-                    .chunks_exact(self.packing.words)
-                    .map(|row| self.hash(row)),
-            );
+            let block = self.rows(first..self.len.min(first + BLOCK));
+            hashes.extend(block.chunks_exact(self.packing.words).map(|row| self.hash(row)));
             for (index, &hash) in hashes.iter().enumerate() {
                 self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
                 self.place(first + index, hash);
@@ -240,7 +183,9 @@ impl Store {
         states: &mut [u32],
         stands_for: impl Fn(&[u64], &[u64]) -> bool + Copy,
     ) {
-        hashes.iter().take(LOOKAHEAD).for_each(|hash| self.prefetch_bucket(Some(hash)));
+        for hash in hashes.iter().take(LOOKAHEAD) {
+            self.prefetch_bucket(Some(hash));
+        }
         for (index, ((row, &hash), state)) in rows.chunks_exact(words).zip(hashes).zip(states).enumerate() {
             self.prefetch_bucket(hashes.get(index + LOOKAHEAD));
             self.prefetch_row(words, hashes.get(index + LOOKAHEAD / 2));
@@ -248,8 +193,8 @@ impl Store {
         }
     }
 
-    /// Of the states that can stand for the row, it finds the oldest, whatever the hashes are: states with one hash lie
-    /// in the order of their numbers.
+    /// Finds a state that can stand for the row, or else adds the row. Of several such states it finds the oldest,
+    /// whatever the hashes are, since states with one hash lie in the order of their numbers.
     #[inline(always)]
     fn insert(&mut self, row: &[u64], hash: u32, stands_for: impl Fn(&[u64], &[u64]) -> bool) -> StateId {
         let mut at = self.home(hash);
@@ -281,6 +226,7 @@ impl Store {
         }
     }
 
+    /// Gives the bucket in which the search for a hash begins.
     #[inline]
     fn home(&self, hash: u32) -> usize {
         ((u64::from(hash) * self.buckets.len() as u64) >> 32) as usize
@@ -303,33 +249,6 @@ impl Store {
             let state = std::hint::select_unpredictable(matches == 0, 0, state as usize);
             prefetch(self.rows.as_ptr().wrapping_add(state * words));
         }
-    }
-}
-
-impl Bucket {
-    /// A bit for each state here that has the tag of `hash`.
-    #[inline]
-    fn matches(&self, hash: u32) -> u32 {
-        #[cfg(target_arch = "x86_64")]
-        // SAFETY: every x86-64 processor has SSE2, and a bucket starts with 16 aligned, initialized bytes.
-        let equal = unsafe {
-            use std::arch::x86_64::{_mm_cmpeq_epi8, _mm_load_si128, _mm_movemask_epi8, _mm_set1_epi8};
-            let tags = _mm_load_si128(std::ptr::from_ref(self).cast());
-            _mm_movemask_epi8(_mm_cmpeq_epi8(tags, _mm_set1_epi8(hash as i8))) as u32
-        };
-        #[cfg(not(target_arch = "x86_64"))]
-        let equal = self.tags.iter().rev().fold(0, |bits, &tag| bits << 1 | u32::from(tag == hash as u8));
-        equal & ((1 << self.len) - 1)
-    }
-
-    #[inline]
-    fn try_push(&mut self, state: usize, hash: u32) -> bool {
-        let slot = self.len as usize;
-        if slot < SLOTS {
-            (self.tags[slot], self.states[slot]) = (hash as u8, state as u32);
-            self.len += 1;
-        }
-        slot < SLOTS
     }
 }
 

@@ -8,17 +8,18 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashSet;
 
-use super::Graph;
 use super::components::Components;
 use super::edges::{EdgeId, StateId};
+use super::graph::Graph;
 use crate::base::budget::{Budget, Limit};
 use crate::ir::interpreter::Stop;
 use crate::ir::{ProcessId, Program};
-use crate::search::machine::{Schedule, StepKind, World};
+use crate::search::machine::{Move, Schedule, StepKind, World};
 
 const POLL_INTERVAL: usize = 1 << 14;
 
-/// A shortest schedule to a stuck state. Each edge must be one step, and only processes that can finish may be sorted.
+/// Finds a shortest schedule to a stuck state. Each edge of `graph` must be one step, and the search may have sorted
+/// only processes that can finish.
 pub fn schedule_to_stuck(graph: &Graph, program: &Program, budget: &Budget) -> Result<Option<Schedule>, Limit> {
     let edges = &graph.edges;
     let components = Components::new(edges, budget)?;
@@ -45,12 +46,13 @@ pub fn schedule_to_stuck(graph: &Graph, program: &Program, budget: &Budget) -> R
     }
     for states in closed.values() {
         budget.check()?;
+        let first = states[0];
         let arrival = |state: StateId| state.index().checked_sub(1).map(|index| arrivals[index]);
-        let mut path = Vec::from_iter(std::iter::successors(arrival(states[0]), |&edge| arrival(edges.source(edge))));
+        let backwards = std::iter::successors(arrival(first), |&edge| arrival(edges.source(edge)));
+        let mut path: Vec<EdgeId> = backwards.collect();
         path.reverse();
         let schedule = graph.schedule(&path);
-        if holds_up_a_process(graph, program, states) || changes_nothing(graph, program, states[0], &schedule, budget)?
-        {
+        if holds_up_a_process(graph, program, states) || changes_nothing(graph, program, first, &schedule, budget)? {
             return Ok(Some(schedule));
         }
     }
@@ -60,7 +62,8 @@ pub fn schedule_to_stuck(graph: &Graph, program: &Program, budget: &Budget) -> R
 /// Whether some process that could finish has not, or some process is blocked in all of these states.
 fn holds_up_a_process(graph: &Graph, program: &Program, states: &[StateId]) -> bool {
     let mut is_blocked = BTreeMap::<ProcessId, bool>::new();
-    for label in states.iter().flat_map(|&state| graph.edges.range(state)).map(|edge| graph.label(edge)) {
+    for edge in states.iter().flat_map(|&state| graph.edges.range(state)) {
+        let label = graph.label(edge);
         *is_blocked.entry(label.process).or_insert(true) &= label.kind == StepKind::Blocked;
     }
     is_blocked.into_iter().any(|(process, is_blocked)| is_blocked || program.family(process).code.can_finish())
@@ -78,9 +81,13 @@ fn changes_nothing(
         Stop::Limit(limit) => limit,
         Stop::Failure(failure) => unreachable!("a search that was complete missed {failure:?}"),
     };
+    let take = |world: &mut World, next: Move| match world.step(next).stop {
+        Some(stop) => Err(limit(stop)),
+        None => Ok(()),
+    };
     let mut world = World::new(program, budget).map_err(|error| limit(error.stop))?;
     for &next in schedule {
-        world.step(next).stop.map_or(Ok(()), |stop| Err(limit(stop)))?;
+        take(&mut world, next)?;
     }
     let mut seen = FxHashSet::from_iter([state]);
     let mut waiting = VecDeque::from([(state, world)]);
@@ -88,7 +95,7 @@ fn changes_nothing(
         budget.check()?;
         for edge in graph.edges.range(state) {
             let mut after = world.clone();
-            after.step(graph.label(edge).as_move()).stop.map_or(Ok(()), |stop| Err(limit(stop)))?;
+            take(&mut after, graph.label(edge).as_move())?;
             if !after.heap().records.starts_with(&world.heap().records) {
                 return Ok(false);
             }

@@ -5,8 +5,9 @@ use rustc_hash::FxHashMap;
 use super::components::Components;
 use super::edges::{Edges, StateId};
 use super::packing::Widths;
+use super::row_hash::hash;
 use super::search::explore;
-use super::store::{Store, hash};
+use super::store::Store;
 use super::{Graph, SearchError, diagrams};
 use crate::base::budget::{Budget, Limit};
 use crate::front::lower::{Objects, for_test};
@@ -106,7 +107,8 @@ fn endless_pushes_and_pops_have_finitely_many_states() {
 fn the_graph_is_the_same_on_any_number_of_threads() {
     let clients = "process p[i in 0..3] { stack.push(i); stack.push(3); return (stack.pop(), stack.pop()); }";
     for source in [COUNTER, &format!("{TREIBER}{clients}")] {
-        let (program, options) = (compile(source), Options { events: true, ..Options::default() });
+        let program = compile(source);
+        let options = Options { events: true, ..Options::default() };
         let on = |threads| {
             let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
             pool.install(|| search(&program, options)).unwrap()
@@ -157,7 +159,8 @@ fn a_failure_in_a_query_has_the_schedule_to_the_end() {
 #[test]
 fn a_stuck_state_is_one_from_which_the_run_only_goes_round() {
     let stuck = |source: &str| {
-        let (program, budget) = (compile(source), Budget::default());
+        let program = compile(source);
+        let budget = Budget::default();
         let graph = search(&program, Options::default()).unwrap();
         let state = Components::new(&graph.edges, &budget).unwrap().stuck(&graph.edges)?;
         let trace = Trace::replay(&program, &graph.schedule(&graph.path_to(state)), &budget).unwrap();
@@ -201,7 +204,8 @@ proptest! {
         columns in 0..12usize,
         rows in prop::collection::vec(prop::collection::vec((any::<u32>(), 0..200u32), 12..40), 1..60),
     ) {
-        let (budget, mut numbers) = (Budget::default(), FxHashMap::default());
+        let budget = Budget::default();
+        let mut numbers = FxHashMap::default();
         let mut store = Store::new(&vec![0; columns], columns, None);
         numbers.insert(vec![0; columns], 0);
         for row in rows.iter().chain(&rows) {
@@ -217,7 +221,8 @@ proptest! {
             row.truncate(row.iter().rposition(|&number| number != 0).map_or(0, |last| last + 1).max(columns));
             let mut states = Vec::new();
             store.number(&packed, &[hash(&packed)], &mut states, &budget).unwrap();
-            let (state, next) = (states[0] as usize, numbers.len());
+            let state = states[0] as usize;
+            let next = numbers.len();
             prop_assert_eq!(state, *numbers.entry(row.clone()).or_insert(next));
             let mut unpacked = Vec::new();
             store.packing.unpack(store.rows(state..state + 1), &mut unpacked);
@@ -247,10 +252,12 @@ fn compare_with_worlds(program: &Program) {
             transitions: false,
             ..Options::default()
         };
-        let (graph, shape) = (search(program, options).unwrap(), Shape::new(program, options));
+        let graph = search(program, options).unwrap();
+        let shape = Shape::new(program, options);
         let first = World::new(program, &budget).unwrap();
         let mut numbers = FxHashMap::from_iter([(first.key(&shape), 0)]);
-        let (mut waiting, mut edges) = (std::collections::VecDeque::from([first]), Edges::default());
+        let mut waiting = std::collections::VecDeque::from([first]);
+        let mut edges = Edges::default();
         while let Some(mut world) = waiting.pop_front() {
             for next in moves(&mut world, options.turns) {
                 let mut successor = world.clone();
@@ -258,7 +265,9 @@ fn compare_with_worlds(program: &Program) {
                 assert_eq!(graph.label(edges.all().end).as_move(), next, "{options:?}");
                 let count = numbers.len();
                 let number = *numbers.entry(successor.key(&shape)).or_insert(count);
-                waiting.extend((number == count).then_some(successor));
+                if number == count {
+                    waiting.push_back(successor);
+                }
                 edges.push(StateId::new(number), graph.edges.label(edges.all().end));
             }
             let is_known = |query: &Query| matches!(&query.measure, Measure::Payoff(it) if options.contention || !it.reads_contention);
@@ -273,7 +282,7 @@ fn compare_with_worlds(program: &Program) {
 }
 
 fn moves(world: &mut World, turns: bool) -> Vec<Move> {
-    let only = world.in_turn().filter(|_| turns);
+    let only = if turns { world.in_turn() } else { None };
     let mut moves = Vec::new();
     for process in world.program().processes().filter(|&process| only.is_none_or(|only| only == process)) {
         moves.extend(world.outcomes(process).into_iter().map(|outcome| Move { process, outcome }));
