@@ -15,34 +15,42 @@ use timely::dataflow::operators::{Exchange, Input, Operator, Probe};
 use timely::dataflow::{InputHandleVec, ProbeHandle};
 use timely::worker::{Config, Worker};
 
-use super::link::Link;
+use super::link::PeerLink;
 
+/// What one process sends to another in one round.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Parcel {
+    /// This is the rank of the sender.
     pub from: usize,
+    /// This is the rank of the receiver.
     pub to: usize,
+    /// This is the round in which the parcel was sent.
     pub round: u64,
+    /// The contents are a message, or the news that the sender has stopped.
     pub contents: Contents,
 }
 
+/// What a parcel carries.
 #[derive(Clone, Serialize, Deserialize)]
 pub enum Contents {
-    /// As `wire` writes them.
+    /// These bytes are the numbers of a message, as `wire::encode` writes them.
     Numbers(#[serde(with = "serde_bytes")] Vec<u8>),
     /// The sender has stopped for good, and this sentence says why.
     Farewell(String),
 }
 
+/// One process's end of the dataflow. A round is one of timely's timestamps.
 pub struct Dataflow {
     worker: Worker,
     input: InputHandleVec<u64, Parcel>,
     probe: ProbeHandle<u64>,
-    /// What has arrived, from this round and perhaps from the next.
+    /// These parcels have arrived, from this round and perhaps from the next.
     pub inbox: Rc<RefCell<Vec<Parcel>>>,
 }
 
 impl Dataflow {
-    pub fn new(links: Vec<Option<Link>>, rank: usize) -> io::Result<Dataflow> {
+    /// Starts the dataflow over `links`, which has a connection for every rank but this one.
+    pub fn new(links: Vec<Option<PeerLink>>, rank: usize) -> io::Result<Dataflow> {
         let hooks = Hooks::default();
         let local = ProcessBuilder::new_typed_vector(1, hooks.refill.clone(), hooks.spill.clone());
         let (mut builders, threads) = initialize_networking_from_sockets(local, links, rank, 1, hooks)?;
@@ -50,8 +58,10 @@ impl Dataflow {
         std::mem::forget(threads);
         // A worker that waits must leave its core to the others. Without a clock, it would never park.
         let config = Config::default().idle_spin(Duration::ZERO);
-        let mut worker = Worker::new(config, Allocator::Tcp(builders.remove(0).build()), Some(Instant::now()));
-        let (mut input, probe) = (InputHandleVec::<u64, Parcel>::new(), ProbeHandle::new());
+        let allocator = Allocator::Tcp(builders.remove(0).build());
+        let mut worker = Worker::new(config, allocator, Some(Instant::now()));
+        let mut input = InputHandleVec::<u64, Parcel>::new();
+        let probe = ProbeHandle::new();
         let inbox = Rc::new(RefCell::new(Vec::new()));
         let arrivals = Rc::clone(&inbox);
         worker.dataflow(|scope| {
@@ -64,23 +74,27 @@ impl Dataflow {
         Ok(Dataflow { worker, input, probe, inbox })
     }
 
+    /// Gives the round in which this process is sending.
     pub fn round(&self) -> u64 {
         *self.input.time()
     }
 
+    /// Sends parcels in the current round.
     pub fn send(&mut self, parcels: impl Iterator<Item = Parcel>) {
         self.input.send_batch(&mut Vec::from_iter(parcels));
     }
 
+    /// Tells the others that this process sends no more in the current round, and begins the next.
     pub fn end_round(&mut self) {
         self.input.advance_to(self.round() + 1);
     }
 
-    /// Whether every process has ended the round that this one ended last, and all its parcels are in.
+    /// Says whether every process has ended the round that this one ended last, and all its parcels are in.
     pub fn is_round_complete(&self) -> bool {
         !self.probe.less_than(self.input.time())
     }
 
+    /// Moves parcels on, or waits up to `longest_wait` for some to arrive.
     pub fn work(&mut self, longest_wait: Duration) {
         self.worker.step_or_park(Some(longest_wait));
     }

@@ -5,16 +5,19 @@ use std::net::{SocketAddr, ToSocketAddrs};
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::{FileId, Sources, Span};
 
+/// Where one process of a cluster listens.
 #[derive(Clone, Debug)]
 pub struct Host {
-    /// As it is written.
+    /// The name is the `host:port` as the file has it.
     pub name: String,
+    /// These are the addresses that the name resolves to.
     pub addresses: Vec<SocketAddr>,
 }
 
 /// Reads one `host:port` a line, in the order of the ranks. Blank lines, and what follows a `#`, do not count.
 pub fn parse(id: FileId, sources: &Sources, rank: usize) -> Result<Vec<Host>, Diagnostic> {
-    let (file, mut hosts) = (sources.file(id), Vec::<Host>::new());
+    let file = sources.file(id);
+    let mut hosts = Vec::<Host>::new();
     for (number, line) in (1..).zip(file.text.lines()) {
         let name = line.split('#').next().unwrap_or_default().trim();
         if name.is_empty() {
@@ -22,7 +25,8 @@ pub fn parse(id: FileId, sources: &Sources, rank: usize) -> Result<Vec<Host>, Di
         }
         let start = file.line_start(number) + line.len() - line.trim_start().len();
         let error = |title: String| Diagnostic::new(Span::new(id, start, start + name.len()), title).label("here");
-        if !name.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok_and(|port| port > 0)) {
+        let has_port = name.rsplit_once(':').is_some_and(|(_, port)| port.parse::<u16>().is_ok_and(|port| port > 0));
+        if !has_port {
             return Err(error("expected `host:port`".into()).help("write one on each line, as in `node1:7000`"));
         }
         let found = name.to_socket_addrs().map_err(|why| error(format!("cannot find `{name}`: {why}")))?;

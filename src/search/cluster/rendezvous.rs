@@ -22,12 +22,15 @@ const PATIENCE: Duration = Duration::from_secs(2);
 /// What every process must have been given alike: for each part, its name and its text.
 pub type Terms = Vec<(String, String)>;
 
+/// The reason that a process could not join its cluster.
 pub enum Refusal {
     /// This process was started wrongly, or unlike another.
     Usage(String),
+    /// A peer did not arrive or could not be joined, or the budget ran out during the wait.
     Limit(Limit),
 }
 
+/// What each side of a new connection tells the other.
 #[derive(Serialize, Deserialize)]
 struct Hello {
     rank: usize,
@@ -43,12 +46,15 @@ pub fn meet(
     wait: Duration,
     budget: &Budget,
 ) -> Result<Vec<Option<TcpStream>>, Refusal> {
-    let (own, started) = (&Hello { rank, terms }, Instant::now());
+    let own = &Hello { rank, terms };
+    let started = Instant::now();
     let is_waiting = || started.elapsed() < wait && budget.check_clock().is_ok();
     let met = Mutex::new(Vec::from_iter(hosts.iter().map(|_| None)));
     let lock = || met.lock().unwrap_or_else(PoisonError::into_inner);
     let admit = |stream: TcpStream, is_expected: &dyn Fn(usize) -> bool| {
-        if let Some(hello) = greet(&stream, own).ok().filter(|hello| is_expected(hello.rank)) {
+        if let Ok(hello) = greet(&stream, own)
+            && is_expected(hello.rank)
+        {
             lock()[hello.rank].get_or_insert((stream, hello.terms));
         }
     };
@@ -74,7 +80,8 @@ pub fn meet(
 
     let met = met.into_inner().unwrap_or_else(PoisonError::into_inner);
     let name = |rank: usize| format!("rank {rank} ({})", hosts[rank].name);
-    for (other, (_, terms)) in met.iter().enumerate().filter_map(|(rank, peer)| Some((rank, peer.as_ref()?))) {
+    for (other, peer) in met.iter().enumerate() {
+        let Some((_, terms)) = peer else { continue };
         if let Some((part, _)) = own.terms.iter().find(|term| !terms.contains(term)) {
             return Err(Refusal::Usage(format!("{} and {} differ in {part}", name(other), name(rank))));
         }
@@ -97,7 +104,8 @@ pub fn listen(host: &Host) -> Result<TcpListener, Refusal> {
     listener.map_err(|error| Refusal::Usage(format!("cannot listen on `{}`: {error}", host.name)))
 }
 
-/// Both sides speak at once, so the writing has a thread of its own, lest two long hellos fill the buffers.
+/// Exchanges hellos over a new connection. Both sides speak at once, so the writing has a thread of its own, lest two
+/// long hellos fill the buffers.
 fn greet(mut stream: &TcpStream, own: &Hello) -> io::Result<Hello> {
     stream.set_nonblocking(false)?;
     stream.set_read_timeout(Some(PATIENCE))?;
@@ -105,7 +113,9 @@ fn greet(mut stream: &TcpStream, own: &Hello) -> io::Result<Hello> {
     let text = serde_json::to_vec(own)?;
     let hello = std::thread::scope(|scope| {
         scope.spawn(move || stream.write_all(&[&GREETING[..], &(text.len() as u64).to_le_bytes(), &text].concat()));
-        let (mut greeting, mut length, mut text) = ([0; 8], [0; 8], Vec::new());
+        let mut greeting = [0; 8];
+        let mut length = [0; 8];
+        let mut text = Vec::new();
         stream.read_exact(&mut greeting)?;
         stream.read_exact(&mut length)?;
         if greeting != *GREETING {

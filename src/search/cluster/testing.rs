@@ -3,8 +3,8 @@
 use std::net::TcpListener;
 use std::time::Duration;
 
-use super::Cluster;
 use super::hosts::Host;
+use super::rounds::Cluster;
 use crate::base::budget::{Budget, Limit};
 
 /// Does the same work on each rank, and gives what each found.

@@ -1,5 +1,6 @@
 //! Numbers as bytes, seven bits to each. Most numbers of a row are small.
 
+/// Writes each number as bytes of seven bits, lowest first. The top bit of a byte says that more follow.
 pub fn encode(numbers: &[u32]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(numbers.len() * 2);
     for &number in numbers {
@@ -13,14 +14,18 @@ pub fn encode(numbers: &[u32]) -> Vec<u8> {
     bytes
 }
 
+/// Reads the numbers that `encode` wrote.
 pub fn decode(bytes: &[u8]) -> Vec<u32> {
-    let (mut numbers, mut number, mut shift) = (Vec::with_capacity(bytes.len()), 0, 0);
+    let mut numbers = Vec::with_capacity(bytes.len());
+    let mut number = 0;
+    let mut shift = 0;
     for &byte in bytes {
         number |= u32::from(byte & 0x7f).wrapping_shl(shift);
         shift += 7;
         if byte < 0x80 {
             numbers.push(number);
-            (number, shift) = (0, 0);
+            number = 0;
+            shift = 0;
         }
     }
     numbers
@@ -32,6 +37,7 @@ pub fn push_list(message: &mut Vec<u32>, list: &[u32]) {
     message.extend_from_slice(list);
 }
 
+/// Gives the lists that `push_list` appended to a message, in order.
 pub fn lists(mut message: &[u32]) -> impl Iterator<Item = &[u32]> + Clone {
     std::iter::from_fn(move || {
         let length = *message.split_off_first()?;

@@ -5,39 +5,45 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::snapshot::Holder;
-use super::walk::Taken;
+use super::walk::LoggedStep;
 use crate::base::source::Span;
 use crate::ir::interpreter::{Action, Entry};
 use crate::ir::{GroupId, Kind, LayoutId, Program, Variable};
 
+/// Something of the program that keeps growing along a run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Grower {
+    /// The quantity says what grows, in the names of the source.
     pub quantity: Quantity,
-    /// The declaration of a variable, an access that changes an object, or the `new` of a node.
+    /// The span is the declaration of a variable, an access that changes an object, or the `new` of a node.
     pub span: Span,
 }
 
+/// The kinds of thing that can grow.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Quantity {
-    /// A `var` of a process, or a `local`.
+    /// The value of a `var` of a process, or of a `local`, grows.
     Variable(Arc<str>),
-    /// An atomic object such as `queue.tail`, with the `var` of its type if just one is to blame.
+    /// An atomic object such as `queue.tail` grows. `variable` is the `var` of its type if just one is to blame, and
+    /// `is_list` says that a list gets longer.
     Object { name: String, variable: Option<Arc<str>>, is_list: bool },
-    /// A parameter of a kind of node.
+    /// The parameter `name` of a kind of node grows from node to node.
     Field { node: Arc<str>, name: Arc<str> },
-    /// How many nodes of this kind can be reached.
+    /// Ever more nodes of this kind can be reached.
     Nodes(Arc<str>),
 }
 
 /// Where a run changes each object, and makes each kind of node.
 #[derive(Default)]
-pub struct Sites {
+pub struct GrowthSites {
     changes: FxHashMap<(GroupId, u32), Span>,
     makes: FxHashMap<LayoutId, Span>,
 }
 
-impl Sites {
-    pub fn note(&mut self, program: &Program, Taken { step, log, .. }: &Taken) {
+impl GrowthSites {
+    /// Remembers where a step changed an object or made a node, unless an earlier step did the same.
+    pub fn note(&mut self, program: &Program, taken: &LoggedStep) {
+        let LoggedStep { step, log, .. } = taken;
         if let Action::Access { place, op, .. } = step.action
             && !place.op(program, op).only_reads
         {
@@ -50,7 +56,8 @@ impl Sites {
         }
     }
 
-    /// One for each place in the source. A value on its way from one variable to another has no name, and is left out.
+    /// Names the holders, with one grower for each place in the source. A value on its way from one variable to another
+    /// has no name, and is left out.
     pub fn growers(&self, program: &Program, mut holders: Vec<Holder>) -> Vec<Grower> {
         holders.sort();
         holders.dedup();

@@ -13,24 +13,28 @@
 
 use std::collections::BTreeMap;
 
-use super::growers::{Grower, Sites};
-use super::snapshot::{Holder, Snapshot, Window};
-use super::walk::{Runner, Taken};
+use super::growers::{Grower, GrowthSites};
+use super::snapshot::{Holder, SplitState, Window};
+use super::walk::{LoggedStep, ProbeRun};
 use crate::ir::interpreter::{Action, Entry};
 use crate::ir::{NodeRef, Operator};
 use crate::search::machine::Move;
 
-/// The depths of the windows that are tried. The whole heap serves where it does not grow.
+/// Windows of these depths are tried. The whole heap serves where it does not grow.
 const DEPTHS: [usize; 3] = [usize::MAX, 2, 6];
 
+/// What comes of repeating a round for ever.
 pub enum Repetition {
+    /// The round can be repeated for ever, and these things grow.
     Grows(Vec<Grower>),
     /// The run ends, or comes back to a state.
     Finite,
+    /// The argument does not hold of this round, so nothing is known.
     Unknown,
 }
 
-pub fn repeat(mut runner: Runner, round: &[Move]) -> Repetition {
+/// Runs the round twice from where `runner` stands, and applies the argument above.
+pub fn repeat(mut runner: ProbeRun, round: &[Move]) -> Repetition {
     let start = runner.fork();
     let Some(first) = run(&mut runner, round) else { return Repetition::Unknown };
     let middle = runner.fork();
@@ -55,16 +59,16 @@ pub fn repeat(mut runner: Runner, round: &[Move]) -> Repetition {
     if runner.terrain.scope.most_nodes.is_some() && before != after {
         return Repetition::Finite;
     }
-    let mut sites = Sites::default();
-    second.iter().for_each(|taken| sites.note(runner.program(), taken));
-    match sites.growers(runner.program(), growing) {
-        growers if growers.is_empty() => Repetition::Finite,
-        growers => Repetition::Grows(growers),
+    let mut sites = GrowthSites::default();
+    for taken in second.iter() {
+        sites.note(runner.program(), taken);
     }
+    let growers = sites.growers(runner.program(), growing);
+    if growers.is_empty() { Repetition::Finite } else { Repetition::Grows(growers) }
 }
 
-/// How many nodes of each kind can be reached.
-pub fn node_counts(runner: &Runner) -> BTreeMap<Holder, i64> {
+/// Counts the nodes of each kind that can be reached.
+pub fn node_counts(runner: &ProbeRun) -> BTreeMap<Holder, i64> {
     let mut counts = BTreeMap::new();
     for &node in runner.snapshot(Window::WHOLE).nodes.keys() {
         *counts.entry(Holder::Nodes(runner.world.heap()[node].layout)).or_default() += 1;
@@ -72,17 +76,18 @@ pub fn node_counts(runner: &Runner) -> BTreeMap<Holder, i64> {
     counts
 }
 
-fn run(runner: &mut Runner, round: &[Move]) -> Option<Vec<Taken>> {
+fn run(runner: &mut ProbeRun, round: &[Move]) -> Option<Vec<LoggedStep>> {
     round.iter().map(|&next| runner.take(next)).collect()
 }
 
-fn entries(round: &[Taken]) -> impl Iterator<Item = Entry> {
+fn entries(round: &[LoggedStep]) -> impl Iterator<Item = Entry> {
     round.iter().flat_map(|taken| &taken.log).map(|&(_, entry)| entry)
 }
 
-/// The integers of the window that change from round to round, or `None` if the argument does not hold of the window.
-fn growing_numbers(states: [&Runner; 3], first: &[Taken], window: Window) -> Option<Vec<Holder>> {
-    let [start, middle, end]: [Snapshot; 3] = states.map(|runner| runner.snapshot(window));
+/// Gives the integers of the window that change from round to round, or `None` if the argument does not hold of the
+/// window. `states` are s, s' and s'', and `first` has the steps of the first round.
+fn growing_numbers(states: [&ProbeRun; 3], first: &[LoggedStep], window: Window) -> Option<Vec<Holder>> {
+    let [start, middle, end]: [SplitState; 3] = states.map(|runner| runner.snapshot(window));
     let is_known = |node: NodeRef| start.holds(node, window) || node.index() >= states[0].world.heap().records.len();
     let accessed = first.iter().filter_map(|taken| match taken.step.action {
         Action::Access { place, .. } | Action::Blocked { place, .. } => Some(place.record),
@@ -90,7 +95,8 @@ fn growing_numbers(states: [&Runner; 3], first: &[Taken], window: Window) -> Opt
     });
     let touched = entries(first).filter_map(|entry| if let Entry::Touches(node) = entry { Some(node) } else { None });
     let kept = middle.nodes.keys().copied().filter(|&node| middle.holds(node, window));
-    if start.frame != middle.frame || middle.frame != end.frame || !accessed.chain(touched).chain(kept).all(is_known) {
+    let has_one_frame = start.frame == middle.frame && middle.frame == end.frame;
+    if !has_one_frame || !accessed.chain(touched).chain(kept).all(is_known) {
         return None;
     }
     let mut growing = Vec::new();
@@ -98,12 +104,15 @@ fn growing_numbers(states: [&Runner; 3], first: &[Taken], window: Window) -> Opt
         if change(first, second) != change(second, third) {
             return None;
         }
-        growing.extend((first != second).then_some(holder));
+        if first != second {
+            growing.push(holder);
+        }
     }
     Some(growing)
 }
 
-fn is_steady_step(first: &Taken, second: &Taken) -> bool {
+/// Says whether a step took the same path in both rounds, and all its operators are steady.
+fn is_steady_step(first: &LoggedStep, second: &LoggedStep) -> bool {
     let is_steady_entry = |(&(span, first), &(other_span, second))| match (first, second) {
         _ if span != other_span => false,
         (Entry::Computes(op, left, right), Entry::Computes(other, next_left, next_right)) => {
@@ -112,11 +121,13 @@ fn is_steady_step(first: &Taken, second: &Taken) -> bool {
         (Entry::Touches(_), Entry::Touches(_)) => true,
         _ => first == second,
     };
-    (first.step.point, &first.step.way, first.log.len()) == (second.step.point, &second.step.way, second.log.len())
+    first.step.point == second.step.point
+        && first.step.way == second.step.way
+        && first.log.len() == second.log.len()
         && first.log.iter().zip(&second.log).all(is_steady_entry)
 }
 
-/// Whether the result is linear in the number of the round, given each operand in the first two.
+/// Says whether an operator's result is linear in the number of the round, given each operand in the first two.
 pub fn is_steady(op: Operator, left: [i64; 2], right: [i64; 2]) -> bool {
     use Operator::*;
     let left_change = change(left[0], left[1]);
@@ -131,7 +142,7 @@ pub fn is_steady(op: Operator, left: [i64; 2], right: [i64; 2]) -> bool {
         ShiftRight => (0..64).contains(&right[0]) && moves_by_multiples_of(1 << right[0]),
         And => right[0] >= 0 && moves_by_multiples_of((right[0] as u64 + 1).next_power_of_two().into()),
         Or | Xor => false,
-        // The two must keep their distance, or move apart.
+        // The two operands must keep their distance, or move apart.
         Min | Max | Equal | NotEqual | Less | LessEqual => {
             let widening = left_change - right_change;
             widening == 0 || widening.signum() == change(right[0], left[0]).signum()

@@ -11,43 +11,48 @@ use crate::search::machine::{Shape, World};
 pub struct Window {
     /// A node that is more links than this from the root and the processes has an identity, and no contents.
     pub depth: usize,
-    /// Whether a list has its elements, or only its length.
+    /// This is true if a list has its elements, and false if it has only its length.
     pub has_elements: bool,
 }
 
 impl Window {
+    /// This window shows all that can be reached.
     pub const WHOLE: Window = Window { depth: usize::MAX, has_elements: true };
 }
 
 /// Where an integer is kept. All nodes of one kind count as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Holder {
-    /// How many nodes of this kind can be reached. It is in no snapshot's `numbers`.
+    /// This stands for the number of nodes of one kind that can be reached. It is in no snapshot's `numbers`.
     Nodes(LayoutId),
+    /// The integer is in a register of a process.
     Register(ProcessId, Reg),
+    /// The integer is in the word at this offset among a record's `local` variables, for any process.
     Private(LayoutId, u32),
-    /// A word of an atomic object's variables, which for a list is its length. `None` is whatever lies in its lists.
-    Object {
-        group: GroupId,
-        index: u32,
-        word: Option<usize>,
-    },
+    /// The integer is a word of an atomic object's variables, which for a list is its length. With no `word`, it is
+    /// whatever lies in the object's lists.
+    Object { group: GroupId, index: u32, word: Option<usize> },
+    /// The integer is in this word of a node's parameters.
     Field(LayoutId, usize),
 }
 
+/// A snapshot of the part of a state that a window shows, with its integers apart from the rest.
 #[derive(Default)]
-pub struct Snapshot {
-    /// Where each process stands, and every word that is no integer. Nodes are numbered as they are met.
+pub struct SplitState {
+    /// The frame says where each process stands, and has every word that is no integer. Nodes are numbered as they are
+    /// met.
     pub frame: Vec<i64>,
+    /// These are the integers, each with where it is kept.
     pub numbers: Vec<(Holder, i64)>,
-    /// The nodes that were met, each with its depth.
+    /// These are the nodes that were met, each with its depth.
     pub nodes: IndexMap<NodeRef, usize>,
 }
 
-impl Snapshot {
-    pub fn new(world: &World, shape: &Shape, window: Window) -> Snapshot {
+impl SplitState {
+    /// Takes a snapshot of the live registers, the root, and the nodes within the window, breadth first.
+    pub fn new(world: &World, shape: &Shape, window: Window) -> SplitState {
         let program = world.program();
-        let mut snapshot = Snapshot::default();
+        let mut snapshot = SplitState::default();
         for process in program.processes() {
             let thread = world.thread(process);
             let family = program.family(process);
@@ -55,7 +60,9 @@ impl Snapshot {
             snapshot.frame.push(thread.call.map_or(-1, |call| call.object.0.into()));
             if let Some(result) = thread.result(program) {
                 let nodes = result.into_iter().zip(family.result.kinds()).filter(|&(_, kind)| kind == Kind::Node);
-                nodes.for_each(|(word, _)| snapshot.add_node(word, 0));
+                for (word, _) in nodes {
+                    snapshot.add_node(word, 0);
+                }
                 continue;
             }
             for reg in shape.live(process, thread.point).iter() {
@@ -65,14 +72,16 @@ impl Snapshot {
         }
         snapshot.add_record(world, NodeRef::ROOT, 0, window);
         let mut done = 0;
-        while let Some((&node, &depth)) = snapshot.nodes.get_index(done).filter(|(_, depth)| **depth <= window.depth) {
+        while let Some((&node, &depth)) = snapshot.nodes.get_index(done)
+            && depth <= window.depth
+        {
             snapshot.add_record(world, node, depth, window);
             done += 1;
         }
         snapshot
     }
 
-    /// Whether the snapshot has the contents of a record.
+    /// Says whether the snapshot, which was taken through `window`, has the contents of a record.
     pub fn holds(&self, record: NodeRef, window: Window) -> bool {
         record == NodeRef::ROOT || self.nodes.get(&record).is_some_and(|&depth| depth <= window.depth)
     }

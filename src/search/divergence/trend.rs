@@ -2,63 +2,68 @@
 
 use std::collections::BTreeMap;
 
-use super::growers::{Grower, Sites};
+use super::growers::{Grower, GrowthSites};
 use super::round::node_counts;
 use super::snapshot::{Holder, Window};
-use super::walk::Walk;
+use super::walk::SeededWalk;
 use crate::base::source::Span;
 use crate::ir::Operator;
 use crate::ir::interpreter::{Entry, Log};
 
-/// The run has this many stretches, each with so many samples, which are so many steps apart.
-const STRETCHES: usize = 8;
+/// The run is cut into this many segments.
+const SEGMENTS: usize = 8;
+/// Each segment has this many samples of the state, which are `STEPS_PER_SAMPLE` steps apart.
 const SAMPLES: usize = 8;
 const STEPS_PER_SAMPLE: usize = 29;
 
+/// An operator, by its place in the code and its position among the operators there.
+type OperatorSite = (Span, usize);
+
+/// What was measured in one segment of the run.
 #[derive(Default)]
-struct Stretch {
-    /// The greatest magnitude that each integer was seen to have.
+struct SegmentMeasures {
+    /// This holds the greatest magnitude that each integer was seen to have.
     peaks: BTreeMap<Holder, u64>,
-    /// For each operator, by its place in the code and among the operators there, how near a number came to a bound.
-    margins: BTreeMap<(Span, usize), u64>,
+    /// This holds, for each operator, how near an operand came to a bound.
+    margins: BTreeMap<OperatorSite, u64>,
 }
 
-/// What reached a new peak in every stretch. There is nothing if some number drew nearer to a bound, since the program
-/// may then be merely large.
-pub fn growers(mut walk: Walk) -> Option<Vec<Grower>> {
-    let mut sites = Sites::default();
-    let stretches: Vec<Stretch> =
-        (0..STRETCHES).map(|_| Stretch::walk(&mut walk, &mut sites)).collect::<Option<_>>()?;
-    let last = stretches.last()?;
-    let nears_bound = |(site, &margin): (&(Span, usize), &u64)| {
-        let mut earlier = stretches[..STRETCHES / 2].iter().filter_map(|stretch| stretch.margins.get(site)).peekable();
+/// Gives what reached a new peak in every segment. It gives nothing if some number drew nearer to a bound, since the
+/// program may then be merely large.
+pub fn growers(mut walk: SeededWalk) -> Option<Vec<Grower>> {
+    let mut sites = GrowthSites::default();
+    let segments: Vec<SegmentMeasures> =
+        (0..SEGMENTS).map(|_| SegmentMeasures::walk(&mut walk, &mut sites)).collect::<Option<_>>()?;
+    let last = segments.last()?;
+    let nears_bound = |(site, &margin): (&OperatorSite, &u64)| {
+        let mut earlier = segments[..SEGMENTS / 2].iter().filter_map(|segment| segment.margins.get(site)).peekable();
         earlier.peek().is_some() && earlier.all(|&earlier| margin < earlier)
     };
     if last.margins.iter().any(nears_bound) {
         return None;
     }
-    let rises =
-        |holder: &Holder| stretches.windows(2).all(|pair| pair[0].peaks.get(holder) < pair[1].peaks.get(holder));
-    let growers = sites.growers(walk.position().program(), last.peaks.keys().copied().filter(rises).collect());
+    let rises = |holder: &Holder| segments.windows(2).all(|pair| pair[0].peaks.get(holder) < pair[1].peaks.get(holder));
+    let rising = last.peaks.keys().copied().filter(rises).collect();
+    let growers = sites.growers(walk.position().program(), rising);
     (!growers.is_empty()).then_some(growers)
 }
 
-impl Stretch {
-    fn walk(walk: &mut Walk, sites: &mut Sites) -> Option<Stretch> {
-        let mut stretch = Stretch::default();
+impl SegmentMeasures {
+    fn walk(walk: &mut SeededWalk, sites: &mut GrowthSites) -> Option<SegmentMeasures> {
+        let mut segment = SegmentMeasures::default();
         for _ in 0..SAMPLES {
             for _ in 0..STEPS_PER_SAMPLE {
                 let taken = walk.advance()?;
                 sites.note(walk.position().program(), &taken);
-                stretch.note_margins(&taken.log);
+                segment.note_margins(&taken.log);
             }
             let numbers = walk.position().snapshot(Window::WHOLE).numbers;
             for (holder, number) in numbers.into_iter().chain(node_counts(walk.position())) {
-                let peak = stretch.peaks.entry(holder).or_default();
+                let peak = segment.peaks.entry(holder).or_default();
                 *peak = number.unsigned_abs().max(*peak);
             }
         }
-        Some(stretch)
+        Some(segment)
     }
 
     fn note_margins(&mut self, log: &Log) {
@@ -72,7 +77,7 @@ impl Stretch {
     }
 }
 
-/// How far an operand is from where a comparison would turn, or a number would wrap.
+/// Gives how far an operand is from where a comparison would turn, or a number would wrap.
 fn margin(entry: Entry) -> Option<u64> {
     use Operator::*;
     let Entry::Computes(op, left, right) = entry else { return None };

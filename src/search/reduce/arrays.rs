@@ -19,23 +19,26 @@ use crate::ir::{
 
 /// What a register holds: an index times `stride`, and unless `is_exact` an offset within the element too.
 #[derive(Clone, Copy, PartialEq)]
-struct Index {
+struct ScaledIndex {
     stride: i64,
     is_exact: bool,
 }
 
-const PLAIN_INDEX: Index = Index { stride: 1, is_exact: true };
+const PLAIN_INDEX: ScaledIndex = ScaledIndex { stride: 1, is_exact: true };
 
 /// All that some picks flow into.
 #[derive(Default)]
 struct Flow {
+    /// The picks are among this many indices.
     count: i64,
-    /// By family and register.
-    indices: BTreeMap<(usize, Reg), Index>,
+    /// This says what each register that an index flows into holds, by the register's family and number.
+    indices: BTreeMap<(usize, Reg), ScaledIndex>,
+    /// The indices are used to reach objects of these groups.
     groups: BTreeSet<GroupId>,
 }
 
-/// The program with its longest such array marked, if it has one. Its calls no longer say which object they are on.
+/// Gives the program with its longest such array marked, if it has one. Its calls no longer say which object they are
+/// on.
 pub fn with_interchangeable_objects(program: &Program) -> Option<Program> {
     let mut marked = program.clone();
     for family in &mut marked.families {
@@ -51,20 +54,23 @@ pub fn with_interchangeable_objects(program: &Program) -> Option<Program> {
     Some(marked)
 }
 
-/// No value depends on which object a call is said to be on, so each names the first that has such an operation.
+/// Makes each call name the first object that has such an operation, since no value depends on which object a call is
+/// said to be on.
 fn with_anonymous_calls(program: &Program, code: &Function) -> Function {
     let mut code = code.clone();
     for instr in code.blocks.iter_mut().flat_map(|block| &mut block.instrs) {
         if let Instr::Invoke { object: object @ Operand::Reg(_), op, args } = instr {
             let mut ops = program.implemented.iter().map(|it| program.class(it.spec).ops.get(*op as usize));
             let fits = |op: &Op| op.params.iter().map(|ty| ty.words()).sum::<usize>() == args.len();
-            *object = ops.position(|op| op.is_some_and(fits)).map_or(*object, |first| Operand::Const(first as i64));
+            if let Some(first) = ops.position(|op| op.is_some_and(fits)) {
+                *object = Operand::Const(first as i64);
+            }
         }
     }
     specialize::trimmed(&code, true, false)
 }
 
-/// The flow of each fair pick, joined with all those that meet it in a register, a comparison or a group.
+/// Gives the flow of each fair pick, joined with all those that meet it in a register, a comparison or a group.
 fn flows(program: &Program) -> Vec<Flow> {
     let mut flows: Vec<Flow> = Vec::new();
     for (family, code) in program.families.iter().map(|family| &family.code).enumerate() {
@@ -82,7 +88,7 @@ fn flows(program: &Program) -> Vec<Flow> {
     flows
 }
 
-/// The register and the count of a pick among `0..count` that favours none of them.
+/// Gives the register and the count of a pick among `0..count` that favours none of them.
 fn fair_pick(instr: &Instr) -> Option<(Reg, i64)> {
     let Instr::Pick { dst: Regs { start, len: 1 }, outcomes, .. } = instr else { return None };
     let count = match outcomes {
@@ -91,20 +97,24 @@ fn fair_pick(instr: &Instr) -> Option<(Reg, i64)> {
         Outcomes::Listed(all) => {
             let weight = all.first().map(|(_, weight)| *weight).filter(|it| matches!(it, Operand::Const(1..)))?;
             let has = |value| all.iter().any(|it| it.0 == [Operand::Const(value)] && it.1 == weight);
-            Some(all.len() as i64).filter(|&count| (0..count).all(has))?
+            let count = all.len() as i64;
+            if !(0..count).all(has) {
+                return None;
+            }
+            count
         }
     };
     (count > 1).then_some((Reg(*start), count))
 }
 
 impl Flow {
-    fn index(&self, family: usize, operand: Operand) -> Option<Index> {
+    fn index(&self, family: usize, operand: Operand) -> Option<ScaledIndex> {
         let Operand::Reg(register) = operand else { return None };
         self.indices.get(&(family, register)).copied()
     }
 
-    /// What the instruction makes of the indices that it reads, if it only passes them on.
-    fn derived(&self, family: usize, instr: &Instr) -> Vec<(Reg, Index)> {
+    /// Gives what the instruction makes of the indices that it reads, if it only passes them on.
+    fn derived(&self, family: usize, instr: &Instr) -> Vec<(Reg, ScaledIndex)> {
         let index = |operand| self.index(family, operand);
         let single = match *instr {
             Instr::Copy { dst, src } => {
@@ -113,17 +123,18 @@ impl Flow {
             }
             Instr::Move { dst, src } => index(src).map(|index| (dst, index)),
             Instr::Binary { dst, op: Operator::WrappingMultiply, left, right: Operand::Const(factor @ 1..) } => {
-                index(left).and_then(|it| Some((dst, Index { stride: it.stride.checked_mul(factor)?, ..it })))
+                index(left).and_then(|it| Some((dst, ScaledIndex { stride: it.stride.checked_mul(factor)?, ..it })))
             }
             Instr::Binary { dst, op: Operator::WrappingAdd, left, right } => {
                 let scaled = index(left).xor(index(right)).filter(|index| index.stride > 1);
-                scaled.map(|index| (dst, Index { is_exact: false, ..index }))
+                scaled.map(|index| (dst, ScaledIndex { is_exact: false, ..index }))
             }
             _ => None,
         };
         Vec::from_iter(single)
     }
 
+    /// Follows the indices through a family's code, until they reach no more registers.
     fn spread(&mut self, family: usize, code: &Function) {
         let mut known = 0;
         while known < self.indices.len() {
@@ -132,8 +143,10 @@ impl Flow {
                 for (register, index) in self.derived(family, instr) {
                     self.indices.entry((family, register)).or_insert(index);
                 }
-                if let Instr::Access { object, .. } = instr {
-                    self.groups.extend(self.index(family, object.index).map(|_| object.group));
+                if let Instr::Access { object, .. } = instr
+                    && self.index(family, object.index).is_some()
+                {
+                    self.groups.insert(object.group);
                 }
             }
         }
@@ -146,19 +159,20 @@ impl Flow {
             || code.instrs().any(|instr| is_read(self, instr) && is_read(other, instr))
     }
 
-    /// How many times the instruction reads an index.
+    /// Counts the times that the instruction reads an index.
     fn reads(&self, family: usize, instr: &Instr) -> usize {
         let mut count = 0;
         instr.reads(|regs| count += self.among(family, regs).count());
         count
     }
 
-    fn among(&self, family: usize, regs: Regs) -> impl Iterator<Item = (Reg, Index)> {
+    /// Gives those of the registers that hold an index, with what they hold.
+    fn among(&self, family: usize, regs: Regs) -> impl Iterator<Item = (Reg, ScaledIndex)> {
         let held = self.indices.range((family, Reg(regs.start))..(family, Reg(regs.start + regs.len)));
         held.map(|(&(_, register), &index)| (register, index))
     }
 
-    /// The whole proof is here. `flows` only proposes.
+    /// Checks all the conditions of a scalarset. The whole proof is here, and `flows` only proposes.
     fn is_scalarset(&self, program: &Program) -> bool {
         let respects = |(family, code): (usize, &Function)| {
             let mut in_exits = code.blocks.iter().flat_map(|block| block.exit.operands());
@@ -170,16 +184,19 @@ impl Flow {
             && program.families.iter().map(|family| &family.code).enumerate().all(respects)
     }
 
+    /// Says whether the group is an array of the root with one element for each index, all of which start alike.
     fn starts_alike(&self, program: &Program, group: GroupId) -> bool {
         let group = program.group(group);
         let length = group.path.0.iter().flat_map(|(_, lengths)| lengths).next();
-        group.layout == LayoutId::ROOT && length == Some(&(self.count as usize)) && {
-            let states = &program.heap[NodeRef::ROOT].objects[group.first_slot..][..group.path.count()];
-            let share = states.len() / self.count as usize;
-            states[share..] == states[..states.len() - share]
+        if group.layout != LayoutId::ROOT || length != Some(&(self.count as usize)) {
+            return false;
         }
+        let states = &program.heap[NodeRef::ROOT].objects[group.first_slot..][..group.path.count()];
+        let share = states.len() / self.count as usize;
+        states[share..] == states[..states.len() - share]
     }
 
+    /// Says whether the instruction reads indices only in harmless ways, and writes just the indices that it derives.
     fn allows(&self, program: &Program, family: usize, instr: &Instr) -> bool {
         let index = |operand| self.index(family, operand);
         let made = match fair_pick(instr) {

@@ -14,36 +14,41 @@ pub use self::arrays::with_interchangeable_objects;
 use crate::base::source::Span;
 use crate::ir::{Cost, Count, Family, Function, Measure, ProcessId, Program, Query, Reading};
 
-/// Instructions in all the copies, past which a family keeps its one function.
+/// A family keeps its one function if all the copies would have more instructions than this.
 const MOST_COPIED: usize = 2_000_000;
 
 /// What a search is for.
 #[derive(Clone, Copy)]
 pub enum Purpose<'a> {
+    /// The search finds the values of these queries, and sees no events.
     Values(&'a [&'a Query]),
+    /// The search checks objects, so it sees calls and marks, and no results of processes.
     Verdicts,
 }
 
 /// What became of a family of several processes.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Symmetry {
-    /// In the original program.
+    /// This is the family's position in the original program.
     pub family: usize,
-    /// Each has at least two members.
+    /// The processes of each group are interchangeable. A group has at least two members.
     pub groups: Vec<Vec<ProcessId>>,
-    /// Unless they are all in one group.
+    /// This is what tells some members apart, and where, unless they are all in one group.
     pub obstacle: Option<(Obstacle, Span)>,
 }
 
+/// What keeps the members of a family from being interchangeable.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Obstacle {
     /// A process's own code depends on its number.
     Code,
-    /// An operation, or a mark, does.
+    /// An operation of an object, or a mark, depends on the number of a process.
     Object,
+    /// A query names one of the processes.
     Query,
 }
 
+/// Gives the rewritten program, and says what became of each family of several processes.
 pub fn reduce(program: &Program, purpose: Purpose) -> (Program, Vec<Symmetry>) {
     let mut reduced = Program { families: Vec::new(), ..program.clone() };
     let mut report = Vec::new();
@@ -68,12 +73,13 @@ pub fn reduce(program: &Program, purpose: Purpose) -> (Program, Vec<Symmetry>) {
     (reduced, report)
 }
 
-/// How a query depends on which process is which. Processes with equal roles can trade places.
+/// Says how a query depends on which process is which. Processes with equal roles can trade places.
 pub fn role(query: &Query, process: usize) -> Option<usize> {
     match &query.measure {
         // Copies and homes go by the numbers of processes, and do not move with them.
         Measure::Count(Count { cost, processes }) => {
-            (processes.contains(&process) && (processes.len() == 1 || *cost != Cost::Steps)).then_some(process)
+            let is_told_apart = processes.len() == 1 || *cost != Cost::Steps;
+            (processes.contains(&process) && is_told_apart).then_some(process)
         }
         Measure::Payoff(payoff) => (payoff.reads[process] == Reading::Named).then_some(process),
     }
@@ -82,13 +88,17 @@ pub fn role(query: &Query, process: usize) -> Option<usize> {
 /// The distinct functions that a family's members run.
 struct Copies {
     codes: Vec<Function>,
+    /// This holds, for each member of the family, the position of its function in `codes`.
     of_member: Vec<usize>,
 }
 
 fn copies(family: &Family, purpose: Purpose) -> Copies {
     let events = matches!(purpose, Purpose::Verdicts);
     let is_read = |process: usize| {
-        let reads = |query: &&Query| matches!(&query.measure, Measure::Payoff(payoff) if payoff.reads[process] != Reading::Never);
+        let reads = |query: &&Query| match &query.measure {
+            Measure::Payoff(payoff) => payoff.reads[process] != Reading::Never,
+            Measure::Count(_) => false,
+        };
         matches!(purpose, Purpose::Values(queries) if queries.iter().any(reads))
     };
     let general = [false, true].map(|keeps_result| specialize::trimmed(&family.code, keeps_result, events));
@@ -101,11 +111,14 @@ fn copies(family: &Family, purpose: Purpose) -> Copies {
         let code = own.as_ref().unwrap_or(general);
         let known = copies.codes.iter().position(|other| other == code);
         copies.of_member.push(known.unwrap_or(copies.codes.len()));
-        copies.codes.extend(known.is_none().then(|| code.clone()));
+        if known.is_none() {
+            copies.codes.push(code.clone());
+        }
     }
     copies
 }
 
+/// Groups the members of the family at `index` that run one function, and that nothing else tells apart.
 fn symmetry(program: &Program, index: usize, copies: &Copies, purpose: Purpose) -> Symmetry {
     let queries = if let Purpose::Values(queries) = purpose { queries } else { &[] };
     let in_code = |code: &Function| code.first_use_of_self().map(|span| (Obstacle::Code, span));
@@ -124,11 +137,15 @@ fn symmetry(program: &Program, index: usize, copies: &Copies, purpose: Purpose) 
         }
     }
     let parts = groups.iter().filter(|group| !group.is_empty()).count();
-    let differs = (parts > 1)
-        .then(|| specialize::trimmed(&program.families[index].code, true, true).first_use_of_self())
-        .flatten();
-    let differs =
-        differs.map(|fallback| (Obstacle::Code, specialize::first_difference(&copies.codes).unwrap_or(fallback)));
+    let mut differs = None;
+    if parts > 1 {
+        let general = specialize::trimmed(&program.families[index].code, true, true);
+        if let Some(first_use) = general.first_use_of_self() {
+            let span = specialize::first_difference(&copies.codes).unwrap_or(first_use);
+            differs = Some((Obstacle::Code, span));
+        }
+    }
     groups.retain(|group| group.len() > 1);
-    Symmetry { family: index, groups, obstacle: obstacles.into_iter().flatten().next().or(differs).or(named) }
+    let obstacle = obstacles.into_iter().flatten().next().or(differs).or(named);
+    Symmetry { family: index, groups, obstacle }
 }

@@ -1,23 +1,13 @@
 //! Whether the objects that a process uses treat it like any other.
 //!
-//! An operation may use `self` only to reach the caller's entry of an array that no one else reads and that is otherwise
-//! only ever filled whole. Such entries move with their processes when those are sorted.
+//! An operation may use `self` only to reach the caller's entry of an array that no one else reads and that is
+//! otherwise only ever filled whole. Such entries move with their processes when those are sorted.
 
 use crate::base::source::Span;
 use crate::ir::{Function, Group, Instr, LayoutId, Op, Operand, Operator, Program};
 
-/// The place that tells processes with this code apart. With `events`, their calls and marks are looked at too.
+/// Finds a place that tells processes with this code apart. With `events`, their calls and marks are looked at too.
 pub fn obstacle(program: &Program, code: &Function, events: bool) -> Option<Span> {
-    let mut marks = program.families.iter().flat_map(|family| family.code.spanned());
-    let names_process =
-        |instr: &Instr| matches!(instr, Instr::Lin { process: Some(process) } if *process != Operand::Me);
-    let mut specs = program.implemented.iter().flat_map(|object| &program.class(object.spec).ops);
-    let in_events = || {
-        marks
-            .find(|(instr, _)| names_process(instr))
-            .map(|(_, span)| span)
-            .or_else(|| specs.find_map(|op| op.code.first_use_of_self()))
-    };
     let in_code = code.spanned().find_map(|(instr, span)| match instr {
         Instr::Access { object, op, .. } => {
             let group = program.group(object.group);
@@ -26,9 +16,22 @@ pub fn obstacle(program: &Program, code: &Function, events: bool) -> Option<Span
         Instr::LoadPrivate { .. } | Instr::StorePrivate { .. } => Some(span),
         _ => None,
     });
-    in_code.or_else(|| events.then(in_events).flatten())
+    if in_code.is_none() && events { in_events(program) } else { in_code }
 }
 
+/// Finds a mark that names another process, or else a specification that uses `self`.
+fn in_events(program: &Program) -> Option<Span> {
+    let names_process =
+        |instr: &Instr| matches!(instr, Instr::Lin { process: Some(process) } if *process != Operand::Me);
+    let mut instrs = program.families.iter().flat_map(|family| family.code.spanned());
+    if let Some((_, span)) = instrs.find(|(instr, _)| names_process(instr)) {
+        return Some(span);
+    }
+    let mut specs = program.implemented.iter().flat_map(|object| &program.class(object.spec).ops);
+    specs.find_map(|op| op.code.first_use_of_self())
+}
+
+/// Finds a use of `self` in an operation of an atomic object that does more than reach the caller's own entry.
 fn in_op(program: &Program, group: &Group, op: &Op) -> Option<Span> {
     let first_use = op.code.first_use_of_self()?;
     let class = program.class(group.class);
@@ -42,7 +45,10 @@ fn in_op(program: &Program, group: &Group, op: &Op) -> Option<Span> {
             instr.reads(|regs| reads |= regs.overlaps(register));
             reads
         };
-        let is_offset = |instr: &Instr| matches!(*instr, Instr::Load { offset, .. } | Instr::Store { offset, .. } if offset.register() == Some(register));
+        let is_offset = |instr: &Instr| match *instr {
+            Instr::Load { offset, .. } | Instr::Store { offset, .. } => offset.register() == Some(register),
+            _ => false,
+        };
         let in_exit =
             op.code.blocks.iter().flat_map(|block| block.exit.operands()).any(|word| word.register() == Some(register));
         !in_exit && op.code.instrs().filter(|instr| reads(instr)).all(|instr| is_own(instr) && is_offset(instr))
@@ -55,5 +61,6 @@ fn in_op(program: &Program, group: &Group, op: &Op) -> Option<Span> {
     let in_exit =
         op.code.blocks.iter().find(|block| block.exit.operands().contains(&Operand::Me)).map(|block| block.exit_span);
     let in_instrs = op.code.spanned().find(|(instr, _)| !is_harmless(instr)).map(|(_, span)| span);
-    in_instrs.or(in_exit).or((group.layout != LayoutId::ROOT).then_some(first_use))
+    let in_node = (group.layout != LayoutId::ROOT).then_some(first_use);
+    in_instrs.or(in_exit).or(in_node)
 }

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use crate::base::source::Span;
 use crate::ir::{BlockId, Exit, Function, Instr, Liveness, Observed, Operand, ProcessId, Reg};
 
-/// Without its prints, and without its result or the details of its calls unless those are kept.
+/// Gives the code without its prints, and without its result or the details of its calls unless those are kept.
 pub fn trimmed(code: &Function, keeps_result: bool, keeps_events: bool) -> Function {
     let mut code = code.clone();
     let blank = |words: &mut [Operand]| words.fill(Operand::Const(0));
@@ -18,18 +18,19 @@ pub fn trimmed(code: &Function, keeps_result: bool, keeps_events: bool) -> Funct
                 _ => {}
             }
         }
-        if let (Exit::Finish(result), false) = (&mut block.exit, keeps_result) {
+        if !keeps_result && let Exit::Finish(result) = &mut block.exit {
             blank(result);
         }
     }
     simplified(code, None, keeps_events)
 }
 
+/// Gives the code with `self` filled in, and simplified. With `events`, what calls and marks read is kept.
 pub fn for_process(code: &Function, process: ProcessId, events: bool) -> Function {
     simplified(code.clone(), Some(process), events)
 }
 
-/// Where two copies of one function part ways.
+/// Finds where the last two of some copies of one function first differ.
 pub fn first_difference(codes: &[Function]) -> Option<Span> {
     let [.., one, other] = codes else { return None };
     one.blocks.iter().zip(&other.blocks).find_map(|(one, other)| {
@@ -53,12 +54,13 @@ fn simplified(mut code: Function, process: Option<ProcessId>, events: bool) -> F
     code
 }
 
-/// A register that only one instruction writes, and with a constant, is that constant wherever it is read.
+/// Propagates constants. A register that only one instruction writes, and with a constant, is that constant wherever it
+/// is read.
 fn fold(code: &mut Function, process: Option<ProcessId>) {
     let mut writers = vec![0u8; code.registers.len()];
-    code.instrs()
-        .flat_map(|instr| instr.writes().range())
-        .for_each(|register| writers[register] = writers[register].saturating_add(1));
+    for register in code.instrs().flat_map(|instr| instr.writes().range()) {
+        writers[register] = writers[register].saturating_add(1);
+    }
     let mut known: FxHashMap<Reg, i64> = FxHashMap::default();
     let substitute = |known: &FxHashMap<Reg, i64>, operand: &mut Operand| {
         let value = match *operand {
@@ -82,7 +84,9 @@ fn fold(code: &mut Function, process: Option<ProcessId>) {
                 known.insert(dst, value);
             }
         }
-        block.exit.operands_mut().iter_mut().for_each(|operand| substitute(&known, operand));
+        for operand in block.exit.operands_mut().iter_mut() {
+            substitute(&known, operand);
+        }
         if let Exit::Branch { condition: Operand::Const(condition), then, otherwise } = block.exit {
             block.exit = Exit::Jump(if condition != 0 { then } else { otherwise });
         }
@@ -96,7 +100,9 @@ fn drop_dead(code: &mut Function, events: bool) {
     for (id, block) in (0..).map(BlockId).zip(&mut code.blocks) {
         let mut live = liveness.at_exit(id);
         let mut kept = Vec::new();
-        for (instr, span) in std::mem::take(&mut block.instrs).into_iter().zip(std::mem::take(&mut block.spans)).rev() {
+        let instrs = std::mem::take(&mut block.instrs);
+        let spans = std::mem::take(&mut block.spans);
+        for (instr, span) in instrs.into_iter().zip(spans).rev() {
             let is_idle = match instr {
                 Instr::Bounds { index: Operand::Const(index), len: Operand::Const(len) } => (0..len).contains(&index),
                 Instr::Check { condition: Operand::Const(condition), .. } => condition != 0,
@@ -104,7 +110,9 @@ fn drop_dead(code: &mut Function, events: bool) {
                 _ => instr.is_pure() && !live.intersects(instr.writes()),
             };
             liveness.step_back(&instr, &mut live);
-            kept.extend((!is_idle).then_some((instr, span)));
+            if !is_idle {
+                kept.push((instr, span));
+            }
         }
         (block.instrs, block.spans) = kept.into_iter().rev().unzip();
     }

@@ -152,7 +152,8 @@ fn interchangeable_objects_change_no_value() {
 
 /// Gives how many of the programs the reductions shrank to a third, and how many fail.
 fn compare(sources: impl Iterator<Item = String>, objects: Objects) -> (usize, usize) {
-    let (mut smaller, mut failures) = (0, 0);
+    let mut smaller = 0;
+    let mut failures = 0;
     for (position, source) in sources.enumerate() {
         let checked = checked(&source);
         let compiled = checked.compile(&[]).unwrap();

@@ -18,12 +18,13 @@ pub trait Strategy: Clone {
     /// Adds all that the strategy remembers to the key of a world.
     fn extend_key(&self, key: &mut Vec<i64>);
 
-    /// Whether what the strategy remembers tells the state of the world too, as far as any value depends on it.
+    /// Says whether what the strategy remembers tells the state of the world too, as far as any value depends on it.
     fn stands_for_world(&self) -> bool {
         false
     }
 }
 
+/// What a strategy wants to happen next.
 #[derive(Clone, Debug)]
 pub enum Decision {
     /// An unfinished process takes a step. If that chooses, `choice` is its outcome, or `None` for a random one.

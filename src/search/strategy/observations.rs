@@ -9,26 +9,27 @@ use crate::ir::interpreter::{Action, Event, Place, Step};
 use crate::ir::{Class, Command, Function, Instr, NodeRef, Op, Picker, ProcessId, Program, Regs};
 use crate::search::machine::World;
 
+/// The facts about a run that a script can ask for.
 #[derive(Clone)]
 pub struct Observations<'a> {
     program: &'a Program,
     info: Arc<ScriptInfo>,
     processes: Vec<ProcessObservations>,
-    /// For each cell that has been changed, who changed it last.
+    /// This holds, for each cell that has been changed, the process that changed it last.
     changers: FxHashMap<i64, ProcessId>,
     has_seen_nodes: bool,
 }
 
 /// What the observations need to know about the program and the script. It is the same in every run.
 struct ScriptInfo {
-    /// The commands that occur in the script. Only their answers are part of its state, since it cannot tell apart two
+    /// These commands occur in the script. Only their answers are part of its state, since it cannot tell apart two
     /// runs that differ only in the others.
     asked: Vec<Command>,
-    /// For each operation of each class, whether it reads the state.
+    /// This says, for each operation of each class, whether it reads the state.
     reads: Vec<Vec<bool>>,
-    /// For each implemented object, its place among the program's `shared` objects.
+    /// This holds, for each implemented object, its place among the program's `shared` objects.
     owners: Vec<i64>,
-    /// A counter that makes a key unlike every other.
+    /// This counter makes a key unlike every other.
     distinct: AtomicI64,
 }
 
@@ -47,23 +48,23 @@ struct ProcessObservations {
 struct LastAccess {
     place: Place,
     op: u32,
+    /// This is the place among the program's `shared` objects of the one that the access was part of.
     object: Option<i64>,
     changed: bool,
+    /// This process was the last to change the cell before the access.
     followed: Option<ProcessId>,
 }
 
 impl<'a> Observations<'a> {
+    /// Begins with nothing observed, for a script with this code.
     pub fn new(program: &'a Program, script: &Function) -> Observations<'a> {
         let asks = |&&wanted: &&Command| {
             script.instrs().any(|instr| matches!(instr, Instr::Command { command, .. } if *command == wanted))
         };
+        let reads_of = |class: &Class| -> Vec<bool> { class.ops.iter().map(|op| reads_state(class, op)).collect() };
         let info = ScriptInfo {
             asked: Command::ALL.iter().filter(asks).copied().collect(),
-            reads: program
-                .classes
-                .iter()
-                .map(|class| class.ops.iter().map(|op| reads_state(class, op)).collect())
-                .collect(),
+            reads: program.classes.iter().map(reads_of).collect(),
             owners: program.implemented.iter().map(|object| object.number as i64).collect(),
             distinct: AtomicI64::new(0),
         };
@@ -76,6 +77,7 @@ impl<'a> Observations<'a> {
         }
     }
 
+    /// Notes a step that `process` has just taken.
     pub fn record(&mut self, process: ProcessId, step: &Step) {
         let observed = &mut self.processes[process.index()];
         observed.calls_begun += i64::from(matches!(step.events.first(), Some(Event::Invoke { .. })));
@@ -103,6 +105,8 @@ impl<'a> Observations<'a> {
         }
     }
 
+    /// Writes the answer to a command into `words`. `subject` is the process or the cell that the command asks about,
+    /// and `op` is the name that `LastOpIs` compares with. An optional answer takes two words, a tag and a value.
     pub fn reply(&self, command: Command, subject: i64, op: Option<&str>, world: &World, words: &mut [i64]) {
         let process = ProcessId(subject as u32);
         let answer = match command {
@@ -114,18 +118,22 @@ impl<'a> Observations<'a> {
             _ => self.entry(command, &self.processes[process.index()]),
         };
         match words {
-            [tag, value] => (*tag, *value) = (answer.is_some().into(), answer.unwrap_or(0)),
+            [tag, value] => {
+                *tag = answer.is_some().into();
+                *value = answer.unwrap_or(0);
+            }
             _ => words.fill(answer.unwrap_or(0)),
         }
     }
 
+    /// Adds to a key all the observations that the script can ask for.
     pub fn extend_key(&self, key: &mut Vec<i64>) {
         let asks = |commands: &[Command]| self.info.asked.iter().any(|command| commands.contains(command));
-        for (&command, observed) in
-            self.info.asked.iter().flat_map(|command| self.processes.iter().map(move |observed| (command, observed)))
-        {
-            let entry = self.entry(command, observed);
-            key.extend([entry.is_some().into(), entry.unwrap_or(0)]);
+        for &command in &self.info.asked {
+            for observed in &self.processes {
+                let entry = self.entry(command, observed);
+                key.extend([entry.is_some().into(), entry.unwrap_or(0)]);
+            }
         }
         if asks(&[Command::Changer, Command::LastFollowed]) {
             let mut changers: Vec<_> = self.changers.iter().map(|(&cell, changer)| [cell, changer.0.into()]).collect();
@@ -138,6 +146,7 @@ impl<'a> Observations<'a> {
         }
     }
 
+    /// Gives what is remembered of one process in order to answer a command.
     fn entry(&self, command: Command, observed: &ProcessObservations) -> Option<i64> {
         let access = observed.last_access;
         let class = |access: LastAccess| self.program.group(access.place.group).class;
@@ -158,7 +167,7 @@ impl<'a> Observations<'a> {
     }
 }
 
-/// A number for one atomic object.
+/// Gives the number by which a script knows one atomic object.
 fn cell(program: &Program, place: Place) -> i64 {
     i64::from(place.record.0) * crate::base::limits::OBJECTS as i64 + place.slot(program) as i64
 }

@@ -12,25 +12,35 @@ use crate::search::machine::{Move, Schedule, Shape, World};
 /// A run of a program under a strategy. A clone goes on independently.
 #[derive(Clone)]
 pub struct Run<'a, S> {
+    /// The world is the state that the run has reached.
     pub world: World<'a>,
-    /// The steps taken while `keeps_schedule` was set. A failure carries a copy of them.
+    /// The schedule has the steps taken while `keeps_schedule` was set. A failure carries a copy of them.
     pub schedule: Schedule,
-    /// Whether steps are added to `schedule`. They are at first, but a long run may have no memory for them.
+    /// Steps are added to `schedule` while this is true. It is at first, but a long run may have no memory for them.
     pub keeps_schedule: bool,
     strategy: S,
-    /// The decision that `chance` asked the strategy for, until `advance` carries it out.
+    /// This is the decision that `chance` asked the strategy for, until `advance` carries it out.
     pending: Option<Decision>,
-    /// If `chance` gave the odds of the ways through an access: those, and the number of each way.
-    offered: Option<(Odds, Vec<u64>)>,
+    /// If `chance` gave the odds of the choice sequences of an access, they are kept here for `advance`.
+    offered: Option<SequenceOdds>,
+}
+
+/// The choice sequences of an access, as the outcomes of one draw.
+#[derive(Clone)]
+struct SequenceOdds {
+    odds: Odds,
+    /// This holds the number of the choice sequence that each outcome stands for.
+    numbers: Vec<u64>,
 }
 
 impl<'a, S: Strategy> Run<'a, S> {
+    /// Begins a run in the initial state. That fails if a process does so ahead of its first step.
     pub fn new(program: &'a Program, strategy: S, budget: &'a Budget) -> Result<Run<'a, S>, SearchError> {
         let world = World::new(program, budget)?;
         Ok(Run { world, schedule: Schedule::new(), keeps_schedule: true, strategy, pending: None, offered: None })
     }
 
-    /// The odds that the next `advance` will draw from, if chance has a say in it. The run must not have ended.
+    /// Gives the odds that the next `advance` will draw from, if chance has a say in it. The run must not have ended.
     pub fn chance(&mut self) -> Result<Option<Odds>, SearchError> {
         let decision = self.take_decision()?;
         Ok(match *self.pending.insert(decision) {
@@ -39,7 +49,7 @@ impl<'a, S: Strategy> Run<'a, S> {
                 Next::Pick { by, odds } if by == Picker::Flip || choice.is_none() => Some(odds),
                 Next::Access { .. } if choice.is_none() => {
                     self.offered = odds_of(&self.world.ways(process)?)?;
-                    self.offered.as_ref().map(|(odds, _)| odds.clone())
+                    self.offered.as_ref().map(|offered| offered.odds.clone())
                 }
                 _ => None,
             },
@@ -59,7 +69,7 @@ impl<'a, S: Strategy> Run<'a, S> {
         match self.take_decision()? {
             Decision::Toss(odds) => self.strategy.tossed(draw(&odds)),
             Decision::Step { process, choice } => {
-                let drawn = self.offered.take().map(|(odds, ways)| ways[draw(&odds) as usize]);
+                let drawn = self.offered.take().map(|offered| offered.numbers[draw(&offered.odds) as usize]);
                 let mut chosen = drawn.or(choice).map(ChoiceSequence::to);
                 let step = self.world.step_with(process, |by, odds| match &mut chosen {
                     Some(choose) if by == Picker::Choose => choose(by, odds),
@@ -79,12 +89,12 @@ impl<'a, S: Strategy> Run<'a, S> {
         Ok(())
     }
 
-    /// The value of a query, once the run has ended.
+    /// Gives the value of a query, once the run has ended.
     pub fn payoff(&mut self, query: &'a Query) -> Result<i64, SearchError> {
         self.world.payoff(query).map_err(|stop| self.stopped(stop))
     }
 
-    /// The state of the world and of the strategy. Two runs with equal keys go on alike.
+    /// Gives the state of the world and of the strategy as a key. Two runs with equal keys go on alike.
     pub fn key(&self, shape: &Shape) -> Vec<i64> {
         let mut key = Vec::new();
         if !self.strategy.stands_for_world() {
@@ -115,11 +125,15 @@ impl<'a, S: Strategy> Run<'a, S> {
     }
 }
 
-/// The odds that random choices give these ways, and their numbers. `None` if there are none.
-fn odds_of(ways: &[ChoiceSequence]) -> Result<Option<(Odds, Vec<u64>)>, Limit> {
-    let total =
-        ways.iter().map(ChoiceSequence::rarity).try_fold(1u64, |total, it| (total / total.gcd(it)).checked_mul(it));
+/// Gives the odds that random choices give these choice sequences, or `None` if there are no sequences.
+fn odds_of(sequences: &[ChoiceSequence]) -> Result<Option<SequenceOdds>, Limit> {
+    if sequences.is_empty() {
+        return Ok(None);
+    }
+    let least_common_multiple = |total: u64, rarity: u64| (total / total.gcd(rarity)).checked_mul(rarity);
+    let total = sequences.iter().map(ChoiceSequence::rarity).try_fold(1, least_common_multiple);
     let total = total.ok_or_else(|| Limit::Capacity("an operation of a type with too many choices".into()))?;
-    let odds = Odds::Weighted(ways.iter().map(|way| total / way.rarity()).collect());
-    Ok((!ways.is_empty()).then(|| (odds, ways.iter().map(ChoiceSequence::number).collect())))
+    let odds = Odds::Weighted(sequences.iter().map(|sequence| total / sequence.rarity()).collect());
+    let numbers = sequences.iter().map(ChoiceSequence::number).collect();
+    Ok(Some(SequenceOdds { odds, numbers }))
 }

@@ -3,15 +3,16 @@
 use crate::ir::ProcessId;
 use crate::search::machine::World;
 
+/// A list of processes that is gone through either in turn, with `next`, or at random, with `count` and `pick`.
 #[derive(Clone, Default)]
 pub struct RunQueue {
-    /// The processes that were unfinished when they were listed. Some may have finished since.
+    /// These processes were unfinished when they were listed. Some may have finished since.
     waiting: Vec<ProcessId>,
     position: usize,
 }
 
 impl RunQueue {
-    /// The next process in round-robin order, which starts from process 0. Some process must be unfinished.
+    /// Gives the next process in round-robin order, which starts from process 0. Some process must be unfinished.
     pub fn next(&mut self, world: &World) -> ProcessId {
         loop {
             self.fill(world);
@@ -30,12 +31,12 @@ impl RunQueue {
         }
     }
 
-    /// The process that round-robin took last.
+    /// Gives the process that round-robin took last.
     pub fn last(&self) -> Option<ProcessId> {
         self.position.checked_sub(1).map(|position| self.waiting[position])
     }
 
-    /// How many processes are unfinished, given that only the one that `pick` last gave has moved since.
+    /// Counts the unfinished processes, given that only the one that `pick` last gave has moved since.
     pub fn count(&mut self, world: &World) -> usize {
         self.fill(world);
         if self.waiting.get(self.position).is_some_and(|&process| world.is_finished(process)) {
@@ -44,6 +45,7 @@ impl RunQueue {
         self.waiting.len()
     }
 
+    /// Gives the process at a position below the last `count`.
     pub fn pick(&mut self, position: usize) -> ProcessId {
         self.position = position;
         self.waiting[position]

@@ -13,15 +13,17 @@ use crate::ir::interpreter::{ChoiceSequence, Interpreter, Next, Odds, Step, Stop
 use crate::ir::{Command, Failure, Fault, Function, Instr, Liveness, Observed, Picker, ProcessId, Program};
 use crate::search::machine::World;
 
-/// The number of commands without a step after which a script is watched for a cycle.
+/// A script is watched for a cycle once it has given this many commands without a step.
 const PATIENCE: u64 = 1 << 16;
+/// A script may give at most this many commands without a step.
+const MOST_COMMANDS: u64 = limits::LOCAL_WORK / 8;
 
 /// An adversary that has a name: one of the program's scripts, `round_robin` or `random`.
 #[derive(Clone)]
 pub struct ScriptedStrategy<'a> {
     mode: Mode<'a>,
     run_queue: RunQueue,
-    /// The process whose turn is under way.
+    /// This is the turn that is under way, if any.
     turn: Option<CurrentTurn>,
 }
 
@@ -36,7 +38,7 @@ enum Mode<'a> {
 #[derive(Clone, Copy)]
 struct CurrentTurn {
     process: ProcessId,
-    /// The outcome for its choices, and the command that gave it.
+    /// This is the outcome for the turn's choices, with the command that gave it.
     choice: Option<(i64, Span)>,
 }
 
@@ -50,18 +52,19 @@ struct RunningScript<'a> {
     budget: &'a Budget,
 }
 
-/// The names of the program's scripts and of the built-in ones.
+/// Gives the names of the program's scripts and of the built-in ones.
 pub fn names(program: &Program) -> impl Iterator<Item = &str> {
     program.scripts.iter().map(|script| &*script.name).chain(BuiltInScript::ALL.iter().map(|script| script.word()))
 }
 
-/// The weakest class whose optimum bounds an adversary's value.
+/// Gives the weakest class whose optimum bounds the value of the adversary with this name, if there is one.
 pub fn class_of(program: &Program, name: &str) -> Option<Adversary> {
     let declared = program.scripts.iter().find(|script| &*script.name == name).map(|script| script.class);
     declared.or(BuiltInScript::parse(name).map(|_| Adversary::Oblivious))
 }
 
 impl<'a> ScriptedStrategy<'a> {
+    /// Starts the adversary with this name, if there is one.
     pub fn named(program: &'a Program, name: &str, budget: &'a Budget) -> Option<ScriptedStrategy<'a>> {
         let mode = match BuiltInScript::parse(name) {
             Some(BuiltInScript::Random) => Mode::Random,
@@ -96,7 +99,9 @@ impl Strategy for ScriptedStrategy<'_> {
         if let Mode::Random = self.mode {
             return Ok(Decision::Toss(Odds::Uniform(self.run_queue.count(world) as u64)));
         }
-        self.turn.insert(CurrentTurn { process: self.run_queue.next(world), choice: None }).decision(world)
+        let turn = CurrentTurn { process: self.run_queue.next(world), choice: None };
+        self.turn = Some(turn);
+        turn.decision(world)
     }
 
     fn tossed(&mut self, outcome: u64) {
@@ -109,16 +114,18 @@ impl Strategy for ScriptedStrategy<'_> {
     }
 
     fn stepped(&mut self, process: ProcessId, step: &Step, world: &World) {
-        self.turn = self.turn.filter(|_| world.in_turn().is_some());
+        if self.turn.is_some() && world.in_turn().is_none() {
+            self.turn = None;
+        }
         if let Mode::Script(script) = &mut self.mode {
             script.observations.record(process, step);
         }
     }
 
     fn extend_key(&self, key: &mut Vec<i64>) {
-        key.extend(
-            self.turn.map_or([-1; 2], |turn| [turn.process.0.into(), turn.choice.map_or(-1, |(outcome, _)| outcome)]),
-        );
+        key.push(self.turn.map_or(-1, |turn| turn.process.0.into()));
+        let choice = self.turn.and_then(|turn| turn.choice);
+        key.push(choice.map_or(-1, |(outcome, _)| outcome));
         match &self.mode {
             Mode::Script(script) => {
                 let Thread { point, registers, .. } = &script.thread;
@@ -133,30 +140,29 @@ impl Strategy for ScriptedStrategy<'_> {
 }
 
 impl CurrentTurn {
+    /// Decides the next step of the turn. It fails if the script chose an outcome that the step does not have.
     fn decision(self, world: &mut World) -> Result<Decision, Stop> {
         let CurrentTurn { process, choice } = self;
         let Some((index, span)) = choice else { return Ok(Decision::Step { process, choice: None }) };
-        let ways = world.ways(process)?;
+        let sequences = world.ways(process)?;
         let len = match world.next(process) {
             Next::Pick { by: Picker::Choose, odds } => odds.count() as i64,
-            _ if ways.is_empty() => return Ok(Decision::Step { process, choice: None }),
-            _ => ways.len() as i64,
+            _ if sequences.is_empty() => return Ok(Decision::Step { process, choice: None }),
+            _ => sequences.len() as i64,
         };
         if !(0..len).contains(&index) {
             return Err(Stop::Failure(Failure { fault: Fault::Index { index, len }, span, caller: None }));
         }
-        Ok(Decision::Step {
-            process,
-            choice: Some(ways.get(index as usize).map_or(index as u64, ChoiceSequence::number)),
-        })
+        let outcome = sequences.get(index as usize).map_or(index as u64, ChoiceSequence::number);
+        Ok(Decision::Step { process, choice: Some(outcome) })
     }
 }
 
 impl RunningScript<'_> {
-    /// Runs the script until it moves a process or flips. `None` if it ends first.
+    /// Runs the script until it moves a process or flips. It gives `None` if the script ends first.
     fn resume(&mut self, world: &mut World, turn: &mut Option<CurrentTurn>) -> Result<Option<Decision>, Stop> {
         let mut snapshot: Option<Thread> = None;
-        for commands in 1..=limits::LOCAL_WORK / 8 {
+        for commands in 1..=MOST_COMMANDS {
             self.interpreter.resume(self.code, &mut self.thread)?;
             let point = self.thread.point;
             let (dst, command, args, op) = match self.code.instr(point) {
@@ -167,32 +173,26 @@ impl RunningScript<'_> {
             self.thread.point.index += 1;
             let process = ProcessId(args[0] as u32);
             if !matches!(command, Command::Step | Command::Turn) {
-                self.observations.reply(
-                    command,
-                    args[0],
-                    op.as_deref(),
-                    world,
-                    &mut self.thread.registers[dst.range()],
-                );
+                let answer = &mut self.thread.registers[dst.range()];
+                self.observations.reply(command, args[0], op.as_deref(), world, answer);
             } else if !world.is_finished(process) {
-                let given =
-                    CurrentTurn { process, choice: args.get(1).map(|&outcome| (outcome, self.code.span(point))) };
+                let choice = args.get(1).map(|&outcome| (outcome, self.code.span(point)));
+                let given = CurrentTurn { process, choice };
                 *turn = (command == Command::Turn).then_some(given);
                 return given.decision(world).map(Some);
             }
             // With no step between them, two equal states of the script prove that there never will be one.
             if snapshot.as_ref() == Some(&self.thread) {
-                return Err(Stop::Failure(Failure {
-                    fault: Fault::EndlessLoop,
-                    span: self.code.span(point),
-                    caller: None,
-                }));
+                let span = self.code.span(point);
+                return Err(Stop::Failure(Failure { fault: Fault::EndlessLoop, span, caller: None }));
             }
             if commands % PATIENCE == 0 {
                 self.budget.check()?;
-                snapshot = commands.is_power_of_two().then(|| self.thread.clone()).or(snapshot);
+                if commands.is_power_of_two() {
+                    snapshot = Some(self.thread.clone());
+                }
             }
         }
-        Err(Limit::Capacity(format!("a script that gives {} commands without a step", limits::LOCAL_WORK / 8)).into())
+        Err(Limit::Capacity(format!("a script that gives {MOST_COMMANDS} commands without a step")).into())
     }
 }
