@@ -6,22 +6,22 @@ use crate::front::compile::Compiled;
 use crate::search::divergence::Scope;
 use crate::search::explore::Problem;
 
-/// The states of a search that may never end, unless the user has set a limit. It may still find a fault in them.
+/// A search that may never end gets this many states, unless the user has set a limit. It may still find a fault.
 const DEFAULT_STATES: u64 = 2_500_000;
-/// The bytes of one that is sure never to end. Its states tend to grow, so their number alone bounds little.
+/// A search that is sure never to end gets this many bytes. Its states tend to grow, so their number bounds little.
 const DEFAULT_MEMORY: u64 = 1 << 30;
 
-/// The runs of the program as written that verdicts speak of.
+/// Gives the scope of a search for verdicts, which speak of the runs of the program as written.
 pub fn of_verdicts<'a>(compiled: &'a Compiled, most_nodes: Option<usize>) -> Scope<'a> {
     Scope { program: compiled.program(Objects::Implemented), events: true, most_nodes }
 }
 
-/// The runs of one version that values speak of.
+/// Gives the scope of a search for the values of one version of the program.
 pub fn of_values<'a>(compiled: &'a Compiled, objects: Objects) -> Scope<'a> {
     Scope { program: compiled.program(objects), events: false, most_nodes: None }
 }
 
-/// The same budget, with the default limit on states if it has none on states or time.
+/// Gives the same budget, with the default limit on states if it has none on states or time.
 pub fn bounded(budget: &Budget) -> Budget {
     let mut bounded = budget.clone();
     if is_open(budget) {
@@ -30,7 +30,7 @@ pub fn bounded(budget: &Budget) -> Budget {
     bounded
 }
 
-/// The budget for a search that is known to be infinite. A limit on memory that the user has set stays.
+/// Gives the budget for a search that is known to be infinite. A limit on memory that the user has set stays.
 pub fn curbed(budget: &Budget) -> Budget {
     let mut curbed = bounded(budget);
     if budget.max_memory == Budget::default().max_memory {
@@ -39,7 +39,7 @@ pub fn curbed(budget: &Budget) -> Budget {
     curbed
 }
 
-/// The budget for a search, which is `curbed` if the user has set no limit and the search is known to be infinite.
+/// Gives the budget for a search, which is `curbed` if the user has set no limit and the search is plainly infinite.
 pub fn budget_for(scope: Scope, budget: &Budget) -> Budget {
     if is_open(budget) && scope.is_plainly_infinite() { curbed(budget) } else { budget.clone() }
 }
@@ -53,7 +53,7 @@ pub fn diagnose(problem: Option<&mut Problem>, scope: Scope) {
     }
 }
 
-/// Whether nothing but the memory would end a search.
+/// Says whether nothing but the memory would end a search.
 pub fn is_open(budget: &Budget) -> bool {
     budget.timeout.is_none() && budget.max_states.is_none()
 }

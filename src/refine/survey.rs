@@ -15,13 +15,15 @@ use crate::search::reduce::{self, Purpose};
 /// A search that was complete, and found nothing wrong.
 #[derive(Clone, Debug, Default)]
 pub struct Survey {
+    /// This counts the states that were searched.
     pub states: usize,
+    /// These are the reasons for which some runs were cut.
     pub cuts: BTreeSet<Cut>,
-    /// Whether the code of every process has an end. Every run can then reach it.
+    /// This is true if the code of every process has an end. Every run can then reach it.
     pub all_finish: bool,
 }
 
-/// A survey that is given up if the states are known to be infinitely many, and then says what grows.
+/// Makes a survey that is given up if the states are known to be infinitely many, and then says what grows.
 pub fn survey_in_full(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -> Result<Survey, Problem> {
     let scope = infinite::of_verdicts(compiled, most_nodes);
     let mut surveyed = survey(compiled, most_nodes, &infinite::budget_for(scope, budget));
@@ -29,7 +31,7 @@ pub fn survey_in_full(compiled: &Compiled, most_nodes: Option<usize>, budget: &B
     surveyed
 }
 
-/// Runs are cut by `assume` and by the bound on nodes, as they are for verdicts.
+/// Searches every run within the budget. Runs are cut by `assume` and by the bound on nodes, as they are for verdicts.
 pub fn survey(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -> Result<Survey, Problem> {
     let program = compiled.program(Objects::Implemented);
     let all_finish = program.families.iter().all(|family| family.code.can_finish());
@@ -38,14 +40,15 @@ pub fn survey(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -
     }
     // Being stuck then means what it means to `analyze`, whose search has more reductions.
     let versions = vec![compiled.version(Objects::Implemented)];
-    let analysis =
-        analyze::analyze(compiled, &analyze::Request { versions, ..analyze::Request::new(Vec::new()) }, budget);
+    let request = analyze::Request { versions, ..analyze::Request::new(Vec::new()) };
+    let analysis = analyze::analyze(compiled, &request, budget);
     match analysis.problem {
         Some((_, problem)) => Err(problem),
         None => Ok(Survey { states: analysis.searched[0].1, cuts: BTreeSet::new(), all_finish }),
     }
 }
 
+/// Makes a survey in which each edge is one step, as `schedule_to_stuck` needs.
 fn step_by_step(
     program: &Program,
     most_nodes: Option<usize>,

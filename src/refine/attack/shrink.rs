@@ -1,11 +1,11 @@
-//! The plans that are one edit simpler than a given one. An edit need not keep the gap: analysis judges each.
+//! The plans that are one edit simpler than a given one. An edit need not keep the gap: an analysis checks each.
 
 use std::collections::BTreeSet;
 
-use super::plan::{Action, CallId, Coin, Payoff, Plan, edit_lists};
+use super::plan::{CallId, Coin, Plan, PlanAction, WinCondition, edit_lists};
 use crate::ir::Value;
 
-/// The boldest edits come first.
+/// Gives every plan that is one edit away from `plan`. The boldest edits come first.
 pub fn simpler(plan: &Plan) -> Vec<Plan> {
     let mut edits = Edits { plan, edited: Vec::new() };
     edits.drop_guards();
@@ -21,10 +21,10 @@ pub fn simpler(plan: &Plan) -> Vec<Plan> {
 
 /// Removes what can have no effect.
 pub fn tidied(mut plan: Plan) -> Plan {
-    let calls = BTreeSet::from_iter(plan.actions().filter_map(Action::call));
+    let calls = BTreeSet::from_iter(plan.actions().filter_map(PlanAction::call));
     plan.payoff.edit(&mut |payoff| {
         payoff.responses.retain(|(call, _)| calls.contains(call));
-        let is_idle = |branches: &[Payoff]| branches.iter().all(|branch| *branch == branches[0]);
+        let is_idle = |branches: &[WinCondition]| branches.iter().all(|branch| *branch == branches[0]);
         if let Some((_, mut branches)) = payoff.fork.take_if(|(_, branches)| is_idle(branches)) {
             let only = branches.swap_remove(0);
             payoff.responses.extend(only.responses);
@@ -32,21 +32,23 @@ pub fn tidied(mut plan: Plan) -> Plan {
         }
     });
     for process in &mut plan.processes {
-        let own = BTreeSet::from_iter(process.all_actions().into_iter().filter_map(Action::call));
-        plan.guards.retain(|call, (guard, _)| calls.contains(call) && own.contains(call) == own.contains(guard));
+        let own = BTreeSet::from_iter(process.all_actions().into_iter().filter_map(PlanAction::call));
+        plan.guards.retain(|call, guard| calls.contains(call) && own.contains(call) == own.contains(&guard.call));
         edit_lists(&mut process.actions, &mut |actions| {
             let simplified = |action| match action {
-                Action::Await(call) if own.contains(&call) || !calls.contains(&call) => Vec::new(),
-                Action::Branch(_, mut arms) if arms.len() == 1 || arms.iter().all(Vec::is_empty) => arms.swap_remove(0),
+                PlanAction::Await(call) if own.contains(&call) || !calls.contains(&call) => Vec::new(),
+                PlanAction::Branch(_, mut arms) if arms.len() == 1 || arms.iter().all(Vec::is_empty) => {
+                    arms.swap_remove(0)
+                }
                 action => vec![action],
             };
             *actions = std::mem::take(actions).into_iter().flat_map(simplified).collect();
         });
     }
     let paid = plan.payoff.descendants().into_iter().filter_map(|payoff| Some(payoff.fork.as_ref()?.0));
-    let followed = plan.actions().filter_map(|it| if let Action::Branch(coin, _) = it { Some(*coin) } else { None });
+    let followed = plan.actions().filter_map(PlanAction::followed);
     let used = BTreeSet::from_iter(paid.chain(followed));
-    plan.edit_lists(&mut |actions| actions.retain(|it| !matches!(it, Action::Flip(coin) if !used.contains(coin))));
+    plan.edit_lists(&mut |actions| actions.retain(|it| !matches!(it, PlanAction::Flip(coin) if !used.contains(coin))));
     plan
 }
 
@@ -65,8 +67,8 @@ impl Edits<'_> {
         self.edited.push(tidied(plan));
     }
 
-    /// Edits the list that holds an action, which is given by its position there.
-    fn add_at(&mut self, action: &Action, edit: impl Fn(&mut Vec<Action>, usize) -> Merged) {
+    /// Adds the plan in which the list that holds `action` is edited. `edit` is given the action's position there.
+    fn add_at(&mut self, action: &PlanAction, edit: impl Fn(&mut Vec<PlanAction>, usize) -> Merged) {
         self.add(|plan| {
             let mut merged = Merged::new();
             plan.edit_lists(&mut |actions| {
@@ -79,7 +81,7 @@ impl Edits<'_> {
     }
 
     fn coins(&self) -> Vec<Coin> {
-        self.plan.actions().filter_map(|it| if let Action::Flip(coin) = it { Some(*coin) } else { None }).collect()
+        self.plan.actions().filter_map(PlanAction::flipped).collect()
     }
 
     fn drop_guards(&mut self) {
@@ -99,7 +101,7 @@ impl Edits<'_> {
 
     fn drop_processes(&mut self) {
         for (index, process) in self.plan.processes.iter().enumerate().rev() {
-            if !process.all_actions().iter().any(|action| matches!(action, Action::Flip(_))) {
+            if !process.all_actions().iter().any(|action| matches!(action, PlanAction::Flip(_))) {
                 self.add(|plan| {
                     plan.processes.remove(index);
                 });
@@ -108,16 +110,16 @@ impl Edits<'_> {
     }
 
     fn drop_actions(&mut self) {
-        self.add(|plan| plan.edit_lists(&mut |actions| actions.retain(|it| !matches!(it, Action::Await(_)))));
+        self.add(|plan| plan.edit_lists(&mut |actions| actions.retain(|it| !matches!(it, PlanAction::Await(_)))));
         for action in self.plan.actions() {
-            if let Action::Call(call, _) = action {
+            if let PlanAction::Call(call, _) = action {
                 // Whoever waited for this call waits for the one before it.
                 self.add(|plan| {
                     let mut earlier = None;
                     plan.edit_lists(&mut |actions| {
                         if let Some(at) = actions.iter().position(|other| other == action) {
                             actions.remove(at);
-                            earlier = actions[..at].iter().rev().find_map(Action::call);
+                            earlier = actions[..at].iter().rev().find_map(PlanAction::call);
                         }
                     });
                     redirect_waits(plan, &Vec::from_iter(earlier.map(|earlier| (*call, earlier))));
@@ -125,9 +127,10 @@ impl Edits<'_> {
             }
         }
         // Several processes can wait for one call, so waits are told apart by their number.
-        for dropped in 0..self.plan.actions().filter(|action| matches!(action, Action::Await(_))).count() {
+        for dropped in 0..self.plan.actions().filter(|action| matches!(action, PlanAction::Await(_))).count() {
             let mut numbers = 0..;
-            let mut stays = |action: &Action| !matches!(action, Action::Await(_)) || numbers.next() != Some(dropped);
+            let mut stays =
+                |action: &PlanAction| !matches!(action, PlanAction::Await(_)) || numbers.next() != Some(dropped);
             self.add(|plan| plan.edit_lists(&mut |actions| actions.retain(&mut stays)));
         }
     }
@@ -135,23 +138,29 @@ impl Edits<'_> {
     /// Makes calls whatever the coin shows: all those of one arm, or its first, or its last.
     fn merge_arms(&mut self) {
         for action in self.plan.actions() {
-            let Action::Branch(coin, arms) = action else { continue };
+            let PlanAction::Branch(coin, arms) = action else { continue };
             for arm in arms.iter().filter(|arm| !arm.is_empty()) {
                 self.add_at(action, |actions, at| {
                     actions.splice(at..=at, arm.clone());
                     arms.iter().flat_map(|other| paired(other, arm)).collect()
                 });
-                for is_first in [true, false] {
-                    let end = |arm: &[Action]| if is_first { 0 } else { arm.len().saturating_sub(1) };
+                for end in [ArmEnd::First, ArmEnd::Last] {
                     self.add_at(action, |actions, at| {
-                        let (lifted, mut rests, mut merged) = (&arm[end(arm)], arms.clone(), Merged::new());
+                        let hoisted = &arm[end.position(arm)];
+                        let mut rests = arms.clone();
+                        let mut merged = Merged::new();
                         for rest in &mut rests {
-                            if rest.get(end(rest)).is_some_and(|it| is_alike(it, lifted)) {
-                                merged.extend(rest.remove(end(rest)).call().zip(lifted.call()));
+                            let position = end.position(rest);
+                            if rest.get(position).is_some_and(|it| is_alike(it, hoisted)) {
+                                let removed = rest.remove(position);
+                                merged.extend(removed.call().zip(hoisted.call()));
                             }
                         }
-                        actions[at] = Action::Branch(*coin, rests);
-                        actions.insert(at + usize::from(!is_first), lifted.clone());
+                        actions[at] = PlanAction::Branch(*coin, rests);
+                        match end {
+                            ArmEnd::First => actions.insert(at, hoisted.clone()),
+                            ArmEnd::Last => actions.insert(at + 1, hoisted.clone()),
+                        }
                         merged
                     });
                 }
@@ -193,24 +202,44 @@ impl Edits<'_> {
             options.extend(branches[0].responses.iter().map(|&(call, _)| (*coin, responses(call))));
         }
         for action in self.plan.actions() {
-            let Action::Branch(coin, arms) = action else { continue };
-            let argument = |arm: &Vec<Action>| match &arm[..] {
-                [Action::Call(_, operation)] => operation.args.last().cloned(),
+            let PlanAction::Branch(coin, arms) = action else { continue };
+            let argument = |arm: &Vec<PlanAction>| match &arm[..] {
+                [PlanAction::Call(_, operation)] => operation.args.last().cloned(),
                 _ => None,
             };
             options.push((*coin, arms.iter().map(argument).collect()));
         }
         for coin in self.coins() {
-            options.push((coin, Some((0..self.plan.faces[coin.index()].len() as i64).map(Value::Int).collect())));
+            let count = self.plan.faces[coin.index()].len() as i64;
+            options.push((coin, Some((0..count).map(Value::Int).collect())));
         }
         for (coin, faces) in options {
-            if let Some(faces) = faces.filter(|faces| BTreeSet::from_iter(faces).len() == faces.len()) {
+            if let Some(faces) = faces
+                && BTreeSet::from_iter(&faces).len() == faces.len()
+            {
                 self.add(|plan| plan.faces[coin.index()] = faces);
             }
         }
     }
 }
 
+/// The end of an arm from which an action is hoisted out of its branch.
+#[derive(Clone, Copy)]
+enum ArmEnd {
+    First,
+    Last,
+}
+
+impl ArmEnd {
+    fn position(self, arm: &[PlanAction]) -> usize {
+        match self {
+            ArmEnd::First => 0,
+            ArmEnd::Last => arm.len().saturating_sub(1),
+        }
+    }
+}
+
+/// Removes one face of a coin, with its arms and its payoff. Faces that are 0, 1, 2 and so on stay so.
 fn drop_face(plan: &mut Plan, coin: Coin, face: usize) {
     let faces = &mut plan.faces[coin.index()];
     let are_numbers = faces.iter().zip(0..).all(|(face, number)| *face == Value::Int(number));
@@ -222,7 +251,7 @@ fn drop_face(plan: &mut Plan, coin: Coin, face: usize) {
     });
     plan.edit_lists(&mut |actions| {
         for action in actions {
-            if let Action::Branch(other, arms) = action
+            if let PlanAction::Branch(other, arms) = action
                 && *other == coin
             {
                 arms.remove(face);
@@ -231,15 +260,15 @@ fn drop_face(plan: &mut Plan, coin: Coin, face: usize) {
     });
 }
 
-fn is_alike(one: &Action, other: &Action) -> bool {
+fn is_alike(one: &PlanAction, other: &PlanAction) -> bool {
     match (one, other) {
-        (Action::Call(_, one), Action::Call(_, other)) => one == other,
+        (PlanAction::Call(_, one), PlanAction::Call(_, other)) => one == other,
         _ => one == other,
     }
 }
 
 /// Pairs each call of `removed` with the next like it in `kept`.
-fn paired(removed: &[Action], mut kept: &[Action]) -> Merged {
+fn paired(removed: &[PlanAction], mut kept: &[PlanAction]) -> Merged {
     let mut merged = Merged::new();
     for action in removed {
         if let Some(at) = kept.iter().position(|other| is_alike(action, other)) {
@@ -252,14 +281,20 @@ fn paired(removed: &[Action], mut kept: &[Action]) -> Merged {
 
 fn merge(plan: &mut Plan, merged: &Merged) {
     redirect_waits(plan, merged);
-    plan.guards.values_mut().for_each(|(guard, _)| redirect(guard, merged));
-    plan.payoff.edit(&mut |payoff| payoff.responses.iter_mut().for_each(|(call, _)| redirect(call, merged)));
+    for guard in plan.guards.values_mut() {
+        redirect(&mut guard.call, merged);
+    }
+    plan.payoff.edit(&mut |payoff| {
+        for (call, _) in &mut payoff.responses {
+            redirect(call, merged);
+        }
+    });
 }
 
 fn redirect_waits(plan: &mut Plan, merged: &Merged) {
     plan.edit_lists(&mut |actions| {
         for action in actions {
-            if let Action::Await(call) = action {
+            if let PlanAction::Await(call) = action {
                 redirect(call, merged);
             }
         }
@@ -267,5 +302,7 @@ fn redirect_waits(plan: &mut Plan, merged: &Merged) {
 }
 
 fn redirect(call: &mut CallId, merged: &Merged) {
-    *call = merged.iter().find(|(removed, _)| removed == call).map_or(*call, |&(_, kept)| kept);
+    if let Some(&(_, kept)) = merged.iter().find(|(removed, _)| removed == call) {
+        *call = kept;
+    }
 }

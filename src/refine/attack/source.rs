@@ -2,64 +2,73 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::plan::{Action, CallId, Coin, Payoff, Plan, Process};
+use super::plan::{CallId, Coin, Plan, PlanAction, PlanProcess, WinCondition};
 use crate::ir::Value;
 use crate::search::machine::Operation;
 
-/// The name of the one query.
+/// The one query of an attack has this name.
 pub const QUERY: &str = "wins";
 /// A query that is longer than this has its branches on lines of their own.
 const LONGEST_LINE: usize = 110;
 
 /// What a process hands to the query.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-enum Output {
+enum Exported {
     Coin(Coin),
     Response(CallId),
-    /// Whether a call that is not always made gave this response. Where it is not made, there is no response to return.
+    /// This says whether a call that is not always made gave this response. Where the call is not made, there is no
+    /// response to return.
     Gave(CallId, Value),
 }
 
-pub struct Writer<'a> {
+/// Names all that a plan needs, and writes the plan with those names.
+pub struct PlanWriter<'a> {
     plan: &'a Plan,
     object: &'a str,
-    /// The names that the text before this one declares or mentions.
+    /// The text before this one declares or mentions these names.
     taken: &'a BTreeSet<String>,
-    /// For each process, what the query or a guard needs, in the order in which the process learns it.
-    outputs: Vec<Vec<Output>>,
-    variables: BTreeMap<Output, String>,
-    /// The registers that tell other processes of a coin, and that a call has returned.
+    /// This holds, for each process, what the query or a guard needs, in the order in which the process learns it.
+    outputs: Vec<Vec<Exported>>,
+    variables: BTreeMap<Exported, String>,
+    /// These registers tell other processes what a coin shows.
     told: BTreeMap<Coin, String>,
+    /// These registers tell other processes that a call has returned.
     done: BTreeMap<CallId, String>,
 }
 
-impl<'a> Writer<'a> {
-    pub fn new(plan: &'a Plan, object: &'a str, taken: &'a BTreeSet<String>) -> Writer<'a> {
-        let (outputs, variables, told, done) = Default::default();
-        let mut writer = Writer { plan, object, taken, outputs, variables, told, done };
+impl<'a> PlanWriter<'a> {
+    /// Chooses names for a plan's variables and registers, none of which is `taken`. Calls are made on `object`.
+    pub fn new(plan: &'a Plan, object: &'a str, taken: &'a BTreeSet<String>) -> PlanWriter<'a> {
+        let mut writer = PlanWriter {
+            plan,
+            object,
+            taken,
+            outputs: Vec::new(),
+            variables: BTreeMap::new(),
+            told: BTreeMap::new(),
+            done: BTreeMap::new(),
+        };
         writer.outputs = plan.processes.iter().map(|process| writer.outputs_of(process)).collect();
 
-        let flips = plan.actions().filter_map(|it| if let Action::Flip(coin) = it { Some(*coin) } else { None });
-        writer.variables = writer.named("coin", flips.map(Output::Coin));
+        let flips = plan.actions().filter_map(PlanAction::flipped);
+        writer.variables = writer.named("coin", flips.map(Exported::Coin));
         for outputs in &writer.outputs {
-            let responses = outputs.iter().filter(|it| matches!(it, Output::Response(_))).cloned();
-            let tests = outputs.iter().filter(|it| matches!(it, Output::Gave(..))).cloned();
+            let responses = outputs.iter().filter(|it| matches!(it, Exported::Response(_))).cloned();
+            let tests = outputs.iter().filter(|it| matches!(it, Exported::Gave(..))).cloned();
             let named = [writer.named("seen", responses), writer.named("fits", tests)];
             writer.variables.extend(named.into_iter().flatten());
         }
         let followed = plan.processes.iter().flat_map(|process| {
-            process.all_actions().into_iter().filter_map(move |action| match action {
-                Action::Branch(coin, _) if !flips_coin(process, *coin) => Some(*coin),
-                _ => None,
-            })
+            let coins = process.all_actions().into_iter().filter_map(PlanAction::followed);
+            coins.filter(move |&coin| !flips_coin(process, coin))
         });
         writer.told = writer.named("told", BTreeSet::from_iter(followed));
-        let awaited = plan.actions().filter_map(|it| if let Action::Await(call) = it { Some(*call) } else { None });
+        let awaited = plan.actions().filter_map(PlanAction::awaited);
         writer.done = writer.named("done", BTreeSet::from_iter(awaited));
         writer
     }
 
-    /// `None` if an edit has left a branch or a payoff without its coin.
+    /// Writes the plan. It gives `None` if an edit has left a branch or a payoff without its coin.
     pub fn text(&self) -> Option<String> {
         let mut text = String::new();
         for (coin, name) in &self.told {
@@ -77,14 +86,17 @@ impl<'a> Writer<'a> {
         Some(format!("{text}\n{}\n\nquery {QUERY} = max P[{payoff}];\n", processes.join(gap)))
     }
 
+    /// Gives the name of the process at this position in the plan.
     pub fn process_name(&self, process: usize) -> String {
         self.plan.processes[process].name.clone().unwrap_or_else(|| self.fresh(format!("p{process}")))
     }
 
+    /// Gives the name of the variable that holds a coin, unless no process flips it.
     pub fn coin_name(&self, coin: Coin) -> Option<&str> {
-        self.variables.get(&Output::Coin(coin)).map(String::as_str)
+        self.variables.get(&Exported::Coin(coin)).map(String::as_str)
     }
 
+    /// Writes a call of an operation on the object under attack.
     pub fn call(&self, operation: &Operation) -> String {
         Operation { object: self.object.into(), ..operation.clone() }.to_string()
     }
@@ -96,7 +108,7 @@ impl<'a> Writer<'a> {
         name
     }
 
-    /// One thing is called `stem`, and several are numbered.
+    /// Names some things. A single one is called `stem`, and several are numbered.
     fn named<T: Ord>(&self, stem: &str, things: impl IntoIterator<Item = T>) -> BTreeMap<T, String> {
         let things = Vec::from_iter(things);
         let is_alone = things.len() == 1;
@@ -104,21 +116,24 @@ impl<'a> Writer<'a> {
         things.into_iter().zip((1..).map(name)).collect()
     }
 
-    fn outputs_of(&self, process: &Process) -> Vec<Output> {
+    fn outputs_of(&self, process: &PlanProcess) -> Vec<Exported> {
         let payoffs = self.plan.payoff.descendants();
         let mut outputs = Vec::new();
         for action in process.all_actions() {
             match *action {
-                Action::Flip(coin) if payoffs.iter().any(|it| it.fork.as_ref().is_some_and(|fork| fork.0 == coin)) => {
-                    outputs.push(Output::Coin(coin))
+                PlanAction::Flip(coin)
+                    if payoffs.iter().any(|it| it.fork.as_ref().is_some_and(|fork| fork.0 == coin)) =>
+                {
+                    outputs.push(Exported::Coin(coin))
                 }
-                Action::Call(call, _) => {
+                PlanAction::Call(call, _) => {
                     let mut values = BTreeSet::from_iter(payoffs.iter().filter_map(|payoff| payoff.response(call)));
-                    values.extend(self.plan.guards.values().filter(|guard| guard.0 == call).map(|guard| &guard.1));
+                    let guards = self.plan.guards.values().filter(|guard| guard.call == call);
+                    values.extend(guards.map(|guard| &guard.response));
                     if !process.actions.contains(action) || self.plan.guards.contains_key(&call) {
-                        outputs.extend(values.into_iter().map(|value| Output::Gave(call, value.clone())));
+                        outputs.extend(values.into_iter().map(|value| Exported::Gave(call, value.clone())));
                     } else if !values.is_empty() {
-                        outputs.push(Output::Response(call));
+                        outputs.push(Exported::Response(call));
                     }
                 }
                 _ => {}
@@ -128,21 +143,23 @@ impl<'a> Writer<'a> {
     }
 
     fn process(&self, number: usize) -> Option<String> {
-        let (process, outputs) = (&self.plan.processes[number], &self.outputs[number]);
+        let process = &self.plan.processes[number];
+        let outputs = &self.outputs[number];
         let mut lines = Vec::new();
         for action in process.all_actions().into_iter().filter(|action| !process.actions.contains(action)) {
-            if let &Action::Flip(coin) = action {
+            if let &PlanAction::Flip(coin) = action {
                 lines.push(format!("var {} = {};", self.coin_name(coin)?, self.plan.faces[coin.index()][0]));
             }
         }
-        let tests = outputs.iter().filter(|output| matches!(output, Output::Gave(..)));
+        let tests = outputs.iter().filter(|output| matches!(output, Exported::Gave(..)));
         lines.extend(tests.map(|output| format!("var {} = false;", self.variables[output])));
         lines.extend(self.statements(number, &process.actions)?);
 
         let mut results: Vec<String> = outputs.iter().map(|output| self.variables[output].clone()).collect();
         // A response that is bound only to be returned needs no name. A coin keeps its name, which the comment uses.
-        if let Some(Output::Response(_)) = outputs.last()
-            && let (Some(result), Some(line)) = (results.last_mut(), lines.last())
+        if let Some(Exported::Response(_)) = outputs.last()
+            && let Some(result) = results.last_mut()
+            && let Some(line) = lines.last()
             && let Some(value) = line.strip_prefix(&format!("let {result} = "))
         {
             *result = value.trim_end_matches(';').into();
@@ -156,31 +173,36 @@ impl<'a> Writer<'a> {
         Some(format!("process {} {}", self.process_name(number), block(&lines)))
     }
 
-    fn statements(&self, process: usize, actions: &[Action]) -> Option<Vec<String>> {
+    fn statements(&self, process: usize, actions: &[PlanAction]) -> Option<Vec<String>> {
         let mut lines = Vec::new();
         for action in actions {
             match action {
-                Action::Call(call, operation) => {
+                PlanAction::Call(call, operation) => {
                     let statements = self.call_statements(process, *call, operation);
                     match self.plan.guards.get(call) {
-                        Some((guard, value)) => {
-                            let test = self.test(*guard, value, |output| self.variables.get(output).cloned())?;
+                        Some(guard) => {
+                            let test =
+                                self.test(guard.call, &guard.response, |output| self.variables.get(output).cloned())?;
                             lines.push(format!("if {test} {}", block(&statements)));
                         }
                         None => lines.extend(statements),
                     }
-                    lines.extend(self.done.get(call).map(|done| format!("{done}.write(true);")));
+                    if let Some(done) = self.done.get(call) {
+                        lines.push(format!("{done}.write(true);"));
+                    }
                 }
-                Action::Flip(coin) => {
+                PlanAction::Flip(coin) => {
                     let declares = if self.plan.processes[process].actions.contains(action) { "let " } else { "" };
                     let faces = BTreeSet::from_iter(&self.plan.faces[coin.index()]);
                     let faces = Vec::from_iter(faces.into_iter().map(Value::to_string));
                     let name = self.coin_name(*coin)?;
                     lines.push(format!("{declares}{name} = flip({});", faces.join(", ")));
-                    lines.extend(self.told.get(coin).map(|told| format!("{told}.write({name});")));
+                    if let Some(told) = self.told.get(coin) {
+                        lines.push(format!("{told}.write({name});"));
+                    }
                 }
-                Action::Await(call) => lines.push(format!("while !{}.read() {{}}", self.done[call])),
-                Action::Branch(coin, arms) => lines.extend(self.branch(process, *coin, arms)?),
+                PlanAction::Await(call) => lines.push(format!("while !{}.read() {{}}", self.done[call])),
+                PlanAction::Branch(coin, arms) => lines.extend(self.branch(process, *coin, arms)?),
             }
         }
         Some(lines)
@@ -188,11 +210,11 @@ impl<'a> Writer<'a> {
 
     fn call_statements(&self, process: usize, call: CallId, operation: &Operation) -> Vec<String> {
         let text = self.call(operation);
-        if let Some(name) = self.variables.get(&Output::Response(call)) {
+        if let Some(name) = self.variables.get(&Exported::Response(call)) {
             return vec![format!("let {name} = {text};")];
         }
         let tests = self.outputs[process].iter().filter_map(|output| match output {
-            Output::Gave(other, value) if *other == call => Some((&self.variables[output], value)),
+            Exported::Gave(other, value) if *other == call => Some((&self.variables[output], value)),
             _ => None,
         });
         match &Vec::from_iter(tests)[..] {
@@ -206,9 +228,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn branch(&self, process: usize, coin: Coin, arms: &[Vec<Action>]) -> Option<Vec<String>> {
-        let (name, faces) = (self.coin_name(coin)?, &self.plan.faces[coin.index()]);
-        let (mut lines, mut shown) = (Vec::new(), name.to_owned());
+    fn branch(&self, process: usize, coin: Coin, arms: &[Vec<PlanAction>]) -> Option<Vec<String>> {
+        let name = self.coin_name(coin)?;
+        let faces = &self.plan.faces[coin.index()];
+        let mut lines = Vec::new();
+        let mut shown = name.to_owned();
         if !flips_coin(&self.plan.processes[process], coin) {
             lines.push(format!("while {}.read() == none {{}}", self.told[&coin]));
             shown = format!("{}.read()!", self.told[&coin]);
@@ -227,39 +251,44 @@ impl<'a> Writer<'a> {
         Some(lines)
     }
 
-    /// The call of the first arm, if each arm is that one call with its own face for the last argument.
-    fn passes_face<'p>(&self, process: usize, faces: &[Value], arms: &'p [Vec<Action>]) -> Option<&'p Operation> {
-        let [Action::Call(_, first)] = &arms[0][..] else { return None };
+    /// Gives the call of the first arm, if each arm is that one call with its own face for the last argument.
+    fn passes_face<'p>(&self, process: usize, faces: &[Value], arms: &'p [Vec<PlanAction>]) -> Option<&'p Operation> {
+        let [PlanAction::Call(_, first)] = &arms[0][..] else { return None };
         let (_, others) = first.args.split_last()?;
         let is_watched = |call: &CallId| {
             self.done.contains_key(call)
                 || self.plan.guards.contains_key(call)
-                || self.outputs[process].iter().any(|output| matches!(output, Output::Gave(other, _) if other == call))
+                || self.outputs[process]
+                    .iter()
+                    .any(|output| matches!(output, Exported::Gave(other, _) if other == call))
         };
-        let passes = |(face, arm): (&Value, &Vec<Action>)| {
-            matches!(&arm[..], [Action::Call(call, operation)]
+        let passes = |(face, arm): (&Value, &Vec<PlanAction>)| {
+            matches!(&arm[..], [PlanAction::Call(call, operation)]
                 if !is_watched(call) && operation.op == first.op && operation.args.split_last() == Some((face, others)))
         };
         faces.iter().zip(arms).all(passes).then_some(first)
     }
 
-    /// `gap` stands inside the braces of a branch.
-    fn payoff(&self, payoff: &Payoff, gap: &str) -> Option<String> {
+    /// Writes the condition under which the adversary wins. `gap` stands inside the braces of a branch.
+    fn payoff(&self, payoff: &WinCondition, gap: &str) -> Option<String> {
         let mut tests = Vec::new();
         for (call, value) in &payoff.responses {
             tests.push(self.test(*call, value, |output| self.result(output))?);
         }
         if let Some((coin, branches)) = &payoff.fork {
-            let (shown, faces, mut rests) =
-                (self.result(&Output::Coin(*coin))?, &self.plan.faces[coin.index()], branches.clone());
+            let shown = self.result(&Exported::Coin(*coin))?;
+            let faces = &self.plan.faces[coin.index()];
+            let mut rests = branches.clone();
             for &(call, _) in &branches[0].responses {
                 let is_face = branches.iter().zip(faces).all(|(branch, face)| branch.response(call) == Some(face));
-                if let Some(response) = self.result(&Output::Response(call)).filter(|_| is_face) {
+                if is_face && let Some(response) = self.result(&Exported::Response(call)) {
                     tests.push(format!("{response} == {shown}"));
-                    rests.iter_mut().for_each(|rest| rest.responses.retain(|&(other, _)| other != call));
+                    for rest in &mut rests {
+                        rest.responses.retain(|&(other, _)| other != call);
+                    }
                 }
             }
-            if rests.iter().any(|rest| *rest != Payoff::default()) {
+            if rests.iter().any(|rest| *rest != WinCondition::default()) {
                 let mut cases = Vec::new();
                 for (face, rest) in faces.iter().zip(&rests) {
                     let test =
@@ -272,14 +301,14 @@ impl<'a> Writer<'a> {
         Some(if tests.is_empty() { "true".into() } else { tests.join(" && ") })
     }
 
-    /// The condition that a call gave a value, where outputs are spelled as `read` says.
-    fn test(&self, call: CallId, value: &Value, read: impl Fn(&Output) -> Option<String>) -> Option<String> {
-        let compared = read(&Output::Response(call)).map(|response| format!("{response} == {value}"));
-        compared.or_else(|| read(&Output::Gave(call, value.clone())))
+    /// Writes the condition that a call gave a value, where outputs are spelled as `read` says.
+    fn test(&self, call: CallId, value: &Value, read: impl Fn(&Exported) -> Option<String>) -> Option<String> {
+        let compared = read(&Exported::Response(call)).map(|response| format!("{response} == {value}"));
+        compared.or_else(|| read(&Exported::Gave(call, value.clone())))
     }
 
-    /// How the query reads an output.
-    fn result(&self, output: &Output) -> Option<String> {
+    /// Writes the expression by which the query reads an output.
+    fn result(&self, output: &Exported) -> Option<String> {
         self.outputs.iter().enumerate().find_map(|(process, outputs)| {
             let part = outputs.iter().position(|other| other == output)?;
             let part = if outputs.len() > 1 { format!(".{part}") } else { String::new() };
@@ -288,8 +317,8 @@ impl<'a> Writer<'a> {
     }
 }
 
-fn flips_coin(process: &Process, coin: Coin) -> bool {
-    process.all_actions().contains(&&Action::Flip(coin))
+fn flips_coin(process: &PlanProcess, coin: Coin) -> bool {
+    process.all_actions().contains(&&PlanAction::Flip(coin))
 }
 
 fn block(lines: &[String]) -> String {

@@ -1,31 +1,37 @@
 //! The comment at the top of an attack.
 
-use super::plan::{Action, CallId, Payoff, Plan};
-use super::source::Writer;
+use super::plan::{CallId, Plan, PlanAction, WinCondition};
+use super::source::PlanWriter;
 use crate::base::diagnostic::list;
 use crate::base::number::Number;
-use crate::ir::{ProcessId, Value};
+use crate::ir::Value;
 use crate::verify::{CallBy, Unresolved};
 
-/// How every attack begins, which tells it from a program that a person wrote.
+/// Every attack begins with these words, which tell it from a program that a person wrote.
 pub const OPENING: &str = "// An attack on ";
 const WIDTH: usize = 120;
 
-pub struct Story<'a> {
+/// What the comment at the top of an attack is made from.
+pub struct AttackStory<'a> {
+    /// The plan is the attack that the comment explains.
     pub plan: &'a Plan,
-    pub writer: &'a Writer<'a>,
-    /// The object as it is made, such as `Vidyasankar(3, 1)`.
+    /// The writer has the names that the attack's text uses.
+    pub writer: &'a PlanWriter<'a>,
+    /// The subject is the object as it is made, such as `Vidyasankar(3, 1)`.
     pub subject: &'a str,
-    /// What `verify` finds undecided in the attack itself.
-    pub doubt: Option<&'a Unresolved>,
+    /// This is the order or the response that `verify` finds unresolved in the attack itself.
+    pub unresolved: Option<&'a Unresolved>,
+    /// A strong adversary wins with this probability on an atomic object.
     pub atomic: &'a Number,
+    /// A strong adversary wins with this probability on the implementation.
     pub implemented: &'a Number,
 }
 
-impl Story<'_> {
+impl AttackStory<'_> {
+    /// Writes the comment: what is attacked, how the adversary wins, and why it can.
     pub fn comment(&self) -> String {
-        let Story { subject, atomic, implemented, .. } = self;
-        let can = match self.doubt {
+        let AttackStory { subject, atomic, implemented, .. } = self;
+        let can = match self.unresolved {
             Some(Unresolved::Order([one, other])) => {
                 format!("still decide whether {} comes before or after {}", self.call_by(one), self.call_by(other))
             }
@@ -45,6 +51,7 @@ impl Story<'_> {
         paragraphs.iter().map(|paragraph| wrapped(paragraph)).collect()
     }
 
+    /// Writes a sentence for each flip, which says who makes it and when.
     fn flips(&self) -> Vec<String> {
         let mut sentences = Vec::new();
         for (number, process) in self.plan.processes.iter().enumerate() {
@@ -52,13 +59,14 @@ impl Story<'_> {
             for action in process.all_actions() {
                 match action {
                     // A guarded call is not always made.
-                    Action::Call(call, operation)
+                    PlanAction::Call(call, operation)
                         if process.actions.contains(action) && !self.plan.guards.contains_key(call) =>
                     {
                         after = format!(" after its {}", self.writer.call(operation))
                     }
-                    Action::Flip(coin) => {
-                        let (name, coin) = (self.writer.process_name(number), self.writer.coin_name(*coin));
+                    PlanAction::Flip(coin) => {
+                        let name = self.writer.process_name(number);
+                        let coin = self.writer.coin_name(*coin);
                         let when = if process.actions.contains(action) { &after } else { " in one branch" };
                         sentences.push(format!("Process {name} flips `{}`{when}", coin.unwrap_or_default()));
                     }
@@ -69,7 +77,8 @@ impl Story<'_> {
         sentences
     }
 
-    fn winning(&self, payoff: &Payoff) -> String {
+    /// Words the condition under which the adversary wins.
+    fn winning(&self, payoff: &WinCondition) -> String {
         let mut conditions = Vec::from_iter(
             payoff.responses.iter().map(|(call, value)| format!("{} returns {value}", self.call(*call))),
         );
@@ -77,7 +86,7 @@ impl Story<'_> {
             let name = self.writer.coin_name(*coin).unwrap_or_default();
             let faces = &self.plan.faces[coin.index()];
             let asks_face =
-                |call, it: &Payoff, face: &Value| it.fork.is_none() && it.responses == [(call, face.clone())];
+                |call, it: &WinCondition, face: &Value| it.fork.is_none() && it.responses == [(call, face.clone())];
             if let [(call, _)] = branches[0].responses[..]
                 && branches.iter().zip(faces).all(|(branch, face)| asks_face(call, branch, face))
             {
@@ -104,26 +113,36 @@ impl Story<'_> {
         list(&conditions, "and")
     }
 
-    /// Calls that read alike are told apart by their place in the text.
+    /// Names a call. Calls that read alike are told apart by their place in the text.
     fn call(&self, call: CallId) -> String {
         for (number, process) in self.plan.processes.iter().enumerate() {
             let calls = process.all_actions().into_iter().filter_map(|action| match action {
-                Action::Call(id, operation) => Some((*id, operation)),
+                PlanAction::Call(id, operation) => Some((*id, operation)),
                 _ => None,
             });
             let Some((_, operation)) = calls.clone().find(|(id, _)| *id == call) else { continue };
             let alike = Vec::from_iter(calls.filter(|(_, other)| *other == operation).map(|(id, _)| id));
-            let which = match alike.iter().position(|&id| id == call).filter(|_| alike.len() > 1) {
-                None => String::new(),
-                Some(at) => ["first ", "second ", "third "].get(at).map_or(format!("{}th ", at + 1), |it| (*it).into()),
+            let which = match alike.iter().position(|&id| id == call) {
+                Some(at) if alike.len() > 1 => format!("{} ", ordinal(at)),
+                _ => String::new(),
             };
             return format!("{}'s {which}{}", self.writer.process_name(number), self.writer.call(operation));
         }
         unreachable!("a tidy plan pays only for its own calls")
     }
 
-    fn call_by(&self, &CallBy { process: ProcessId(process), ref operation }: &CallBy) -> String {
-        format!("{}'s {}", self.writer.process_name(process as usize), self.writer.call(operation))
+    fn call_by(&self, call: &CallBy) -> String {
+        format!("{}'s {}", self.writer.process_name(call.process.index()), self.writer.call(&call.operation))
+    }
+}
+
+/// Words a position that counts from 0.
+fn ordinal(position: usize) -> String {
+    match position {
+        0 => "first".into(),
+        1 => "second".into(),
+        2 => "third".into(),
+        _ => format!("{}th", position + 1),
     }
 }
 
