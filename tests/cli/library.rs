@@ -40,6 +40,7 @@ const PROGRESS: [(&str, &[&str]); 6] = [
 struct Findings {
     module: String,
     object: String,
+    /// The cells for the processes, calls and values of its generated clients.
     size: String,
     /// Under the generated clients of that size, and under the object's own client.
     complete: [Value; 2],
@@ -68,7 +69,7 @@ impl Findings {
         Findings {
             module,
             object: flag("--object").to_owned(),
-            size: format!("{} × {}, {}", flag("--procs"), flag("--calls"), flag("--values")),
+            size: format!("{} | {} | {}", flag("--procs"), flag("--calls"), flag("--values")),
             complete,
             endless: verify(&[&["--object", flag("--object")], &endless[..]].concat()).json()["objects"][0].clone(),
         }
@@ -159,7 +160,8 @@ fn the_headers_and_the_table_say_what_is_found() {
     assert_is_current("docs/reference/library.md", |page| {
         let (before, rest) = page.split_once(TABLE_START).unwrap();
         let (rows, after) = (String::from_iter(all.iter().map(Findings::row)), &rest[rest.find("\n\n").unwrap() + 1..]);
-        format!("{before}{TABLE_START} Size | Verdict | Marks | Progress |\n|---|---|---|---|---|---|\n{rows}{after}")
+        let heading = format!("{TABLE_START} Processes | Calls each | Values | Verdict | Marks | Progress |");
+        format!("{before}{heading}\n|---|---|---|---|---|---|---|---|\n{rows}{after}")
     });
 }
 
