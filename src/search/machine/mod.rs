@@ -4,45 +4,32 @@
 //! comes from replaying a `Schedule` on one. A `Machine` is the same semantics made fast for searching: each process
 //! and each atomic object is a state machine whose states are numbered as they are met, a global state is a row of
 //! those numbers, and the interpreter runs only for a transition that has not been seen before.
+//!
+//! Each part uses only those that are listed before it.
+//!
+//! - `concrete` has worlds, schedules and traces.
+//! - `state` says what a row is made of.
+//! - `label` says what an edge tells about its steps.
+//! - `reduction` has the means of searching fewer states, each with the argument that it changes no answer.
+//! - `space` has the tables that the threads of a search share, and `dictionary` matches those of a cluster's members.
+//! - `step` computes the edges that leave a row.
+//! - `system` is the interface of every search.
 
-mod branching;
-mod call_budget;
+mod concrete;
 mod dictionary;
-mod evaluator;
-mod flat;
-mod fragment;
-mod heap;
-mod interner;
 mod label;
-mod labelling;
-mod moves;
-pub mod notation;
-mod object_symmetry;
-mod permutation;
-mod pruning;
-mod representation;
-mod settling;
-mod shape;
+mod reduction;
 mod space;
-mod symmetry;
+mod state;
+mod step;
 mod system;
-mod trace;
-mod wiring;
-mod world;
 
-pub use call_budget::CallBudget;
+pub use concrete::{Mark, Memory, Operation, Pending, ReplayError, Standing, Trace, TraceAction, TraceStep};
+pub use concrete::{Move, Schedule, StartError, World, notation};
 pub use dictionary::{Dictionary, Translator};
-pub use flat::Change;
 pub use label::{Cut, Label, LabelId, Renaming, StepKind, WordSets};
-pub use moves::{Access, Edge};
-pub use permutation::Permutation;
-pub use pruning::{Pruning, Races};
-pub use representation::Halt;
-pub use shape::{Options, Shape};
+pub use reduction::{CallBudget, Permutation, Pruning, Races};
 pub use space::Space;
+pub use state::{Options, Shape};
+pub use step::{Access, Change, Edge, Halt};
 pub use system::{Machine, Start};
-pub use trace::{Mark, Memory, Operation, Pending, ReplayError, Standing, Trace, TraceAction, TraceStep};
-pub use world::{Move, Schedule, StartError, World};
-
-#[cfg(test)]
-mod tests;

@@ -2,33 +2,36 @@
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::fragment::Fragment;
-use super::interner::Interner;
 use super::label::{Label, LabelId};
-use super::pruning::Pruning;
-use super::shape::{Options, Shape};
+use super::reduction::Pruning;
+use super::state::{Fragment, Interner, Options, Shape};
 use crate::base::budget::Budget;
 use crate::ir::interpreter::Frozen;
 use crate::ir::{Program, Ty};
 
-/// The states of a program, as rows of numbers. Two rows are the same state exactly when they are equal but for zeros
-/// at their ends. The numbers in a row depend on the timing of threads.
+/// A space holds the states of a program as rows of numbers. Two rows are the same state exactly when they are equal
+/// but for zeros at their ends. The numbers in a row depend on the timing of threads.
 ///
-/// A row is the fragment in each of `Shape::columns`, then the contention and the credits if those are tracked, and
+/// A row has the fragment in each of `Shape::columns`, then the contention and the calls left if those are tracked, and
 /// then the wiring if the program has nodes.
 pub struct Space<'a> {
+    /// The shape lays out the rows.
     pub shape: Shape<'a>,
+    /// The pruning says which steps are joined, and where runs are cut.
     pub pruning: Pruning,
+    /// The budget limits the work of interpreting steps.
     pub budget: &'a Budget,
-    /// For each sort.
+    /// Each sort has an interner that numbers its fragments.
     pub(super) fragments: Vec<Interner<Fragment>>,
+    /// This interner numbers the labels of steps and of edges.
     pub(super) labels: Interner<Label>,
     frozen: Mutex<Frozen>,
-    /// For each layout, whether events can hold its nodes, so that they need names.
+    /// A layout is named if events can hold its nodes, which then need names. The list is empty without events.
     pub(super) is_named: Vec<bool>,
 }
 
 impl<'a> Space<'a> {
+    /// Makes a space in which no state has been met yet.
     pub fn new(program: &'a Program, options: Options, pruning: Pruning, budget: &'a Budget) -> Space<'a> {
         let shape = Shape::new(program, options);
         Space {
@@ -42,37 +45,41 @@ impl<'a> Space<'a> {
         }
     }
 
-    /// How many columns every row has, ahead of its wiring.
+    /// Returns how many columns every row has ahead of its wiring.
     pub fn fixed_columns(&self) -> usize {
         self.credits_column() + usize::from(self.pruning.call_budget.is_some())
     }
 
+    /// Returns the column that holds the calls that the processes have left, if the pruning has a `CallBudget`.
     pub fn credits_column(&self) -> usize {
-        self.shape.columns.len() + usize::from(self.shape.options.contention)
+        self.shape.calls_left_column()
     }
 
+    /// Returns the label that has this id.
     pub fn label(&self, label: LabelId) -> Arc<Label> {
         self.labels.get(label.0)
     }
 
-    /// The nodes in the events of labels.
+    /// Locks the table of the nodes that occur in the events of labels.
     pub fn frozen(&self) -> MutexGuard<'_, Frozen> {
         self.frozen.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Returns the id of a label, and gives it one if it is new.
     pub(super) fn intern(&self, label: Label) -> LabelId {
         LabelId(self.labels.intern(label))
     }
 }
 
-/// For each layout, whether an argument or a response can lead to such a node through immutable fields.
+/// Tells for each layout whether an argument or a response can lead to such a node through immutable fields.
 fn passed_layouts(program: &Program) -> Vec<bool> {
     let ops = program.implemented.iter().flat_map(|object| &program.class(object.spec).ops);
     let mut pending: Vec<&Ty> = ops.flat_map(|op| op.params.iter().chain([&op.result])).collect();
     let mut is_passed = program.layouts.iter().map(|layout| layout.token.is_some()).collect::<Vec<_>>();
     while let Some(ty) = pending.pop() {
         match ty {
-            Ty::Node(layout, _) if !std::mem::replace(&mut is_passed[layout.index()], true) => {
+            Ty::Node(layout, _) if !is_passed[layout.index()] => {
+                is_passed[layout.index()] = true;
                 pending.extend(program.layout(*layout).params.iter().map(|(_, ty)| ty));
             }
             Ty::Array(inner, _) | Ty::Option(inner) | Ty::List(_, inner) => pending.push(inner),

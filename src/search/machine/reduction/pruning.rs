@@ -8,8 +8,8 @@
 //! one word of one object, and at least one changes it. The search checks every state, and where a deferred access
 //! races, it takes that state's edges again without deferring it. `Races` only spares it that second try.
 //!
-//! **Why no verdict changes.** Every edge is a run of the program, so a "no" is real. Conversely, match each state of the
-//! program with a stored state plus, for each process, the deferred steps that it has already taken. A step that is
+//! **Why no verdict changes.** Every edge is a run of the program, so a "no" is real. Conversely, match each state of
+//! the program with a stored state plus, for each process, the deferred steps that it has already taken. A step that is
 //! deferred only adds to those. Any other completes an edge, and that edge commutes with the others' deferred steps, so
 //! they can be taken after it with the same results. Where the new state does not defer them all, they make edges of
 //! their own at once. The match looks only at the past, so it is a forward simulation: a linearizer that wins on the
@@ -19,13 +19,13 @@
 //! last step of its edges, so a strategy carries over with its probabilities.
 //!
 //! **Why no value changes.** A search for values defers choices, and never flips. So the simulation turns an adversary
-//! of the program into one of the graph that meets the same flips in the same order, and every process ends with the same
-//! steps behind it. The first step of a process is not deferred while contention is counted, since it makes the process
-//! active. A state that cannot reach the end is matched with one that cannot either: along a path to the end, a deferred
-//! step either stays deferred until its process moves, or becomes an edge, which leaves fewer of them.
+//! of the program into one of the graph that meets the same flips in the same order, and every process ends with the
+//! same steps behind it. The first step of a process is not deferred while contention is counted, since it makes the
+//! process active. A state that cannot reach the end is matched with one that cannot either: along a path to the end, a
+//! deferred step either stays deferred until its process moves, or becomes an edge, which leaves fewer of them.
 //!
-//! A step is *forced* if no other process may move before it. It can join the edge before it, where that leaves the edge
-//! at most one flip and no choice after the flip, since the state between them offers the adversary nothing.
+//! A step is *forced* if no other process may move before it. It can join the edge before it, where that leaves the
+//! edge at most one flip and no choice after the flip, since the state between them offers the adversary nothing.
 //!
 //! No step has to be deferred or joined, except the one that ends a turn. `branching` says where that would not pay.
 //!
@@ -34,41 +34,45 @@
 use rustc_hash::FxHashSet;
 
 use super::call_budget::CallBudget;
-use super::label::{AccessKind, Label, StepKind};
+use crate::search::machine::label::{AccessKind, Label, StepKind};
 
-/// The default prunes nothing.
+/// A pruning says which steps a search joins into one edge, and where it ends runs. The default prunes nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Pruning {
-    /// Defers the flips and the choices that are outside calls.
+    /// The search defers the flips and the choices that are outside calls.
     pub defers_picks: bool,
+    /// The search defers the choices, whether or not they are inside calls.
     pub defers_choices: bool,
-    /// With `Options::turns`, every flip must be followed by a step that has one outcome.
+    /// A forced step joins the edge before it. With `Options::turns`, every flip must then be followed by a step that
+    /// has one outcome.
     pub joins_forced_steps: bool,
-    /// Ends a run once the payoff of the search's one query is settled. Errors beyond that are not found.
+    /// A run ends once the payoff of the search's one query is settled. Errors beyond that are not found.
     pub stops_when_settled: bool,
-    /// If given, every other kind of access is deferred wherever it does not race.
+    /// If the races are given, every other kind of access is deferred wherever it does not race.
     pub races: Option<Races>,
-    /// The program must then be a generated client that never ends, with its picks deferred.
+    /// With a call budget, the search counts the calls of each process. The program must then be a generated client
+    /// that never ends, with its picks deferred.
     pub call_budget: Option<CallBudget>,
-    /// Leaves out a pick by which a generated process stops. The scheduler can as well never run that process again.
+    /// The search leaves out a pick by which a generated process stops. The scheduler can as well never run that
+    /// process again.
     pub drops_stops: bool,
-    /// Whether a false `assume` cuts the run. Otherwise it is an error.
+    /// A false `assume` cuts the run if this is set, and is an error otherwise.
     pub cuts_at_assumptions: bool,
-    /// Cuts a run at the step after which more nodes can be reached. No access may then be deferred.
+    /// A run is cut at the step after which more than this many nodes can be reached. No access may then be deferred.
     pub most_nodes: Option<usize>,
 }
 
 impl Pruning {
-    /// Whether the step is a pick that may be deferred.
-    pub(super) fn defers_pick(&self, label: &Label) -> bool {
+    /// Tells whether the step with this label is a pick that may be deferred.
+    pub fn defers_pick(&self, label: &Label) -> bool {
         (self.defers_picks && label.is_pick_outside_calls()) || (self.defers_choices && label.kind == StepKind::Choose)
     }
 
-    /// Whether an edge can have several steps.
-    pub(super) fn joins_steps(&self) -> bool {
+    /// Tells whether an edge can have several steps.
+    pub fn joins_steps(&self) -> bool {
         self.defers_picks || self.defers_choices || self.joins_forced_steps || self.races.is_some()
     }
 }
 
-/// The kinds of access that are known to race.
+/// The races of a search are the kinds of access that are known to race.
 pub type Races = FxHashSet<AccessKind>;

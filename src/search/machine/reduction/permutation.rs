@@ -1,14 +1,15 @@
 //! Maps the moves of a graph whose processes are sorted back to the real processes.
 
-use super::label::Label;
-use super::world::Move;
 use crate::ir::ProcessId;
+use crate::search::machine::concrete::Move;
+use crate::search::machine::label::Label;
 
-/// Which process is at each position of a state. At the start each is at its own.
+/// A permutation says which real process is at each position of a state. At the start each is at its own.
 #[derive(Clone, Debug, Default)]
 pub struct Permutation(Option<Vec<ProcessId>>);
 
 impl Permutation {
+    /// Turns a move by the process at a position into a move by the real process.
     pub fn real(&self, next: Move) -> Move {
         Move { process: self.at(next.process), ..next }
     }
@@ -20,11 +21,12 @@ impl Permutation {
         }
     }
 
+    /// Tells whether every process is at its own position.
     pub fn is_initial(&self) -> bool {
-        self.0.as_ref().is_none_or(|seats| seats.is_sorted())
+        self.0.as_ref().is_none_or(|processes| processes.is_sorted())
     }
 
     fn at(&self, position: ProcessId) -> ProcessId {
-        self.0.as_ref().map_or(position, |seats| seats[position.index()])
+        self.0.as_ref().map_or(position, |processes| processes[position.index()])
     }
 }

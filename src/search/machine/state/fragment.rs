@@ -7,28 +7,31 @@
 use std::sync::Arc;
 
 use super::interner::Interner;
-use super::shape::{Control, Renumbering, Shape, Sort, SortId};
+use super::renumbering::Renumbering;
+use super::shape::{Control, FragmentSort, Shape, SortId};
 use crate::ir::interpreter::Lists;
 use crate::ir::{Heap, Kind, LayoutId, NodeRef};
 
+/// A fragment is one state of one of the machines that a global state is made of.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Fragment {
-    /// Only an unfinished process has one.
+pub struct Fragment {
+    /// Only the fragment of an unfinished process has a control.
     pub control: Option<Control>,
-    /// A process's live registers or its result, an object's stored state, or private words.
+    /// The words are a process's live registers or its result, an object's stored state, or private words.
     pub words: Vec<i64>,
-    /// The layout and fields of each node that is not pinned.
+    /// Each node that the words reach and that is not pinned has its layout and its immutable fields here.
     pub nodes: Vec<(LayoutId, Vec<i64>)>,
 }
 
-/// One thread's view of the fragments of every sort.
-pub(super) struct Fragments<'a> {
+/// This is one thread's view of the fragments of every sort. It takes a lock only for a fragment that is new to it.
+pub struct Fragments<'a> {
     shared: &'a [Interner<Fragment>],
     seen: Vec<Vec<Arc<Fragment>>>,
 }
 
 impl Fragment {
-    /// Also gives the node of `heap` that each of its own stands for.
+    /// Cuts the fragment with these words out of a heap. Also returns the node of the heap that each node of the
+    /// fragment stands for.
     pub fn cut(
         shape: &Shape,
         sort: SortId,
@@ -45,8 +48,9 @@ impl Fragment {
         (Fragment { control, words, nodes }, renumbering.met)
     }
 
-    /// Undoes `cut`, and gives the words. Its nodes become those at `links`, counted from `Shape::first_loose`. Those
-    /// that the heap lacks must come next in order, and are added with no state in their objects.
+    /// Undoes `cut`, and returns the words. The fragment's nodes become those at `links`, counted from
+    /// `Shape::first_loose`. Nodes that the heap lacks must come next in order, and are added with no state in their
+    /// objects.
     pub fn paste(&self, shape: &Shape, sort: SortId, links: &[u32], heap: &mut Heap) -> Vec<i64> {
         let first = shape.first_loose();
         let rename = |word: &mut i64, kind: Kind| {
@@ -60,7 +64,9 @@ impl Fragment {
                 let node = heap.allocate(shape.program, *layout);
                 heap[node].fields.copy_from_slice(fields);
                 let kinds = &shape.program.layout(*layout).fields;
-                heap[node].fields.iter_mut().zip(kinds).for_each(|(word, &kind)| rename(word, kind));
+                for (word, &kind) in heap[node].fields.iter_mut().zip(kinds) {
+                    rename(word, kind);
+                }
             }
         }
         let mut words = self.words.clone();
@@ -72,14 +78,17 @@ impl Fragment {
 }
 
 impl<'a> Fragments<'a> {
+    /// Makes a view of the interners that the threads share, one for each sort.
     pub fn new(shared: &'a [Interner<Fragment>]) -> Fragments<'a> {
         Fragments { shared, seen: vec![Vec::new(); shared.len()] }
     }
 
+    /// Returns the number of a fragment within its sort.
     pub fn intern(&self, sort: SortId, fragment: Fragment) -> u32 {
         self.shared[sort.index()].intern(fragment)
     }
 
+    /// Returns the fragment of a sort that has this number.
     #[inline]
     pub fn get(&mut self, sort: SortId, number: u32) -> &Fragment {
         let seen = &mut self.seen[sort.index()];
@@ -90,6 +99,7 @@ impl<'a> Fragments<'a> {
     }
 }
 
+/// Shows `visit` each word of a fragment together with its kind.
 fn visit_words(
     shape: &Shape,
     sort: SortId,
@@ -99,15 +109,17 @@ fn visit_words(
 ) {
     let program = shape.program;
     let mut visit_as = |kinds: &mut dyn Iterator<Item = Kind>| {
-        words.iter_mut().zip(kinds).for_each(|(word, kind)| visit(word, kind));
+        for (word, kind) in words.iter_mut().zip(kinds) {
+            visit(word, kind);
+        }
     };
     match (shape.sorts[sort.index()], control) {
-        (Sort::Local(family), Some(control)) => {
+        (FragmentSort::Local(family), Some(control)) => {
             let kinds = &program.families[family].code.registers;
             visit_as(&mut shape.live_in_family(family, control.point).iter().map(|reg| kinds[reg.index()]));
         }
-        (Sort::Local(family), None) => visit_as(&mut program.families[family].result.kinds().into_iter()),
-        (Sort::Private(layout), _) => visit_as(&mut program.layout(layout).private.iter().copied()),
-        (Sort::Object(class), _) => Lists::walk(&program.lists, &program.class(class).state, words, visit),
+        (FragmentSort::Local(family), None) => visit_as(&mut program.families[family].result.kinds().into_iter()),
+        (FragmentSort::Private(layout), _) => visit_as(&mut program.layout(layout).private.iter().copied()),
+        (FragmentSort::Object(class), _) => Lists::walk(&program.lists, &program.class(class).state, words, visit),
     }
 }

@@ -6,32 +6,36 @@
 
 use rustc_hash::FxHashMap;
 
-use super::fragment::Fragments;
-use super::space::Space;
 use crate::ir::partial::{self, Word};
 use crate::ir::{Kind, Payoff, Reading};
+use crate::search::machine::state::{Fragment, Fragments, Interner, Shape};
 
 /// In a key, this stands for a result that is not there or not read.
 const OPEN: u32 = u32::MAX;
+/// One thread remembers at most this many answers at once.
 const REMEMBERED: usize = 1 << 18;
 
-pub(super) struct Settling<'a> {
-    space: &'a Space<'a>,
+/// This is one thread's means of telling whether a payoff is settled.
+pub struct Settling<'a> {
+    shape: &'a Shape<'a>,
     fragments: Fragments<'a>,
-    /// By the fragment of each process that has finished, and then the contention.
+    /// The answers so far are keyed by the fragment of each process that has finished, and then the contention.
     known: FxHashMap<Box<[u32]>, Option<i64>>,
     key: Vec<u32>,
 }
 
 impl<'a> Settling<'a> {
-    pub fn new(space: &'a Space<'a>) -> Settling<'a> {
-        Settling { space, fragments: Fragments::new(&space.fragments), known: FxHashMap::default(), key: Vec::new() }
+    /// Starts with no answer known. `fragments` has the interner of each sort.
+    pub fn new(shape: &'a Shape<'a>, fragments: &'a [Interner<Fragment>]) -> Settling<'a> {
+        Settling { shape, fragments: Fragments::new(fragments), known: FxHashMap::default(), key: Vec::new() }
     }
 
+    /// Returns the payoff of every run from `row` that ends, if the results so far settle it.
     pub fn payoff(&mut self, row: &[u32], contention: Option<u32>, payoff: &Payoff) -> Option<i64> {
         self.key.clear();
         for (process, &reading) in payoff.reads.iter().enumerate() {
-            let (sort, fragment) = (self.space.shape.columns[process], row[process]);
+            let sort = self.shape.columns[process];
+            let fragment = row[process];
             let is_known = reading != Reading::Never && self.fragments.get(sort, fragment).control.is_none();
             self.key.push(if is_known { fragment } else { OPEN });
         }
@@ -47,13 +51,17 @@ impl<'a> Settling<'a> {
         settled
     }
 
-    /// The words of all the results in `key`. The number of a node means nothing outside its fragment.
+    /// Lists the words of all the results in `key`, with `None` for each word that could be anything.
     fn results(&mut self) -> Vec<Word> {
-        let (shape, mut results) = (&self.space.shape, Vec::new());
+        let shape = self.shape;
+        let mut results = Vec::new();
         for (process, &fragment) in shape.program.processes().zip(&self.key) {
-            let words = (fragment != OPEN).then(|| &self.fragments.get(shape.columns[process.index()], fragment).words);
-            let kinds = shape.program.family(process).result.kinds().into_iter().enumerate();
-            results.extend(kinds.map(|(at, kind)| words.filter(|_| kind != Kind::Node).map(|words| words[at])));
+            let sort = shape.columns[process.index()];
+            for (at, kind) in shape.program.family(process).result.kinds().into_iter().enumerate() {
+                // The number of a node means nothing outside its fragment.
+                let is_known = fragment != OPEN && kind != Kind::Node;
+                results.push(is_known.then(|| self.fragments.get(sort, fragment).words[at]));
+            }
         }
         results
     }

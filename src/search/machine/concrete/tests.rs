@@ -66,7 +66,8 @@ fn a_replay_refuses_moves_that_cannot_happen() {
 
 #[test]
 fn a_blocked_step_makes_a_process_active_but_is_no_access() {
-    let (program, budget) = (program(), Budget::default());
+    let program = program();
+    let budget = Budget::default();
     let mut world = World::new(&program, &budget).unwrap();
     let mut after = |process, outcome| {
         world.step(Move { process: ProcessId(process), outcome });
@@ -95,11 +96,15 @@ fn remote_references_are_those_of_the_definition() {
             }
         }
         query all = max E[rmrs]; query one = max E[w[66].rmrs]; query far = max E[dsm_rmrs];";
-    let (program, budget) = (for_test(source, Objects::Atomic), Budget::default());
+    let program = for_test(source, Objects::Atomic);
+    let budget = Budget::default();
     for query in &program.queries {
-        let (watching, count) = (program.watching([query]), query.count().unwrap());
-        let (mut world, mut dice) = (World::new(&watching, &budget).unwrap(), Dice::new(1));
-        let (mut copies, mut expected) = (std::collections::BTreeSet::new(), 0);
+        let watching = program.watching([query]);
+        let count = query.count().unwrap();
+        let mut world = World::new(&watching, &budget).unwrap();
+        let mut dice = Dice::new(1);
+        let mut copies = std::collections::BTreeSet::new();
+        let mut expected = 0;
         for _ in 0..3000 {
             let process = ProcessId(dice.pick(&[0, 1, 40, 66]));
             let step = world.step_with(process, |_, odds| dice.below(odds.count() as usize) as u64);
