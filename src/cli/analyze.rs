@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{self, Format, Search};
+use super::flags::{self, Format, SearchFlags};
 use super::pictures::Pictures;
 use super::sweep::SweepFlags;
 use crate::base::budget::Budget;
@@ -41,7 +41,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub pictures: Pictures,
     #[command(flatten)]
-    search: Search,
+    search: SearchFlags,
 }
 
 pub fn analyze(arguments: &Arguments, console: &mut Console) -> Result<(), Rejection> {

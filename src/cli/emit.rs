@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{self, Defines, Search};
+use super::flags::{self, Defines, SearchFlags};
 use crate::base::model::{Adversary, Objects};
 use crate::driver::emit::{Artifact, EmitRequest, Form};
 use crate::driver::{self, input};
@@ -26,7 +26,7 @@ pub struct Arguments {
     #[arg(long, value_name = "NAME")]
     query: Vec<String>,
     #[command(flatten)]
-    search: Search,
+    search: SearchFlags,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]

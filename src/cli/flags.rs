@@ -40,7 +40,7 @@ pub struct Limits {
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
-pub struct Search {
+pub struct SearchFlags {
     #[command(flatten)]
     pub limits: Limits,
     /// Give up past this many states
@@ -56,7 +56,7 @@ pub struct Search {
 
 #[derive(Args)]
 #[command(next_help_heading = "Generated clients")]
-pub struct Clients {
+pub struct ClientFlags {
     /// Ignore the file's processes, objects and claims, and generate clients for this object
     #[arg(long, value_name = "OBJECT")]
     pub object: Option<String>,
@@ -78,7 +78,7 @@ pub type Integers = Box<[i64]>;
 #[derive(Clone)]
 struct CallCounts(Option<Vec<usize>>);
 
-impl Clients {
+impl ClientFlags {
     /// The bounds on the clients, if there is an object to generate them for.
     pub fn bounds(&self) -> Result<Option<ClientBounds>, Diagnostic> {
         let mut procs = self.procs.map(usize::from);
@@ -110,7 +110,7 @@ impl Limits {
     }
 }
 
-impl Search {
+impl SearchFlags {
     /// Makes the budget, and also starts the threads.
     pub fn budget(&self) -> Budget {
         start_threads(self.threads);

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{self, Clients, Defines, Format, Limits};
+use super::flags::{self, ClientFlags, Defines, Format, Limits};
 use super::outputs::{self, Kind, Output};
 use super::streams;
 use crate::base::diagnostic::{Diagnostic, count};
@@ -49,7 +49,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub format: Format,
     #[command(flatten)]
-    clients: Clients,
+    clients: ClientFlags,
     #[command(flatten)]
     limits: Limits,
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{self, Clients, Format, Limits};
+use super::flags::{self, ClientFlags, Format, Limits};
 use super::pictures::Pictures;
 use super::schedules;
 use super::sweep::SweepFlags;
@@ -65,7 +65,7 @@ pub struct Arguments {
     #[arg(long, help_heading = "Replay", value_name = "OBJECT", requires = "given")]
     atomic_inside: Option<String>,
     #[command(flatten)]
-    clients: Clients,
+    clients: ClientFlags,
     #[command(flatten)]
     limits: Limits,
     /// Cut a run short after this many steps [default: 1,000,000 and 2,000 for each process]

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::console::Console;
-use super::flags::{Defines, Format, Search};
+use super::flags::{Defines, Format, SearchFlags};
 use super::streams::write_error;
 use crate::base::budget::Budget;
 use crate::base::model::Objects;
@@ -31,7 +31,7 @@ pub struct Arguments {
     #[command(flatten)]
     pub format: Format,
     #[command(flatten)]
-    search: Search,
+    search: SearchFlags,
 }
 
 /// What is left to say about a file once its errors have been shown.

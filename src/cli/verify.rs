@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::Console;
-use super::flags::{self, Clients, Defines, Format, Search};
+use super::flags::{self, ClientFlags, Defines, Format, SearchFlags};
 use super::peers::Peers;
 use super::pictures::Pictures;
 use super::reasons::Reasons;
@@ -47,9 +47,9 @@ pub struct Arguments {
     #[command(flatten)]
     reasons: Reasons,
     #[command(flatten)]
-    clients: Clients,
+    clients: ClientFlags,
     #[command(flatten)]
-    search: Search,
+    search: SearchFlags,
     #[command(flatten)]
     peers: Peers,
 }

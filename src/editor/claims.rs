@@ -9,7 +9,7 @@ use crate::base::model::{Adversary, BuiltInScript, Objects, Verdict};
 use crate::base::property::{ALMOST_SURELY, PROGRESS, STRONG_FOR};
 use crate::base::source::{Sources, Span};
 use crate::front::check::hir::Role;
-use crate::front::syntax::token::{self, Token};
+use crate::front::token::{self, Token};
 
 pub struct Word {
     pub text: String,

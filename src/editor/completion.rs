@@ -7,11 +7,10 @@ use super::analysis::{Analysis, touches};
 use super::workspace::Workspace;
 use super::{claims, describe};
 use crate::base::source::{File, Sources};
-use crate::front::check::Symbol;
 use crate::front::check::hir::{Role, Setting, Type};
 use crate::front::check::load::LIBRARY;
-use crate::front::check::search_path;
-use crate::front::syntax::token::{self, Token};
+use crate::front::check::{Symbol, search_path};
+use crate::front::token::{self, Token};
 
 const PLACEHOLDER: &str = "__cursor__";
 

@@ -7,7 +7,7 @@ use super::vocabulary;
 use crate::base::source::{File, Span};
 use crate::front::check::Symbol;
 use crate::front::check::hir::{Definition, Role, Type, Var};
-use crate::front::syntax::token::{self, Token};
+use crate::front::token::{self, Token};
 
 /// The signature, and below it the comment. `receiver` is the type before the dot, if the name follows one.
 pub fn markdown(analysis: &Analysis, symbol: Symbol, receiver: Option<&Type>) -> MarkupContent {

@@ -9,7 +9,7 @@ use crate::base::source::Sources;
 use crate::front::check::Symbol;
 use crate::front::check::hir::{Program, Role};
 use crate::front::syntax;
-use crate::front::syntax::token::Token;
+use crate::front::token::Token;
 
 pub const LEGEND: [Class; 14] = [
     Class::KEYWORD,
@@ -37,7 +37,7 @@ pub fn highlight(analysis: &Analysis) -> Vec<SemanticToken> {
         let range = lexeme.span.range();
         let text = &file.text[range.clone()];
         let role = parsed.roles.get(&range.start);
-        let is_name = role.map_or(lexeme.token == Token::Identifier, |&role| role == syntax::Role::Name);
+        let is_name = role.map_or(lexeme.token == Token::Identifier, |&role| role == syntax::TokenRole::Name);
         let class = match (lexeme.token, symbols.get(&lexeme.span)) {
             (_, Some(&symbol)) => class_of(symbol, &analysis.program),
             _ if matches!(text, "int" | "bool" | "List") => Class::TYPE,

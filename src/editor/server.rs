@@ -69,7 +69,7 @@ enum Phase {
     ShutDown,
 }
 
-type Answer = Result<Json, (ErrorCode, String)>;
+type HandlerResult = Result<Json, (ErrorCode, String)>;
 
 impl Server {
     fn respond(&mut self, Request { id, method, params }: Request) -> Response {
@@ -80,7 +80,7 @@ impl Server {
         }
     }
 
-    fn answer(&mut self, method: &str, params: Json) -> Answer {
+    fn answer(&mut self, method: &str, params: Json) -> HandlerResult {
         match (self.phase, method) {
             (Phase::Starting, requests::Initialize::METHOD) => {
                 self.phase = Phase::Running;
@@ -113,7 +113,11 @@ impl Server {
         }
     }
 
-    fn handle<R: requests::Request>(&self, params: Json, handler: fn(&Server, R::Params) -> R::Result) -> Answer {
+    fn handle<R: requests::Request>(
+        &self,
+        params: Json,
+        handler: fn(&Server, R::Params) -> R::Result,
+    ) -> HandlerResult {
         let params = serde_json::from_value(params).map_err(|error| (ErrorCode::InvalidParams, error.to_string()))?;
         Ok(json!(handler(self, params)))
     }
@@ -211,7 +215,7 @@ impl Server {
     }
 
     /// Starts the inference of marks on a thread of its own, which sends the edit when it has one.
-    fn execute(&self, params: Json) -> Answer {
+    fn execute(&self, params: Json) -> HandlerResult {
         let arguments = serde_json::from_value(params["arguments"].clone()).ok();
         let job = arguments.filter(|_| params["command"] == marks::COMMAND);
         let job = job.and_then(|(uri, name)| marks::Job::new(&self.workspace, uri, name));

@@ -189,7 +189,7 @@ impl Checked {
         client: Option<lower::Client>,
         manner: Manner,
     ) -> Result<Compiled<'_>, Rejection> {
-        let options = |objects| lower::Options {
+        let options = |objects| lower::LoweringOptions {
             objects,
             atomic_inside: None,
             defines: defines.to_vec(),
@@ -223,7 +223,7 @@ impl Checked {
         })
     }
 
-    fn lower(&self, options: lower::Options) -> Result<Lowered, Rejection> {
+    fn lower(&self, options: lower::LoweringOptions) -> Result<Lowered, Rejection> {
         lower::lower(&self.hir, &self.sources, &options).map_err(|error| self.reject(error))
     }
 
@@ -273,8 +273,14 @@ impl Compiled<'_> {
         tokens_except: Option<Vec<ir::TokenOrigin>>,
     ) -> Result<ir::Program, Rejection> {
         let (defines, manner) = (self.defines.clone(), Manner::MayStop);
-        let options =
-            lower::Options { objects: Objects::Implemented, atomic_inside, defines, client, tokens_except, manner };
+        let options = lower::LoweringOptions {
+            objects: Objects::Implemented,
+            atomic_inside,
+            defines,
+            client,
+            tokens_except,
+            manner,
+        };
         Ok(self.checked.lower(options)?.program)
     }
 

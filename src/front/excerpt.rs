@@ -9,7 +9,7 @@ use std::path::Path;
 use super::check::load::Modules;
 use super::compile::Compiled;
 use super::syntax::ast::{Import, Item};
-use super::syntax::token;
+use super::token;
 use crate::base::source::{FileId, Origin, Sources, Span};
 
 pub struct Excerpt {

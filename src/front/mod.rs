@@ -1,4 +1,4 @@
-//! The front end: `.sl` text in, IR out. `compile` joins its stages, which are `syntax`, `check` and `lower`.
+//! The front end: `.sl` text in, IR out. `compile` joins its stages, which are `token`, `syntax`, `check` and `lower`.
 
 pub mod check;
 pub mod claim;
@@ -8,3 +8,4 @@ mod habits;
 pub mod lower;
 pub mod sites;
 pub mod syntax;
+pub mod token;

@@ -5,7 +5,7 @@ use crate::ir::spec::{CallId, ResponseId, Spec};
 
 /// Positions are in one order of all the history's events.
 #[derive(Clone, Copy, Debug)]
-pub struct Call {
+pub struct TimedCall {
     pub id: CallId,
     pub invoked: usize,
     /// `None` if it may take effect at any time after its invocation, or never.
@@ -28,28 +28,28 @@ pub enum Expected {
 pub struct History<'a> {
     pub spec: Spec<'a>,
     /// In the order of their invocations.
-    pub calls: Vec<Call>,
-    pub origins: Vec<Origin>,
+    pub calls: Vec<TimedCall>,
+    pub origins: Vec<CallOrigin>,
     /// The calls that are known to have had no effect.
-    pub failed: Vec<(Call, Origin)>,
+    pub failed: Vec<(TimedCall, CallOrigin)>,
     pub orders: Vec<Order>,
     pub spelling: Spelling,
 }
 
 #[derive(Clone, Copy)]
-pub struct Origin {
+pub struct CallOrigin {
     pub process: u32,
     /// The lines on which the call is invoked and answered, if it comes from a file.
     pub lines: Option<(u32, Option<u32>)>,
 }
 
-impl Call {
-    pub fn unanswered(id: CallId, invoked: usize) -> Call {
-        Call { id, invoked, returned: None, drain: None }
+impl TimedCall {
+    pub fn unanswered(id: CallId, invoked: usize) -> TimedCall {
+        TimedCall { id, invoked, returned: None, drain: None }
     }
 
     /// Whether the two are removals of one drain.
-    pub fn shares_drain(&self, other: &Call) -> bool {
+    pub fn shares_drain(&self, other: &TimedCall) -> bool {
         self.drain.is_some() && self.drain == other.drain
     }
 
@@ -71,6 +71,6 @@ impl<'a> History<'a> {
 
     /// The number of calls that were made, among which a drain is one.
     pub fn calls_made(&self) -> usize {
-        self.calls.chunk_by(Call::shares_drain).count()
+        self.calls.chunk_by(TimedCall::shares_drain).count()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::calls::{Call, Expected, History, Origin};
+use super::calls::{CallOrigin, Expected, History, TimedCall};
 use super::formats::{Datum, Event, EventKind, Events, Malformed};
 use super::pairing::{Paired, Roster};
 use super::values::Order;
@@ -95,7 +95,7 @@ impl<'a> Decoder<'a> {
             }
         };
         let mut call =
-            Call::unanswered(history.spec.call(number as u32, process, &args), paired.invocation * self.stride);
+            TimedCall::unanswered(history.spec.call(number as u32, process, &args), paired.invocation * self.stride);
         let answered = answer.filter(|answer| answer.kind != EventKind::Info);
         let origin = self.origin(paired, answered);
         if kind == Some(EventKind::Fail) {
@@ -121,9 +121,9 @@ impl<'a> Decoder<'a> {
     /// stands for any number whose results are lost.
     fn add_drain(&self, paired: Paired, removal: CallId, history: &mut History) -> Result<(), Malformed> {
         let Events { events, data, .. } = self.events;
-        let part = |turn| Call {
+        let part = |turn| TimedCall {
             drain: Some(paired.invocation as u32),
-            ..Call::unanswered(removal, paired.invocation * self.stride + turn)
+            ..TimedCall::unanswered(removal, paired.invocation * self.stride + turn)
         };
         let mut turns = 0;
         if let Some(at) = paired.answer {
@@ -143,7 +143,7 @@ impl<'a> Decoder<'a> {
             let nothing = (answer.kind == EventKind::Ok).then_some(&Datum::Nil);
             for value in values.iter().chain(nothing) {
                 let expected = self.expected(history.spec.op(removal), value, false, history).map_err(wrong)?;
-                history.calls.push(Call { returned: Some((at * self.stride + turns, expected)), ..part(turns) });
+                history.calls.push(TimedCall { returned: Some((at * self.stride + turns, expected)), ..part(turns) });
                 history.origins.push(self.origin(paired, Some(answer)));
                 turns += 1;
             }
@@ -156,9 +156,9 @@ impl<'a> Decoder<'a> {
         Ok(())
     }
 
-    fn origin(&self, paired: Paired, answer: Option<&Event>) -> Origin {
+    fn origin(&self, paired: Paired, answer: Option<&Event>) -> CallOrigin {
         let line = |event: &Event| self.file.line_of(event.at as u32) as u32;
-        Origin {
+        CallOrigin {
             process: paired.process as u32,
             lines: Some((line(&self.events.events[paired.invocation]), answer.map(line))),
         }

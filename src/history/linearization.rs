@@ -1,19 +1,19 @@
 //! An order of all the calls of a history that is known to be linearizable.
 
-use super::calls::{Call, History};
-use super::check::elements;
+use super::calls::{History, TimedCall};
+use super::decide::elements;
 use super::distinct;
 use super::model::{Interpreted, Model};
 use super::prefixes::Prefixes;
 use super::search::any_order;
-use super::shape::{Family, Shape};
+use super::shape::{Shape, TypeFamily};
 use crate::base::budget::{Budget, Limit};
 
 /// The places of the calls that take effect, found in the same way as the verdict.
 pub fn linearization(history: &mut History, shape: &Shape, budget: &Budget) -> Result<Vec<usize>, Limit> {
     let History { spec, calls, orders, .. } = history;
     match shape.family(calls, spec) {
-        Some(Family::Set) => {
+        Some(TypeFamily::Set) => {
             let mut parts = Vec::new();
             for places in elements(calls, spec) {
                 budget.check_clock()?;
@@ -23,10 +23,10 @@ pub fn linearization(history: &mut History, shape: &Shape, budget: &Budget) -> R
             }
             return Ok(merged(parts, |&place| calls[place].invoked));
         }
-        Some(Family::Text) if let Some(mut model) = Prefixes::new(calls, shape, spec) => {
+        Some(TypeFamily::Text) if let Some(mut model) = Prefixes::new(calls, shape, spec) => {
             return searched(calls, &mut model, budget);
         }
-        Some(family @ (Family::Register | Family::Queue | Family::Stack)) => {
+        Some(family @ (TypeFamily::Register | TypeFamily::Queue | TypeFamily::Stack)) => {
             if let Some(order) = distinct::order(family, calls, shape, spec, budget)? {
                 return Ok(order);
             }
@@ -51,7 +51,7 @@ pub fn merged<T>(orders: Vec<Vec<T>>, invoked: impl Fn(&T) -> usize) -> Vec<T> {
     timed.into_iter().map(|(_, call)| call).collect()
 }
 
-fn searched(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Result<Vec<usize>, Limit> {
+fn searched(calls: &[TimedCall], model: &mut impl Model, budget: &Budget) -> Result<Vec<usize>, Limit> {
     let order = any_order(calls, model, budget)?.expect("the history is linearizable");
     Ok(order.into_iter().map(|(call, _)| call).collect())
 }

@@ -1,10 +1,11 @@
 //! Histories of calls on an object, and whether its type can explain them.
 //!
-//! A file goes through `formats`, `pairing` and `decode`, and a native run through `runs`. `check` then picks the
-//! general `search`, or the fast path that the `shape` of the type allows.
+//! A file goes through `formats`, `pairing` and `decode`, and a native run through `runs`. `decide` then picks the
+//! general `search`, or the fast path that the `shape` of the type allows, and `check` describes the result.
 
 mod calls;
 mod check;
+mod decide;
 mod decode;
 mod distinct;
 pub mod files;

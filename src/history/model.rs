@@ -2,8 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calls::{Call, Expected};
-use super::shape::{Role, Shape};
+use super::calls::{Expected, TimedCall};
+use super::shape::{OpRole, Shape};
 use super::values::Order;
 use crate::base::budget::Limit;
 use crate::ir::spec::{Answers, CallId, ResponseId, Spec, SpecState};
@@ -13,10 +13,10 @@ pub trait Model {
     fn answers(&mut self, state: SpecState, call: CallId) -> Result<Answers, Limit>;
 
     /// Whether the call returned this response.
-    fn fits(&mut self, call: &Call, response: ResponseId) -> bool;
+    fn fits(&mut self, call: &TimedCall, response: ResponseId) -> bool;
 
     /// Whether the call leaves every state as it is in which it can get its response.
-    fn only_observes(&self, call: &Call) -> bool;
+    fn only_observes(&self, call: &TimedCall) -> bool;
 
     /// The words of the states that it has met, and the bytes that it is about to allocate.
     fn load(&self) -> (usize, usize);
@@ -43,7 +43,7 @@ impl Model for Interpreted<'_, '_> {
     }
 
     #[inline]
-    fn fits(&mut self, call: &Call, response: ResponseId) -> bool {
+    fn fits(&mut self, call: &TimedCall, response: ResponseId) -> bool {
         match call.expected() {
             Some(Expected::Exactly(returned)) => returned == response,
             Some(expected @ Expected::Like(returned, order)) => {
@@ -58,11 +58,12 @@ impl Model for Interpreted<'_, '_> {
         }
     }
 
-    fn only_observes(&self, call: &Call) -> bool {
+    fn only_observes(&self, call: &TimedCall) -> bool {
         let gave_nothing =
             || matches!(call.expected(), Some(Expected::Exactly(it)) if self.spec.response_words(it)[0] == 0);
         self.spec.is_read_only(call.id)
-            || (matches!(self.shape.role(call, self.spec), Some(Role::Membership | Role::Take(_))) && gave_nothing())
+            || (matches!(self.shape.role(call, self.spec), Some(OpRole::Membership | OpRole::Take(_)))
+                && gave_nothing())
     }
 
     fn load(&self) -> (usize, usize) {

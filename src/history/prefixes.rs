@@ -7,9 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::calls::{Call, Expected};
+use super::calls::{Expected, TimedCall};
 use super::model::Model;
-use super::shape::{Role, Shape};
+use super::shape::{OpRole, Shape};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::ir::spec::{Answer, Answers, CallId, ResponseId, Spec, SpecState};
@@ -30,9 +30,9 @@ pub struct Prefixes<'m, 'a> {
 
 impl<'m, 'a> Prefixes<'m, 'a> {
     /// `None` unless every `get` that returned has one exact value.
-    pub fn new(calls: &[Call], shape: &'m Shape, spec: &'m mut Spec<'a>) -> Option<Prefixes<'m, 'a>> {
+    pub fn new(calls: &[TimedCall], shape: &'m Shape, spec: &'m mut Spec<'a>) -> Option<Prefixes<'m, 'a>> {
         let (nothing, spec, mut seen) = (spec.response(&[]), &*spec, Vec::new());
-        for call in calls.iter().filter(|call| shape.role(call, spec) == Some(Role::Get)) {
+        for call in calls.iter().filter(|call| shape.role(call, spec) == Some(OpRole::Get)) {
             match call.expected() {
                 Some(Expected::Exactly(response)) => seen.push((&spec.response_words(response)[1..], response)),
                 Some(_) => return None,
@@ -63,8 +63,8 @@ impl<'m, 'a> Prefixes<'m, 'a> {
 impl Model for Prefixes<'_, '_> {
     fn answers(&mut self, state: SpecState, call: CallId) -> Result<Answers, Limit> {
         let answer = match self.shape.roles[self.spec.call_words(call).0] {
-            Some(Role::Append) => Answer::Gives(self.nothing, self.append(state, call)),
-            Some(Role::Replace) => Answer::Gives(self.nothing, self.append(SpecState(0), call)),
+            Some(OpRole::Append) => Answer::Gives(self.nothing, self.append(state, call)),
+            Some(OpRole::Replace) => Answer::Gives(self.nothing, self.append(SpecState(0), call)),
             _ => {
                 let (first, end, length) = self.states[state.0];
                 let shortest = self.seen[first..end].first().filter(|(text, _)| text.len() == length);
@@ -74,11 +74,11 @@ impl Model for Prefixes<'_, '_> {
         Ok(Answers::from([answer]))
     }
 
-    fn fits(&mut self, call: &Call, response: ResponseId) -> bool {
+    fn fits(&mut self, call: &TimedCall, response: ResponseId) -> bool {
         call.expected().is_none_or(|expected| expected == Expected::Exactly(response))
     }
 
-    fn only_observes(&self, call: &Call) -> bool {
+    fn only_observes(&self, call: &TimedCall) -> bool {
         self.spec.is_read_only(call.id)
     }
 

@@ -1,7 +1,8 @@
 //! Checks the calls that native runs record against the types of their objects.
 
-use super::calls::{Call, Expected, History, Origin};
-use super::check::{Describer, find_impasse};
+use super::calls::{CallOrigin, Expected, History, TimedCall};
+use super::check::Describer;
+use super::decide::find_dead_end;
 use super::findings::{CheckedHistory, Described};
 use super::shape::Shape;
 use crate::base::budget::{Budget, Limit};
@@ -59,7 +60,7 @@ impl<'a> RunMonitor<'a> {
                 *watched = Watched::new(program, declared, watched.shape.clone(), Frozen::new(program), budget);
             }
             watched.replace_calls(recorded);
-            if let found @ Some(_) = find_impasse(&mut watched.history, &watched.shape, budget)? {
+            if let found @ Some(_) = find_dead_end(&mut watched.history, &watched.shape, budget)? {
                 let processes = Vec::from_iter(program.processes().map(|it| program.process_name(it)));
                 let describer = Describer { history: &watched.history, processes: &processes };
                 let calls =
@@ -86,14 +87,14 @@ impl<'a> Watched<'a> {
 
     fn replace_calls(&mut self, recorded: &[RecordedCall]) {
         let History { spec, calls, origins, .. } = &mut self.history;
-        let call = |call: &RecordedCall| Call {
+        let call = |call: &RecordedCall| TimedCall {
             id: spec.call(call.op, call.process, &call.args),
             invoked: call.invoked as usize,
             returned: call.returned.as_ref().map(|(at, words)| (*at as usize, Expected::Exactly(spec.response(words)))),
             drain: None,
         };
         *calls = recorded.iter().map(call).collect();
-        *origins = recorded.iter().map(|call| Origin { process: call.process.0, lines: None }).collect();
+        *origins = recorded.iter().map(|call| CallOrigin { process: call.process.0, lines: None }).collect();
         self.calls += recorded.len();
     }
 }

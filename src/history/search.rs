@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::calls::Call;
+use super::calls::TimedCall;
 use super::model::Model;
 use crate::base::budget::{self, Budget, Limit};
 use crate::ir::spec::{Answer, ResponseId, SpecState};
@@ -31,7 +31,7 @@ pub type Order = Vec<(usize, ResponseId)>;
 
 /// Calls are named by their place in the history.
 #[derive(Clone, Debug)]
-pub struct Impasse {
+pub struct HistoryDeadEnd {
     /// The first call whose return no order explains.
     pub stuck: usize,
     /// An order that explains everything before that return.
@@ -41,29 +41,33 @@ pub struct Impasse {
 }
 
 /// `calls` are in the order of their invocations.
-pub fn linearize(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Result<Option<Impasse>, Limit> {
+pub fn linearize(
+    calls: &[TimedCall],
+    model: &mut impl Model,
+    budget: &Budget,
+) -> Result<Option<HistoryDeadEnd>, Limit> {
     Ok(follow(calls, model, u64::MAX, budget)?.and_then(|found| found.err()))
 }
 
 /// An order of the calls, if there is one.
-pub fn any_order(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Result<Option<Order>, Limit> {
+pub fn any_order(calls: &[TimedCall], model: &mut impl Model, budget: &Budget) -> Result<Option<Order>, Limit> {
     Ok(follow(calls, model, u64::MAX, budget)?.and_then(|found| found.ok()))
 }
 
 /// An order of the calls, if there is one and a short search finds it.
-pub fn quick_order(calls: &[Call], model: &mut impl Model, budget: &Budget) -> Option<Order> {
+pub fn quick_order(calls: &[TimedCall], model: &mut impl Model, budget: &Budget) -> Option<Order> {
     follow(calls, model, QUICK_STEPS, budget).ok()??.ok()
 }
 
 /// `None` if it takes more than `most_steps`.
 fn follow(
-    calls: &[Call],
+    calls: &[TimedCall],
     model: &mut impl Model,
     most_steps: u64,
     budget: &Budget,
-) -> Result<Option<Result<Order, Impasse>>, Limit> {
-    let mut search = Search::new(calls, model);
-    let (mut furthest, mut path) = (Furthest::default(), Vec::<Frame>::new());
+) -> Result<Option<Result<Order, HistoryDeadEnd>>, Limit> {
+    let mut search = OrderSearch::new(calls, model);
+    let (mut furthest, mut path) = (Furthest::default(), Vec::<SearchFrame>::new());
     let (mut arriving, mut polled_words) = (Some((Config::default(), None::<(usize, _)>)), model.load().0);
     for work in 1u64.. {
         if work > most_steps {
@@ -85,7 +89,7 @@ fn follow(
                 furthest.note(config.position, &answers, path.len() + 1);
                 let follows_unanswered = placed.is_some_and(|(call, _)| calls[call].returned.is_none());
                 let detour_from = path.last().filter(|_| follows_unanswered).map(|frame| frame.config.state);
-                path.push(Frame { config, placed, detour_from, next: 0, outcome: 0 });
+                path.push(SearchFrame { config, placed, detour_from, next: 0, outcome: 0 });
             }
         }
         let Some(frame) = path.last_mut() else { break };
@@ -96,7 +100,7 @@ fn follow(
         }
     }
     let (stuck, order) = (search.returns[furthest.position as usize], furthest.path.into_iter().flatten().collect());
-    Ok(Some(Err(Impasse { stuck, order, answers: furthest.answers.into_iter().collect() })))
+    Ok(Some(Err(HistoryDeadEnd { stuck, order, answers: furthest.answers.into_iter().collect() })))
 }
 
 type Bits = SmallVec<[u64; 1]>;
@@ -109,11 +113,11 @@ struct Config {
     state: SpecState,
     /// The slots of the open calls that are placed already.
     placed: Bits,
-    /// The unanswered calls used up, as an index into `Search::used`.
+    /// The unanswered calls used up, as an index into `OrderSearch::used`.
     used: u32,
 }
 
-struct Frame {
+struct SearchFrame {
     config: Config,
     /// The call whose placing led here.
     placed: Placed,
@@ -149,7 +153,7 @@ impl Furthest {
     }
 
     /// To be called before each step back.
-    fn save(&mut self, path: &[Frame]) {
+    fn save(&mut self, path: &[SearchFrame]) {
         if let Some(depth) = self.unsaved.take() {
             self.path.truncate(self.shared);
             self.path.extend(path[self.shared..depth].iter().map(|frame| frame.placed));
@@ -159,8 +163,8 @@ impl Furthest {
     }
 }
 
-struct Search<'a> {
-    calls: &'a [Call],
+struct OrderSearch<'a> {
+    calls: &'a [TimedCall],
     /// The answered calls, in the order of their returns.
     returns: Vec<usize>,
     /// Calls that are open at once have different slots. Each slot lists its calls in order.
@@ -182,8 +186,8 @@ struct Search<'a> {
 /// Configurations at one position that are searched one by one, before a hash table takes over.
 const FEW: usize = 8;
 
-impl<'a> Search<'a> {
-    fn new(calls: &'a [Call], model: &impl Model) -> Search<'a> {
+impl<'a> OrderSearch<'a> {
+    fn new(calls: &'a [TimedCall], model: &impl Model) -> OrderSearch<'a> {
         let mut returns: Vec<usize> = (0..calls.len()).filter(|&call| calls[call].returned.is_some()).collect();
         returns.sort_by_key(|&call| calls[call].end());
         let (mut slots, mut slot_of, mut free) = (Vec::<Vec<usize>>::new(), vec![0; calls.len()], Vec::new());
@@ -205,7 +209,7 @@ impl<'a> Search<'a> {
             }
         }
         let (cursors, seen) = (vec![0; slots.len()], vec![SmallVec::new(); returns.len()]);
-        Search {
+        OrderSearch {
             calls,
             returns,
             slots,
@@ -259,7 +263,7 @@ impl<'a> Search<'a> {
     }
 
     /// The next configuration that one more placed call leads to.
-    fn advance(&mut self, frame: &mut Frame, model: &mut impl Model) -> Result<Option<(Config, Placed)>, Limit> {
+    fn advance(&mut self, frame: &mut SearchFrame, model: &mut impl Model) -> Result<Option<(Config, Placed)>, Limit> {
         let config = &frame.config;
         let returning = self.returns[config.position as usize];
         let (now, slots) = (self.calls[returning].end(), self.slots.len());
@@ -319,7 +323,7 @@ impl<'a> Search<'a> {
 
     fn has_earlier_twin(&mut self, call: usize, now: usize, config: &Config) -> bool {
         let (calls, own) = (self.calls, self.calls[call]);
-        let is_twin = |other: Call| {
+        let is_twin = |other: TimedCall| {
             other.id == own.id
                 && other.expected() == own.expected()
                 && other.end() < own.end()

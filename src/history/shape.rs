@@ -4,7 +4,7 @@
 //! any other. The run gives up at whatever it cannot follow, such as a test of a value or a bound on the length. Those
 //! of a set or a text have loops, and must have the very code of a pattern.
 
-use super::calls::Call;
+use super::calls::TimedCall;
 use crate::ir::spec::Spec;
 use crate::ir::{Block, BlockId, Class, Exit, Function, Instr, Kind, ListOp, Op, Operand, Operator, Regs, Ty};
 
@@ -14,11 +14,11 @@ const MOST_BLOCKS: usize = 64;
 #[derive(Clone, Default)]
 pub struct Shape {
     /// For each operation.
-    pub roles: Vec<Option<Role>>,
+    pub roles: Vec<Option<OpRole>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
+pub enum OpRole {
     /// These two copy their argument to these words of the state, or give them.
     Write(Regs),
     Read(Regs),
@@ -40,7 +40,7 @@ pub enum End {
 
 /// What all the calls of one history make of their object.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Family {
+pub enum TypeFamily {
     Register,
     Queue,
     Stack,
@@ -62,8 +62,8 @@ impl Shape {
         let holds_integers = matches!(class.state[..], [Kind::List(list)] if elements[list.index()] == [Kind::Int]);
         let by_pattern = |op: &Op| {
             let Patterns { set, text } = patterns.filter(|_| holds_integers)?;
-            let roles = set.ops.iter().map(|op| (op, Role::Membership));
-            let mut roles = roles.chain(text.ops.iter().zip([Role::Get, Role::Replace, Role::Append]));
+            let roles = set.ops.iter().map(|op| (op, OpRole::Membership));
+            let mut roles = roles.chain(text.ops.iter().zip([OpRole::Get, OpRole::Replace, OpRole::Append]));
             roles.find(|(pattern, _)| has_same_code(&op.code, &pattern.code)).map(|(_, role)| role)
         };
         Shape { roles: class.ops.iter().map(|op| by_symbols(class, op).or_else(|| by_pattern(op))).collect() }
@@ -76,15 +76,15 @@ impl Shape {
 
     /// Whether the type only puts values into a list and takes them out.
     pub fn is_container(&self) -> bool {
-        self.roles.iter().all(|role| matches!(role, Some(Role::Put(_) | Role::Take(_))))
+        self.roles.iter().all(|role| matches!(role, Some(OpRole::Put(_) | OpRole::Take(_))))
     }
 
-    pub fn role(&self, call: &Call, spec: &Spec) -> Option<Role> {
+    pub fn role(&self, call: &TimedCall, spec: &Spec) -> Option<OpRole> {
         self.roles[spec.call_words(call.id).0]
     }
 
     /// A list must start empty.
-    pub fn family(&self, calls: &[Call], spec: &Spec) -> Option<Family> {
+    pub fn family(&self, calls: &[TimedCall], spec: &Spec) -> Option<TypeFamily> {
         let mut roles = Vec::new();
         for call in calls {
             let role = self.role(call, spec)?;
@@ -92,17 +92,17 @@ impl Shape {
                 roles.push(role);
             }
         }
-        use Role::*;
+        use OpRole::*;
         match roles[..] {
-            [Write(_) | Read(_)] => Some(Family::Register),
-            [Write(one), Read(other)] | [Read(one), Write(other)] if one == other => Some(Family::Register),
+            [Write(_) | Read(_)] => Some(TypeFamily::Register),
+            [Write(one), Read(other)] | [Read(one), Write(other)] if one == other => Some(TypeFamily::Register),
             _ if spec.initial_words() != [0] => None,
-            [Put(_) | Take(_)] => Some(Family::Queue),
+            [Put(_) | Take(_)] => Some(TypeFamily::Queue),
             [Put(put), Take(take)] | [Take(take), Put(put)] => {
-                Some(if put == take { Family::Stack } else { Family::Queue })
+                Some(if put == take { TypeFamily::Stack } else { TypeFamily::Queue })
             }
-            [Membership] => Some(Family::Set),
-            _ => roles.iter().all(|role| matches!(role, Get | Replace | Append)).then_some(Family::Text),
+            [Membership] => Some(TypeFamily::Set),
+            _ => roles.iter().all(|role| matches!(role, Get | Replace | Append)).then_some(TypeFamily::Text),
         }
     }
 }
@@ -131,7 +131,7 @@ enum Symbol {
 }
 
 /// What a run on symbols has done.
-struct Run {
+struct SymbolicRun {
     registers: Vec<Symbol>,
     length: Symbol,
     /// The one change to the list: its kind, its index, and the element that it inserts.
@@ -139,20 +139,20 @@ struct Run {
     result: Vec<Symbol>,
 }
 
-fn by_symbols(class: &Class, op: &Op) -> Option<Role> {
+fn by_symbols(class: &Class, op: &Op) -> Option<OpRole> {
     let inputs = |regs: Regs| Vec::from_iter(regs.iter().map(|reg| Symbol::Input(reg.0)));
     let (state, args) = (Regs { start: 0, len: class.state.len() as u32 }, inputs(op.code.params));
-    let [empty, other] = [Symbol::Number(0), Symbol::Length(0)].map(|length| Run::of(&op.code, length));
+    let [empty, other] = [Symbol::Number(0), Symbol::Length(0)].map(|length| SymbolicRun::of(&op.code, length));
     let (empty, other) = (empty.filter(|_| !op.passes_lists)?, other?);
-    let keeps_state = |run: &Run| run.registers[state.range()] == inputs(state);
+    let keeps_state = |run: &SymbolicRun| run.registers[state.range()] == inputs(state);
     let find = |words: &[Symbol], wanted: &[Symbol]| {
         let start = words.windows(wanted.len().max(1)).position(|window| window == wanted)?;
         Some(state.slice(start, wanted.len()))
     };
     if !class.holds_lists {
         return match op.result.is_unit() {
-            true => find(&empty.registers[state.range()], &args).map(Role::Write),
-            false => find(&inputs(state), &empty.result).filter(|_| keeps_state(&empty)).map(Role::Read),
+            true => find(&empty.registers[state.range()], &args).map(OpRole::Write),
+            false => find(&inputs(state), &empty.result).filter(|_| keeps_state(&empty)).map(OpRole::Read),
         };
     }
     if state.len != 1 || !keeps_state(&empty) || !keeps_state(&other) {
@@ -163,22 +163,22 @@ fn by_symbols(class: &Class, op: &Op) -> Option<Role> {
         (Some((ListOp::Insert, _, first)), Some((ListOp::Insert, index, element)), result)
             if result.is_unit() && *first == args && *element == args =>
         {
-            Some(Role::Put(end(*index, Symbol::Length(0))?.1))
+            Some(OpRole::Put(end(*index, Symbol::Length(0))?.1))
         }
         (None, Some((ListOp::Remove, index, element)), Ty::Option(value)) => {
             let tag = value.is_tagged().then_some(Symbol::Number(1));
             let gives_it = other.result.iter().eq(tag.iter().chain(element));
             let gives_none = empty.result.iter().all(|&word| word == Symbol::Number(0));
-            end(*index, Symbol::Length(-1)).filter(|_| gives_it && gives_none).map(|(_, end)| Role::Take(end))
+            end(*index, Symbol::Length(-1)).filter(|_| gives_it && gives_none).map(|(_, end)| OpRole::Take(end))
         }
         _ => None,
     }
 }
 
-impl Run {
-    fn of(code: &Function, length: Symbol) -> Option<Run> {
+impl SymbolicRun {
+    fn of(code: &Function, length: Symbol) -> Option<SymbolicRun> {
         let registers = (0..code.registers.len() as u32).map(Symbol::Input).collect();
-        let (mut run, mut block) = (Run { registers, length, change: None, result: Vec::new() }, BlockId(0));
+        let (mut run, mut block) = (SymbolicRun { registers, length, change: None, result: Vec::new() }, BlockId(0));
         for _ in 0..MOST_BLOCKS {
             code.block(block).instrs.iter().try_for_each(|instr| run.execute(instr))?;
             block = match code.block(block).exit {
@@ -190,7 +190,7 @@ impl Run {
                         otherwise
                     }
                 }
-                Exit::Finish(ref result) => return Some(Run { result: run.symbols(result)?, ..run }),
+                Exit::Finish(ref result) => return Some(SymbolicRun { result: run.symbols(result)?, ..run }),
                 Exit::Blocked | Exit::Unreachable => return None,
             };
         }

@@ -1,8 +1,8 @@
-use super::calls::{Call, Expected, History};
-use super::check::{find_impasse, search};
-use super::distinct::{self, Decision};
+use super::calls::{Expected, History, TimedCall};
+use super::decide::{find_dead_end, search};
+use super::distinct::{self, FastVerdict};
 use super::linearization::linearization;
-use super::shape::{Family, Patterns, Shape};
+use super::shape::{Patterns, Shape, TypeFamily};
 use crate::base::budget::Budget;
 use crate::front::lower::{Objects, for_test};
 use crate::ir::interpreter::Frozen;
@@ -32,7 +32,7 @@ fn history<'a>(program: &'a Program, budget: &'a Budget) -> History<'a> {
 }
 
 /// Tries every order of every subset of the unanswered calls.
-fn by_brute_force(calls: &[Call], left: &[usize], state: SpecState, spec: &mut Spec) -> bool {
+fn by_brute_force(calls: &[TimedCall], left: &[usize], state: SpecState, spec: &mut Spec) -> bool {
     let deadline = left.iter().map(|&call| calls[call].end()).min().unwrap_or(usize::MAX);
     deadline == usize::MAX
         || left.iter().filter(|&&call| calls[call].invoked < deadline && is_next(calls, left, call)).any(|&call| {
@@ -48,7 +48,7 @@ fn by_brute_force(calls: &[Call], left: &[usize], state: SpecState, spec: &mut S
 }
 
 /// Whether no earlier removal of the same drain is left.
-fn is_next(calls: &[Call], left: &[usize], call: usize) -> bool {
+fn is_next(calls: &[TimedCall], left: &[usize], call: usize) -> bool {
     calls[call].returned.is_none() || !left.iter().any(|&it| it < call && calls[it].shares_drain(&calls[call]))
 }
 
@@ -72,7 +72,7 @@ fn order_replays(history: &mut History, shape: &Shape) -> bool {
     left.iter().all(|&it| calls[it].returned.is_none())
 }
 
-fn fits(call: &Call, given: Expected) -> bool {
+fn fits(call: &TimedCall, given: Expected) -> bool {
     call.expected().is_none_or(|expected| [given, Expected::Anything].contains(&expected))
 }
 
@@ -83,7 +83,7 @@ fn the_search_agrees_with_brute_force() {
         let (program, shape) = program(&format!("{LEAKY} shared o = {object};"));
         let (mut history, ops) = (history(&program, &budget), &program.class(program.only_class()).ops);
         for seed in 0..2000 {
-            let (mut dice, mut calls, mut open) = (Dice::new(seed), Vec::<Call>::new(), [None::<usize>; 4]);
+            let (mut dice, mut calls, mut open) = (Dice::new(seed), Vec::<TimedCall>::new(), [None::<usize>; 4]);
             let spec = &mut history.spec;
             for position in 0..15 {
                 let slot = &mut open[dice.below(4)];
@@ -100,7 +100,7 @@ fn the_search_agrees_with_brute_force() {
                     let op = dice.below(ops.len());
                     let args = Vec::from_iter(ops[op].params.iter().map(|_| dice.below(2) as i64));
                     *slot = Some(calls.len());
-                    calls.push(Call::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
+                    calls.push(TimedCall::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
                 }
             }
             history.calls.clone_from(&calls);
@@ -111,9 +111,9 @@ fn the_search_agrees_with_brute_force() {
             verdicts[usize::from(found.is_some())] += 1;
 
             // The order explains every return before the stuck one.
-            let Some(impasse) = found.map(|found| found.impasse) else { continue };
+            let Some(dead_end) = found.map(|found| found.dead_end) else { continue };
             let mut states = vec![SpecState(0)];
-            for &(call, response) in &impasse.order {
+            for &(call, response) in &dead_end.order {
                 let answers = states.iter().flat_map(|&state| spec.answers(state, calls[call].id).unwrap());
                 states = Vec::from_iter(answers.filter_map(|answer| match answer {
                     Answer::Gives(given, next) if given == response => Some(next),
@@ -121,8 +121,8 @@ fn the_search_agrees_with_brute_force() {
                 }));
                 assert!(!states.is_empty() && fits(&calls[call], Expected::Exactly(response)), "{object}, seed {seed}");
             }
-            let mut earlier = all.iter().filter(|&&call| calls[call].end() < calls[impasse.stuck].end());
-            assert!(earlier.all(|call| impasse.order.iter().any(|(placed, _)| placed == call)));
+            let mut earlier = all.iter().filter(|&&call| calls[call].end() < calls[dead_end.stuck].end());
+            assert!(earlier.all(|call| dead_end.order.iter().any(|(placed, _)| placed == call)));
         }
     }
     assert!(verdicts.iter().all(|&count| count > 1000), "{verdicts:?}");
@@ -131,7 +131,7 @@ fn the_search_agrees_with_brute_force() {
 /// A run of the type in which calls take effect at random moments. Then some answers are lost, and some exchanged.
 fn record(history: &mut History, program: &Program, is_distinct: bool, dice: &mut Dice) {
     let (spec, ops) = (&mut history.spec, &program.class(program.only_class()).ops);
-    let (mut calls, mut state, procs) = (Vec::<Call>::new(), SpecState(0), 2 + dice.below(4));
+    let (mut calls, mut state, procs) = (Vec::<TimedCall>::new(), SpecState(0), 2 + dice.below(4));
     let (mut open, mut losses) = (vec![None::<(usize, Option<Expected>)>; procs], dice.below(4));
     let length = 5 + dice.below(9);
     for position in 0..100 {
@@ -147,7 +147,7 @@ fn record(history: &mut History, program: &Program, is_distinct: bool, dice: &mu
                     Some(Ty::List(..)) => [vec![0], vec![1, value], vec![2, value, 0]][dice.below(3)].clone(),
                     Some(_) => vec![value],
                 };
-                calls.push(Call::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
+                calls.push(TimedCall::unanswered(spec.call(op as u32, ProcessId(0), &args), position));
                 Some((calls.len() - 1, None))
             }
             Some(_) if losses > 0 && dice.below(6) == 0 => {
@@ -181,15 +181,15 @@ fn record(history: &mut History, program: &Program, is_distinct: bool, dice: &mu
 fn the_fast_paths_agree_with_the_general_search() {
     let budget = Budget::default();
     for (object, family) in [
-        ("Register(0)", Family::Register),
-        ("Queue<int>()", Family::Queue),
-        ("Stack<int>()", Family::Stack),
-        ("Set()", Family::Set),
-        ("Text()", Family::Text),
+        ("Register(0)", TypeFamily::Register),
+        ("Queue<int>()", TypeFamily::Queue),
+        ("Stack<int>()", TypeFamily::Stack),
+        ("Set()", TypeFamily::Set),
+        ("Text()", TypeFamily::Text),
     ] {
         let (program, shape) = program(&format!("shared o = {object};"));
         let (plain, is_distinct) =
-            (Shape { roles: vec![None; shape.roles.len()] }, ![Family::Set, Family::Text].contains(&family));
+            (Shape { roles: vec![None; shape.roles.len()] }, ![TypeFamily::Set, TypeFamily::Text].contains(&family));
         let mut verdicts = [0; 2];
         for seed in 0..5000 {
             let mut history = history(&program, &budget);
@@ -197,7 +197,7 @@ fn the_fast_paths_agree_with_the_general_search() {
             let all = Vec::from_iter(0..history.calls.len());
             let is_wrong = search(&mut history, all, &plain, &budget).unwrap().is_some();
             assert_eq!(
-                find_impasse(&mut history, &shape, &budget).unwrap().is_some(),
+                find_dead_end(&mut history, &shape, &budget).unwrap().is_some(),
                 is_wrong,
                 "{object}, seed {seed}"
             );
@@ -210,14 +210,14 @@ fn the_fast_paths_agree_with_the_general_search() {
             let mut is_fast = shape.family(&history.calls, &history.spec) == Some(family);
             if is_fast && is_distinct {
                 match distinct::decide(family, &history.calls, &shape, &history.spec, &budget).unwrap() {
-                    Decision::Linearizable => assert!(!is_wrong, "{object}, seed {seed}"),
-                    Decision::Violated(core) => {
+                    FastVerdict::Linearizable => assert!(!is_wrong, "{object}, seed {seed}"),
+                    FastVerdict::Violated(core) => {
                         assert!(
                             is_wrong && search(&mut history, core.calls, &plain, &budget).unwrap().is_some(),
                             "{object}, seed {seed}"
                         )
                     }
-                    Decision::Unknown => is_fast = false,
+                    FastVerdict::Unknown => is_fast = false,
                 }
             }
             verdicts[usize::from(is_wrong)] += usize::from(is_fast);
@@ -282,7 +282,7 @@ fn record_crashes(history: &mut History, is_stack: bool, workload: &Workload, di
                 call.responses.swap(0, 1);
             }
             let answers = call.responses.iter().copied().map(Some).chain(crashes.then_some(None));
-            calls.extend(answers.enumerate().map(|(turn, expected)| Call {
+            calls.extend(answers.enumerate().map(|(turn, expected)| TimedCall {
                 id: call.id,
                 invoked: call.invoked * STRIDE + turn,
                 returned: expected.map(|expected| (time * STRIDE + turn, expected)),
@@ -309,9 +309,9 @@ fn record_crashes(history: &mut History, is_stack: bool, workload: &Workload, di
 fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
     let budget = Budget::default();
     for (object, family, has_drains) in [
-        ("Stack<int>()", Family::Stack, false),
-        ("Queue<int>()", Family::Queue, false),
-        ("Queue<int>()", Family::Queue, true),
+        ("Stack<int>()", TypeFamily::Stack, false),
+        ("Queue<int>()", TypeFamily::Queue, false),
+        ("Queue<int>()", TypeFamily::Queue, true),
     ] {
         let (program, shape) = program(&format!("shared o = {object};"));
         let plain = Shape { roles: vec![None; 2] };
@@ -326,7 +326,7 @@ fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
                 thefts: dice.below(4),
             };
             let mut history = history(&program, &budget);
-            record_crashes(&mut history, family == Family::Stack, &workload, &mut dice);
+            record_crashes(&mut history, family == TypeFamily::Stack, &workload, &mut dice);
             let all = Vec::from_iter(0..history.calls.len());
             let is_wrong = search(&mut history, all.clone(), &plain, &budget).unwrap().is_some();
             if all.len() < 10 {
@@ -337,13 +337,13 @@ fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
                 );
             }
             let agrees = match distinct::decide(family, &history.calls, &shape, &history.spec, &budget).unwrap() {
-                Decision::Linearizable => {
+                FastVerdict::Linearizable => {
                     !is_wrong && order_replays(&mut history, &shape) && order_replays(&mut history, &plain)
                 }
-                Decision::Violated(core) => {
+                FastVerdict::Violated(core) => {
                     is_wrong && search(&mut history, core.calls, &shape, &budget).unwrap().is_some()
                 }
-                Decision::Unknown => false,
+                FastVerdict::Unknown => false,
             };
             assert!(agrees, "{object}, seed {seed}");
             verdicts[usize::from(is_wrong)] += 1;
@@ -355,7 +355,7 @@ fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
 #[test]
 fn long_histories_with_crashed_removals_need_no_search() {
     let budget = Budget::default();
-    for (object, family) in [("Stack<int>()", Family::Stack), ("Queue<int>()", Family::Queue)] {
+    for (object, family) in [("Stack<int>()", TypeFamily::Stack), ("Queue<int>()", TypeFamily::Queue)] {
         let (program, shape) = program(&format!("shared o = {object};"));
         let mut refuted = 0;
         for seed in 0..40 {
@@ -364,12 +364,12 @@ fn long_histories_with_crashed_removals_need_no_search() {
                 procs: 2 + dice.below(20),
                 calls: 1000,
                 crashes_one_in: 5 + dice.below(100),
-                has_drains: family == Family::Queue && seed % 4 < 2,
+                has_drains: family == TypeFamily::Queue && seed % 4 < 2,
                 thefts: seed as usize % 2 * 10,
             };
             let mut history = history(&program, &budget);
-            record_crashes(&mut history, family == Family::Stack, &workload, &mut dice);
-            match find_impasse(&mut history, &shape, &budget).unwrap() {
+            record_crashes(&mut history, family == TypeFamily::Stack, &workload, &mut dice);
+            match find_dead_end(&mut history, &shape, &budget).unwrap() {
                 Some(found) => {
                     assert!(workload.thefts > 0 && found.calls.len() < 40, "{object}, seed {seed}");
                     refuted += 1;

@@ -3,7 +3,10 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Command, Fault, GroupId, Kind, LayoutId, ListId, Ty, id};
+use super::command::Command;
+use super::fault::Fault;
+use super::ids::{GroupId, LayoutId, ListId, id};
+use super::ty::{Kind, Ty};
 use crate::base::source::Span;
 
 id!(

@@ -5,11 +5,9 @@
 //! at the end of each object's state. No other process's copy bears on the count, since it is never the reason that
 //! someone else's access is remote.
 
-use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Measure, ProcessId, Program, Query};
+use super::ids::ProcessId;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Cost {
@@ -66,15 +64,6 @@ impl Cost {
 }
 
 impl Watch {
-    pub fn of<'a>(queries: impl IntoIterator<Item = &'a Query>) -> Watch {
-        let counts: Vec<&Count> = queries.into_iter().filter_map(Query::count).collect();
-        let counted = |cost| {
-            let processes = counts.iter().filter(|count| count.cost == cost).flat_map(|count| count.processes.clone());
-            Vec::from_iter(BTreeSet::from_iter(processes.map(ProcessId::new)))
-        };
-        Watch { cached: counted(Cost::Rmrs), distributed: counted(Cost::DsmRmrs) }
-    }
-
     /// How many words follow the state of each object.
     #[inline]
     pub fn words(&self) -> usize {
@@ -101,26 +90,5 @@ impl Watch {
         let cached = own.is_some_and(|(word, bit)| copies[word] & bit == 0);
         own.into_iter().for_each(|(word, bit)| copies[word] |= bit);
         Remote { cached, distributed: !is_home && self.distributed.binary_search(&process).is_ok() }
-    }
-}
-
-impl Query {
-    pub fn count(&self) -> Option<&Count> {
-        if let Measure::Count(count) = &self.measure { Some(count) } else { None }
-    }
-}
-
-impl Program {
-    /// The same program, whose steps tell what these queries count. It must not be watching yet.
-    pub fn watching<'a>(&self, queries: impl IntoIterator<Item = &'a Query>) -> Cow<'_, Program> {
-        let watch = Watch::of(queries);
-        if watch.is_idle() {
-            return Cow::Borrowed(self);
-        }
-        let mut heap = self.heap.clone();
-        for state in heap.records.iter_mut().flat_map(|record| &mut record.objects) {
-            state.resize(state.len() + watch.words(), 0);
-        }
-        Cow::Owned(Program { heap, watch, ..self.clone() })
     }
 }

@@ -6,7 +6,10 @@
 use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 
-use super::{Class, Function, Instr, Kind, Operand, Operator, Reg, RegSet, Regs};
+use super::code::{Function, Instr, Operand, Operator, Reg, Regs};
+use super::program::Class;
+use super::reg_set::RegSet;
+use super::ty::Kind;
 
 /// Process `p` has the `stride` words from `p * stride`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

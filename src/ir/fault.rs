@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::TokenOrigin;
+use super::token_origin::TokenOrigin;
 use crate::base::source::Span;
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,6 @@
 //! The interpreter's shared memory.
 
-use super::{LayoutId, Program, id};
+use super::ids::{LayoutId, id};
 
 id!(
     /// A record of a `Heap`. As a word, 0 means the root where a record is wanted, and `none` where a value is.
@@ -23,18 +23,6 @@ pub struct Record {
     pub fields: Vec<i64>,
     /// The state of the atomic object in each slot, as `Lists::store` writes it.
     pub objects: Vec<Vec<i64>>,
-}
-
-impl Heap {
-    pub fn allocate(&mut self, program: &Program, id: LayoutId) -> NodeRef {
-        let layout = program.layout(id);
-        self.records.push(Record {
-            layout: id,
-            fields: vec![0; layout.fields.len()],
-            objects: vec![vec![]; layout.slots],
-        });
-        NodeRef::new(self.records.len() - 1)
-    }
 }
 
 impl std::ops::Index<NodeRef> for Heap {

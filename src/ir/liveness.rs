@@ -3,7 +3,8 @@
 //! This is strong liveness (the complement of the "faint" variables of Giegerich, Möncke and Wilhelm, 1981): a pure
 //! instruction keeps its sources alive only if its result is alive. It is the usual backward worklist over blocks.
 
-use super::{BlockId, Exit, Function, Instr, Outcomes, Point, RegSet, Regs};
+use super::code::{BlockId, Exit, Function, Instr, Outcomes, Point, Regs};
+use super::reg_set::RegSet;
 
 /// What is seen of a function besides its steps, its failures and its result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -1,6 +1,6 @@
 //! What each instruction reads and writes.
 
-use super::{Address, Exit, Function, Instr, ListOp, ObjectRef, Operand, Outcomes, Picker, Piece, Regs};
+use super::code::{Address, Exit, Function, Instr, ListOp, ObjectRef, Operand, Outcomes, Picker, Piece, Regs};
 use crate::base::source::Span;
 
 /// Calls `$visit` on each operand of an instruction, by whichever kind of reference `$instr` is.

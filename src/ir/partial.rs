@@ -1,6 +1,8 @@
 //! Runs the code of a query when only some of its inputs are known.
 
-use super::{BlockId, Exit, Function, Instr, Kind, Operand, Operator, Payoff};
+use super::code::{BlockId, Exit, Function, Instr, Operand, Operator};
+use super::query::Payoff;
+use super::ty::Kind;
 
 /// `None` stands for any value.
 pub type Word = Option<i64>;
@@ -19,7 +21,7 @@ pub fn settled_payoff(payoff: &Payoff, least: usize, results: &[Word]) -> Option
 
 /// Follows both sides of each branch that is not known. `None` if two paths may differ, or if one may fail.
 fn sure_result(code: &Function, args: &[Word]) -> Option<i64> {
-    let mut frame = Frame { code, words: vec![None; code.registers.len()] };
+    let mut frame = PartialFrame { code, words: vec![None; code.registers.len()] };
     frame.words[code.params.range()].copy_from_slice(args);
     let (mut paths, mut result) = (vec![(BlockId(0), frame)], None);
     for _ in 0..(args.len() + SPARE_WORDS) * BLOCKS_PER_WORD {
@@ -46,12 +48,12 @@ fn sure_result(code: &Function, args: &[Word]) -> Option<i64> {
 }
 
 #[derive(Clone)]
-struct Frame<'a> {
+struct PartialFrame<'a> {
     code: &'a Function,
     words: Vec<Word>,
 }
 
-impl Frame<'_> {
+impl PartialFrame<'_> {
     fn word(&self, operand: Operand) -> Word {
         match operand {
             Operand::Const(value) => Some(value),

@@ -1,7 +1,7 @@
 //! The record of a call, which `native` writes and `history` checks.
 
-use super::ProcessId;
-use super::interpreter::Words;
+use super::ids::ProcessId;
+use super::words::Words;
 
 /// A call on one of the program's implemented objects.
 ///

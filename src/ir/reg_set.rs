@@ -4,7 +4,7 @@
 //! every block. A bit set would take time and memory in proportion to the frame, and this takes them in proportion to
 //! the ranges. The test `a_set_of_ranges_is_a_set` compares it with a `BTreeSet`.
 
-use super::{Reg, Regs};
+use super::code::{Reg, Regs};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RegSet {

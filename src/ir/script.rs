@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::Function;
-use crate::base::model::{Adversary, words};
+use super::code::Function;
+use crate::base::model::Adversary;
 
 /// Its code has no objects. It acts and observes through `Instr::Command`, and may flip.
 #[derive(Clone, Debug)]
@@ -11,50 +11,4 @@ pub struct Script {
     pub name: Arc<str>,
     pub class: Adversary,
     pub code: Function,
-}
-
-words! {
-    /// What a script can do or ask. The first argument is a process, except of `Changer`.
-    Command {
-        /// With an optional outcome for a choice.
-        Step = "step",
-        /// With an optional outcome for a choice.
-        Turn = "turn",
-        Finished = "finished",
-        CallsBegun = "calls_begun",
-        CallsReturned = "calls_returned",
-        Accesses = "accesses",
-        Flips = "flips",
-        LastFlip = "last_flip",
-        LastObject = "last_object",
-        LastCell = "last_cell",
-        /// With the name of an operation.
-        LastOpIs = "last_op_is",
-        LastRead = "last_read",
-        LastChanged = "last_changed",
-        LastFollowed = "last_followed",
-        /// Of a cell.
-        Changer = "changer",
-    }
-}
-
-/// What a command gives.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Reply {
-    Nothing,
-    Bool,
-    Int,
-    OptionalInt,
-}
-
-impl Command {
-    pub fn reply(self) -> Reply {
-        use Command::*;
-        match self {
-            Step | Turn => Reply::Nothing,
-            Finished | LastOpIs | LastRead | LastChanged => Reply::Bool,
-            CallsBegun | CallsReturned | Accesses | Flips => Reply::Int,
-            LastFlip | LastObject | LastCell | LastFollowed | Changer => Reply::OptionalInt,
-        }
-    }
 }

@@ -3,11 +3,16 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
+use super::fault::Fault;
+use super::ids::{ClassId, ProcessId, id};
+use super::interpreter::{Frozen, Interpreter, OperationOutcome, Words};
+use super::lists::Lists;
+use super::program::{Op, Program};
+use super::states::States;
+use super::ty::{Kind, Ty};
+use super::value::{Value, Variables};
 use crate::base::budget::{self, Budget, Limit};
 use crate::base::numbering::Numbering;
-use crate::ir::interpreter::{Frozen, Interpreter, Lists, OperationOutcome, Words};
-use crate::ir::states::States;
-use crate::ir::{self, ClassId, Fault, Kind, ProcessId, Program, Ty, Value, Variables, id};
 
 id!(
     /// The initial state is 0.
@@ -82,7 +87,7 @@ impl<'a> Spec<'a> {
         ResponseId(self.responses.number(words.into()))
     }
 
-    pub fn op(&self, call: CallId) -> &'a ir::Op {
+    pub fn op(&self, call: CallId) -> &'a Op {
         &self.interpreter.program.class(self.class).ops[self.calls[call.0].0 as usize]
     }
 

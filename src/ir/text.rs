@@ -2,10 +2,12 @@
 
 use std::fmt::{self, Display, Formatter};
 
-use super::{
-    Address, Class, Direction, Exit, Function, Instr, Kind, ListOp, Measure, ObjectRef, Operand, Operator, Outcomes,
-    Picker, Piece, Program, Reg, Regs,
+use super::code::{
+    Address, Exit, Function, Instr, ListOp, ObjectRef, Operand, Operator, Outcomes, Picker, Piece, Reg, Regs,
 };
+use super::program::{Class, Path, Program};
+use super::query::{Direction, Measure};
+use super::ty::Kind;
 
 impl Display for Program {
     fn fmt(&self, out: &mut Formatter) -> fmt::Result {
@@ -233,7 +235,7 @@ fn operation(program: &Program, instr: &Instr) -> String {
     }
 }
 
-fn path(path: &super::Path) -> String {
+fn path(path: &Path) -> String {
     path.0.iter().map(|(name, _)| &**name).collect::<Vec<_>>().join(".")
 }
 

@@ -1,6 +1,6 @@
 //! Drops the blocks that nothing reaches, and joins those that always run one after the other.
 
-use super::{Block, BlockId, Exit, Function};
+use super::code::{Block, BlockId, Exit, Function};
 
 impl Function {
     pub fn tidied(self) -> Function {

@@ -12,19 +12,12 @@
 //!
 //! A token is an empty node of a layout of its own, held in an integer word as `TAG` plus its address.
 
-use super::{Function, Instr, Kind, ListOp, Operand, Program};
-use crate::base::source::Span;
+use super::code::{Function, Instr, ListOp, Operand};
+use super::program::Program;
+use super::ty::Kind;
 
 /// No program is searched with tokens if one of its own integers comes near this.
 pub(super) const TAG: i64 = 0x5A17_C0DE << 32;
-
-/// The argument that a token stands for: a word among the parameters of one operation of a type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct TokenOrigin {
-    /// The name of the operation, where the type declares it.
-    pub op: Span,
-    pub word: usize,
-}
 
 /// A string or the like in a recorded history, by its number. It is an integer word in the range of the tokens, which
 /// the interpreter lets a type store and test for equality, and nothing else.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::{LayoutId, ListId};
+use super::ids::{LayoutId, ListId};
 
 /// What one word holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

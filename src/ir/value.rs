@@ -3,8 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::interpreter::Lists;
-use super::{Class, Heap, LayoutId, Program, Ty};
+use super::heap::Heap;
+use super::ids::LayoutId;
+use super::lists::Lists;
+use super::program::{Class, Program};
+use super::ty::Ty;
 
 /// How many nodes of one value are spelled out, since a chain of them may be as long as the run.
 const NODES_SHOWN: usize = 16;
@@ -38,7 +41,7 @@ impl Value {
         words: &[i64],
         fields: &dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
     ) -> Value {
-        Reader { program, fields, lists: None, nodes_left: NODES_SHOWN, numbered: false }.read(ty, &mut &words[..])
+        ValueReader { program, fields, lists: None, nodes_left: NODES_SHOWN, numbered: false }.read(ty, &mut &words[..])
     }
 
     /// As `read`, with the nodes of `heap`.
@@ -49,7 +52,7 @@ impl Value {
     /// As `in_heap`, with each node's number in its name, as in `Cell#2(7, none)`.
     pub fn with_node_numbers(program: &Program, ty: &Ty, words: &[i64], heap: &Heap) -> Value {
         let fields = &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone());
-        Reader { program, fields, lists: None, nodes_left: NODES_SHOWN, numbered: true }.read(ty, &mut &words[..])
+        ValueReader { program, fields, lists: None, nodes_left: NODES_SHOWN, numbered: true }.read(ty, &mut &words[..])
     }
 
     /// As `in_heap`, from words as `Lists::store` writes them.
@@ -57,7 +60,7 @@ impl Value {
         let (mut lists, mut words) = (Lists::default(), words.to_vec());
         lists.load(&program.lists, &ty.kinds(), &mut words);
         let fields = &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone());
-        let mut reader = Reader { program, fields, lists: Some(&lists), nodes_left: NODES_SHOWN, numbered: false };
+        let mut reader = ValueReader { program, fields, lists: Some(&lists), nodes_left: NODES_SHOWN, numbered: false };
         reader.read(ty, &mut &words[..])
     }
 
@@ -76,12 +79,12 @@ impl Value {
         lists.load(&program.lists, &class.state, &mut words);
         let fields = &|node, _| heap.records.get(node as usize).map(|record| record.fields.clone());
         let nodes_left = if numbered { 0 } else { NODES_SHOWN };
-        let mut reader = Reader { program, fields, lists: Some(&lists), nodes_left, numbered };
+        let mut reader = ValueReader { program, fields, lists: Some(&lists), nodes_left, numbered };
         class.variables.iter().map(|(name, ty, first)| (name.clone(), reader.read(ty, &mut &words[*first..]))).collect()
     }
 }
 
-struct Reader<'a> {
+struct ValueReader<'a> {
     program: &'a Program,
     fields: &'a dyn Fn(i64, LayoutId) -> Option<Vec<i64>>,
     lists: Option<&'a Lists>,
@@ -89,7 +92,7 @@ struct Reader<'a> {
     numbered: bool,
 }
 
-impl Reader<'_> {
+impl ValueReader<'_> {
     fn read(&mut self, ty: &Ty, words: &mut &[i64]) -> Value {
         let mut take = |count: usize| words.split_off(..count).map_or(0, |taken| taken[0]);
         match ty {

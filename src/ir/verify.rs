@@ -1,30 +1,32 @@
 //! Checks what the back ends take on trust. A complaint is a bug in lowering, never in the user's program.
 
-use super::{
-    Address, BlockId, ClassId, Exit, Function, Instr, Kind, LayoutId, ListOp, Liveness, Measure, ObjectRef, Observed,
-    Operand, Outcomes, Picker, Piece, Program, Regs, Ty,
-};
+use super::code::{Address, BlockId, Exit, Function, Instr, ListOp, ObjectRef, Operand, Outcomes, Picker, Piece, Regs};
+use super::ids::{ClassId, LayoutId};
+use super::liveness::{Liveness, Observed};
+use super::program::{Layout, Program};
+use super::query::Measure;
+use super::ty::{Kind, Ty};
 
 type Verdict = Result<(), String>;
 
 impl Program {
     pub fn verify(&self) -> Result<(), String> {
         self.verify_tables()?;
-        let check = |name: String, code: &Function, role: Role, params: usize, result: usize| {
+        let check = |name: String, code: &Function, role: CodeRole, params: usize, result: usize| {
             Checker { program: self, code, role, result }.function(params).map_err(|why| format!("{name}: {why}"))
         };
         for class in &self.classes {
-            let (role, params) = (Role::Class(&class.state), class.init.params.len as usize);
+            let (role, params) = (CodeRole::Class(&class.state), class.init.params.len as usize);
             check(format!("{}.init", class.name), &class.init, role, params, 0)?;
             for op in &class.ops {
                 check(format!("{}.{}", class.name, op.name), &op.code, role, words(&op.params), op.result.words())?;
             }
         }
         for family in &self.families {
-            check(format!("process {}", family.name), &family.code, Role::Process, 0, family.result.words())?;
+            check(format!("process {}", family.name), &family.code, CodeRole::Process, 0, family.result.words())?;
         }
         for script in &self.scripts {
-            check(format!("adversary {}", script.name), &script.code, Role::Script, 0, 0)?;
+            check(format!("adversary {}", script.name), &script.code, CodeRole::Script, 0, 0)?;
         }
         let results: usize = self.families.iter().map(|family| family.members.len() * family.result.words()).sum();
         for query in &self.queries {
@@ -32,7 +34,7 @@ impl Program {
                 Measure::Count(count) => require(count.processes.end <= self.procs, "steps of no process")?,
                 Measure::Payoff(payoff) => {
                     require(payoff.reads.len() == self.procs, "a payoff needs a reading for each process")?;
-                    check(format!("query {}", query.name), &payoff.code, Role::Payoff, 1 + results, 1)?;
+                    check(format!("query {}", query.name), &payoff.code, CodeRole::Payoff, 1 + results, 1)?;
                 }
             }
         }
@@ -74,7 +76,7 @@ impl Program {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Role<'a> {
+enum CodeRole<'a> {
     Process,
     Script,
     /// With the state's kinds.
@@ -85,7 +87,7 @@ enum Role<'a> {
 struct Checker<'a> {
     program: &'a Program,
     code: &'a Function,
-    role: Role<'a>,
+    role: CodeRole<'a>,
     /// How many words the function gives.
     result: usize,
 }
@@ -93,7 +95,7 @@ struct Checker<'a> {
 impl Checker<'_> {
     fn function(&self, params: usize) -> Verdict {
         let code = self.code;
-        let state = if let Role::Class(state) = self.role { state } else { &[] };
+        let state = if let CodeRole::Class(state) = self.role { state } else { &[] };
         require(!code.blocks.is_empty(), "no blocks")?;
         require(code.registers.starts_with(state), "the frame does not begin with the state")?;
         require(code.params.len as usize == params && self.in_frame(code.params), "wrong parameters")?;
@@ -145,7 +147,7 @@ impl Checker<'_> {
         require(exit.successors().all(|next| next.index() < self.code.blocks.len()), "no such block")?;
         match exit {
             Exit::Finish(result) => require(result.len() == self.result, "a result of the wrong size"),
-            Exit::Blocked => require(matches!(self.role, Role::Class(_)), "only an operation blocks"),
+            Exit::Blocked => require(matches!(self.role, CodeRole::Class(_)), "only an operation blocks"),
             _ => Ok(()),
         }
     }
@@ -164,7 +166,7 @@ impl Checker<'_> {
                 array.len == 0 || within(*offset, part.len as usize, array.len as usize)
             }
             Instr::New { dst, layout } => {
-                let kind = |layout: &super::Layout| if layout.token.is_some() { Kind::Int } else { Kind::Node };
+                let kind = |layout: &Layout| if layout.token.is_some() { Kind::Int } else { Kind::Node };
                 program.layouts.get(layout.index()).map(kind) == Some(self.code.registers[dst.index()])
             }
             Instr::InitFields { at, src } => self.reaches(at, src.len(), false),
@@ -199,19 +201,19 @@ impl Checker<'_> {
 
     fn allows(&self, instr: &Instr) -> bool {
         match instr {
-            Instr::List { .. } => matches!(self.role, Role::Class(_)),
+            Instr::List { .. } => matches!(self.role, CodeRole::Class(_)),
             Instr::New { .. } | Instr::InitFields { .. } | Instr::InitObject { .. } => {
-                !matches!(self.role, Role::Class(_))
+                !matches!(self.role, CodeRole::Class(_))
             }
-            Instr::Command { .. } => self.role == Role::Script,
-            Instr::Pick { by: Picker::Choose, .. } if matches!(self.role, Role::Class(_)) => true,
-            Instr::Pick { .. } => matches!(self.role, Role::Process | Role::Script),
+            Instr::Command { .. } => self.role == CodeRole::Script,
+            Instr::Pick { by: Picker::Choose, .. } if matches!(self.role, CodeRole::Class(_)) => true,
+            Instr::Pick { .. } => matches!(self.role, CodeRole::Process | CodeRole::Script),
             Instr::Access { .. }
             | Instr::Invoke { .. }
             | Instr::Return { .. }
             | Instr::Lin { .. }
             | Instr::LoadPrivate { .. }
-            | Instr::StorePrivate { .. } => self.role == Role::Process,
+            | Instr::StorePrivate { .. } => self.role == CodeRole::Process,
             _ => true,
         }
     }

@@ -1,6 +1,6 @@
 //! The two versions of one source program.
 
-use super::Program;
+use super::program::Program;
 use crate::base::model::Objects;
 
 /// A program with atomic objects, and the same program as written. The two are one if it uses no `impl`.

@@ -11,10 +11,10 @@ pub struct Module<'a> {
     pub text: &'a str,
     /// The line that brings it into a program.
     import: String,
-    entries: Vec<Entry<'a>>,
+    entries: Vec<Declaration<'a>>,
 }
 
-struct Entry<'a> {
+struct Declaration<'a> {
     name: &'a str,
     is_function: bool,
     text: String,
@@ -44,7 +44,7 @@ impl<'a> Module<'a> {
     }
 
     fn imported_by(import: String, name: &'a str, text: &'a str) -> Module<'a> {
-        let (mut entries, mut comment, mut is_inside) = (Vec::<Entry>::new(), String::new(), false);
+        let (mut entries, mut comment, mut is_inside) = (Vec::<Declaration>::new(), String::new(), false);
         for line in text.lines() {
             if line.trim_start().starts_with("//") {
                 comment.extend([line, "\n"]);
@@ -53,7 +53,7 @@ impl<'a> Module<'a> {
             let heading = format!("{}{}\n", std::mem::take(&mut comment), line.split(" {").next().unwrap_or(line));
             if let Some(rest) = DECLARATIONS.iter().find_map(|keyword| line.strip_prefix(keyword)) {
                 let name = rest.split(|it: char| !it.is_alphanumeric() && it != '_').next().unwrap_or(rest);
-                entries.push(Entry { name, is_function: line.starts_with("fn "), text: heading });
+                entries.push(Declaration { name, is_function: line.starts_with("fn "), text: heading });
                 is_inside = true;
             } else if let Some(entry) = entries.last_mut().filter(|_| is_inside && line.starts_with("    op ")) {
                 entry.text += &heading;

@@ -23,7 +23,7 @@ const HOPELESS_RUNS: u64 = 31;
 const STEPS_BETWEEN_POLLS: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
-pub struct Options {
+pub struct SimulationOptions {
     pub runs: u64,
     /// The seed of all flips. A run depends only on the seed and on its own number, counted from 1.
     pub seed: u64,
@@ -53,7 +53,7 @@ pub fn default_max_steps(program: &Program) -> u64 {
 pub fn simulate<'a>(
     program: &'a Program,
     strategy: &ScriptedStrategy<'a>,
-    options: Options,
+    options: SimulationOptions,
     budget: &'a Budget,
 ) -> Simulation {
     let mut simulation =
@@ -93,7 +93,7 @@ pub fn simulate<'a>(
 pub fn schedule<'a>(
     program: &'a Program,
     strategy: &ScriptedStrategy<'a>,
-    options: Options,
+    options: SimulationOptions,
     run: u64,
     budget: &'a Budget,
 ) -> Schedule {
@@ -120,7 +120,7 @@ impl Simulation {
 /// Makes the run of any given number, by drawing its flips from the seed.
 struct Sampler<'a> {
     start: Run<'a, ScriptedStrategy<'a>>,
-    options: Options,
+    options: SimulationOptions,
     budget: &'a Budget,
 }
 

@@ -65,7 +65,7 @@ fn no_script_beats_the_optimum_of_its_class() {
         *(if mine == optimum { &mut reached } else { &mut missed }) += 1;
 
         let program = compiled.program(Objects::Implemented);
-        let options = Options { runs: 100, seed, max_steps: 1000 };
+        let options = SimulationOptions { runs: 100, seed, max_steps: 1000 };
         let simulation =
             simulate(program, &ScriptedStrategy::named(program, "Mine", &budget).unwrap(), options, &budget);
         let (exact, statistics) = (mine.nearest(), &simulation.statistics[0]);
@@ -97,7 +97,9 @@ fn intervals_and_misses(body: &str, query: &str, runs: u64, truth: f64) -> (usiz
     let (program, budget) = (checked.compile(&[]).unwrap().atomic, Budget::default());
     let scheduler = ScriptedStrategy::named(&program, "round_robin", &budget).unwrap();
     let interval = |seed| {
-        simulate(&program, &scheduler, Options { runs, seed, max_steps: 1000 }, &budget).statistics[0].confidence().ok()
+        simulate(&program, &scheduler, SimulationOptions { runs, seed, max_steps: 1000 }, &budget).statistics[0]
+            .confidence()
+            .ok()
     };
     let intervals: Vec<_> = (0..400).filter_map(interval).collect();
     (intervals.len(), intervals.iter().filter(|&&(low, high)| truth < low || high < truth).count())

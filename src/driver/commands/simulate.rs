@@ -9,7 +9,7 @@ use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Program;
 use crate::search::machine::Schedule;
 use crate::search::strategy::{self, ScriptedStrategy};
-use crate::simulate::{self, Options, Simulation};
+use crate::simulate::{self, Simulation, SimulationOptions};
 
 #[derive(Clone, Copy)]
 pub struct SimulateRequest<'a> {
@@ -27,7 +27,7 @@ pub struct Simulated<'a> {
     /// The script's name, with no prefix.
     pub adversary: &'a str,
     pub objects: Objects,
-    pub options: Options,
+    pub options: SimulationOptions,
     pub simulation: Simulation,
 }
 
@@ -72,9 +72,9 @@ impl<'a> SimulateRequest<'a> {
         (compiled.version(objects), name)
     }
 
-    fn options(&self, compiled: &Compiled) -> Options {
+    fn options(&self, compiled: &Compiled) -> SimulationOptions {
         let max_steps = self.max_steps.unwrap_or(simulate::default_max_steps(&compiled.atomic));
-        Options { runs: self.runs, seed: self.seed, max_steps }
+        SimulationOptions { runs: self.runs, seed: self.seed, max_steps }
     }
 }
 

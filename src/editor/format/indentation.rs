@@ -1,8 +1,8 @@
 //! How deep each line is: one level inside its bracket, and one more if it continues the line before.
 
-use super::Word;
-use crate::front::syntax::Role;
-use crate::front::syntax::token::Token;
+use super::word::SpacedToken;
+use crate::front::syntax::TokenRole;
+use crate::front::token::Token;
 
 pub struct Indentation {
     /// The depth of the line being written.
@@ -29,7 +29,7 @@ impl Indentation {
     }
 
     /// The depth of a line that begins with `first`. `code` is the first word from there on that is no comment.
-    pub fn start_line(&mut self, first: &Word, code: Option<&Word>) -> usize {
+    pub fn start_line(&mut self, first: &SpacedToken, code: Option<&SpacedToken>) -> usize {
         let level = &self.innermost;
         self.line = match code {
             _ if first.closes() => level.depth - 1,
@@ -41,7 +41,7 @@ impl Indentation {
     }
 
     /// Moves past a word of code.
-    pub fn pass(&mut self, word: &Word) {
+    pub fn pass(&mut self, word: &SpacedToken) {
         if word.closes() {
             self.innermost = self.outer.pop().unwrap_or_default();
         } else if self.innermost.begins_item(word) {
@@ -59,18 +59,18 @@ impl Indentation {
 }
 
 impl Level {
-    fn begins_item(&self, word: &Word) -> bool {
+    fn begins_item(&self, word: &SpacedToken) -> bool {
         match self.last {
             None | Some(Token::Semicolon) => true,
             Some(Token::Comma) => !self.in_assert,
             Some(Token::CloseBrace) => word.token != Token::Else && can_begin_statement(word),
             // The `for` of a comprehension lines up with its element.
-            Some(_) => word.token == Token::For && word.role != Some(Role::Clause),
+            Some(_) => word.token == Token::For && word.role != Some(TokenRole::Clause),
         }
     }
 }
 
-fn can_begin_statement(word: &Word) -> bool {
-    word.role == Some(Role::Prefix)
+fn can_begin_statement(word: &SpacedToken) -> bool {
+    word.role == Some(TokenRole::Prefix)
         || word.text.starts_with(|first: char| first.is_alphanumeric() || "_@\"([;".contains(first))
 }

@@ -5,12 +5,14 @@
 mod indentation;
 #[cfg(test)]
 mod tests;
+mod word;
 
+use self::indentation::Indentation;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{File, Origin, Sources};
-use crate::front::syntax::token::Token;
-use crate::front::syntax::{self, Role};
-use indentation::Indentation;
+use crate::front::syntax::{self, TokenRole};
+use crate::front::token::Token;
+use word::SpacedToken;
 
 const INDENT: &str = "    ";
 
@@ -23,16 +25,7 @@ pub fn format(file: &File) -> Result<String, Vec<Diagnostic>> {
     Ok(formatted.text)
 }
 
-/// A token or a comment.
-struct Word<'a> {
-    token: Token,
-    role: Option<Role>,
-    text: &'a str,
-    /// The white space before it, as the author wrote it.
-    gap: &'a str,
-}
-
-fn words(file: &File) -> Result<Vec<Word<'_>>, Vec<Diagnostic>> {
+fn words(file: &File) -> Result<Vec<SpacedToken<'_>>, Vec<Diagnostic>> {
     let mut parsed = syntax::parse(Sources::MAIN, file);
     // Only names tell `f(a < b, c > (d))` from `f(A<b, c>(d))`, so the author's spacing decides how it is laid out.
     parsed.doubtful.retain(|name| !file.text[name.span.end as usize..].starts_with('<'));
@@ -49,21 +42,21 @@ fn words(file: &File) -> Result<Vec<Word<'_>>, Vec<Diagnostic>> {
         let gap = &file.text[std::mem::replace(&mut end, range.end)..range.start];
         let role = parsed.roles.get(&range.start).copied();
         let token = match (lexeme.token, role) {
-            (_, Some(Role::Name)) => Token::Identifier,
-            (Token::GreaterBeforeGreater | Token::GreaterBeforeAssign, Some(Role::Angle)) => Token::Greater,
+            (_, Some(TokenRole::Name)) => Token::Identifier,
+            (Token::GreaterBeforeGreater | Token::GreaterBeforeAssign, Some(TokenRole::Angle)) => Token::Greater,
             (token, _) => token,
         };
-        Word { token, role, text: file.text[range].trim_end_matches([' ', '\t']), gap }
+        SpacedToken { token, role, text: file.text[range].trim_end_matches([' ', '\t']), gap }
     });
     Ok(words.collect())
 }
 
-fn same_program(before: &[Word], after: &[Word]) -> bool {
+fn same_program(before: &[SpacedToken], after: &[SpacedToken]) -> bool {
     before.len() == after.len()
         && before.iter().zip(after).all(|(old, new)| (old.token, old.role, old.text) == (new.token, new.role, new.text))
 }
 
-fn lay_out(words: &[Word]) -> String {
+fn lay_out(words: &[SpacedToken]) -> String {
     let mut out = String::new();
     let mut indentation = Indentation::new();
     // A comment on a line of its own is indented for the code that follows it.
@@ -92,14 +85,14 @@ fn lay_out(words: &[Word]) -> String {
 }
 
 /// Whether the gap before a word is inside something like `1/2`, which stays as it is written.
-fn is_in_fraction(words: &[Word], at: usize) -> bool {
+fn is_in_fraction(words: &[SpacedToken], at: usize) -> bool {
     words[at.saturating_sub(2)..].windows(3).take(at.min(2)).any(|three| {
         matches!((three[0].token, three[1].token, three[2].token), (Token::Integer(_), Token::Slash, Token::Integer(_)))
             && three[1..].iter().all(|word| word.gap.is_empty())
     })
 }
 
-fn space_between<'a>(left: &Word, right: &Word<'a>) -> &'a str {
+fn space_between<'a>(left: &SpacedToken, right: &SpacedToken<'a>) -> &'a str {
     use Token::*;
     if right.text.starts_with("//") {
         // The author may have lined up the comments of several lines.
@@ -116,24 +109,12 @@ fn space_between<'a>(left: &Word, right: &Word<'a>) -> &'a str {
         (Assume, OpenParen | OpenBracket) => right.gap.is_empty(),
         (Dot | Range | RangeInclusive, _) | (_, Dot | Range | RangeInclusive | Colon | Question) => true,
         (GreaterBeforeGreater | GreaterBeforeAssign, _) => true,
-        _ if left.role == Some(Role::Prefix) || right.role == Some(Role::Angle) => true,
-        (Less, _) => left.role == Some(Role::Angle),
+        _ if left.role == Some(TokenRole::Prefix) || right.role == Some(TokenRole::Angle) => true,
+        (Less, _) => left.role == Some(TokenRole::Angle),
         (_, Bang) => right.role.is_none(),
         (Identifier | Integer(_) | CloseParen | CloseBracket | Bang | Lin | Fn, OpenParen | OpenBracket) => true,
-        (Greater, OpenParen) => left.role == Some(Role::Angle),
+        (Greater, OpenParen) => left.role == Some(TokenRole::Angle),
         _ => false,
     };
     if is_tight { "" } else { " " }
-}
-
-impl Word<'_> {
-    fn opens(&self) -> bool {
-        matches!(self.token, Token::OpenParen | Token::OpenBracket | Token::OpenBrace)
-            || (self.token, self.role) == (Token::Less, Some(Role::Angle))
-    }
-
-    fn closes(&self) -> bool {
-        matches!(self.token, Token::CloseParen | Token::CloseBracket | Token::CloseBrace)
-            || (self.token, self.role) == (Token::Greater, Some(Role::Angle))
-    }
 }

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use super::checker::Checker;
 use super::hir::*;
 use super::objects::is_object;
-use super::{Checker, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
 use crate::front::syntax::ast::{self, TypeKind};

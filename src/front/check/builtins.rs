@@ -1,7 +1,7 @@
 //! The built-in functions.
 
-use super::Checker;
-use super::effects::StaticEffect;
+use super::checker::Checker;
+use super::dependencies::StaticEffect;
 use super::hir::*;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;

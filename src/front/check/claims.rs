@@ -1,8 +1,9 @@
 //! `expect` declarations. They borrow the syntax of expressions, but their arithmetic is exact.
 
-use super::effects::EffectContext;
+use super::checker::{Checker, NameContext};
+use super::dependencies::EffectContext;
 use super::hir::*;
-use super::{Checker, NameContext, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, BuiltInScript, Objects, Scheduler, Verdict};
 use crate::base::property::{ALMOST_SURELY, Operations, PROGRESS, Property, STRONG_FOR};

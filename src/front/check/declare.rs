@@ -1,27 +1,13 @@
 //! The first pass: gives every declaration an identity and a place in its namespace, without looking inside.
 
-use super::effects::{EffectContext, UnitId};
+use super::checker::{Checker, Initializer, NameContext, PendingVar};
+use super::dependencies::{EffectContext, UnitId};
 use super::hir::*;
 use super::load::Modules;
-use super::names::Table;
-use super::{Checker, NameContext, Symbol};
+use super::symbols::{Symbol, SymbolTable};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{FileId, Sources};
 use crate::front::syntax::ast;
-
-/// What it takes to work out a variable's type.
-pub struct PendingVar<'a> {
-    pub site: NameContext,
-    pub unit: UnitId,
-    pub ty: Option<&'a ast::Type>,
-    pub value: Initializer<'a>,
-}
-
-pub enum Initializer<'a> {
-    None,
-    Value(&'a ast::Expr),
-    Object(&'a ast::Object),
-}
 
 /// The syntax behind each identity, for the second pass.
 #[derive(Default)]
@@ -138,7 +124,7 @@ impl<'a> Checker<'a> {
             protocol: Vec::new(),
             marked: false,
         };
-        let mut params = Table::default();
+        let mut params = SymbolTable::default();
         for &param in &template.params {
             params.entry(self.program[param].name.text.clone()).or_insert(Symbol::Var(param));
             self.program[param].is_static = matches!(syntax.kind, TemplateKind::Type | TemplateKind::Impl);
@@ -215,7 +201,7 @@ impl<'a> Checker<'a> {
             _ => {
                 self.report(misplaced(member, kind));
                 // Its uses are then no errors of their own.
-                return member.name().map(|name| Symbol::Var(self.new_var(name, Role::Var, super::Type::Error)));
+                return member.name().map(|name| Symbol::Var(self.new_var(name, Role::Var, super::hir::Type::Error)));
             }
         };
         Some(Symbol::Var(var))

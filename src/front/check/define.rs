@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
-use super::declare::{Declared, Initializer, PendingVar};
-use super::effects::{self, EffectContext};
+use super::checker::{Checker, Initializer, NameContext, PendingVar, Returns};
+use super::declare::Declared;
+use super::dependencies::EffectContext;
+use super::effects;
 use super::hir::*;
-use super::statements::Returns;
-use super::{Checker, NameContext, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::limits;
 use crate::base::source::Span;

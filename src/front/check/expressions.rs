@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::effects::{EffectContext, StaticEffect};
+use super::checker::Checker;
+use super::dependencies::{EffectContext, StaticEffect};
 use super::hir::*;
-use super::{Checker, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::Span;

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-pub use super::types::{Len, Type};
 use crate::base::model::Adversary;
 use crate::base::source::Span;
 use crate::front::claim::Claim;
@@ -454,4 +453,39 @@ impl Expr {
     pub fn error(span: Span) -> Expr {
         Expr::new(ExprKind::Error, Type::Error, span)
     }
+}
+
+#[derive(Clone, Debug)]
+pub enum Type {
+    Int,
+    Bool,
+    Tuple(Arc<[Type]>),
+    /// An array of values, or of objects.
+    Array(Arc<Type>, Len),
+    Option(Arc<Type>),
+    List(Arc<Type>),
+    Enum(EnumId),
+    /// A struct or a node.
+    Data(TemplateId, Arc<[Type]>),
+    Object(Arc<Instance>),
+    /// A factory such as `impl Lock`, with the type of the object that it makes.
+    Factory(Arc<Type>),
+    /// A function, with the types of its parameters and last that of its result.
+    Function(Arc<[Type]>),
+    Generic(GenericId),
+    /// A type that is still to be inferred, as an index into `Program::inferred`.
+    Unknown(usize),
+    /// The type of a wrong expression. It agrees with every type, so that one mistake gives one error.
+    Error,
+}
+
+/// The length of an array. The checker compares only lengths that are written as numbers, and lowering evaluates and
+/// compares the rest.
+#[derive(Clone, Debug)]
+pub enum Len {
+    Known(usize),
+    Of(Arc<Expr>),
+    OfRange(Range),
+    /// A length from a template's signature, seen from outside.
+    Within(Arc<Len>, Arc<Instance>),
 }

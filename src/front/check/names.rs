@@ -1,122 +1,17 @@
 //! What a name means. Locals come first, then a template's members, the file, its imports, the prelude and built-ins.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::Checker;
-use super::effects::EffectContext;
+use super::checker::Checker;
+use super::dependencies::EffectContext;
 use super::hir::*;
-use super::load::Modules;
+use super::symbols::{Symbol, SymbolTable, is_library};
 use crate::base::diagnostic::Diagnostic;
-use crate::base::source::{FileId, Origin, Sources, Span};
+use crate::base::source::{FileId, Span};
 use crate::front::habits;
 use crate::ir::Command;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Symbol {
-    Var(VarId),
-    Function(FunctionId),
-    Template(TemplateId),
-    Enum(EnumId),
-    Case(EnumId, usize),
-    Family(FamilyId),
-    Generic(GenericId),
-    Builtin(Builtin),
-    Command(Command),
-}
-
-pub type Table = FxHashMap<Arc<str>, Symbol>;
-
-pub struct Names {
-    pub files: Vec<Table>,
-    /// For each template, its members and helpers. Operations are named only after a dot.
-    pub members: Vec<Table>,
-    /// For each template, its parameters.
-    pub params: Vec<Table>,
-    pub queries: FxHashSet<Arc<str>>,
-    /// What only its own file can name.
-    pub private: FxHashSet<Symbol>,
-    /// For each file. The library comes last, so that no name that it gains can hide a user's.
-    imports: Vec<Vec<FileId>>,
-    always_in_scope: Vec<FileId>,
-}
-
-impl Names {
-    pub fn new(modules: &Modules) -> Names {
-        let mut imports = vec![Vec::new(); modules.items.len()];
-        for (span, &imported) in &modules.imports {
-            imports[span.file.0 as usize].push(imported);
-        }
-        for files in &mut imports {
-            files.sort_by_key(|&file| (is_library(&modules.sources, file), file));
-            files.dedup();
-        }
-        let always_in_scope = modules.always_in_scope.clone();
-        Names {
-            files: vec![Table::default(); imports.len()],
-            members: Vec::new(),
-            params: Vec::new(),
-            queries: FxHashSet::default(),
-            private: FxHashSet::default(),
-            imports,
-            always_in_scope,
-        }
-    }
-}
-
-impl Symbol {
-    pub fn declaration(self, program: &Program) -> Option<&Name> {
-        Some(match self {
-            Symbol::Var(id) => &program[id].name,
-            Symbol::Function(id) => &program[id].name,
-            Symbol::Template(id) => &program[id].name,
-            Symbol::Enum(id) => &program[id].name,
-            Symbol::Case(id, case) => &program[id].cases[case],
-            Symbol::Family(id) => &program[id].name,
-            Symbol::Generic(id) => &program.generics[id.index()],
-            Symbol::Builtin(_) | Symbol::Command(_) => return None,
-        })
-    }
-
-    pub fn name(self, program: &Program) -> &str {
-        match self {
-            Symbol::Builtin(builtin) => builtin.word(),
-            Symbol::Command(command) => command.word(),
-            _ => self.declaration(program).map_or("", |name| &name.text),
-        }
-    }
-
-    /// The kind of thing that the symbol names, with its article, for an error message.
-    pub fn sort(self, program: &Program) -> &'static str {
-        match self {
-            Symbol::Var(id) => match program[id].role {
-                Role::Const => "a constant",
-                Role::Shared | Role::Inner => "an object",
-                Role::Param | Role::Argument => "a parameter",
-                _ => "a variable",
-            },
-            Symbol::Function(_) => "a function",
-            Symbol::Template(id) => match program[id].kind {
-                TemplateKind::Struct => "a struct",
-                TemplateKind::Node => "a node",
-                TemplateKind::Type => "a type of object",
-                TemplateKind::Impl => "an implementation",
-            },
-            Symbol::Enum(_) => "an enum",
-            Symbol::Case(..) => "a case of an enum",
-            Symbol::Family(_) => "a process",
-            Symbol::Generic(_) => "a generic parameter",
-            Symbol::Builtin(_) => "built in",
-            Symbol::Command(_) => "a command of scripts",
-        }
-    }
-
-    pub fn is_type(self) -> bool {
-        matches!(self, Symbol::Template(_) | Symbol::Enum(_) | Symbol::Generic(_))
-    }
-}
 
 impl Checker<'_> {
     /// Everything that `name` could mean, best first.
@@ -206,7 +101,7 @@ impl Checker<'_> {
             self.names.files[file.0 as usize].keys().filter_map(move |name| self.declared_in(file, name))
         });
         let own = self.body.site.template.map(|id| [&self.names.members[id.index()], &self.names.params[id.index()]]);
-        let members = own.into_iter().flatten().flat_map(Table::values).copied();
+        let members = own.into_iter().flatten().flat_map(SymbolTable::values).copied();
         let locals = self.body.locals.values().flatten().map(|&var| Symbol::Var(var));
         let commands = if matches!(self.context(), EffectContext::Script(_)) { Command::ALL } else { &[] };
         let declared = declared.chain(members).chain(locals).chain(self.generics_in_scope());
@@ -294,10 +189,6 @@ impl Checker<'_> {
             None => error.suggest(&name.text, fitting.map(|symbol| symbol.name(&self.program)).chain(keywords)),
         }
     }
-}
-
-fn is_library(sources: &Sources, file: FileId) -> bool {
-    matches!(sources.file(file).origin, Origin::Library(_))
 }
 
 fn library_module_of(name: &str) -> Option<&'static str> {

@@ -3,8 +3,9 @@
 use std::sync::Arc;
 
 use super::calls::Callee;
+use super::checker::Checker;
 use super::hir::*;
-use super::{Checker, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::syntax::ast;

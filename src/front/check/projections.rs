@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::effects::EffectContext;
+use super::checker::Checker;
+use super::dependencies::EffectContext;
 use super::hir::*;
-use super::{Checker, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::habits;

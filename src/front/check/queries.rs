@@ -1,8 +1,9 @@
 //! `query` declarations.
 
-use super::effects::EffectContext;
+use super::checker::{Checker, NameContext};
+use super::dependencies::EffectContext;
 use super::hir::*;
-use super::{Checker, NameContext, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::syntax::ast;

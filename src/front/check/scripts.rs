@@ -1,9 +1,8 @@
 //! `adversary` declarations, and the commands that only they can give.
 
-use super::effects::{EffectContext, StaticEffect};
+use super::checker::{Checker, NameContext, Returns};
+use super::dependencies::{EffectContext, StaticEffect};
 use super::hir::*;
-use super::statements::Returns;
-use super::{Checker, NameContext};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::{Adversary, BuiltInScript};
 use crate::base::source::Span;

@@ -2,23 +2,13 @@
 
 use std::sync::Arc;
 
-use super::effects::StaticEffect;
+use super::checker::{Checker, Returns};
+use super::dependencies::StaticEffect;
 use super::hir::*;
-use super::{Checker, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
 use crate::front::syntax::{ast, parse_as_use_of_name};
-
-/// What `return` must give.
-#[derive(Default)]
-pub enum Returns {
-    /// There is nothing to return from.
-    #[default]
-    Never,
-    Declared(Type, Option<Span>),
-    /// The join of the results so far, and the first of them.
-    Inferred(Option<(Type, Span)>),
-}
 
 /// Whether control can reach the end of a piece of code.
 type Continues = bool;

@@ -1,8 +1,9 @@
 //! Objects that are declared `for clients`, and the settings of those clients.
 
-use super::effects::EffectContext;
+use super::checker::{Checker, NameContext};
+use super::dependencies::EffectContext;
 use super::hir::*;
-use super::{Checker, NameContext, Symbol};
+use super::symbols::Symbol;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::Span;

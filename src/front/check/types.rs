@@ -1,44 +1,9 @@
-//! Types as the checker sees them: generic, partly inferred, and with array lengths not yet evaluated.
+//! Compares, substitutes and spells types as the checker sees them: generic, partly inferred, and with array lengths not yet evaluated.
 
 use std::sync::Arc;
 
-use super::hir::{EnumId, Expr, GenericId, Instance, Program, Range, TemplateId};
+use super::hir::{GenericId, Instance, Len, Program, Range, TemplateId, Type};
 use crate::base::source::Sources;
-
-#[derive(Clone, Debug)]
-pub enum Type {
-    Int,
-    Bool,
-    Tuple(Arc<[Type]>),
-    /// An array of values, or of objects.
-    Array(Arc<Type>, Len),
-    Option(Arc<Type>),
-    List(Arc<Type>),
-    Enum(EnumId),
-    /// A struct or a node.
-    Data(TemplateId, Arc<[Type]>),
-    Object(Arc<Instance>),
-    /// A factory such as `impl Lock`, with the type of the object that it makes.
-    Factory(Arc<Type>),
-    /// A function, with the types of its parameters and last that of its result.
-    Function(Arc<[Type]>),
-    Generic(GenericId),
-    /// A type that is still to be inferred, as an index into `Program::inferred`.
-    Unknown(usize),
-    /// The type of a wrong expression. It agrees with every type, so that one mistake gives one error.
-    Error,
-}
-
-/// The length of an array. The checker compares only lengths that are written as numbers, and lowering evaluates and
-/// compares the rest.
-#[derive(Clone, Debug)]
-pub enum Len {
-    Known(usize),
-    Of(Arc<Expr>),
-    OfRange(Range),
-    /// A length from a template's signature, seen from outside.
-    Within(Arc<Len>, Arc<Instance>),
-}
 
 impl Type {
     pub fn unit() -> Type {

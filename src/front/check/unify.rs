@@ -1,6 +1,6 @@
 //! When two types agree, with and without the promotion of `T` to `T?`.
 
-use super::Checker;
+use super::checker::Checker;
 use super::hir::{Expr, GenericId, Type};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;

@@ -1,12 +1,12 @@
 //! Advice for the casts and methods of integers of a fixed width. Each formula gives what the original does.
 
-use super::{Table, look_up};
+use super::table::{AdviceTable, look_up};
 
 const NO_CASTS: &str =
     "there are no casts: every number is an `int`, and `if b { 1 } else { 0 }` makes one of a `bool`";
 
 #[rustfmt::skip]
-const CASTS: &Table = &[
+const CASTS: &AdviceTable = &[
     ("u8 uint8_t uint8", "there are no casts: write `(x & 0xff)` for the low 8 bits"),
     ("u16 uint16_t uint16", "there are no casts: write `(x & 0xffff)` for the low 16 bits"),
     ("u32 uint32_t uint32", "there are no casts: write `(x & 0xffff_ffff)` for the low 32 bits"),
@@ -22,7 +22,7 @@ const CASTS: &Table = &[
 
 /// What the methods that deal with overflow give, for an unsigned type of `M` values.
 #[rustfmt::skip]
-const OVERFLOWING: &Table = &[
+const OVERFLOWING: &AdviceTable = &[
     ("wrapping_add wrapping_add_signed", "(a + b) % M"),
     ("wrapping_sub", "(a - b) % M"),
     ("wrapping_mul", "(a * b) % M"),
@@ -39,7 +39,7 @@ const OVERFLOWING: &Table = &[
 ];
 
 #[rustfmt::skip]
-const METHODS: &Table = &[
+const METHODS: &AdviceTable = &[
     ("wrapping_shl", "write `(a << (b % W)) % (1 << W)`, for an unsigned type of `W` bits"),
     ("wrapping_shr", "write `a >> (b % W)`, for an unsigned type of `W` bits"),
     ("rotate_left", "write `(a << (b % W) | a >> (W - b % W)) % (1 << W)`, for an unsigned type of `W` bits"),

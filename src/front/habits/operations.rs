@@ -1,6 +1,6 @@
 //! Advice for an operation that an object lacks.
 
-use super::lists;
+use super::table::lists;
 
 /// The library's type of an object that lacks an operation.
 pub struct LibraryType<'a> {

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::{integers, lists};
+use super::integers;
+use super::table::lists;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::File;
-use crate::front::syntax::token;
+use crate::front::token;
 
 /// A longer line is not searched.
 const LONGEST_LINE: usize = 1000;

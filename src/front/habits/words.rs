@@ -1,13 +1,14 @@
 //! Advice for names and methods that `.sl` does not have.
 
+use super::integers;
 use super::phrases::{NODES, ORDERS};
-use super::{Table, integers, lists, look_up};
+use super::table::{AdviceTable, lists, look_up};
 
 const MEMORY_ORDERS: &str = "Ordering SeqCst Acquire Release AcqRel Relaxed memory_order_seq_cst memory_order_acquire \
     memory_order_release memory_order_acq_rel memory_order_relaxed";
 
 #[rustfmt::skip]
-const NAMES: &Table = &[
+const NAMES: &AdviceTable = &[
     (MEMORY_ORDERS, ORDERS),
     ("AtomicUsize AtomicIsize AtomicU8 AtomicU16 AtomicU32 AtomicU64 AtomicI32 AtomicI64 AtomicInteger AtomicLong AtomicInt Atomic atomic atomic_int",
         "write `Cas(0)` for `read`, `write` and `cas`, `Counter(0)` for `fetch_add`, or `Word(0)` of `std.word` for them all"),
@@ -49,7 +50,7 @@ const NAMES: &Table = &[
 
 /// On a value, which has no operations.
 #[rustfmt::skip]
-const METHODS: &Table = &[
+const METHODS: &AdviceTable = &[
     ("unwrap expect get value unwrap_unchecked", "write `x!`, which fails if `x` is `none`"),
     ("is_none is_null isEmpty isNull", "write `x == none`"),
     ("is_some isPresent has_value", "write `x != none`"),
@@ -62,22 +63,12 @@ const METHODS: &Table = &[
     ("equals eq", "write `a == b`"),
 ];
 
-const SUFFIXES: &Table = &[(
-    "usize isize u8 u16 u32 u64 i8 i16 i32 i64 L LL U UL ULL u ul ull",
-    "leave the suffix out: every number is an `int`, of 64 bits",
-)];
-
 pub fn for_name(name: &str) -> Option<&'static str> {
     look_up(NAMES, name)
 }
 
 pub fn for_method(name: &str) -> Option<String> {
     look_up(METHODS, name).map(String::from).or_else(|| integers::for_method(name))
-}
-
-/// Advice for letters straight after digits.
-pub fn for_suffix(suffix: &str) -> &'static str {
-    look_up(SUFFIXES, suffix).unwrap_or("a product is written with `*`")
 }
 
 pub fn is_memory_order(name: &str) -> bool {

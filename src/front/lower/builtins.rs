@@ -2,8 +2,8 @@
 
 use super::error::{Error, Result};
 use super::lowerer::Lowerer;
-use super::places::Place;
-use super::value::Value;
+use super::places::ValuePlace;
+use super::value::FlatValue;
 use crate::front::check::hir::{self, Builtin, Expr, ExprKind, ListMethod, Range, Type};
 use crate::ir::{Fault, Instr, Kind, ListOp, Operand, Operator, Outcomes, Picker, Piece, Reg, Ty};
 
@@ -11,13 +11,13 @@ use crate::ir::{Fault, Instr, Kind, ListOp, Operand, Operator, Outcomes, Picker,
 const UNROLLED: usize = 8;
 
 impl Lowerer<'_> {
-    pub fn builtin(&mut self, builtin: Builtin, args: &[Expr]) -> Result<Value> {
+    pub fn builtin(&mut self, builtin: Builtin, args: &[Expr]) -> Result<FlatValue> {
         match (builtin, args) {
-            (Builtin::Len, [sequence]) => Ok(Value::word(Ty::Int, self.length_of(sequence)?)),
+            (Builtin::Len, [sequence]) => Ok(FlatValue::word(Ty::Int, self.length_of(sequence)?)),
             (Builtin::Abs, [number]) => {
                 let number = self.word(number)?;
                 let negated = self.code.binary(Operator::Subtract, Operand::Const(0), number);
-                Ok(Value::word(Ty::Int, self.code.binary(Operator::Max, number, negated)))
+                Ok(FlatValue::word(Ty::Int, self.code.binary(Operator::Max, number, negated)))
             }
             (Builtin::Rev, [array]) => self.reversed(array),
             (_, [array]) => self.reduce(builtin, array),
@@ -29,7 +29,7 @@ impl Lowerer<'_> {
         }
     }
 
-    pub fn list_method(&mut self, method: ListMethod, list: &Expr, args: &[Expr]) -> Result<Value> {
+    pub fn list_method(&mut self, method: ListMethod, list: &Expr, args: &[Expr]) -> Result<FlatValue> {
         let (index, value) = match method {
             ListMethod::Push => (None, args.first()),
             ListMethod::Insert | ListMethod::Remove => (args.first(), args.get(1)),
@@ -38,8 +38,8 @@ impl Lowerer<'_> {
             let index = index.map(|index| this.word(index)).transpose()?;
             Ok((index, value.map(|arg| this.value(arg).map(|value| (value, arg.span))).transpose()?))
         })?;
-        let Ty::List(_, element) = place.ty.clone() else { return Ok(Value::unit()) };
-        let value = value.map_or(Ok(Value::unit()), |(value, span)| self.convert(value, &element, span))?;
+        let Ty::List(_, element) = place.ty.clone() else { return Ok(FlatValue::unit()) };
+        let value = value.map_or(Ok(FlatValue::unit()), |(value, span)| self.convert(value, &element, span))?;
         let list = self.peek(&place).words[0];
         let len = self.list_len(list);
         if let Some(index) = index {
@@ -55,10 +55,13 @@ impl Lowerer<'_> {
         } else {
             (ListOp::Insert, Ty::unit())
         };
-        Ok(Value { words: self.list(op, [vec![list, index.unwrap_or(len)], value.words].concat(), &ty.kinds()), ty })
+        Ok(FlatValue {
+            words: self.list(op, [vec![list, index.unwrap_or(len)], value.words].concat(), &ty.kinds()),
+            ty,
+        })
     }
 
-    pub fn pick_in_range(&mut self, by: Picker, range: &Range, reversed: bool) -> Result<Value> {
+    pub fn pick_in_range(&mut self, by: Picker, range: &Range, reversed: bool) -> Result<FlatValue> {
         let (low, high) = (self.word(&range.low)?, self.word(&range.high)?);
         let any = self.less(&[low], &[high], range.inclusive);
         self.code.check(any, Fault::NothingToPick);
@@ -69,7 +72,7 @@ impl Lowerer<'_> {
         self.pick(by, Ty::Int, Outcomes::Range { first, count, stride })
     }
 
-    pub fn pick_among(&mut self, by: Picker, outcomes: &[(Expr, Option<Expr>)], ty: &Type) -> Result<Value> {
+    pub fn pick_among(&mut self, by: Picker, outcomes: &[(Expr, Option<Expr>)], ty: &Type) -> Result<FlatValue> {
         let ty = self.ty(ty)?;
         let mut listed = Vec::new();
         for (outcome, weight) in outcomes {
@@ -86,7 +89,7 @@ impl Lowerer<'_> {
         self.pick(by, ty, Outcomes::Listed(listed))
     }
 
-    pub fn print(&mut self, pieces: &[hir::Piece]) -> Result<Value> {
+    pub fn print(&mut self, pieces: &[hir::Piece]) -> Result<FlatValue> {
         self.at_run_time()?;
         let lower = |piece: &hir::Piece| match piece {
             hir::Piece::Text(text) => {
@@ -97,15 +100,15 @@ impl Lowerer<'_> {
         };
         let pieces = pieces.iter().map(lower).collect::<Result<_>>()?;
         self.code.emit(Instr::Print { pieces });
-        Ok(Value::unit())
+        Ok(FlatValue::unit())
     }
 
-    fn pick(&mut self, by: Picker, ty: Ty, outcomes: Outcomes) -> Result<Value> {
+    fn pick(&mut self, by: Picker, ty: Ty, outcomes: Outcomes) -> Result<FlatValue> {
         self.at_run_time()?;
         let dst = self.code.allocate(&ty.kinds());
         self.tables.flips += usize::from(by == Picker::Flip);
         self.code.emit(Instr::Pick { dst, by, ty: ty.clone(), outcomes });
-        Ok(Value::held_in(ty, dst))
+        Ok(FlatValue::held_in(ty, dst))
     }
 
     fn length_of(&mut self, sequence: &Expr) -> Result<Operand> {
@@ -124,7 +127,7 @@ impl Lowerer<'_> {
         Ok(Operand::Const(self.len(len)? as i64))
     }
 
-    fn reversed(&mut self, array: &Expr) -> Result<Value> {
+    fn reversed(&mut self, array: &Expr) -> Result<FlatValue> {
         let array = self.value(array)?;
         let Ty::Array(_, len) = array.ty else { return Ok(array) };
         let source = self.indexable(array);
@@ -140,23 +143,23 @@ impl Lowerer<'_> {
     }
 
     /// `sum`, `all`, `any`, `min` or `max` of an array.
-    fn reduce(&mut self, builtin: Builtin, array: &Expr) -> Result<Value> {
+    fn reduce(&mut self, builtin: Builtin, array: &Expr) -> Result<FlatValue> {
         let array = self.pooled(array)?;
         if builtin == Builtin::Sum && self.frame.query.is_some() {
             return self.unordered_sum(array);
         }
         let Ty::Array(ty, len) = array.ty.clone() else { return Ok(array) };
-        let at = |this: &mut Self, array: &Place, index| {
+        let at = |this: &mut Self, array: &ValuePlace, index| {
             let element = this.element(array, index);
             this.peek(&element)
         };
-        let array = if len <= UNROLLED { Place::of(array) } else { self.indexable(array) };
+        let array = if len <= UNROLLED { ValuePlace::of(array) } else { self.indexable(array) };
         let mut result = match builtin {
             Builtin::Min | Builtin::Max => {
                 self.code.bounds(Operand::Const(0), len);
                 at(self, &array, Operand::Const(0))
             }
-            _ => Value::word((*ty).clone(), Operand::Const((builtin == Builtin::All).into())),
+            _ => FlatValue::word((*ty).clone(), Operand::Const((builtin == Builtin::All).into())),
         };
         if len <= UNROLLED {
             for index in 0..len as i64 {
@@ -166,7 +169,7 @@ impl Lowerer<'_> {
             return Ok(result);
         }
         let regs = self.code.copy(&result.words, &ty.kinds());
-        result = Value::held_in(result.ty, regs);
+        result = FlatValue::held_in(result.ty, regs);
         self.repeat(len, |this, index| {
             let element = at(this, &array, index);
             let combined = this.combine(builtin, result.clone(), &element);
@@ -177,7 +180,7 @@ impl Lowerer<'_> {
     }
 
     /// Adds the high and the low halves apart, so that only the whole can overflow, whatever the order of the terms.
-    fn unordered_sum(&mut self, array: Value) -> Result<Value> {
+    fn unordered_sum(&mut self, array: FlatValue) -> Result<FlatValue> {
         const HALF: Operand = Operand::Const(32);
         const LOW: Operand = Operand::Const(0xffff_ffff);
         let (len, array) = (array.words.len(), self.indexable(array));
@@ -197,10 +200,10 @@ impl Lowerer<'_> {
             (self.code.binary(Operator::ShiftRight, low, HALF), self.code.binary(Operator::And, low, LOW));
         let high = self.code.binary(Operator::Add, high, carry);
         let high = self.code.binary(Operator::ShiftLeft, high, HALF);
-        Ok(Value::word(Ty::Int, self.code.binary(Operator::Or, high, low)))
+        Ok(FlatValue::word(Ty::Int, self.code.binary(Operator::Or, high, low)))
     }
 
-    fn combine(&mut self, builtin: Builtin, left: Value, right: &Value) -> Value {
+    fn combine(&mut self, builtin: Builtin, left: FlatValue, right: &FlatValue) -> FlatValue {
         let op = match builtin {
             Builtin::Min => Operator::Min,
             Builtin::Max => Operator::Max,
@@ -209,7 +212,7 @@ impl Lowerer<'_> {
             _ => Operator::Add,
         };
         if let ([a], [b]) = (&left.words[..], &right.words[..]) {
-            return Value::word(left.ty.clone(), self.code.binary(op, *a, *b));
+            return FlatValue::word(left.ty.clone(), self.code.binary(op, *a, *b));
         }
         let (lesser, greater) = if op == Operator::Min { (right, &left) } else { (&left, right) };
         let right_wins = self.less(&lesser.words, &greater.words, false);
@@ -218,6 +221,6 @@ impl Lowerer<'_> {
         self.code.branch(right_wins, replace, end);
         self.code.assign(result, &right.words);
         self.code.fall_into(end);
-        Value::held_in(left.ty, result)
+        FlatValue::held_in(left.ty, result)
     }
 }

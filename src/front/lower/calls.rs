@@ -7,7 +7,7 @@ use super::error::{Error, Result};
 use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::scope::{Binding, Implemented, ObjectAddress, ObjectValue, Placement, Scope};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::{Diagnostic, count};
 use crate::base::source::Span;
 use crate::front::check::hir::{Expr, FunctionId, Operation, TemplateId, Type};
@@ -17,7 +17,7 @@ use crate::ir::{Fault, Instr, ObjectRef, Operand, Operator, Ty};
 pub type Argument = (Binding, Span);
 
 impl Lowerer<'_> {
-    pub fn call(&mut self, function: &Expr, args: &[Expr]) -> Result<Value> {
+    pub fn call(&mut self, function: &Expr, args: &[Expr]) -> Result<FlatValue> {
         let Some(Binding::Function(id, types)) = self.non_value(function)? else {
             return Err(Error::NotConstant(function.span));
         };
@@ -37,7 +37,7 @@ impl Lowerer<'_> {
         })
     }
 
-    pub fn operation(&mut self, operation: &Operation) -> Result<Value> {
+    pub fn operation(&mut self, operation: &Operation) -> Result<FlatValue> {
         self.at_run_time()?;
         let object = self.object(&operation.object)?.resolved();
         let args = self.arguments(&operation.args)?;
@@ -55,10 +55,10 @@ impl Lowerer<'_> {
                 let object = ObjectRef { record: object.at.record, group: atomic.group, index: object.at.index };
                 self.code.growth += words.len();
                 self.code.emit(Instr::Access { dst, object, op: op as u32, args: words });
-                Ok(Value::held_in(result, dst))
+                Ok(FlatValue::held_in(result, dst))
             }
             Placement::Implemented(implemented) => self.implemented_operation(implemented, object.at, operation, &args),
-            Placement::Array(..) | Placement::Replaced(..) => Ok(Value::unit()),
+            Placement::Array(..) | Placement::Replaced(..) => Ok(FlatValue::unit()),
         }
     }
 
@@ -85,7 +85,7 @@ impl Lowerer<'_> {
         }
         self.code.assign(result, &[Operand::Const(1)]);
         self.code.fall_into(end);
-        Ok(Value::held_in(Ty::Bool, result).words[0])
+        Ok(FlatValue::held_in(Ty::Bool, result).words[0])
     }
 
     /// Checks an operation's `requires`. A failure points at the `call` if there is one, and else at the clause.
@@ -146,7 +146,7 @@ impl Lowerer<'_> {
         self.check_lengths(wanted, element, span)
     }
 
-    fn body_of(&mut self, function: FunctionId) -> Result<Value> {
+    fn body_of(&mut self, function: FunctionId) -> Result<FlatValue> {
         let function = &self.hir[function];
         let result = self.ty(&self.hir[function.result].ty)?;
         self.inlined(&function.body, result)
@@ -158,7 +158,7 @@ impl Lowerer<'_> {
         at: ObjectAddress,
         operation: &Operation,
         args: &[Argument],
-    ) -> Result<Value> {
+    ) -> Result<FlatValue> {
         let op = self.hir[implemented.template].ops[self.op_index(implemented.template, operation)?];
         let specified = self.op_index(implemented.spec.template, operation)?;
         let (call, model) = (self.code.span, self.hir[implemented.spec.template].ops[specified]);

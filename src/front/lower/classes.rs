@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::scope::{Binding, STATE, Scope};
 use super::tables::{ClassArgument, ClassKey};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::front::check::hir::{FunctionId, Pattern, Role, TemplateId, VarId};
 use crate::ir::{self, ClassId, Exit, Kind, Regs, Ty};
 
@@ -99,7 +99,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    fn initialize(&mut self, var: VarId, value: Value) {
+    fn initialize(&mut self, var: VarId, value: FlatValue) {
         match self.frame.scope.var(var) {
             Some(&Binding::Variable(_, regs, _)) => self.code.assign(regs, &value.words),
             _ => self.bind(&Pattern::Var(var), value),
@@ -128,11 +128,11 @@ impl Lowerer<'_> {
     }
 
     /// Makes these variables the IR function's parameters.
-    fn parameters(&mut self, vars: &[VarId]) -> Result<Vec<Value>> {
+    fn parameters(&mut self, vars: &[VarId]) -> Result<Vec<FlatValue>> {
         let ty = Ty::Tuple(vars.iter().map(|&var| self.ty(&self.hir[var].ty)).collect::<Result<_>>()?);
         self.code.charge_words(ty.words());
         self.grow(0, self.code.span)?;
         let regs = self.code.params(&ty.kinds());
-        Ok(super::types::split(&Value::held_in(ty, regs)))
+        Ok(super::types::split(&FlatValue::held_in(ty, regs)))
     }
 }

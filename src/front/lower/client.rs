@@ -16,7 +16,7 @@ use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::options::{Calls, Client, Manner};
 use super::scope::Placement;
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
 use crate::front::check::hir::{self, Definition, Expr, ExprKind, FunctionId, Object, TemplateId, Transition, VarId};
 use crate::ir::{self, BlockId, Exit, Instr, Kind, Operand, Operator, Outcomes, Picker, Reg, Ty};
@@ -32,7 +32,7 @@ const REFUSALS_PER_ITEM: usize = 40;
 struct MenuItem<'a> {
     /// The type's operation.
     op: FunctionId,
-    args: Vec<Value>,
+    args: Vec<FlatValue>,
     transition: Option<&'a Transition>,
     /// The first item that is the same call once tokens have replaced its arguments. Such items share their code.
     first_alike: usize,
@@ -232,7 +232,7 @@ impl<'a> Lowerer<'a> {
                 let plain = words.iter().zip(&origins).filter(|(_, token)| token.is_none()).map(|(&word, _)| word);
                 let first = *alike.entry(Vec::from_iter(plain)).or_insert(menu.len());
                 let words = words.into_iter().map(Operand::Const).collect();
-                let args = super::types::split(&Value { ty: Ty::Tuple(params[..].into()), words });
+                let args = super::types::split(&FlatValue { ty: Ty::Tuple(params[..].into()), words });
                 for (first_alike, &transition) in (first..).zip(&transitions) {
                     menu.push(MenuItem { op, args: args.clone(), transition, first_alike });
                 }

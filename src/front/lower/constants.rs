@@ -7,7 +7,7 @@ use super::error::{Error, Result};
 use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::scope::{Binding, Scope};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::{Sources, Span};
@@ -21,7 +21,7 @@ impl Lowerer<'_> {
         let mut overridden = Vec::new();
         for (name, number) in &self.options.defines {
             let var = self.constant_named(name)?;
-            let value = Value::word(self.ty(&self.hir[var].ty)?, Operand::Const(*number));
+            let value = FlatValue::word(self.ty(&self.hir[var].ty)?, Operand::Const(*number));
             match self.hir.head(&self.hir[var].ty) {
                 Type::Int => {}
                 Type::Bool if matches!(number, 0 | 1) => {}
@@ -42,7 +42,7 @@ impl Lowerer<'_> {
         }))
     }
 
-    pub fn global_constant(&mut self, var: VarId) -> Result<Rc<Value>> {
+    pub fn global_constant(&mut self, var: VarId) -> Result<Rc<FlatValue>> {
         if let Some(value) = self.tables.constants.get(&var) {
             return Ok(value.clone());
         }
@@ -52,13 +52,13 @@ impl Lowerer<'_> {
     }
 
     /// Lowers a variable's initializer, in the frame at hand.
-    pub fn initial_value(&mut self, var: VarId) -> Result<Value> {
+    pub fn initial_value(&mut self, var: VarId) -> Result<FlatValue> {
         let Definition::Value(expr) = &self.hir[var].definition else { return Err(Error::NotConstant(self.code.span)) };
         let ty = self.nested(expr.span, |this| this.ty(&this.hir[var].ty))?;
         self.value_as(expr, &ty)
     }
 
-    pub fn constant(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<Value>) -> Result<Value> {
+    pub fn constant(&mut self, span: Span, lower: impl FnOnce(&mut Self) -> Result<FlatValue>) -> Result<FlatValue> {
         let mut code = Builder::default();
         code.is_constant = true;
         let (code, value) = self.function(code, |this| {
@@ -71,15 +71,15 @@ impl Lowerer<'_> {
             return Ok(value);
         }
         let words = self.interpret(&code, &mut Heap::default(), span, "this constant")?;
-        Ok(Value { ty: value.ty, words: words.into_iter().map(Operand::Const).collect() })
+        Ok(FlatValue { ty: value.ty, words: words.into_iter().map(Operand::Const).collect() })
     }
 
     /// Evaluates code at compile time, or gives `None` if its value is known only at run time.
     pub fn try_constant(
         &mut self,
         span: Span,
-        lower: impl FnOnce(&mut Self) -> Result<Value>,
-    ) -> Result<Option<Value>> {
+        lower: impl FnOnce(&mut Self) -> Result<FlatValue>,
+    ) -> Result<Option<FlatValue>> {
         match self.constant(span, lower) {
             Err(Error::NotConstant(_)) => Ok(None),
             other => other.map(Some),
@@ -162,7 +162,7 @@ impl Lowerer<'_> {
         })
     }
 
-    fn defined_value(&mut self, var: VarId) -> Result<Value> {
+    fn defined_value(&mut self, var: VarId) -> Result<FlatValue> {
         let span = self.hir[var].name.span;
         self.in_frame(Frame::default(), |this| this.constant(span, |this| this.initial_value(var)))
     }

@@ -8,7 +8,7 @@ use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::objects::{Destination, too_many_objects};
 use super::scope::{Binding, Column, Implemented, ObjectAddress, ObjectValue, Placement, Scope};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::front::check::hir::{Definition, Expr, ExprKind, Instance, Object, Role, VarId};
@@ -203,7 +203,7 @@ impl Lowerer<'_> {
         instance: &Instance,
         scope: &Rc<Scope>,
         at: ObjectAddress,
-    ) -> Result<Vec<(VarId, Value)>> {
+    ) -> Result<Vec<(VarId, FlatValue)>> {
         let mut values = Vec::new();
         for (&param, arg) in self.hir[instance.template].params.iter().zip(&instance.args) {
             if let None | Some(Binding::Stored(_)) = scope.var(param) {
@@ -216,7 +216,7 @@ impl Lowerer<'_> {
         Ok(values)
     }
 
-    fn store(&mut self, var: VarId, scope: &Scope, value: &Value, at: ObjectAddress) {
+    fn store(&mut self, var: VarId, scope: &Scope, value: &FlatValue, at: ObjectAddress) {
         if let Some(Binding::Stored(column)) = scope.var(var) {
             let place = self.stored(column, at);
             self.write(&place, value.words.clone());

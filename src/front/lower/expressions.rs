@@ -2,8 +2,8 @@
 
 use super::error::{Error, Result};
 use super::lowerer::Lowerer;
-use super::places::Place;
-use super::value::Value;
+use super::places::ValuePlace;
+use super::value::FlatValue;
 use crate::front::check::hir::{BinaryOp, Block, Expr, ExprKind, Pattern, Sequence};
 use crate::ir::{BlockId, Exit, Instr, Kind, ListOp, Operand, Operator, Ty};
 
@@ -11,13 +11,13 @@ use crate::ir::{BlockId, Exit, Instr, Kind, ListOp, Operand, Operator, Ty};
 const COMPARED_BY_WORD: usize = 4;
 
 impl Lowerer<'_> {
-    pub fn value(&mut self, expr: &Expr) -> Result<Value> {
+    pub fn value(&mut self, expr: &Expr) -> Result<FlatValue> {
         let value = self.nested(expr.span, |this| this.value_here(expr))?;
         self.code.charge_words(value.words.len());
         Ok(value)
     }
 
-    pub fn value_as(&mut self, expr: &Expr, ty: &Ty) -> Result<Value> {
+    pub fn value_as(&mut self, expr: &Expr, ty: &Ty) -> Result<FlatValue> {
         let value = self.value(expr)?;
         self.convert(value, ty, expr.span)
     }
@@ -62,24 +62,28 @@ impl Lowerer<'_> {
         match self.code.binary(op, left, right) {
             // `x | 0` folds to `x`, which may be the register of a variable that goes on to change.
             same @ Operand::Reg(_) if same == left || same == right => {
-                Value::held_in(Ty::Int, self.code.copy(&[same], &[Kind::Int])).words[0]
+                FlatValue::held_in(Ty::Int, self.code.copy(&[same], &[Kind::Int])).words[0]
             }
             result => result,
         }
     }
 
     /// An array whose elements `fill` writes in a loop. It is cleared first, so that no stale word stays alive.
-    pub fn fresh_array(&mut self, ty: Ty, fill: impl FnOnce(&mut Self, &Place) -> Result<()>) -> Result<Value> {
-        let regs = self.code.copy(&Value::zero(ty.clone()).words, &ty.kinds());
-        fill(self, &Place::registers(ty.clone(), regs))?;
-        Ok(Value::held_in(ty, regs))
+    pub fn fresh_array(
+        &mut self,
+        ty: Ty,
+        fill: impl FnOnce(&mut Self, &ValuePlace) -> Result<()>,
+    ) -> Result<FlatValue> {
+        let regs = self.code.copy(&FlatValue::zero(ty.clone()).words, &ty.kinds());
+        fill(self, &ValuePlace::registers(ty.clone(), regs))?;
+        Ok(FlatValue::held_in(ty, regs))
     }
 
-    fn value_here(&mut self, expr: &Expr) -> Result<Value> {
-        let int = |word| Value::word(Ty::Int, word);
+    fn value_here(&mut self, expr: &Expr) -> Result<FlatValue> {
+        let int = |word| FlatValue::word(Ty::Int, word);
         Ok(match &expr.kind {
-            ExprKind::Word(word) => Value::word(self.ty(&expr.ty)?, Operand::Const(*word)),
-            ExprKind::None => Value::zero(self.ty(&expr.ty)?),
+            ExprKind::Word(word) => FlatValue::word(self.ty(&expr.ty)?, Operand::Const(*word)),
+            ExprKind::None => FlatValue::zero(self.ty(&expr.ty)?),
             ExprKind::Var(_)
             | ExprKind::Results(_)
             | ExprKind::Member(..)
@@ -99,14 +103,14 @@ impl Lowerer<'_> {
             ExprKind::Aggregate(parts) => self.aggregate(expr, parts)?,
             ExprKind::Repeat(value) => {
                 let ty = self.ty(&expr.ty)?;
-                let Ty::Array(element, len) = &ty else { return Ok(Value::zero(ty)) };
+                let Ty::Array(element, len) = &ty else { return Ok(FlatValue::zero(ty)) };
                 let original = self.value_as(value, element)?;
                 if !element.kinds().iter().any(|kind| matches!(kind, Kind::List(_))) {
-                    return Ok(Value { words: original.words.repeat(*len), ty });
+                    return Ok(FlatValue { words: original.words.repeat(*len), ty });
                 }
                 // Each element gets lists of its own.
-                let original = Place::of(original);
-                Value { words: (0..*len).flat_map(|_| self.read(&original).words).collect(), ty }
+                let original = ValuePlace::of(original);
+                FlatValue { words: (0..*len).flat_map(|_| self.read(&original).words).collect(), ty }
             }
             ExprKind::Comprehension(value, pattern, sequence) => self.comprehension(expr, value, pattern, sequence)?,
             ExprKind::Negate(operand) => {
@@ -115,15 +119,16 @@ impl Lowerer<'_> {
             }
             ExprKind::Not(operand) => {
                 let operand = self.word(operand)?;
-                Value::word(Ty::Bool, self.not(operand))
+                FlatValue::word(Ty::Bool, self.not(operand))
             }
             ExprKind::Binary(BinaryOp::And | BinaryOp::Or, ..) => {
-                let truth = |truth: bool| move |_: &mut Self| Ok(Value::word(Ty::Bool, Operand::Const(truth.into())));
+                let truth =
+                    |truth: bool| move |_: &mut Self| Ok(FlatValue::word(Ty::Bool, Operand::Const(truth.into())));
                 self.select(expr, Ty::Bool, truth(true), truth(false))?
             }
             ExprKind::Binary(op, ty, left, right) if op.is_comparison() => {
                 let ty = self.ty(ty)?;
-                Value::word(Ty::Bool, self.comparison(*op, &ty, left, right)?)
+                FlatValue::word(Ty::Bool, self.comparison(*op, &ty, left, right)?)
             }
             ExprKind::Binary(op, _, left, right) => {
                 let (left, right) = self.operands(&Ty::Int, left, right)?;
@@ -141,7 +146,7 @@ impl Lowerer<'_> {
             ExprKind::New(instance) => self.new_node(instance)?,
             ExprKind::Call(function, args) => self.call(function, args)?,
             ExprKind::Operation(operation) => self.operation(operation)?,
-            ExprKind::Allowed(operation) => Value::word(Ty::Bool, self.allowed(operation)?),
+            ExprKind::Allowed(operation) => FlatValue::word(Ty::Bool, self.allowed(operation)?),
             ExprKind::ListMethod(method, list, args) => self.list_method(*method, list, args)?,
             ExprKind::Builtin(builtin, args) => self.builtin(*builtin, args)?,
             ExprKind::PickInRange(picker, range, reversed) => self.pick_in_range(*picker, range, *reversed)?,
@@ -176,9 +181,9 @@ impl Lowerer<'_> {
         &mut self,
         condition: &Expr,
         ty: Ty,
-        then: impl FnOnce(&mut Self) -> Result<Value>,
-        otherwise: impl FnOnce(&mut Self) -> Result<Value>,
-    ) -> Result<Value> {
+        then: impl FnOnce(&mut Self) -> Result<FlatValue>,
+        otherwise: impl FnOnce(&mut Self) -> Result<FlatValue>,
+    ) -> Result<FlatValue> {
         let result = self.code.allocate(&ty.kinds());
         let (second, end) = (self.code.new_block(), self.code.new_block());
         self.unless(condition, second)?;
@@ -188,16 +193,16 @@ impl Lowerer<'_> {
         let value = otherwise(self)?;
         self.code.assign(result, &value.words);
         self.code.fall_into(end);
-        Ok(Value::held_in(ty, result))
+        Ok(FlatValue::held_in(ty, result))
     }
 
-    fn block_value(&mut self, block: &Block, ty: &Ty) -> Result<Value> {
+    fn block_value(&mut self, block: &Block, ty: &Ty) -> Result<FlatValue> {
         self.statements(&block.statements)?;
-        block.value.as_ref().map_or(Ok(Value::zero(ty.clone())), |value| self.value_as(value, ty))
+        block.value.as_ref().map_or(Ok(FlatValue::zero(ty.clone())), |value| self.value_as(value, ty))
     }
 
     /// Lowers a value that is used at once, and so need not be copied out of its variable.
-    pub fn glance(&mut self, expr: &Expr) -> Result<Value> {
+    pub fn glance(&mut self, expr: &Expr) -> Result<FlatValue> {
         let place = self.place(expr)?;
         self.nested(expr.span, |this| Ok(this.peek(&place)))
     }
@@ -254,7 +259,7 @@ impl Lowerer<'_> {
         self.code.binary(Operator::Equal, truth, Operand::Const(0))
     }
 
-    fn aggregate(&mut self, expr: &Expr, parts: &[Expr]) -> Result<Value> {
+    fn aggregate(&mut self, expr: &Expr, parts: &[Expr]) -> Result<FlatValue> {
         let ty = self.ty(&expr.ty)?;
         let part_tys = match &ty {
             Ty::Array(element, _) | Ty::List(_, element) => vec![&**element; parts.len()],
@@ -263,16 +268,22 @@ impl Lowerer<'_> {
         let values =
             parts.iter().zip(part_tys).map(|(part, ty)| self.value_as(part, ty)).collect::<Result<Vec<_>>>()?;
         let Ty::List(id, _) = ty else {
-            return Ok(Value { words: values.into_iter().flat_map(|value| value.words).collect(), ty });
+            return Ok(FlatValue { words: values.into_iter().flat_map(|value| value.words).collect(), ty });
         };
         let list = self.list(ListOp::New(id), Vec::new(), &[Kind::List(id)])[0];
         for (at, value) in values.into_iter().enumerate() {
             self.list(ListOp::Insert, [vec![list, Operand::Const(at as i64)], value.words].concat(), &[]);
         }
-        Ok(Value::word(ty, list))
+        Ok(FlatValue::word(ty, list))
     }
 
-    fn comprehension(&mut self, expr: &Expr, value: &Expr, pattern: &Pattern, sequence: &Sequence) -> Result<Value> {
+    fn comprehension(
+        &mut self,
+        expr: &Expr,
+        value: &Expr,
+        pattern: &Pattern,
+        sequence: &Sequence,
+    ) -> Result<FlatValue> {
         let ty = self.ty(&expr.ty)?;
         self.fresh_array(ty, |this, array| {
             this.for_each(pattern, sequence, |this, position, _| {

@@ -3,7 +3,7 @@
 use super::builder::Builder;
 use super::error::Result;
 use super::frame::Frame;
-use super::options::Options;
+use super::options::LoweringOptions;
 use super::tables::Tables;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
@@ -14,7 +14,7 @@ use crate::ir;
 pub struct Lowerer<'a> {
     pub hir: &'a hir::Program,
     pub sources: &'a Sources,
-    pub options: &'a Options,
+    pub options: &'a LoweringOptions,
     pub ir: ir::Program,
     /// The function being written.
     pub code: Builder,
@@ -29,7 +29,7 @@ pub struct Lowerer<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub fn new(hir: &'a hir::Program, sources: &'a Sources, options: &'a Options) -> Lowerer<'a> {
+    pub fn new(hir: &'a hir::Program, sources: &'a Sources, options: &'a LoweringOptions) -> Lowerer<'a> {
         Lowerer {
             hir,
             sources,

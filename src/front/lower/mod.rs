@@ -1,6 +1,6 @@
 //! From the checked program to the IR: evaluates constants, instantiates generics, lays out objects, inlines calls.
 //!
-//! Lowering is a partial evaluator. An expression becomes a `Value`, whose words are constants where they can be.
+//! Lowering is a partial evaluator. An expression becomes a `FlatValue`, whose words are constants where they can be.
 //! Where a constant is demanded and folding does not give one, the expression is lowered alone and interpreted.
 //!
 //! `value`, `scope`, `frame`, `tables`, `options` and `error` hold plain data, and `builder` writes the IR. `lowerer`
@@ -44,7 +44,7 @@ use crate::front::claim::Claim;
 use crate::ir;
 use error::{Error, Result};
 use lowerer::Lowerer;
-pub use options::{Calls, Client, Manner, Options};
+pub use options::{Calls, Client, LoweringOptions, Manner};
 pub use subjects::ClientSettings;
 
 pub struct Lowered {
@@ -60,7 +60,11 @@ pub struct Lowered {
     pub warnings: Vec<Diagnostic>,
 }
 
-pub fn lower(hir: &hir::Program, sources: &Sources, options: &Options) -> std::result::Result<Lowered, Diagnostic> {
+pub fn lower(
+    hir: &hir::Program,
+    sources: &Sources,
+    options: &LoweringOptions,
+) -> std::result::Result<Lowered, Diagnostic> {
     Lowerer::new(hir, sources, options).program().map_err(|error| match error {
         Error::Refused(diagnostic) => *diagnostic,
         Error::NotConstant(span) => Diagnostic::new(span, "this must be a compile-time constant")
@@ -88,7 +92,7 @@ pub fn for_test(source: &str, objects: Objects) -> ir::Program {
     lower(
         &checked.program,
         &modules.sources,
-        &Options {
+        &LoweringOptions {
             objects,
             atomic_inside: None,
             defines: Vec::new(),

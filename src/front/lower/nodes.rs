@@ -6,10 +6,10 @@ use super::error::{Error, Result};
 use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::objects::Destination;
-use super::places::Place;
+use super::places::ValuePlace;
 use super::scope::{Binding, Column, ObjectAddress, ObjectValue, Scope};
 use super::tables::NodeInstance;
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::front::check::hir::{Instance, Pattern, TemplateId, VarId};
@@ -43,7 +43,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    pub fn node_field(&mut self, node: &Value, field: VarId) -> Result<Place> {
+    pub fn node_field(&mut self, node: &FlatValue, field: VarId) -> Result<ValuePlace> {
         self.at_run_time()?;
         let layout = self.layout_of(node)?;
         self.node_params(layout)?;
@@ -54,10 +54,10 @@ impl Lowerer<'_> {
             .unwrap_or_default();
         let params = &self.ir.layout(layout).params;
         let offset: usize = params[..at].iter().map(|(_, ty)| ty.words()).sum();
-        Ok(Place::fields(params[at].1.clone(), node.words[0], layout, Operand::Const(offset as i64)))
+        Ok(ValuePlace::fields(params[at].1.clone(), node.words[0], layout, Operand::Const(offset as i64)))
     }
 
-    pub fn node_object(&mut self, node: &Value, member: VarId) -> Result<ObjectValue> {
+    pub fn node_object(&mut self, node: &FlatValue, member: VarId) -> Result<ObjectValue> {
         self.at_run_time()?;
         let layout = self.layout_of(node)?;
         let members = self.node_members(layout)?;
@@ -71,7 +71,7 @@ impl Lowerer<'_> {
         found.map(|(_, object)| object).ok_or(Error::NotConstant(self.code.span))
     }
 
-    pub fn new_node(&mut self, instance: &Instance) -> Result<Value> {
+    pub fn new_node(&mut self, instance: &Instance) -> Result<FlatValue> {
         self.at_run_time()?;
         let types = self.instance_tys(instance)?;
         let layout = self.node_layout(instance.template, types)?;
@@ -89,7 +89,7 @@ impl Lowerer<'_> {
         self.code.growth += words.len();
         self.code.emit(Instr::New { dst, layout });
         let at = ObjectAddress { record: Operand::Reg(dst), layout, index: Operand::Const(0) };
-        self.write(&Place::fields(Ty::unit(), at.record, layout, Operand::Const(0)), words);
+        self.write(&ValuePlace::fields(Ty::unit(), at.record, layout, Operand::Const(0)), words);
         self.in_frame(Frame::of_object(&members, at), |this| {
             for (&param, value) in this.hir[instance.template].params.iter().zip(values) {
                 this.bind(&Pattern::Var(param), value);
@@ -98,10 +98,10 @@ impl Lowerer<'_> {
                 .iter()
                 .try_for_each(|(var, object)| this.construct_member(*var, object, None))
         })?;
-        Ok(Value::word(Ty::Node(layout, self.hir[instance.template].name.text.clone()), at.record))
+        Ok(FlatValue::word(Ty::Node(layout, self.hir[instance.template].name.text.clone()), at.record))
     }
 
-    fn layout_of(&self, node: &Value) -> Result<LayoutId> {
+    fn layout_of(&self, node: &FlatValue) -> Result<LayoutId> {
         if let Ty::Node(layout, _) = node.ty { Ok(layout) } else { Err(Error::NotConstant(self.code.span)) }
     }
 

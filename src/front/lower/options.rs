@@ -4,7 +4,7 @@ use crate::base::model::Objects;
 use crate::ir::TokenOrigin;
 
 #[derive(Clone, Debug)]
-pub struct Options {
+pub struct LoweringOptions {
     pub objects: Objects,
     /// The `shared` declaration whose inner objects are replaced by their types, as when its marks are judged.
     pub atomic_inside: Option<usize>,

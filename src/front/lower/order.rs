@@ -5,7 +5,7 @@
 
 use super::error::Result;
 use super::lowerer::Lowerer;
-use super::places::Place;
+use super::places::ValuePlace;
 use crate::front::check::hir::{Expr, ExprKind};
 use crate::ir::Operand;
 
@@ -13,7 +13,7 @@ impl Lowerer<'_> {
     /// The operands of `sequence[index]`. The sequence is copied only if the index changes its variable.
     ///
     /// Calls are inlined, so that is known exactly once the index is lowered. The copy is then put in ahead of it.
-    pub fn sequence_and_index(&mut self, sequence: &Expr, index: &Expr) -> Result<(Place, Operand)> {
+    pub fn sequence_and_index(&mut self, sequence: &Expr, index: &Expr) -> Result<(ValuePlace, Operand)> {
         if let ExprKind::Results(family) = sequence.kind {
             let index = self.word(index)?;
             return Ok((self.results(family, Some(index))?, index));
@@ -28,11 +28,15 @@ impl Lowerer<'_> {
         let rest = self.code.rewind(before_index);
         let copy = self.read(&place);
         self.code.restore(rest);
-        Ok((Place::of(copy), index))
+        Ok((ValuePlace::of(copy), index))
     }
 
     /// Evaluates a target's indices and then the `operands` of its change, and only then finds and checks it.
-    pub fn target<T>(&mut self, target: &Expr, operands: impl FnOnce(&mut Self) -> Result<T>) -> Result<(Place, T)> {
+    pub fn target<T>(
+        &mut self,
+        target: &Expr,
+        operands: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<(ValuePlace, T)> {
         let indices = self.target_indices(target)?;
         let operands = operands(self)?;
         if let Some(var) = target.root() {
@@ -53,7 +57,7 @@ impl Lowerer<'_> {
         }
     }
 
-    fn find_target(&mut self, target: &Expr, indices: &[Operand]) -> Result<Place> {
+    fn find_target(&mut self, target: &Expr, indices: &[Operand]) -> Result<ValuePlace> {
         self.nested(target.span, |this| match (&target.kind, indices) {
             (ExprKind::Part(whole, at), _) => this.find_target(whole, indices).map(|whole| this.part(whole, *at)),
             (ExprKind::Unwrap(option), _) => this.find_target(option, indices).map(|option| this.unwrapped(option)),

@@ -4,15 +4,15 @@ use std::rc::Rc;
 
 use super::lowerer::Lowerer;
 use super::scope::Binding;
-use super::value::Value;
+use super::value::FlatValue;
 use crate::front::check::hir::{Pattern, Role};
 
 impl Lowerer<'_> {
-    pub fn binding(&self, value: Value) -> Binding {
+    pub fn binding(&self, value: FlatValue) -> Binding {
         Binding::Value(Rc::new(value), self.code.id)
     }
 
-    pub fn bind(&mut self, pattern: &Pattern, value: Value) {
+    pub fn bind(&mut self, pattern: &Pattern, value: FlatValue) {
         match pattern {
             Pattern::Var(var) => {
                 let binding = if self.hir[*var].role == Role::Var {

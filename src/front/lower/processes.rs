@@ -5,7 +5,7 @@ use super::error::Result;
 use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::scope::{ObjectAddress, ObjectValue};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::Span;
@@ -110,7 +110,7 @@ impl Lowerer<'_> {
                 Operand::Me,
                 Operand::Const(low.wrapping_sub(members.start as i64)),
             );
-            self.bind(&Pattern::Var(var), Value::word(Ty::Int, index));
+            self.bind(&Pattern::Var(var), FlatValue::word(Ty::Int, index));
         }
         let result = self.ty(&family.result)?;
         self.outermost(&family.body, result.clone())?;

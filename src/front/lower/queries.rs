@@ -6,8 +6,8 @@ use super::builder::Builder;
 use super::error::{Error, Result};
 use super::frame::{Frame, QueryInputs};
 use super::lowerer::Lowerer;
-use super::places::Place;
-use super::value::Value;
+use super::places::ValuePlace;
+use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::model::Objects;
 use crate::front::check::hir::{self, Expr, ExprKind, FamilyId, Sequence, Source};
@@ -35,7 +35,7 @@ impl Lowerer<'_> {
     }
 
     /// A family's results, of which only the one at `index` is used if that is given.
-    pub fn results(&mut self, family: FamilyId, index: Option<Operand>) -> Result<Place> {
+    pub fn results(&mut self, family: FamilyId, index: Option<Operand>) -> Result<ValuePlace> {
         let members = self.members(family)?;
         let inputs = self.inputs()?;
         let reading = if std::mem::take(&mut inputs.pooling) { Reading::Pooled } else { Reading::Named };
@@ -45,11 +45,11 @@ impl Lowerer<'_> {
             }
         }
         let (ty, regs) = inputs.results[&family].clone();
-        Ok(Place::of(Value::held_in(ty, regs)))
+        Ok(ValuePlace::of(FlatValue::held_in(ty, regs)))
     }
 
     /// Lowers an array that is about to be reduced in a way that ignores its order.
-    pub fn pooled(&mut self, array: &Expr) -> Result<Value> {
+    pub fn pooled(&mut self, array: &Expr) -> Result<FlatValue> {
         let mut source = array;
         while let ExprKind::Comprehension(_, _, Sequence { source: Source::Elements(elements), .. }) = &source.kind {
             source = elements;

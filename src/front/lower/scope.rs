@@ -6,14 +6,14 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::value::Value;
+use super::value::FlatValue;
 use crate::front::check::hir::{FunctionId, GenericId, Object, TemplateId, VarId};
 use crate::ir::{ClassId, GroupId, LayoutId, Operand, Regs, Ty};
 
 #[derive(Clone)]
 pub enum Binding {
     /// A value, with the `Builder::id` of the function that its registers belong to.
-    Value(Rc<Value>, usize),
+    Value(Rc<FlatValue>, usize),
     Variable(Ty, Regs, usize),
     /// A parameter or `let` that is stored in the fields of the object's record.
     Stored(Column),

@@ -6,7 +6,7 @@ use super::builder::Builder;
 use super::error::Result;
 use super::frame::Frame;
 use super::lowerer::Lowerer;
-use super::value::Value;
+use super::value::FlatValue;
 use crate::front::check::hir::{Expr, Type};
 use crate::ir::{self, Command, Instr, Ty};
 
@@ -24,7 +24,7 @@ impl Lowerer<'_> {
         Ok(())
     }
 
-    pub fn command(&mut self, command: Command, args: &[Expr], op: &Option<Arc<str>>, ty: &Type) -> Result<Value> {
+    pub fn command(&mut self, command: Command, args: &[Expr], op: &Option<Arc<str>>, ty: &Type) -> Result<FlatValue> {
         let args = args.iter().map(|arg| self.word(arg)).collect::<Result<Vec<_>>>()?;
         if command != Command::Changer {
             self.code.bounds(args[0], self.ir.procs);
@@ -32,6 +32,6 @@ impl Lowerer<'_> {
         let ty = self.ty(ty)?;
         let dst = self.code.allocate(&ty.kinds());
         self.code.emit(Instr::Command { dst, command, args, op: op.clone() });
-        Ok(Value::held_in(ty, dst))
+        Ok(FlatValue::held_in(ty, dst))
     }
 }

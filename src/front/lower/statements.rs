@@ -3,9 +3,9 @@
 use super::error::Result;
 use super::frame::ResultSlot;
 use super::lowerer::Lowerer;
-use super::places::Place;
+use super::places::ValuePlace;
 use super::scope::{Binding, Placement};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::front::check::hir::{BinaryOp, Block, Expr, Pattern, Sequence, Source, Statement, StatementKind};
 use crate::ir::{BlockId, Exit, Fault, Instr, Kind, Operand, Operator, Ty};
 
@@ -27,19 +27,19 @@ impl Lowerer<'_> {
     }
 
     /// The body of a function, written where it is called.
-    pub fn inlined(&mut self, body: &Block, ty: Ty) -> Result<Value> {
+    pub fn inlined(&mut self, body: &Block, ty: Ty) -> Result<FlatValue> {
         self.frame.result = Some(ResultSlot::Inlined(ty.clone(), None));
         let value = match body.statements.split_last() {
             Some((Statement { kind: StatementKind::Return(last), .. }, rest)) => {
                 self.statements(rest)?;
                 self.value_as(last, &ty)?
             }
-            _ => self.statements(&body.statements).map(|()| Value::zero(ty.clone()))?,
+            _ => self.statements(&body.statements).map(|()| FlatValue::zero(ty.clone()))?,
         };
         let Some(ResultSlot::Inlined(_, Some((result, end)))) = self.frame.result else { return Ok(value) };
         self.code.assign(result, &value.words);
         self.code.fall_into(end);
-        Ok(Value::held_in(ty, result))
+        Ok(FlatValue::held_in(ty, result))
     }
 
     /// Runs `body` on each element, with the pattern bound and given how many came before.
@@ -54,7 +54,7 @@ impl Lowerer<'_> {
             Source::Range(range) => {
                 let (low, high) = (self.word(&range.low)?, self.word(&range.high)?);
                 self.count(low, high, range.inclusive, sequence.reversed, |this, number, position, exits| {
-                    this.bind(pattern, Value::word(Ty::Int, number));
+                    this.bind(pattern, FlatValue::word(Ty::Int, number));
                     body(this, position, exits)
                 })
             }
@@ -101,9 +101,9 @@ impl Lowerer<'_> {
     }
 
     /// Puts a value's words side by side now, so that indexing it in a loop does not do so each time round.
-    pub fn indexable(&mut self, value: Value) -> Place {
+    pub fn indexable(&mut self, value: FlatValue) -> ValuePlace {
         let regs = self.code.side_by_side(&value.words, &value.ty.kinds());
-        Place::of(Value::held_in(value.ty, regs))
+        ValuePlace::of(FlatValue::held_in(value.ty, regs))
     }
 
     /// Writes a counting loop. Its test is at the bottom, so that a range may end at the largest integer.

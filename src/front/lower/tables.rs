@@ -7,14 +7,14 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::scope::{Placement, Scope};
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
 use crate::front::check::hir::{self, FamilyId, FunctionId, TemplateId, VarId};
 use crate::ir::{self, Kind, Operand, Ty};
 
 #[derive(Default)]
 pub struct Tables {
-    pub constants: FxHashMap<VarId, Rc<Value>>,
+    pub constants: FxHashMap<VarId, Rc<FlatValue>>,
     /// The numbers of each family's processes, and the first value of its index.
     pub families: FxHashMap<FamilyId, (Range<usize>, i64)>,
     pub counting_processes: bool,

@@ -6,7 +6,7 @@ use super::error::{Error, Result};
 use super::frame::Frame;
 use super::lowerer::Lowerer;
 use super::scope::Scope;
-use super::value::Value;
+use super::value::FlatValue;
 use crate::base::diagnostic::{Diagnostic, grouped};
 use crate::base::limits;
 use crate::base::source::Span;
@@ -98,10 +98,10 @@ impl Lowerer<'_> {
     }
 
     /// Promotes `value` to `to`. The checker saw to everything but the lengths of arrays.
-    pub fn convert(&mut self, value: Value, to: &Ty, span: Span) -> Result<Value> {
+    pub fn convert(&mut self, value: FlatValue, to: &Ty, span: Span) -> Result<FlatValue> {
         let mut words = Vec::with_capacity(value.words.len());
         if promote(&value.ty, &value.words, to, &mut words) {
-            return Ok(Value { ty: to.clone(), words });
+            return Ok(FlatValue { ty: to.clone(), words });
         }
         let (expected, found) = (to.to_string(), value.ty.to_string());
         let label = if expected == found {
@@ -125,9 +125,10 @@ impl Lowerer<'_> {
 }
 
 /// The parts of a tuple or struct.
-pub fn split(value: &Value) -> Vec<Value> {
+pub fn split(value: &FlatValue) -> Vec<FlatValue> {
     let mut words = &value.words[..];
-    let part = |ty: &Ty| Value { ty: ty.clone(), words: words.split_off(..ty.words()).unwrap_or_default().to_vec() };
+    let part =
+        |ty: &Ty| FlatValue { ty: ty.clone(), words: words.split_off(..ty.words()).unwrap_or_default().to_vec() };
     value.ty.parts().into_iter().map(part).collect()
 }
 

@@ -3,7 +3,7 @@
 //! A statement such as `assume (x);` reads both ways. It is parsed as an assumption, and the checker, which knows what
 //! is in scope, may ask for the other reading.
 
-use super::token::{Lexeme, Token};
+use crate::front::token::{Lexeme, Token};
 
 /// What follows a token inside its own bracket.
 #[derive(Default)]

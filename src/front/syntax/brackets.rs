@@ -1,9 +1,9 @@
 //! Matches brackets before parsing, which gives better errors than the parser could, and bounds the depth of the tree.
 
-use super::token::{Lexeme, Token};
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::Span;
+use crate::front::token::{Lexeme, Token};
 
 /// How many brackets a closing one may close for want of their own.
 const MOST_LEFT_OPEN: usize = 32;

@@ -2,12 +2,12 @@
 //! mean anything else by it.
 
 use super::ast::Name;
-use super::token::{Lexeme, Token};
 use crate::base::limits;
+use crate::front::token::{Lexeme, Token};
 
 /// What has been met inside one bracket, since the statement or declaration at hand began.
 #[derive(Clone, Copy, Default)]
-struct Statement {
+struct StatementScan {
     has_less: bool,
     is_shared: bool,
 }
@@ -16,7 +16,7 @@ struct Statement {
 pub fn mark_words(lexemes: &mut Vec<Lexeme>, text: &str) {
     use Token::*;
     let code: Vec<usize> = (0..lexemes.len()).filter(|&at| lexemes[at].token != Comment).collect();
-    let (mut statement, mut outer, mut previous) = (Statement::default(), Vec::new(), Semicolon);
+    let (mut statement, mut outer, mut previous) = (StatementScan::default(), Vec::new(), Semicolon);
     for (position, &at) in code.iter().enumerate() {
         let ahead = |offset: usize| code.get(position + offset).map(|&at| lexemes[at].token);
         let (word, begins) =
@@ -25,13 +25,13 @@ pub fn mark_words(lexemes: &mut Vec<Lexeme>, text: &str) {
         match token {
             OpenParen | OpenBracket | OpenBrace => {
                 outer.push(statement);
-                statement = Statement { has_less: false, is_shared: statement.is_shared && token != OpenParen };
+                statement = StatementScan { has_less: false, is_shared: statement.is_shared && token != OpenParen };
             }
             CloseParen | CloseBracket | CloseBrace => {
                 statement = outer.pop().unwrap_or_default();
                 statement.has_less &= token != CloseBrace;
             }
-            Semicolon => statement = Statement::default(),
+            Semicolon => statement = StatementScan::default(),
             Less => statement.has_less = true,
             Shared if begins && matches!(ahead(2), Some(Assign | Colon)) => statement.is_shared = true,
             // In `let x: A<B<int>>= …` the same characters end a type.

@@ -1,10 +1,12 @@
 //! Puts the parser's errors into words.
 
-use super::ParseError;
-use super::token::{Lexeme, Token};
 use crate::base::diagnostic::{Diagnostic, list};
 use crate::base::limits;
 use crate::base::source::{File, FileId, Span};
+use crate::front::token::{Lexeme, Token};
+
+/// An error as the generated parser gives it.
+pub type ParseError = lalrpop_util::ParseError<usize, Token, std::convert::Infallible>;
 
 const A_DECLARATION: &str = "a declaration";
 const DECLARATIONS: [&str; 13] = [

@@ -5,7 +5,6 @@ pub mod ast;
 mod brackets;
 mod contextual;
 mod errors;
-pub mod token;
 
 use std::cell::RefCell;
 
@@ -15,7 +14,8 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::{File, FileId, Span};
 use crate::front::habits;
-use token::{Lexeme, Token};
+use crate::front::token::{self, Lexeme, Token};
+use errors::ParseError;
 
 lalrpop_util::lalrpop_mod!(
     #[allow(clippy::all, clippy::undocumented_unsafe_blocks)]
@@ -32,13 +32,13 @@ pub struct Parsed {
     /// Every token, comments included.
     pub lexemes: Vec<Lexeme>,
     /// What the tokens that have two uses turned out to be, by their offset.
-    pub roles: FxHashMap<usize, Role>,
+    pub roles: FxHashMap<usize, TokenRole>,
     /// The names that were taken to have generic arguments, and could be compared with `<` instead.
     pub doubtful: Vec<ast::Name>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Role {
+pub enum TokenRole {
     /// `-` or `!` before its operand.
     Prefix,
     /// `<` or `>` around generic arguments.
@@ -130,8 +130,6 @@ fn parse_between(before: &[Token], part: Span, file: &File, after: &[Token], val
     Parsed { items, extents, errors, lexemes, roles: context.roles, doubtful }
 }
 
-type ParseError = lalrpop_util::ParseError<usize, Token, std::convert::Infallible>;
-
 /// The errors that the parser has got past.
 #[derive(Default)]
 struct Recovered(RefCell<Vec<ParseError>>);
@@ -153,7 +151,7 @@ pub struct Context<'a> {
     file: FileId,
     text: &'a str,
     recovered: &'a Recovered,
-    roles: FxHashMap<usize, Role>,
+    roles: FxHashMap<usize, TokenRole>,
 }
 
 impl Context<'_> {

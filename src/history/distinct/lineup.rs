@@ -9,24 +9,24 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::values::{AFTERWARDS, Interval, NEVER};
+use super::values::{AFTERWARDS, CallInterval, NEVER};
 
 /// A value with its calls or, without a put, a removal that finds nothing.
 #[derive(Clone, Copy)]
-pub struct Entry {
-    pub put: Option<Interval>,
-    pub take: Option<Interval>,
+pub struct LineupEntry {
+    pub put: Option<CallInterval>,
+    pub take: Option<CallInterval>,
 }
 
 /// The places of the calls in order. The error has all the entries, with those first that could not go.
-pub fn line_up(entries: &[Entry]) -> Result<Vec<usize>, Vec<Entry>> {
-    let by = |time: fn(&Entry) -> usize| {
+pub fn line_up(entries: &[LineupEntry]) -> Result<Vec<usize>, Vec<LineupEntry>> {
+    let by = |time: fn(&LineupEntry) -> usize| {
         let mut latest_first = Vec::from_iter(entries.iter().map(time).zip(0..));
         latest_first.sort_unstable_by_key(|&pair: &(usize, usize)| Reverse(pair));
         latest_first
     };
     let [mut begins, mut take_begins, mut put_ends, mut take_ends] =
-        [Entry::begins, Entry::take_begins, Entry::put_ends, Entry::take_ends].map(by);
+        [LineupEntry::begins, LineupEntry::take_begins, LineupEntry::put_ends, LineupEntry::take_ends].map(by);
     let next_in_drain = successors(entries);
     // An entry waits for each of its two beginnings, and for the removal before it in its drain.
     let mut waits = vec![2u8; entries.len()];
@@ -76,8 +76,8 @@ pub fn line_up(entries: &[Entry]) -> Result<Vec<usize>, Vec<Entry>> {
 }
 
 /// For each entry, the one that has the next answered removal of the same drain.
-fn successors(entries: &[Entry]) -> Vec<Option<usize>> {
-    let turn = |(place, entry): (usize, &Entry)| {
+fn successors(entries: &[LineupEntry]) -> Vec<Option<usize>> {
+    let turn = |(place, entry): (usize, &LineupEntry)| {
         let take = entry.take.filter(|take| take.to != NEVER)?;
         Some((take.drain?, take.from, place))
     };
@@ -90,7 +90,7 @@ fn successors(entries: &[Entry]) -> Vec<Option<usize>> {
     successors
 }
 
-impl Entry {
+impl LineupEntry {
     pub fn calls(&self) -> impl Iterator<Item = usize> + use<> {
         self.put.into_iter().chain(self.take).map(|interval| interval.call)
     }

@@ -14,13 +14,13 @@ mod stack;
 mod trees;
 mod values;
 
-use self::values::{Interval, Values};
-use super::calls::Call;
-use super::shape::{Family, Shape};
+use self::values::{CallInterval, Values};
+use super::calls::TimedCall;
+use super::shape::{Shape, TypeFamily};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::spec::Spec;
 
-pub enum Decision {
+pub enum FastVerdict {
     Linearizable,
     Violated(Core),
     /// The history is not of the kind that is decided here.
@@ -34,36 +34,42 @@ pub struct Core {
     pub spent_removals: usize,
 }
 
-pub fn decide(family: Family, calls: &[Call], shape: &Shape, spec: &Spec, budget: &Budget) -> Result<Decision, Limit> {
-    let Some(values) = sorted(family, calls, shape, spec) else { return Ok(Decision::Unknown) };
+pub fn decide(
+    family: TypeFamily,
+    calls: &[TimedCall],
+    shape: &Shape,
+    spec: &Spec,
+    budget: &Budget,
+) -> Result<FastVerdict, Limit> {
+    let Some(values) = sorted(family, calls, shape, spec) else { return Ok(FastVerdict::Unknown) };
     budget.check()?;
     let core = match family {
-        Family::Register => register::core(&values),
-        Family::Queue => queue::settle(&values, budget)?.err(),
+        TypeFamily::Register => register::core(&values),
+        TypeFamily::Queue => queue::settle(&values, budget)?.err(),
         _ => leftovers::settle(&values, budget)?.err(),
     };
-    Ok(core.map_or(Decision::Linearizable, |calls| Decision::Violated(Core::new(calls, &values))))
+    Ok(core.map_or(FastVerdict::Linearizable, |calls| FastVerdict::Violated(Core::new(calls, &values))))
 }
 
 /// The places of the calls in an order that explains them, if `decide` finds them linearizable.
 pub fn order(
-    family: Family,
-    calls: &[Call],
+    family: TypeFamily,
+    calls: &[TimedCall],
     shape: &Shape,
     spec: &Spec,
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Limit> {
     let Some(values) = sorted(family, calls, shape, spec) else { return Ok(None) };
     Ok(match family {
-        Family::Register => register::core(&values).is_none().then(|| register::order(&values)),
-        Family::Queue => queue::settle(&values, budget)?.ok().and_then(|items| queue::order(&values, &items)),
+        TypeFamily::Register => register::core(&values).is_none().then(|| register::order(&values)),
+        TypeFamily::Queue => queue::settle(&values, budget)?.ok().and_then(|items| queue::order(&values, &items)),
         _ => leftovers::settle(&values, budget)?.ok().map(|items| stack::order(&values, &items)),
     })
 }
 
 /// Only the method for queues knows of drains.
-fn sorted(family: Family, calls: &[Call], shape: &Shape, spec: &Spec) -> Option<Values> {
-    if family != Family::Queue && calls.iter().any(|call| call.drain.is_some()) {
+fn sorted(family: TypeFamily, calls: &[TimedCall], shape: &Shape, spec: &Spec) -> Option<Values> {
+    if family != TypeFamily::Queue && calls.iter().any(|call| call.drain.is_some()) {
         return None;
     }
     Values::new(calls, shape, spec)
@@ -73,7 +79,7 @@ impl Core {
     fn new(mut calls: Vec<usize>, values: &Values) -> Core {
         calls.sort_unstable();
         calls.dedup();
-        let has = |call: &&Interval| calls.binary_search(&call.call).is_ok();
+        let has = |call: &&CallInterval| calls.binary_search(&call.call).is_ok();
         let has_leftover =
             values.values.iter().any(|value| value.gets.is_empty() && value.put.iter().any(|put| has(&put)));
         let answered = values.values.iter().flat_map(|value| &value.gets).chain(&values.empty);

@@ -10,7 +10,7 @@
 use std::iter::repeat_n;
 
 use super::cores::minimized;
-use super::lineup::{Entry, line_up};
+use super::lineup::{LineupEntry, line_up};
 use super::values::{Item, Values};
 use crate::base::budget::{Budget, Limit};
 
@@ -34,7 +34,7 @@ pub fn settle(values: &Values, budget: &Budget) -> Result<Result<Vec<Item>, Vec<
         items.iter().filter_map(|item| item.take).chain(values.empty.iter().copied()).any(|take| take.drain.is_some());
     if has_drains && let Err(suspects) = line_up(&entries(values, &items)) {
         let needed = minimized(suspects, |some| line_up(some).is_err(), budget)?;
-        return Ok(Err(needed.iter().flat_map(Entry::calls).collect()));
+        return Ok(Err(needed.iter().flat_map(LineupEntry::calls).collect()));
     }
     Ok(Ok(items))
 }
@@ -44,9 +44,9 @@ pub fn order(values: &Values, items: &[Item]) -> Option<Vec<usize>> {
     line_up(&entries(values, items)).ok()
 }
 
-fn entries(values: &Values, items: &[Item]) -> Vec<Entry> {
-    let values_put = items.iter().map(|item| Entry { put: Some(item.put), take: item.take });
-    values_put.chain(values.empty.iter().map(|&take| Entry { put: None, take: Some(take) })).collect()
+fn entries(values: &Values, items: &[Item]) -> Vec<LineupEntry> {
+    let values_put = items.iter().map(|item| LineupEntry { put: Some(item.put), take: item.take });
+    values_put.chain(values.empty.iter().map(|&take| LineupEntry { put: None, take: Some(take) })).collect()
 }
 
 /// The items are in the order in which their puts return.

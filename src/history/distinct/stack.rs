@@ -11,7 +11,7 @@ use std::ops::Range;
 
 use super::cores::minimized;
 use super::trees::{Coverage, Waiting};
-use super::values::{AFTERWARDS, Interval, Item, NEVER, Values};
+use super::values::{AFTERWARDS, CallInterval, Item, NEVER, Values};
 use crate::base::budget::{Budget, Limit};
 
 /// The places of the calls of a core, if each item has just the pop that it is given.
@@ -74,7 +74,7 @@ pub fn order(values: &Values, items: &[Item]) -> Vec<usize> {
 ///
 /// The items beneath a value are popped after it, and peeling just those frees a moment of its push. So the peeling
 /// frees one before it needs a moment for a pop that is earlier than the value's own.
-pub fn deadlines(items: &[Item], pushes: &[Interval]) -> Vec<usize> {
+pub fn deadlines(items: &[Item], pushes: &[CallInterval]) -> Vec<usize> {
     peel(&present(items), pushes).deadlines
 }
 
@@ -108,7 +108,7 @@ struct Peeled {
 }
 
 /// Each item must be present at some moment. Pops use the latest moments first.
-fn peel(items: &[Item], probes: &[Interval]) -> Peeling {
+fn peel(items: &[Item], probes: &[CallInterval]) -> Peeling {
     let pushes = Vec::from_iter(items.iter().map(|item| &item.put).chain(probes).map(|push| push.from..push.to));
     let pops = Vec::from_iter(items.iter().map(|item| item.take.map_or(AFTERWARDS..NEVER, |take| take.from..take.to)));
     // A moment is the time between two neighbours of these positions.

@@ -4,8 +4,8 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
-use crate::history::calls::{Call, Expected};
-use crate::history::shape::{Role, Shape};
+use crate::history::calls::{Expected, TimedCall};
+use crate::history::shape::{OpRole, Shape};
 use crate::ir::Ty;
 use crate::ir::spec::Spec;
 
@@ -16,7 +16,7 @@ pub const AFTERWARDS: usize = NEVER - 1;
 
 /// A call, by its place in the history, with the positions of its invocation and its return.
 #[derive(Clone, Copy)]
-pub struct Interval {
+pub struct CallInterval {
     pub call: usize,
     pub from: usize,
     pub to: usize,
@@ -24,50 +24,50 @@ pub struct Interval {
 }
 
 #[derive(Default)]
-pub struct Value {
-    pub put: Option<Interval>,
+pub struct ValueCalls {
+    pub put: Option<CallInterval>,
     /// The reads or removals that returned it.
-    pub gets: SmallVec<[Interval; 1]>,
+    pub gets: SmallVec<[CallInterval; 1]>,
 }
 
 #[derive(Default)]
 pub struct Values {
     /// A value whose put has no answer, and that nobody got, is left out: that put need never take effect.
-    pub values: Vec<Value>,
+    pub values: Vec<ValueCalls>,
     /// The calls that found a register as it started, or a list empty.
-    pub empty: Vec<Interval>,
+    pub empty: Vec<CallInterval>,
     /// The removals that have no answer.
-    pub unanswered: Vec<Interval>,
+    pub unanswered: Vec<CallInterval>,
 }
 
 /// A value of a queue or a stack, which is removed at most once.
 #[derive(Clone, Copy)]
 pub struct Item {
-    pub put: Interval,
-    pub take: Option<Interval>,
+    pub put: CallInterval,
+    pub take: Option<CallInterval>,
 }
 
 impl Values {
     /// `None` if a value is put twice, or a response is not exact.
-    pub fn new(calls: &[Call], shape: &Shape, spec: &Spec) -> Option<Values> {
+    pub fn new(calls: &[TimedCall], shape: &Shape, spec: &Spec) -> Option<Values> {
         let (mut sorted, initial) = (Values::default(), spec.initial_words());
-        let mut values: IndexMap<&[i64], Value, FxBuildHasher> = IndexMap::default();
+        let mut values: IndexMap<&[i64], ValueCalls, FxBuildHasher> = IndexMap::default();
         for (place, call) in calls.iter().enumerate() {
             let (interval, args) = (
-                Interval { call: place, from: call.invoked, to: call.end(), drain: call.drain },
+                CallInterval { call: place, from: call.invoked, to: call.end(), drain: call.drain },
                 spec.call_words(call.id).1,
             );
             match (shape.role(call, spec)?, call.expected()) {
-                (Role::Write(words), _) if *args == initial[words.range()] => return None,
-                (Role::Write(_) | Role::Put(_), _) => {
+                (OpRole::Write(words), _) if *args == initial[words.range()] => return None,
+                (OpRole::Write(_) | OpRole::Put(_), _) => {
                     values.entry(args).or_default().put.replace(interval).is_none().then_some(())?
                 }
-                (Role::Read(_), None) => {}
-                (Role::Take(_), None) => sorted.unanswered.push(interval),
+                (OpRole::Read(_), None) => {}
+                (OpRole::Take(_), None) => sorted.unanswered.push(interval),
                 (role, Some(Expected::Exactly(response))) => {
                     let words = spec.response_words(response);
                     let value = match (role, &spec.op(call.id).result) {
-                        (Role::Read(state), _) => Some(words).filter(|words| **words != initial[state.range()]),
+                        (OpRole::Read(state), _) => Some(words).filter(|words| **words != initial[state.range()]),
                         (_, Ty::Option(value)) => (words[0] != 0).then(|| &words[usize::from(value.is_tagged())..]),
                         _ => return None,
                     };
@@ -79,12 +79,12 @@ impl Values {
                 _ => return None,
             }
         }
-        let counts = |value: &Value| !value.gets.is_empty() || value.put.is_some_and(|put| put.to != NEVER);
+        let counts = |value: &ValueCalls| !value.gets.is_empty() || value.put.is_some_and(|put| put.to != NEVER);
         Some(Values { values: values.into_values().filter(counts).collect(), ..sorted })
     }
 
     /// A call that returns a value before any call has begun to put it, with that put if there is one.
-    pub fn out_of_thin_air(&self) -> Option<(Interval, Option<Interval>)> {
+    pub fn out_of_thin_air(&self) -> Option<(CallInterval, Option<CallInterval>)> {
         let early = self.values.iter().flat_map(|value| {
             value.gets.iter().filter(|get| value.put.is_none_or(|put| get.to < put.from)).map(|&get| (get, value.put))
         });
@@ -96,7 +96,7 @@ impl Values {
         if let Some((take, put)) = self.out_of_thin_air() {
             return Err(std::iter::once(take).chain(put).map(|it| it.call).collect());
         }
-        let item = |value: &Value| match (value.put.expect("every value was put"), &value.gets[..]) {
+        let item = |value: &ValueCalls| match (value.put.expect("every value was put"), &value.gets[..]) {
             (put, [first, second, ..]) => Err(vec![put.call, first.call, second.call]),
             (put, takes) => Ok(Item { put, take: takes.first().copied() }),
         };
@@ -118,7 +118,7 @@ impl Values {
         });
         let covering =
             |time: usize| present.get(present.partition_point(|it| it.end <= time)).filter(|it| it.start <= time);
-        let vacancy = |empty: &Interval| {
+        let vacancy = |empty: &CallInterval| {
             let first = covering(empty.from).map_or(empty.from, |times| times.end);
             let last = covering(empty.to - 1).map_or(empty.to, |times| times.start) - 1;
             (first, last)
@@ -145,7 +145,7 @@ impl Values {
             let joins = present.get(at + 1).is_some_and(|next| next.put.to < longest[at].leaves());
             clear[at] = if joins { clear[at + 1] } else { longest[at].leaves() };
         }
-        let is_covered = |empty: &&Interval| {
+        let is_covered = |empty: &&CallInterval| {
             present
                 .partition_point(|item| item.put.to < empty.from)
                 .checked_sub(1)

@@ -6,7 +6,7 @@ use crate::base::limits::{EVENT_BYTES, EVENT_NESTING};
 
 /// Reads one vector or list of maps, or the maps alone.
 pub fn read<'a>(text: &'a str, events: &mut Events<'a, '_>) -> Result<(), Unread> {
-    let mut reader = Reader::new(text, 0);
+    let mut reader = EdnReader::new(text, 0);
     let closer = match reader.next()? {
         Some('[') => Some(']'),
         Some('(') => Some(')'),
@@ -27,7 +27,7 @@ pub fn read<'a>(text: &'a str, events: &mut Events<'a, '_>) -> Result<(), Unread
     reader.next()?.map_or(Ok(()), |_| Err(Malformed::new(reader.at, "this comes after the end of the history").into()))
 }
 
-pub struct Reader<'a> {
+pub struct EdnReader<'a> {
     text: &'a str,
     /// The offset of what is read next.
     pub at: usize,
@@ -35,10 +35,10 @@ pub struct Reader<'a> {
     began: usize,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> EdnReader<'a> {
     /// Reads `text` from offset `at` to its end.
-    pub fn new(text: &'a str, at: usize) -> Reader<'a> {
-        Reader { text, at, began: at }
+    pub fn new(text: &'a str, at: usize) -> EdnReader<'a> {
+        EdnReader { text, at, began: at }
     }
 
     /// The next character that is not white space or part of a comment.

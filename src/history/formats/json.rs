@@ -3,7 +3,7 @@
 use serde_json::Deserializer;
 
 use super::datum::Datum;
-use super::edn::Reader;
+use super::edn::EdnReader;
 use super::events::{Events, Fields, Malformed, Unread, lines};
 use crate::base::limits::EVENT_BYTES;
 
@@ -31,7 +31,7 @@ pub fn begins(text: &str, at: usize) -> bool {
         return false;
     };
     let after = key.split_once('"').map_or("", |(_, after)| after);
-    after.starts_with(':') || object_at(text, at).is_ok() || Reader::new(text, at).datum().is_err()
+    after.starts_with(':') || object_at(text, at).is_ok() || EdnReader::new(text, at).datum().is_err()
 }
 
 fn read_jepsens(text: &str, start: usize, events: &mut Events) -> Result<(), Unread> {

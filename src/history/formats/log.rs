@@ -3,7 +3,7 @@
 //! A line that is skipped by mistake could change a verdict, so whatever resembles an event must be one.
 
 use super::datum::Datum;
-use super::edn::Reader;
+use super::edn::EdnReader;
 use super::events::{EventKind, Events, Fields, Malformed, Unread, lines};
 
 /// The namespaces from which Jepsen's versions log events.
@@ -157,7 +157,7 @@ fn resembles_event(text: &str) -> bool {
 
 /// Reads the fields from `start` to the end of `text`, on the line at `at`. Tells whether an error follows them.
 fn event<'a>(text: &'a str, at: usize, start: usize, events: &mut Events<'a, '_>) -> Result<bool, Unread> {
-    let mut reader = Reader::new(text, start);
+    let mut reader = EdnReader::new(text, start);
     let mut field = || reader.datum().map_err(|_| Malformed::new(at, SHAPE));
     let process = match field()? {
         nemesis if nemesis.name() == Some("nemesis") && !holds_event(&text[start..]) => return Ok(true),

@@ -13,7 +13,7 @@ use crate::base::budget::Budget;
 
 /// The format is told from how the text begins.
 pub fn read<'a, 'b>(text: &'a str, budget: &'b Budget) -> Result<Events<'a, 'b>, Unread> {
-    let (mut events, mut reader) = (Events::new(budget), edn::Reader::new(text, 0));
+    let (mut events, mut reader) = (Events::new(budget), edn::EdnReader::new(text, 0));
     let first = reader.peek().ok_or_else(|| Malformed::new(0, "this file holds no history"))?;
     let start = reader.at;
     reader.at += first.len_utf8();

@@ -3,9 +3,11 @@
 //! A way is numbered by its choices, as digits with the first least significant. Two ways part at a choice that both
 //! make, so their numbers differ. An operation that chooses once has the positions of its outcomes as numbers.
 
-use super::thread::{Odds, Words};
+use super::odds::Odds;
 use crate::base::budget::Limit;
-use crate::ir::{Failure, Picker};
+use crate::ir::code::Picker;
+use crate::ir::fault::Failure;
+use crate::ir::words::Words;
 
 /// Choices in one operation. Only those with a single outcome can be so many.
 const MOST_CHOICES: usize = 1 << 12;

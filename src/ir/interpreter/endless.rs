@@ -5,9 +5,10 @@
 //! that the last round went through. If the run stays in those blocks and comes back to the same one with the slice
 //! unchanged, it takes the same path for ever. So `while stale == 0 { n += 1; }` is caught although `n` never repeats.
 
-use super::Private;
+use super::thread::Private;
 use crate::base::source::Span;
-use crate::ir::{BlockId, Function, Instr, ListOp, RegSet};
+use crate::ir::code::{BlockId, Function, Instr, ListOp};
+use crate::ir::reg_set::RegSet;
 
 /// Jumps in the first round.
 const FIRST_ROUND: u64 = 64;

@@ -3,9 +3,15 @@
 //! A thread may have had its dead registers zeroed. A pure instruction whose result is dead can then meet an offset
 //! out of range, so loads and stores skip what they cannot reach.
 
-use super::{ChoiceSequence, Event, Interpreter, Stop, Thread, called_from, failure, inspection};
+use super::choice_sequence::ChoiceSequence;
+use super::inspection;
+use super::steps::{Interpreter, called_from, failure};
+use super::thread::{Event, Stop, Thread};
 use crate::base::source::Span;
-use crate::ir::{Fault, Heap, Instr, ListOp, NodeRef, Piece, Regs, Value};
+use crate::ir::code::{Instr, ListOp, Piece, Regs};
+use crate::ir::fault::Fault;
+use crate::ir::heap::{Heap, NodeRef};
+use crate::ir::value::Value;
 
 /// What allocating a record, or one object of it, costs besides its words.
 const ALLOCATION_WORK: u64 = 16;

@@ -5,8 +5,10 @@
 
 use rustc_hash::FxHashMap;
 
-use super::Event;
-use crate::ir::{Heap, NodeRef, Program, Record, Ty};
+use super::thread::Event;
+use crate::ir::heap::{Heap, NodeRef, Record};
+use crate::ir::program::Program;
+use crate::ir::ty::Ty;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Frozen {

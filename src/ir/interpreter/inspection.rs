@@ -1,8 +1,11 @@
 //! Notices code whose outcome would depend on the value behind a token or an atom. See `ir::token`.
 
 use super::thread::Thread;
+use crate::ir::code::{Instr, Operator};
+use crate::ir::fault::Fault;
+use crate::ir::heap::{Heap, NodeRef};
+use crate::ir::program::Program;
 use crate::ir::token::{TAG, is_near_tokens, is_token};
-use crate::ir::{Fault, Heap, Instr, NodeRef, Operator, Program};
 
 /// Offsets and the ranges of picks need no look, since a `Bounds` or a `Binary` always checks them first.
 pub(super) fn watch(program: &Program, instr: &Instr, thread: &Thread, heap: &Heap) -> Result<(), Fault> {

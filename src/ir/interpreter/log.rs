@@ -2,7 +2,10 @@
 
 use super::thread::Thread;
 use crate::base::source::Span;
-use crate::ir::{Function, Instr, Kind, LayoutId, ListOp, NodeRef, Operand, Operator};
+use crate::ir::code::{Function, Instr, ListOp, Operand, Operator};
+use crate::ir::heap::NodeRef;
+use crate::ir::ids::LayoutId;
+use crate::ir::ty::Kind;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Entry {

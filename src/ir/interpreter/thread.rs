@@ -1,17 +1,16 @@
 //! A process as the interpreter runs it, and the record of one of its steps.
 
-use smallvec::SmallVec;
-
 use super::choice_sequence::ChoiceSequence;
+use super::odds::Odds;
 use crate::base::budget::Limit;
 use crate::base::source::Span;
-use crate::ir::{
-    Exit, Failure, Function, GroupId, Instr, NodeRef, ObjectId, ObjectRef, Op, Operand, Outcomes, Picker, Point,
-    ProcessId, Program, Remote,
-};
-
-/// The words of a value, or of several side by side.
-pub type Words = SmallVec<[i64; 4]>;
+use crate::ir::code::{Exit, Function, Instr, ObjectRef, Operand, Outcomes, Picker, Point};
+use crate::ir::cost::Remote;
+use crate::ir::fault::Failure;
+use crate::ir::heap::NodeRef;
+use crate::ir::ids::{GroupId, ObjectId, ProcessId};
+use crate::ir::program::{Op, Program};
+use crate::ir::words::Words;
 
 /// Why code did not run to its end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,13 +63,6 @@ pub enum Next {
     },
     /// The one step of a call that makes none.
     Empty,
-}
-
-/// The weights of a pick's outcomes, which are numbered from 0 as they are written.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Odds {
-    Uniform(u64),
-    Weighted(SmallVec<[u64; 4]>),
 }
 
 /// What happened in one step, as far as it got.
@@ -257,45 +249,5 @@ impl Place {
 
     pub fn op(self, program: &Program, op: u32) -> &Op {
         &program.class(program.group(self.group).class).ops[op as usize]
-    }
-}
-
-impl Odds {
-    /// How many outcomes are written, counting those of weight 0.
-    pub fn count(&self) -> u64 {
-        match self {
-            Odds::Uniform(count) => *count,
-            Odds::Weighted(weights) => weights.len() as u64,
-        }
-    }
-
-    pub fn total(&self) -> u64 {
-        match self {
-            Odds::Uniform(count) => *count,
-            Odds::Weighted(weights) => weights.iter().sum(),
-        }
-    }
-
-    /// 0 for an outcome that is not written.
-    pub fn weight(&self, outcome: u64) -> u64 {
-        match self {
-            Odds::Uniform(count) => (outcome < *count).into(),
-            Odds::Weighted(weights) => weights.get(outcome as usize).copied().unwrap_or(0),
-        }
-    }
-
-    /// Those that can happen.
-    pub fn outcomes(&self) -> impl Iterator<Item = u64> {
-        (0..self.count()).filter(|&outcome| self.weight(outcome) > 0)
-    }
-
-    /// The outcome whose share of `0..total` holds `ticket`.
-    pub fn outcome_at(&self, ticket: u64) -> u64 {
-        let Odds::Weighted(weights) = self else { return ticket };
-        let ends = weights.iter().scan(0, |end, weight| {
-            *end += weight;
-            Some(*end)
-        });
-        ends.take_while(|&end| end <= ticket).count() as u64
     }
 }

@@ -14,13 +14,13 @@ const PITCH: f64 = 3.0;
 const NEAR: f64 = 4.0;
 
 /// The piece of a curve between two neighbouring abscissas.
-struct Piece {
+struct CurvePiece {
     curve: usize,
     heights: [f64; 2],
 }
 
 /// Pieces that run side by side.
-struct Bundle(Vec<Piece>);
+struct Bundle(Vec<CurvePiece>);
 
 impl Bundle {
     fn middle(&self, end: usize) -> f64 {
@@ -42,7 +42,7 @@ pub fn side_by_side(curves: &[Vec<Point>]) -> Vec<Vec<Point>> {
     let mut lines = vec![Vec::new(); curves.len()];
     for ends in abscissas.windows(2) {
         let piece = |(curve, points): (usize, &Vec<Point>)| {
-            Some(Piece { curve, heights: [height_at(points, ends[0])?, height_at(points, ends[1])?] })
+            Some(CurvePiece { curve, heights: [height_at(points, ends[0])?, height_at(points, ends[1])?] })
         };
         for bundle in bundled(curves.iter().enumerate().filter_map(piece)) {
             let run = ends[1] - ends[0];
@@ -71,7 +71,7 @@ fn height_at(points: &[Point], x: f64) -> Option<f64> {
 }
 
 /// Each bundle has its pieces from the top down.
-fn bundled(pieces: impl Iterator<Item = Piece>) -> Vec<Bundle> {
+fn bundled(pieces: impl Iterator<Item = CurvePiece>) -> Vec<Bundle> {
     let mut bundles: Vec<Bundle> = Vec::new();
     for piece in pieces {
         let mut bundle = Bundle(vec![piece]);
@@ -79,7 +79,7 @@ fn bundled(pieces: impl Iterator<Item = Piece>) -> Vec<Bundle> {
         while let Some(hidden) = bundles.iter().position(|other| bundle.hides(other)) {
             bundle.0.extend(bundles.remove(hidden).0);
         }
-        let height = |piece: &Piece| piece.heights[0] + piece.heights[1];
+        let height = |piece: &CurvePiece| piece.heights[0] + piece.heights[1];
         bundle.0.sort_by(|one, other| height(one).total_cmp(&height(other)).then(one.curve.cmp(&other.curve)));
         bundles.push(bundle);
     }

@@ -10,10 +10,10 @@ const SCRIPT: &str = concat!(include_str!("tips.js"), include_str!("walk.js"));
 
 pub struct Page {
     title: String,
-    blocks: Vec<Block>,
+    blocks: Vec<PageBlock>,
 }
 
-enum Block {
+enum PageBlock {
     Heading(String),
     Paragraph(String),
     Error(String),
@@ -29,31 +29,31 @@ impl Page {
     }
 
     pub fn heading(&mut self, text: impl Into<String>) {
-        self.blocks.push(Block::Heading(text.into()));
+        self.blocks.push(PageBlock::Heading(text.into()));
     }
 
     pub fn paragraph(&mut self, text: impl Into<String>) {
-        self.blocks.push(Block::Paragraph(text.into()));
+        self.blocks.push(PageBlock::Paragraph(text.into()));
     }
 
     pub fn error(&mut self, text: impl Into<String>) {
-        self.blocks.push(Block::Error(text.into()));
+        self.blocks.push(PageBlock::Error(text.into()));
     }
 
     pub fn table(&mut self, rows: Vec<Vec<String>>) {
-        self.blocks.push(Block::Table(rows));
+        self.blocks.push(PageBlock::Table(rows));
     }
 
     pub fn figure(&mut self, caption: impl Into<String>, picture: Picture) {
-        self.blocks.push(Block::Figure(caption.into(), picture));
+        self.blocks.push(PageBlock::Figure(caption.into(), picture));
     }
 
     pub fn run(&mut self, caption: impl Into<String>, figure: RunFigure) {
-        self.blocks.push(Block::Run(caption.into(), Box::new(figure)));
+        self.blocks.push(PageBlock::Run(caption.into(), Box::new(figure)));
     }
 
     pub fn html(&self) -> String {
-        let (title, body) = (escape(&self.title), self.blocks.iter().map(Block::html).collect::<String>());
+        let (title, body) = (escape(&self.title), self.blocks.iter().map(PageBlock::html).collect::<String>());
         format!(
             r#"<!DOCTYPE html>
 <html lang="en">
@@ -81,30 +81,32 @@ impl Page {
         let mut figures = Vec::new();
         for block in &self.blocks {
             let (caption, picture) = match block {
-                Block::Figure(caption, picture) => (caption, picture),
-                Block::Run(caption, run) if !run.is_folded => (caption, run.detailed.as_ref().unwrap_or(&run.overview)),
+                PageBlock::Figure(caption, picture) => (caption, picture),
+                PageBlock::Run(caption, run) if !run.is_folded => {
+                    (caption, run.detailed.as_ref().unwrap_or(&run.overview))
+                }
                 _ => continue,
             };
             let caption = Picture::of_caption(caption, picture.width.max(NARROWEST_CAPTION) - 24.0);
             figures.push(Picture::stacked([caption, picture.clone()].into_iter()));
-            if matches!(block, Block::Run(_, run) if run.is_fault) {
+            if matches!(block, PageBlock::Run(_, run) if run.is_fault) {
                 break;
             }
         }
         if figures.is_empty() {
-            figures.push(Picture::of_text(&self.blocks.iter().map(Block::text).collect::<String>()));
+            figures.push(Picture::of_text(&self.blocks.iter().map(PageBlock::text).collect::<String>()));
         }
         Picture::tiled(&figures).svg(&self.title)
     }
 }
 
-impl Block {
+impl PageBlock {
     fn html(&self) -> String {
         match self {
-            Block::Heading(text) => format!("<h2>{}</h2>\n", prose(text)),
-            Block::Paragraph(text) => format!("<p>{}</p>\n", prose(text)),
-            Block::Error(text) => format!("<p class=\"error\">{}</p>\n", prose(text)),
-            Block::Table(rows) => {
+            PageBlock::Heading(text) => format!("<h2>{}</h2>\n", prose(text)),
+            PageBlock::Paragraph(text) => format!("<p>{}</p>\n", prose(text)),
+            PageBlock::Error(text) => format!("<p class=\"error\">{}</p>\n", prose(text)),
+            PageBlock::Table(rows) => {
                 let row = |(number, cells): (usize, &Vec<String>)| {
                     let tag = if number == 0 { "th" } else { "td" };
                     let cell = |cell: &String| {
@@ -120,10 +122,10 @@ impl Block {
                 };
                 format!("<table>\n{}</table>\n", rows.iter().enumerate().map(row).collect::<String>())
             }
-            Block::Figure(caption, picture) => {
+            PageBlock::Figure(caption, picture) => {
                 format!("<h2>{}</h2>\n<figure>\n{}</figure>\n", prose(caption), picture.svg(caption))
             }
-            Block::Run(caption, run) => {
+            PageBlock::Run(caption, run) => {
                 let explanation = run.explanation.as_ref().map(|text| format!("<span>{}</span>", prose(text)));
                 let commands = run.commands.iter().map(|command| format!("{}\n", escape(command))).collect::<String>();
                 let again = (!commands.is_empty()).then(|| format!("<p>To see it again:</p>\n<pre>{commands}</pre>\n"));
@@ -143,9 +145,9 @@ impl Block {
 
     fn text(&self) -> String {
         match self {
-            Block::Heading(text) | Block::Paragraph(text) | Block::Error(text) => format!("{text}\n"),
-            Block::Table(rows) => table(rows, "") + "\n",
-            Block::Figure(..) | Block::Run(..) => String::new(),
+            PageBlock::Heading(text) | PageBlock::Paragraph(text) | PageBlock::Error(text) => format!("{text}\n"),
+            PageBlock::Table(rows) => table(rows, "") + "\n",
+            PageBlock::Figure(..) | PageBlock::Run(..) => String::new(),
         }
     }
 }

@@ -44,7 +44,7 @@ struct Sheet<'a> {
 }
 
 /// The invocation of the call under way in each lane.
-type Calls<'a> = BTreeMap<usize, &'a LaneEvent>;
+type OpenCalls<'a> = BTreeMap<usize, &'a LaneEvent>;
 
 struct Lane {
     y: f64,
@@ -59,7 +59,7 @@ struct Lane {
 
 impl Sheet<'_> {
     /// Gives the height at which a line into the segment should arrive, and its bottom edge.
-    fn segment<'a>(&mut self, segment: &'a Segment, left: f64, top: f64, mut calls: Calls<'a>) -> (f64, f64) {
+    fn segment<'a>(&mut self, segment: &'a Segment, left: f64, top: f64, mut calls: OpenCalls<'a>) -> (f64, f64) {
         let mut y = top;
         let text_room = |beside: f64| if self.is_narrow { (RIGHT_EDGE - left).max(NARROWEST_TEXT) } else { beside };
         let caption_room = text_room(if segment.branches.is_empty() { 1.5 * NARROWEST_TEXT } else { NARROWEST_TEXT });
@@ -96,7 +96,13 @@ impl Sheet<'_> {
     }
 
     /// Takes as many events as fit in one row of lanes, and gives its right and bottom edges.
-    fn lanes<'a>(&mut self, events: &mut &'a [LaneEvent], left: f64, top: f64, calls: &mut Calls<'a>) -> (f64, f64) {
+    fn lanes<'a>(
+        &mut self,
+        events: &mut &'a [LaneEvent],
+        left: f64,
+        top: f64,
+        calls: &mut OpenCalls<'a>,
+    ) -> (f64, f64) {
         let idle = (0..self.names.len()).filter(|_| self.names.len() <= MOST_IDLE_LANES);
         let shown: BTreeSet<usize> = events.iter().map(|it| it.lane).chain(calls.keys().copied()).chain(idle).collect();
         let start = left + shown.iter().map(|&lane| text_width(&self.names[lane], 13.0)).fold(0.0, f64::max) + 8.0;

@@ -10,7 +10,7 @@ use crate::verify::{Run, Starvation};
 pub fn text(declaration: &str, runs: &[&Run], procs: usize) -> String {
     let mut text = format!("{declaration};\n\n");
     for process in (0..procs).map(ProcessId::new) {
-        let mut calls = Calls::default();
+        let mut calls = CallTree::default();
         for run in runs {
             calls.add(calls_of(process, &run.steps));
         }
@@ -35,7 +35,7 @@ pub fn endless_text(declaration: &str, starvation: &Starvation, procs: usize) ->
             repeated.rotate_right(1);
         }
         statements.extend((!repeated.is_empty()).then(|| format!("loop {{ {} }}", repeated.join(" "))));
-        let mut calls = Calls::default();
+        let mut calls = CallTree::default();
         calls.add(statements);
         text += &format!("process p{} {}\n", process.0, calls.block(0, None));
     }
@@ -50,9 +50,9 @@ fn calls_of<'a>(process: ProcessId, steps: impl IntoIterator<Item = &'a TraceSte
 
 /// The calls that may come next, each with those that may follow it.
 #[derive(Default)]
-struct Calls(BTreeMap<String, Calls>);
+struct CallTree(BTreeMap<String, CallTree>);
 
-impl Calls {
+impl CallTree {
     fn add(&mut self, statements: Vec<String>) {
         statements.into_iter().fold(self, |calls, statement| calls.0.entry(statement).or_default());
     }

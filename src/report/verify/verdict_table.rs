@@ -15,7 +15,7 @@ pub struct VerdictTable<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Answer {
+enum CellAnswer {
     Yes,
     No,
     /// It holds, but these clients could hardly have refuted it.
@@ -35,7 +35,7 @@ impl<'a> VerdictTable<'a> {
             all().flat_map(|object| object.asked.iter().filter(move |it| named.contains(it) || !follows(object, it)));
         let mut rows = Vec::from_iter(BTreeSet::from_iter(shown));
         rows.sort_by_key(|&property| {
-            let fails = all().any(|object| answer(object, property) == Answer::No);
+            let fails = all().any(|object| answer(object, property) == CellAnswer::No);
             (!fails, rank(property, fails))
         });
         VerdictTable { objects, rows }
@@ -46,10 +46,10 @@ impl<'a> VerdictTable<'a> {
         let names = self.objects.iter().map(|&(name, _)| name);
         let mut cells = vec![Vec::from_iter([""].into_iter().chain(names).chain([""]).map(String::from))];
         for &property in &self.rows {
-            let answers: Vec<Answer> = self.objects.iter().map(|(_, object)| answer(object, property)).collect();
-            let scope = if answers.contains(&Answer::Yes) {
+            let answers: Vec<CellAnswer> = self.objects.iter().map(|(_, object)| answer(object, property)).collect();
+            let scope = if answers.contains(&CellAnswer::Yes) {
                 scope(property)
-            } else if answers.contains(&Answer::NotRefuted) {
+            } else if answers.contains(&CellAnswer::NotRefuted) {
                 "by clients that end".into()
             } else {
                 String::new()
@@ -80,7 +80,7 @@ impl<'a> VerdictTable<'a> {
 
     fn predicate(&self, object: &Findings) -> String {
         let unlisted =
-            |property| if self.rows.contains(&&property) { Answer::NotAsked } else { answer(object, &property) };
+            |property| if self.rows.contains(&&property) { CellAnswer::NotAsked } else { answer(object, &property) };
         let mut groups = [
             ("also ", "and", ""),
             ("almost surely ", "and", ""),
@@ -91,10 +91,10 @@ impl<'a> VerdictTable<'a> {
         for verdict in PROGRESS {
             let (sure, almost_sure) = (unlisted(Property::Plain(verdict)), unlisted(Property::AlmostSurely(verdict)));
             let is_in = [
-                sure == Answer::Yes,
-                almost_sure == Answer::Yes && object.fails(verdict),
-                sure == Answer::No && !object.fails(Property::AlmostSurely(verdict)),
-                almost_sure == Answer::No,
+                sure == CellAnswer::Yes,
+                almost_sure == CellAnswer::Yes && object.fails(verdict),
+                sure == CellAnswer::No && !object.fails(Property::AlmostSurely(verdict)),
+                almost_sure == CellAnswer::No,
             ];
             groups
                 .iter_mut()
@@ -114,19 +114,19 @@ pub fn needs_endless_clients(property: &Property) -> bool {
 }
 
 pub fn is_untested(object: &Findings, property: &Property) -> bool {
-    answer(object, property) == Answer::NotRefuted
+    answer(object, property) == CellAnswer::NotRefuted
 }
 
-fn answer(object: &Findings, property: &Property) -> Answer {
+fn answer(object: &Findings, property: &Property) -> CellAnswer {
     let clients_end = object.coverage.as_ref().is_none_or(|coverage| coverage.clients_end && !coverage.has_every_call);
     match object.verdicts.get(property) {
-        Some(Finding::Holds) if clients_end && needs_endless_clients(property) => Answer::NotRefuted,
-        Some(Finding::Holds) => Answer::Yes,
-        Some(Finding::Fails(_)) => Answer::No,
-        Some(Finding::NoMarks) => Answer::NoMarks,
-        None if object.left_out.contains(property) => Answer::LeftOut,
-        None if object.asked.contains(property) => Answer::Unknown,
-        None => Answer::NotAsked,
+        Some(Finding::Holds) if clients_end && needs_endless_clients(property) => CellAnswer::NotRefuted,
+        Some(Finding::Holds) => CellAnswer::Yes,
+        Some(Finding::Fails(_)) => CellAnswer::No,
+        Some(Finding::NoMarks) => CellAnswer::NoMarks,
+        None if object.left_out.contains(property) => CellAnswer::LeftOut,
+        None if object.asked.contains(property) => CellAnswer::Unknown,
+        None => CellAnswer::NotAsked,
     }
 }
 
@@ -136,9 +136,9 @@ fn follows(object: &Findings, property: &Property) -> bool {
     let mut alike = object.asked.iter().filter(|&other| other != property && answer(object, other) == own);
     property.progress().is_some()
         && alike.any(|other| match own {
-            Answer::No => property.implies(other),
-            Answer::LeftOut => false,
-            Answer::Unknown => other.implies(property) && other.progress() == property.progress(),
+            CellAnswer::No => property.implies(other),
+            CellAnswer::LeftOut => false,
+            CellAnswer::Unknown => other.implies(property) && other.progress() == property.progress(),
             _ => other.implies(property),
         })
 }
@@ -157,16 +157,16 @@ pub fn rank(property: &Property, fails: bool) -> usize {
     }
 }
 
-impl Answer {
+impl CellAnswer {
     fn word(self) -> &'static str {
         match self {
-            Answer::Yes => "yes",
-            Answer::No => "no",
-            Answer::NotRefuted => "not refuted",
-            Answer::NoMarks => "no marks",
-            Answer::Unknown => "unknown",
-            Answer::LeftOut => "not decided",
-            Answer::NotAsked => "–",
+            CellAnswer::Yes => "yes",
+            CellAnswer::No => "no",
+            CellAnswer::NotRefuted => "not refuted",
+            CellAnswer::NoMarks => "no marks",
+            CellAnswer::Unknown => "unknown",
+            CellAnswer::LeftOut => "not decided",
+            CellAnswer::NotAsked => "–",
         }
     }
 }

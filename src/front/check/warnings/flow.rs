@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::Linter;
+use super::linter::Linter;
 use crate::base::diagnostic::Diagnostic;
 use crate::front::check::hir::{Block, Expr, ExprKind, Role, Statement, StatementKind, VarId};
 use crate::front::check::walk::Node;

@@ -2,6 +2,7 @@
 //! often do.
 
 mod flow;
+mod linter;
 mod no_effect;
 mod purity;
 mod slips;
@@ -9,12 +10,13 @@ mod slips;
 mod tests;
 mod unread;
 
-use super::CheckResult;
-use super::hir::{Definition, Expr, ExprKind, Measure, Program, Role, StatementKind};
+use super::hir::{Definition, ExprKind, Measure, Program, Role, StatementKind};
+use super::result::CheckResult;
 use super::walk::Node;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::{Origin, Sources, Span};
+use linter::Linter;
 use purity::Purity;
 
 /// The first warnings about the user's own files, in the order of their places. The program must have no errors.
@@ -33,13 +35,6 @@ pub fn warnings(checked: &CheckResult, sources: &Sources) -> Vec<Diagnostic> {
     warnings.sort_by_key(|warning| warning.span);
     warnings.truncate(limits::ERRORS);
     warnings
-}
-
-struct Linter<'a> {
-    program: &'a Program,
-    sources: &'a Sources,
-    purity: Purity<'a>,
-    warnings: Vec<Diagnostic>,
 }
 
 impl Linter<'_> {
@@ -65,22 +60,6 @@ impl Linter<'_> {
                 _ => {}
             },
         }
-    }
-
-    fn warn(&mut self, warning: Diagnostic) {
-        self.warnings.push(warning);
-    }
-
-    /// The source text between two operands, which holds their operator.
-    fn between(&self, left: &Expr, right: &Expr) -> &str {
-        self.sources.file(left.span.file).text.get(left.span.end as usize..right.span.start as usize).unwrap_or("")
-    }
-
-    /// Source text for a message to quote, or `…` if it would not fit on the line.
-    fn quote(&self, span: Span) -> &str {
-        const LONGEST: usize = 60;
-        let text = self.sources.text(span).trim();
-        if text.len() > LONGEST || text.contains(char::is_control) { "…" } else { text }
     }
 }
 

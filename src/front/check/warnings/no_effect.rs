@@ -1,6 +1,6 @@
 //! Statements that do nothing, and values that are computed only to be dropped.
 
-use super::Linter;
+use super::linter::Linter;
 use super::purity::callee;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;

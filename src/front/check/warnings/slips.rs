@@ -1,6 +1,6 @@
 //! Slips of the pen, and habits from other languages, that happen to be legal.
 
-use super::Linter;
+use super::linter::Linter;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::check::hir::{BinaryOp, Expr, ExprKind, Range};

@@ -2,12 +2,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Linter;
+use super::linter::Linter;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 use crate::front::check::hir::{Expr, ExprKind, ListMethod, Role, Statement, StatementKind, VarId};
+use crate::front::check::result::Index;
+use crate::front::check::symbols::Symbol;
 use crate::front::check::walk::Node;
-use crate::front::check::{Index, Symbol};
 
 #[derive(Default)]
 struct Uses {

@@ -5,7 +5,6 @@ use logos::Logos;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
 use crate::base::source::{FileId, Span};
-use crate::front::habits;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Lexeme {
@@ -162,7 +161,7 @@ fn unreadable(span: Span, text: &str) -> Diagnostic {
             Diagnostic::new(span, "this number is too large").label("an `int` has 64 bits")
         } else {
             let suffix = text.trim_start_matches(|digit: char| digit.is_ascii_digit() || digit == '_');
-            Diagnostic::new(span, format!("`{text}` is not a number")).help(habits::for_suffix(suffix))
+            Diagnostic::new(span, format!("`{text}` is not a number")).help(suffix_advice(suffix))
         };
     }
     let shown: String =
@@ -199,4 +198,14 @@ fn replacement(text: &str) -> Option<&'static str> {
         _ if text.starts_with('@') => "@lin",
         _ => return None,
     })
+}
+
+/// Advice for letters straight after digits.
+fn suffix_advice(suffix: &str) -> &'static str {
+    const TYPE_SUFFIXES: &str = "usize isize u8 u16 u32 u64 i8 i16 i32 i64 L LL U UL ULL u ul ull";
+    if TYPE_SUFFIXES.split_whitespace().any(|known| known == suffix) {
+        "leave the suffix out: every number is an `int`, of 64 bits"
+    } else {
+        "a product is written with `*`"
+    }
 }

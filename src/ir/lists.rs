@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use crate::ir::{Kind, ListId, ListOp};
+use super::code::ListOp;
+use super::ids::ListId;
+use super::ty::Kind;
 
 /// A list word is a position in here, plus one. The tables of element kinds are `Program::lists`.
 #[derive(Clone, Debug, Default)]
