@@ -18,6 +18,16 @@ const LAYERS: &[&[&str]] = &[
     &["cli"],
 ];
 
+/// The folders of `src` that are no part of the library.
+const NO_LAYERS: &[&str] = &["bin", "testing"];
+/// The name under which a folder's own `mod.rs` counts among its parts.
+const PARENT: &str = "mod";
+
+/// The path of a module from the root of the crate.
+type Module = Vec<String>;
+/// For each part of a folder, the parts that it imports from. A folder inside it counts as one part.
+type Imports = BTreeMap<String, BTreeSet<String>>;
+
 /// The files below a folder, less their tests.
 fn sources(folder: &Path) -> Vec<(PathBuf, String)> {
     let paths = walkdir::WalkDir::new(folder).into_iter().map(|entry| entry.unwrap().into_path());
@@ -48,7 +58,7 @@ fn a_folder_imports_only_from_below_and_is_in_the_picture() {
     let picture: Vec<&str> = page.split("```").nth(1).unwrap().split_whitespace().collect();
     for entry in std::fs::read_dir(project().join("src")).unwrap().map(|entry| entry.unwrap().path()) {
         let folder = entry.file_name().unwrap().to_str().unwrap();
-        if entry.is_file() || ["bin", "testing"].contains(&folder) {
+        if entry.is_file() || NO_LAYERS.contains(&folder) {
             continue;
         }
         assert!(layer(folder).is_some() && picture.contains(&folder), "`{folder}` is not in the picture");
@@ -62,28 +72,142 @@ fn a_folder_imports_only_from_below_and_is_in_the_picture() {
     }
 }
 
-/// A folder inside another counts there as one file.
+/// The module of a file, as its path below `src`.
+fn module_of(file: &Path) -> Module {
+    let below = file.strip_prefix(project().join("src")).unwrap().with_extension("");
+    below.iter().map(|part| part.to_str().unwrap().to_owned()).filter(|part| part != "mod").collect()
+}
+
+fn is_module(module: &[String]) -> bool {
+    let path = project().join("src").join(module.join("/"));
+    path.is_dir() || path.with_extension("rs").is_file()
+}
+
+/// The paths of a `use` tree such as `a::{b, c::{self, d as e}}`, each written out in full.
+fn leaves(tree: &str) -> Vec<String> {
+    let mut leaves = Vec::new();
+    let mut prefixes = vec![String::new()];
+    for piece in tree.split_inclusive(['{', ',', '}']) {
+        let name = piece.trim_end_matches(['{', ',', '}']).split_whitespace().next().unwrap_or("");
+        let path = format!("{}{name}", prefixes.last().unwrap());
+        if piece.ends_with('{') {
+            prefixes.push(path);
+            continue;
+        }
+        if !name.is_empty() {
+            leaves.push(path);
+        }
+        if piece.ends_with('}') {
+            prefixes.pop();
+        }
+    }
+    leaves
+}
+
+/// The paths that a file imports. The re-exports of a `mod.rs` are not among them.
+fn imported_paths(file: &Path, code: &str) -> Vec<String> {
+    let mut paths = Vec::new();
+    for (start, _) in code.match_indices("use ") {
+        let before = code[..start].rsplit('\n').next().unwrap().trim();
+        let is_reexport = before == "pub" || (before.starts_with("pub(") && before.ends_with(')'));
+        if before.is_empty() || (is_reexport && !file.ends_with("mod.rs")) {
+            paths.extend(leaves(code[start + "use ".len()..].split(';').next().unwrap()));
+        }
+    }
+    paths
+}
+
+/// The module of the last file that a path names, as seen from the module `here`. A path into another crate has none.
+fn resolve(here: &[String], path: &str) -> Option<Module> {
+    let mut module = here.to_vec();
+    for (position, part) in path.split("::").enumerate() {
+        match part {
+            "crate" => module.clear(),
+            "super" => module.truncate(module.len() - 1),
+            "self" => {}
+            name => {
+                module.push(name.to_owned());
+                if !is_module(&module) {
+                    module.pop();
+                    return (position > 0).then_some(module);
+                }
+            }
+        }
+    }
+    Some(module)
+}
+
+/// The imports within each folder of `src`, at every depth.
+fn imports_by_folder() -> BTreeMap<String, Imports> {
+    let mut folders = BTreeMap::<String, Imports>::new();
+    for (file, code) in sources(&project().join("src")) {
+        let here = module_of(&file);
+        if NO_LAYERS.contains(&here[0].as_str()) || file.parent() == Some(&project().join("src")) {
+            continue;
+        }
+        for used in imported_paths(&file, &code).iter().filter_map(|path| resolve(&here, path)) {
+            let depth = here.iter().zip(&used).take_while(|(ours, theirs)| ours == theirs).count();
+            let part = |module: &Module| module.get(depth).map_or(PARENT, String::as_str).to_owned();
+            if depth > 0 && here != used {
+                let imports = folders.entry(here[..depth].join("/")).or_default();
+                imports.entry(part(&here)).or_default().insert(part(&used));
+            }
+        }
+    }
+    folders
+}
+
+/// The parts that lie on a circle of imports, or between two circles.
+fn tangled(mut imports: Imports) -> Imports {
+    imports.remove(PARENT);
+    loop {
+        let importers: BTreeSet<String> = imports.keys().cloned().collect();
+        let imported: BTreeSet<String> = imports.values().flatten().cloned().collect();
+        imports.retain(|part, used| {
+            used.retain(|other| importers.contains(other));
+            imported.contains(part) && !used.is_empty()
+        });
+        if imports.len() == importers.len() {
+            return imports;
+        }
+    }
+}
+
 #[test]
 fn files_import_one_another_in_no_circle() {
-    for folder in ["cli", "driver", "verify", "verify/linearizer", "verify/progress", "front/lower", "search/machine"] {
-        let root = project().join("src").join(folder);
-        let files = sources(&root);
-        let stem = |path: &Path| {
-            let first = path.strip_prefix(&root).unwrap().iter().next().unwrap();
-            first.to_str().unwrap().trim_end_matches(".rs").to_owned()
-        };
-        let stems: BTreeSet<String> = files.iter().map(|(path, _)| stem(path)).collect();
-        let mut imports = BTreeMap::<_, Vec<_>>::new();
-        for (path, code) in files.iter().filter(|(path, _)| stem(path) != "mod") {
-            let is_child = path.parent() == Some(&root) || path.ends_with("mod.rs");
-            let mut used = names_after(code, &format!("crate::{}::", folder.replace('/', "::")));
-            used.extend(names_after(code, "super::").into_iter().filter(|_| is_child));
-            assert!(used.iter().all(|&name| stems.contains(name)), "{} imports from its parent", path.display());
-            imports.entry(stem(path)).or_default().extend(used.into_iter().filter(|&name| name != stem(path)));
+    let mut faults = Vec::new();
+    for (folder, imports) in imports_by_folder() {
+        let circle = tangled(imports);
+        if !circle.is_empty() {
+            faults.push(format!("`{folder}` has a circle: {circle:?}"));
         }
-        while let Some(leaf) = imports.iter().find(|(_, used)| used.iter().all(|&it| !imports.contains_key(it))) {
-            imports.remove(&leaf.0.clone());
-        }
-        assert!(imports.is_empty(), "a circle in `{folder}`, among {:?}", imports.keys());
     }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// A `mod.rs` stands above the files of its folder, so what they share belongs in a file with a name.
+#[test]
+fn no_file_imports_from_the_module_of_its_folder() {
+    let mut faults = Vec::new();
+    for (folder, imports) in imports_by_folder() {
+        for (part, used) in imports {
+            if used.contains(PARENT) {
+                faults.push(format!("`{folder}/{part}` imports from `{folder}/mod.rs`"));
+            }
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+/// The two tests above would pass if they saw no imports, or no circles.
+#[test]
+fn imports_are_followed_and_circles_are_found() {
+    assert_eq!(leaves("a::{b, c::{self, d as e},\n}"), ["a::b", "a::c::self", "a::c::d"]);
+    let folders = imports_by_folder();
+    assert!(folders["native"]["runtime"].contains("codegen"));
+    assert!(folders["native/codegen/translate"]["control"].contains("translator"));
+
+    let edges = [("a", "b"), ("b", "c"), ("c", "b"), ("d", "e")];
+    let imports = edges.map(|(from, to)| (from.to_owned(), BTreeSet::from([to.to_owned()])));
+    assert_eq!(Vec::from_iter(tangled(imports.into()).into_keys()), ["b", "c"]);
 }
