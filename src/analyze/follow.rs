@@ -4,8 +4,8 @@
 
 use std::collections::VecDeque;
 
-use super::analysis::reads_contention;
-use super::mdp::{Branch, Mdp, Optimum};
+use super::mdp::{Branch, Mdp};
+use super::queries::reads_contention;
 use crate::base::budget::{Budget, Limit};
 use crate::base::limits;
 use crate::base::number::Number;
@@ -18,16 +18,24 @@ use crate::search::explore::{Cause, Problem, SearchError};
 use crate::search::machine::{self, Schedule, Shape, World};
 use crate::search::strategy::{Run, Strategy};
 
-/// A run without flips is cut into pieces this long, so that an endless one comes round to a piece seen before.
-const LONGEST_PIECE: usize = 256;
+/// A run without flips is cut into segments this long, so that an endless one comes round to a segment seen before.
+const LONGEST_SEGMENT: usize = 256;
 
-/// Computes the value of each query under a strategy, and gives the number of states of its Markov chain too.
+/// These are the values that one strategy reaches.
+pub struct StrategyValues {
+    /// There is one value for each query, in the order of the queries.
+    pub values: Vec<Number>,
+    /// The strategy's Markov chain has this many states.
+    pub states: usize,
+}
+
+/// Computes the exact value of each query under a strategy.
 pub fn follow<'a>(
     program: &'a Program,
     strategy: impl Strategy,
     queries: &[&'a Query],
     budget: &'a Budget,
-) -> Result<(Vec<Number>, usize), Problem> {
+) -> Result<StrategyValues, Problem> {
     let limit = |limit| Problem::limit(limit, budget);
     let chain = StrategyChain::new(program, strategy, queries, budget)
         .map_err(|error| Problem::from_search(error, program, budget).of_one_run())?;
@@ -35,27 +43,26 @@ pub fn follow<'a>(
     if let Some(state) = components.stuck(&chain.edges) {
         return Err(Problem::run(program, Cause::Endless, chain.schedule_to(state), budget).of_one_run());
     }
-    let value = |query: usize| {
+    let mut values = Vec::new();
+    for query in 0..queries.len() {
         let mdp = Mdp { edges: &chain.edges, branches: &chain.branches(query) };
-        Ok(
-            match mdp.solve(&components, Direction::Min, |state| chain.payoffs[state.index()][query].into(), budget)? {
-                Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
-                Optimum::Infinite { .. } => Number::Infinity,
-            },
-        )
-    };
-    Ok(((0..queries.len()).map(value).collect::<Result<_, _>>().map_err(limit)?, chain.edges.state_count()))
+        let payoff = |state: StateId| chain.payoffs[state.index()][query].into();
+        let optimum = mdp.solve(&components, Direction::Min, payoff, budget).map_err(limit)?;
+        values.push(optimum.at_start());
+    }
+    Ok(StrategyValues { values, states: chain.edges.state_count() })
 }
 
-/// The Markov chain of a program under one strategy. Its states are the points at which chance has a say.
+/// A strategy chain is the Markov chain of a program under one strategy. Its states are the points at which chance has
+/// a say.
 #[derive(Default)]
 struct StrategyChain {
     edges: Edges,
-    /// The distinct labels of the edges: each is a branch, with its cost for each query.
+    /// Each distinct label of the edges is a branch, with its cost for each query.
     labels: Numbering<(Branch, Vec<u64>)>,
-    /// For each state, the payoff of each query. The list is empty unless the run has ended there.
+    /// A state in which the run has ended has the payoff of each query here. The list of any other state is empty.
     payoffs: Vec<Vec<i64>>,
-    /// For each state but the first, the state before it and the steps between.
+    /// Each state but the first has an arrival: the state before it, and the steps between the two.
     arrivals: Vec<(StateId, Schedule)>,
 }
 
@@ -68,7 +75,8 @@ impl StrategyChain {
     ) -> Result<StrategyChain, SearchError> {
         let contention = queries.iter().any(|query| reads_contention(query));
         let shape = Shape::new(program, machine::Options { turns: true, contention, ..machine::Options::default() });
-        let (mut chain, mut keys) = (StrategyChain::default(), Numbering::default());
+        let mut chain = StrategyChain::default();
+        let mut keys = Numbering::default();
         let mut waiting = VecDeque::from([Run::new(program, strategy, budget)?]);
         keys.number(waiting[0].key(&shape));
         while let Some(run) = waiting.pop_front() {
@@ -110,16 +118,17 @@ impl StrategyChain {
             for (position, outcome) in odds.outcomes().enumerate() {
                 let mut next = run.clone();
                 next.advance(|_| outcome, |_, _, _| {})?;
-                while !next.world.all_finished() && next.schedule.len() < LONGEST_PIECE && next.chance()?.is_none() {
+                while !next.world.all_finished() && next.schedule.len() < LONGEST_SEGMENT && next.chance()?.is_none() {
                     next.advance(|_| 0, |_, _, _| {})?;
                 }
-                let costs =
-                    queries.iter().map(|query| accesses(&next.world, query) - accesses(&run.world, query)).collect();
+                let cost = |query: &&Query| accesses(&next.world, query) - accesses(&run.world, query);
+                let costs = queries.iter().map(cost).collect();
                 let branch =
                     Branch { weight: odds.weight(outcome), total: odds.total(), starts_move: position == 0, cost: 0 };
                 let target = number(&next);
                 self.edges.push(StateId(target), self.labels.number((branch, costs)));
-                if target as usize > self.arrivals.len() {
+                let is_new = target as usize > self.arrivals.len();
+                if is_new {
                     self.arrivals.push((state, std::mem::take(&mut next.schedule)));
                     waiting.push_back(next);
                 }
@@ -131,19 +140,26 @@ impl StrategyChain {
     }
 
     fn branches(&self, query: usize) -> Vec<Branch> {
-        self.labels
-            .iter()
-            .map(|(branch, costs)| Branch { cost: costs.get(query).copied().unwrap_or(0), ..*branch })
-            .collect()
+        let mut branches = Vec::new();
+        for (branch, costs) in self.labels.iter() {
+            let cost = costs.get(query).copied().unwrap_or(0);
+            branches.push(Branch { cost, ..*branch });
+        }
+        branches
     }
 
-    fn schedule_to(&self, state: StateId) -> Schedule {
-        let arrival = |state: StateId| state.index().checked_sub(1).map(|index| &self.arrivals[index]);
-        let pieces: Vec<_> = std::iter::successors(arrival(state), |(before, _)| arrival(*before)).collect();
-        pieces.into_iter().rev().flat_map(|(_, steps)| steps).copied().collect()
+    fn schedule_to(&self, mut state: StateId) -> Schedule {
+        let mut segments = Vec::new();
+        while state != StateId(0) {
+            let (before, steps) = &self.arrivals[state.index() - 1];
+            segments.push(steps);
+            state = *before;
+        }
+        segments.into_iter().rev().flatten().copied().collect()
     }
 }
 
+/// Counts the accesses so far that `query` charges for.
 fn accesses(world: &World, query: &Query) -> u64 {
     query.count().map_or(0, |count| world.count(count))
 }

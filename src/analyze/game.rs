@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 
 use super::mdp::{Branch, Mdp, Optimum};
-use super::reductions::Reductions;
+use super::reductions::GameReductions;
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Adversary;
 use crate::base::number::Number;
@@ -14,18 +14,21 @@ use crate::search::explore::{Cause, Graph, Problem, SearchError};
 use crate::search::machine::{Label, Schedule, StepKind};
 use crate::search::reduce::{self, Purpose, Symmetry};
 
-/// The state graph of a program, in which no run-time error is reachable and every state can reach the end.
+/// A game is the state graph of a program in which no run-time error is reachable and every state can reach the end.
 pub struct Game<'a> {
+    /// The graph has the states of the program, and an edge for each outcome of each move.
     pub graph: Graph,
+    /// These are the strongly connected components of the graph.
     pub components: Components,
+    /// The graph has payoffs for these queries. Methods name a query by its position here.
     pub queries: Vec<&'a Query>,
-    /// Which processes are interchangeable, whether or not the graph sorts them.
+    /// The symmetries say which processes are interchangeable, whether or not the graph sorts them.
     pub symmetries: Vec<Symmetry>,
-    /// Whether a process can be followed along the edges.
+    /// If this flag is set, the edges say how the processes were sorted, so each can be followed along a path.
     pub knows_order: bool,
 }
 
-/// Why a search gave no game.
+/// A setback is the reason why a search gave no game.
 enum Setback {
     Run(Cause, Schedule),
     Limit(Limit),
@@ -40,14 +43,15 @@ impl<'a> Game<'a> {
         queries: &[&'a Query],
         budget: &Budget,
     ) -> Result<Game<'a>, Problem> {
-        Game::reduced(program, adversary, queries, Reductions::default(), budget)
+        Game::reduced(program, adversary, queries, GameReductions::default(), budget)
     }
 
+    /// Builds the game under `reductions`. If a run fails, this searches again for a shortest schedule that shows it.
     pub(super) fn reduced(
         program: &Program,
         adversary: Adversary,
         queries: &[&'a Query],
-        reductions: Reductions,
+        reductions: GameReductions,
         budget: &Budget,
     ) -> Result<Game<'a>, Problem> {
         let search = |reductions| Game::search(program, adversary, queries, reductions, budget);
@@ -60,10 +64,10 @@ impl<'a> Game<'a> {
             game => return game.map_err(problem),
         }
         // The path to that fault may be no schedule, or a longer one than it need be.
-        match search(Reductions::SHORTEST) {
+        match search(GameReductions::SHORTEST) {
             Err(Setback::Limit(_)) => {
-                search(Reductions { sorts_objects: false, stops_when_settled: false, ..reductions })
-                    .map_err(|setback| problem(setback).of_one_run())
+                let with_schedules = GameReductions { sorts_objects: false, stops_when_settled: false, ..reductions };
+                search(with_schedules).map_err(|setback| problem(setback).of_one_run())
             }
             game => game.map_err(problem),
         }
@@ -73,16 +77,19 @@ impl<'a> Game<'a> {
         program: &Program,
         adversary: Adversary,
         queries: &[&'a Query],
-        reductions: Reductions,
+        reductions: GameReductions,
         budget: &Budget,
     ) -> Result<Game<'a>, Setback> {
-        let (mut reduced, symmetries) =
-            reductions.specializes.then(|| reduce::reduce(program, Purpose::Values(queries))).unzip();
-        if let Some(reduced) = &mut reduced {
+        let mut reduced = None;
+        let mut symmetries = Vec::new();
+        if reductions.specializes {
+            let (specialized, found) = reduce::reduce(program, Purpose::Values(queries));
+            symmetries = found;
+            let reduced = reduced.insert(specialized);
             if !reductions.sorts_processes {
                 reduced.interchangeable.clear();
             }
-            // An object's home goes by its index.
+            // An object's home goes by its index, so objects cannot be sorted while remote accesses are watched.
             if reductions.sorts_objects
                 && program.watch == Watch::default()
                 && let Some(marked) = reduce::with_interchangeable_objects(reduced)
@@ -103,54 +110,53 @@ impl<'a> Game<'a> {
                 graph,
                 components,
                 queries: queries.to_vec(),
-                symmetries: symmetries.unwrap_or_default(),
+                symmetries,
                 knows_order: !reductions.forgets_order(searched),
             }),
         }
     }
 
-    /// The groups of interchangeable processes.
+    /// Lists the groups of interchangeable processes.
     pub fn groups(&self) -> impl Iterator<Item = &[ProcessId]> {
         self.symmetries.iter().flat_map(|symmetry| &symmetry.groups).map(Vec::as_slice)
     }
 
+    /// Counts the states of the game.
     pub fn states(&self) -> usize {
         self.graph.state_count()
     }
 
-    /// The optimal value at the start of the query at position `query` in `queries`.
+    /// Computes the optimal value of the initial state, for the query at position `query` in `queries`.
     pub fn value(&self, query: usize, goal: Direction, budget: &Budget) -> Result<Number, Limit> {
-        Ok(match self.solve(query, goal, budget)? {
-            Optimum::Finite(solution) => Number::Finite(solution.value(StateId(0)).clone()),
-            Optimum::Infinite { .. } => Number::Infinity,
-        })
+        Ok(self.solve(query, goal, budget)?.at_start())
     }
 
+    /// Computes the optimal value of every state, for the query at position `query` in `queries`.
     pub fn solve(&self, query: usize, goal: Direction, budget: &Budget) -> Result<Optimum, Limit> {
         let mdp = Mdp { edges: &self.graph.edges, branches: &self.branches(query) };
         mdp.solve(&self.components, goal, |state| self.payoff(query, state), budget)
     }
 
+    /// Gives the payoff of a query in a final state. It is 0 in any other state.
     pub fn payoff(&self, query: usize, state: StateId) -> RBig {
         self.graph.finals.payoff(query, state).unwrap_or_default().into()
     }
 
-    /// The probability and the cost of each label.
+    /// Gives the probability of each label of the graph, and its cost for a query.
     pub fn branches(&self, query: usize) -> Vec<Branch> {
         self.counting(self.queries[query].count())
     }
 
+    /// Gives the probability of each label of the graph, and what it adds to `count`. With no count, every cost is 0.
     pub fn counting(&self, count: Option<&Count>) -> Vec<Branch> {
         let branch = |label: &Label| {
             let (weight, total) =
                 if let StepKind::Flip { weight, total } = label.kind { (weight, total) } else { (1, 1) };
-            let count = count.filter(|count| count.processes.contains(&label.process.index()));
-            Branch {
-                weight,
-                total,
-                starts_move: label.starts_move,
-                cost: count.map_or(0, |count| label.cost(count.cost)),
-            }
+            let cost = match count {
+                Some(count) if count.processes.contains(&label.process.index()) => label.cost(count.cost),
+                _ => 0,
+            };
+            Branch { weight, total, starts_move: label.starts_move, cost }
         };
         self.graph.labels.iter().map(branch).collect()
     }

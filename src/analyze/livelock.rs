@@ -2,6 +2,7 @@
 //!
 //! It can exactly if some end component has a move of every process that is unfinished there.
 
+use rustc_hash::FxHashSet;
 use union_find::{QuickUnionUf, UnionByRank, UnionFind};
 
 use super::game::Game;
@@ -10,40 +11,69 @@ use crate::base::budget::{Budget, Limit};
 use crate::ir::ProcessId;
 use crate::search::explore::Graph;
 
-/// Whether a fair scheduler can keep the game from ending. `None` if that takes a game which `knows_order`.
-pub fn is_possible(game: &Game, procs: usize, budget: &Budget) -> Result<Option<bool>, Limit> {
-    let (mdp, groups) =
-        (Mdp { edges: &game.graph.edges, branches: &game.counting(None) }, Vec::from_iter(game.groups()));
-    let may_be_fair = |component: &EndComponent| !game.knows_order || is_fair(&game.graph, component, procs, &groups);
-    let is_found = mdp.any_end_component(&game.components, budget, may_be_fair)?;
-    Ok((game.knows_order || !is_found).then_some(is_found))
+/// This answer says whether a fair scheduler can keep a game from ending.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Livelock {
+    /// Some end component is fair.
+    Possible,
+    /// No end component is fair.
+    Impossible,
+    /// There is an end component, and only a game that `knows_order` can tell whether it is fair.
+    NeedsOrder,
 }
 
-/// Symmetry moves processes from one position to another, so this follows each along the component's edges. The pairs
-/// of a state and a position that one process can pass through make up an orbit.
+/// Looks for an end component of `game` that is fair to all its `procs` processes.
+pub fn find(game: &Game, procs: usize, budget: &Budget) -> Result<Livelock, Limit> {
+    let mdp = Mdp { edges: &game.graph.edges, branches: &game.counting(None) };
+    let groups = Vec::from_iter(game.groups());
+    let may_be_fair = |component: &EndComponent| !game.knows_order || is_fair(&game.graph, component, procs, &groups);
+    if !mdp.any_end_component(&game.components, budget, may_be_fair)? {
+        return Ok(Livelock::Impossible);
+    }
+    Ok(if game.knows_order { Livelock::Possible } else { Livelock::NeedsOrder })
+}
+
+/// Tells whether every process that is unfinished in `component` has a move there. Symmetry moves processes from one
+/// position to another, so this follows each along the component's edges. The pairs of a state and a position that one
+/// process can pass through make up an orbit.
 fn is_fair(graph: &Graph, component: &EndComponent, procs: usize, groups: &[&[ProcessId]]) -> bool {
-    let seat = |state, position: ProcessId| {
-        component.states.partition_point(|&other| other < state) * procs + position.index()
+    let pair = |state, position: ProcessId| {
+        let index = component.states.partition_point(|&other| other < state);
+        index * procs + position.index()
     };
     let mut orbits = QuickUnionUf::<UnionByRank>::new(component.states.len() * procs);
     let mut moving = Vec::new();
     for &edge in &component.edges {
-        let (label, source, target) = (graph.label(edge), graph.edges.source(edge), graph.edges.target(edge));
+        let label = graph.label(edge);
+        let source = graph.edges.source(edge);
+        let target = graph.edges.target(edge);
         for to in (0..procs).map(ProcessId::new) {
-            orbits.union(seat(source, label.order.as_ref().map_or(to, |order| order[to.index()])), seat(target, to));
+            let from = label.order.as_ref().map_or(to, |order| order[to.index()]);
+            orbits.union(pair(source, from), pair(target, to));
         }
-        moving.push(seat(source, label.process));
+        moving.push(pair(source, label.process));
+        if label.is_forced {
+            continue;
+        }
         // Of the members of a group that are in the same state, only the first has edges, and it stands for them all.
-        if !label.is_forced {
-            let later =
-                groups.iter().flat_map(|group| group.iter().skip_while(|&&member| member != label.process).skip(1));
-            let has_edges =
-                |member: ProcessId| graph.edges.range(source).any(|edge| graph.label(edge).process == member);
-            moving.extend(later.take_while(|&&member| !has_edges(member)).map(|&twin| seat(source, twin)));
+        let mover_in = |group: &&[ProcessId]| group.iter().position(|&member| member == label.process);
+        let later_members = groups.iter().filter_map(|group| Some(&group[mover_in(group)? + 1..])).flatten();
+        for &member in later_members {
+            let has_edges = graph.edges.range(source).any(|edge| graph.label(edge).process == member);
+            if has_edges {
+                break;
+            }
+            moving.push(pair(source, member));
         }
     }
-    let moving: rustc_hash::FxHashSet<usize> = moving.into_iter().map(|seat| orbits.find(seat)).collect();
-    component.states.iter().all(|&state| {
-        graph.edges.range(state).all(|edge| moving.contains(&orbits.find(seat(state, graph.label(edge).process))))
-    })
+    let moving_orbits: FxHashSet<usize> = moving.into_iter().map(|mover| orbits.find(mover)).collect();
+    for &state in &component.states {
+        for edge in graph.edges.range(state) {
+            let orbit = orbits.find(pair(state, graph.label(edge).process));
+            if !moving_orbits.contains(&orbit) {
+                return false;
+            }
+        }
+    }
+    true
 }

@@ -5,36 +5,41 @@
 
 use rustc_hash::FxHashSet;
 
-use super::analysis::reads_contention;
+use super::queries::{reads_contention, settles_early};
 use crate::base::budget::Budget;
 use crate::base::model::Adversary;
-use crate::ir::partial::{Word, settled_payoff};
-use crate::ir::{BlockId, Cost, Function, Instr, Measure, Picker, Program, Query, Reading, Watch};
+use crate::ir::{BlockId, Cost, Function, Instr, Picker, Program, Query, Watch};
 use crate::search::explore::{Graph, Search, SearchError};
 use crate::search::machine::{Options, Pruning, Races, Space};
 
-/// A search looks at what races after this many states, and then whenever it has doubled, up to the last.
+/// A search first looks for races after this many states, and again whenever their number has doubled.
 const FIRST_LOOK: usize = 1 << 8;
+/// A search looks for races for the last time after this many states.
 const LAST_LOOK: usize = 1 << 12;
 
+/// The reductions of a game are the ways in which its search may make the graph smaller.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Reductions {
+pub struct GameReductions {
     /// Results that no query reads are dropped. Every other reduction needs this one.
     pub specializes: bool,
+    /// Interchangeable processes are sorted, so that states which differ by a permutation of them are one.
     pub sorts_processes: bool,
     /// Only the first of the processes that are in the same state moves.
     pub skips_twins: bool,
-    /// A path of the graph is then no schedule, since no edge says how the outcomes of picks were renamed.
+    /// Interchangeable objects are sorted. A path of the graph is then no schedule, since no edge says how the outcomes
+    /// of picks were renamed.
     pub sorts_objects: bool,
+    /// A process that can flip does so before any other process moves.
     pub flips_early: bool,
+    /// Several steps share an edge where the adversary gains nothing by coming between them.
     pub joins_steps: bool,
-    /// The search then finds no errors beyond a settled payoff, and takes one query.
+    /// A run stops once its payoff is settled. The search then takes one query, and finds no errors beyond that point.
     pub stops_when_settled: bool,
 }
 
-impl Reductions {
-    /// Those that keep a shortest schedule to every state.
-    pub const SHORTEST: Reductions = Reductions {
+impl GameReductions {
+    /// These reductions keep a shortest schedule to every state.
+    pub const SHORTEST: GameReductions = GameReductions {
         specializes: true,
         sorts_processes: true,
         skips_twins: true,
@@ -44,36 +49,43 @@ impl Reductions {
         stops_when_settled: false,
     };
 
-    /// Those that keep the adversary's values. The oblivious adversary must know who is who without seeing the state,
-    /// and the offline one depends on the order of flips and of their outcomes.
-    pub fn for_values(adversary: Adversary, program: &Program, queries: &[&Query], budget: &Budget) -> Reductions {
-        let is_exact = matches!(adversary, Adversary::Weak | Adversary::Strong);
-        match adversary {
-            _ if !budget.reduces => Reductions::default(),
-            Adversary::Oblivious => Reductions { specializes: true, ..Reductions::default() },
-            _ => Reductions {
-                sorts_objects: is_exact,
-                flips_early: adversary == Adversary::Strong,
-                joins_steps: true,
-                stops_when_settled: matches!(queries, [only] if settles_early(program, only)),
-                ..Reductions::SHORTEST
-            },
+    /// Gives the reductions that keep the adversary's values. The oblivious adversary must know who is who without
+    /// seeing the state, and the offline one depends on the order of flips and of their outcomes.
+    pub fn for_values(adversary: Adversary, program: &Program, queries: &[&Query], budget: &Budget) -> GameReductions {
+        if !budget.reduces {
+            return GameReductions::default();
+        }
+        if adversary == Adversary::Oblivious {
+            return GameReductions { specializes: true, ..GameReductions::default() };
+        }
+        GameReductions {
+            sorts_objects: matches!(adversary, Adversary::Weak | Adversary::Strong),
+            flips_early: adversary == Adversary::Strong,
+            joins_steps: true,
+            stops_when_settled: matches!(queries, [only] if settles_early(program, only)),
+            ..GameReductions::SHORTEST
         }
     }
 
-    /// Those of them that leave a strategy which people can read: it goes on to the end of each run, flips no sooner
-    /// than it needs to, and can stay with the process that moved last.
-    pub fn for_strategies(self) -> Reductions {
-        Reductions { skips_twins: false, sorts_objects: false, flips_early: false, stops_when_settled: false, ..self }
+    /// Keeps only the reductions that leave a strategy which people can read: one that goes on to the end of each run,
+    /// flips no sooner than it needs to, and can stay with the process that moved last.
+    pub fn for_strategies(self) -> GameReductions {
+        GameReductions {
+            skips_twins: false,
+            sorts_objects: false,
+            flips_early: false,
+            stops_when_settled: false,
+            ..self
+        }
     }
 
-    /// Whether the edges leave out how processes were sorted. Only schedules and livelocks need that, and sorting
+    /// Tells whether the edges leave out how processes were sorted. Only schedules and livelocks need that, and sorting
     /// objects moves the processes in too many ways to record.
     pub fn forgets_order(self, program: &Program) -> bool {
         self.stops_when_settled || program.interchangeable_objects.is_some()
     }
 
-    /// `program` is the one that `reduce` has made, if any reduction is used.
+    /// Builds the state graph under these reductions. If any is used, `program` must be the one that `reduce` has made.
     pub fn search(
         self,
         program: &Program,
@@ -103,7 +115,7 @@ impl Reductions {
         loop {
             let space = Space::new(program, options, pruning.clone(), budget);
             let mut search = Search::new(&space, queries)?;
-            if !revise(&mut pruning.races, &mut search)? {
+            if !should_restart(&mut pruning.races, &mut search)? {
                 search.expand_up_to(usize::MAX)?;
                 return Ok(search.into_graph());
             }
@@ -113,7 +125,7 @@ impl Reductions {
 
 /// Tells from the start of a search whether to begin again: with more accesses that are known to race, or with none
 /// deferred, since looking for races costs time and has not paid.
-fn revise(races: &mut Option<Races>, search: &mut Search) -> Result<bool, SearchError> {
+fn should_restart(races: &mut Option<Races>, search: &mut Search) -> Result<bool, SearchError> {
     let Some(known) = races else { return Ok(false) };
     for look in (FIRST_LOOK.ilog2()..=LAST_LOOK.ilog2()).map(|power| 1 << power) {
         search.expand_up_to(look)?;
@@ -124,31 +136,19 @@ fn revise(races: &mut Option<Races>, search: &mut Search) -> Result<bool, Search
     }
     let has_paid = search.with_graph(|graph| graph.labels.iter().any(|label| label.cost(Cost::Steps) > 1));
     // A search with a narrow frontier is likely to be near its end, and would only be done twice.
-    Ok(!has_paid && search.waiting() > FIRST_LOOK && races.take().is_some())
-}
-
-/// Whether stopping at a settled payoff is likely to repay the second search, for errors, that it needs. It is if a few
-/// results, or the contention, can settle a query that makes the states many.
-pub fn settles_early(program: &Program, query: &Query) -> bool {
-    let Measure::Payoff(payoff) = &query.measure else { return false };
-    let read: Vec<_> = program.processes().filter(|process| payoff.reads[process.index()] != Reading::Never).collect();
-    let given = |known: &[Word], contention| {
-        let words = program.processes().flat_map(|process| {
-            let word = read.iter().zip(known).find(|(it, _)| **it == process).and_then(|(_, &word)| word);
-            std::iter::repeat_n(word, program.family(process).result.words())
-        });
-        settled_payoff(payoff, contention, &words.collect::<Vec<_>>()).is_some()
-    };
-    let is_in_crowd = read.iter().any(|&process| program.family(process).members.len() > 2);
-    let samples = [[Some(0), None], [Some(1), None], [Some(0), Some(1)]];
-    (payoff.reads_contention && given(&[], program.procs)) || (is_in_crowd && samples.iter().any(|it| given(it, 0)))
+    let is_near_end = search.waiting() <= FIRST_LOOK;
+    if has_paid || is_near_end {
+        return Ok(false);
+    }
+    *races = None;
+    Ok(true)
 }
 
 fn is_flip(instr: &Instr) -> bool {
     matches!(instr, Instr::Pick { by: Picker::Flip, .. })
 }
 
-/// Whether every flip is followed by a step with one outcome, or by the end of its process.
+/// Tells whether every flip is followed by a step with one outcome, or by the end of its process.
 fn has_short_turns(program: &Program) -> bool {
     let is_sure = |step: &Instr| match *step {
         Instr::Access { object, op, .. } => {
@@ -159,17 +159,28 @@ fn has_short_turns(program: &Program) -> bool {
     program.families.iter().all(|family| steps_after_flips(&family.code).into_iter().all(is_sure))
 }
 
+/// Lists the steps of `code` that can be the next step after a flip.
 fn steps_after_flips(code: &Function) -> Vec<&Instr> {
     let mut pending = Vec::new();
     for (id, block) in (0..).map(BlockId).zip(&code.blocks) {
-        pending.extend((0..block.instrs.len()).filter(|&at| is_flip(&block.instrs[at])).map(|at| (id, at + 1)));
+        for (position, instr) in block.instrs.iter().enumerate() {
+            if is_flip(instr) {
+                pending.push((id, position + 1));
+            }
+        }
     }
-    let (mut seen, mut steps) = (FxHashSet::default(), Vec::new());
+    let mut seen = FxHashSet::default();
+    let mut steps = Vec::new();
     while let Some((id, from)) = pending.pop() {
         let block = code.block(id);
-        match block.instrs[from..].iter().find(|instr| instr.is_step()) {
-            Some(step) => steps.push(step),
-            None => pending.extend(block.exit.successors().filter(|&next| seen.insert(next)).map(|next| (next, 0))),
+        if let Some(step) = block.instrs[from..].iter().find(|instr| instr.is_step()) {
+            steps.push(step);
+            continue;
+        }
+        for next in block.exit.successors() {
+            if seen.insert(next) {
+                pending.push((next, 0));
+            }
         }
     }
     steps

@@ -3,47 +3,33 @@
 use super::explain::{self, Explanation};
 use super::game::Game;
 use super::mdp::Optimum;
-use super::policy::{Policy, Turns};
+use super::policy::Policy;
+use super::task::Task;
+use super::turns::Turns;
 use super::{oblivious, offline};
 use crate::base::budget::{Budget, Limit};
-use crate::base::model::{Adversary, ValueKey};
+use crate::base::model::Adversary;
 use crate::base::number::{Bounds, Number};
-use crate::ir::{Direction, Program, Query};
+use crate::ir::{Direction, Program};
 use crate::search::explore::Problem;
 use crate::search::explore::edges::StateId;
 
-/// The largest search for a strategy that only illustrates a value.
+/// The search for a strategy that only illustrates a value may have at most this many states.
 pub const ILLUSTRATION_STATES: u64 = 300_000;
 
-/// One value to work out.
-#[derive(Clone, Copy)]
-pub struct Task<'a> {
-    pub key: &'a ValueKey,
-    pub query: &'a Query,
-    pub adversary: Adversary,
-}
-
-impl Task<'_> {
-    /// Whether its value is exact however little the effort.
-    pub fn is_exact(&self) -> bool {
-        matches!(self.adversary, Adversary::Weak | Adversary::Strong)
-    }
-
-    fn position_in(&self, game: &Game) -> usize {
-        game.queries.iter().position(|known| known.name == self.query.name).unwrap_or_default()
-    }
-}
-
-/// Which strategies to find beside the values.
+/// This setting says which strategies to find beside the values.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strategies {
+    /// No strategy is wanted.
     None,
     /// A strategy is left out if finding it meets any problem, such as a search that is too large.
     IfSmall,
+    /// Every value must have its strategy, and a problem in finding one is a problem of the analysis.
     Required,
 }
 
-/// Solves a task. For a strategy to be found, `game` must have only `Reductions::for_strategies`.
+/// Solves a task, and explains its value if `strategies` asks for that. For a strategy to be found, `game` must have
+/// only the reductions that `GameReductions::for_strategies` keeps.
 pub fn value(
     program: &Program,
     game: &Game,
@@ -53,13 +39,14 @@ pub fn value(
     budget: &Budget,
 ) -> Result<(Bounds, Option<Explanation>), Problem> {
     let limit = |limit| Problem::limit(limit, budget);
-    let (Task { query, adversary, .. }, position) = (task, task.position_in(game));
-    match adversary {
+    let query = task.query;
+    let position = task.position_in(game);
+    match task.adversary {
         Adversary::Oblivious => {
             let found = oblivious::search(game, position, effort, budget).map_err(limit)?;
             let Some(plan) = found.best else { return Ok((found.bounds, None)) };
             let explain = |budget: &Budget| {
-                let strategy = Turns { turns: &plan.turns, position: 0 };
+                let strategy = Turns::new(&plan.turns);
                 let mut explanation = explain::strategy(program, query, strategy, &Number::Finite(plan.value), budget)?;
                 if let Explanation::Strategy { turns, .. } = &mut explanation {
                     *turns = Some(plan.turns);
@@ -69,8 +56,8 @@ pub fn value(
             Ok((found.bounds, strategies.find(budget, explain)?))
         }
         Adversary::Offline => {
-            let found =
-                offline::search(game, position, effort, strategies != Strategies::None, budget).map_err(limit)?;
+            let with_cases = strategies != Strategies::None;
+            let found = offline::search(game, position, effort, with_cases, budget).map_err(limit)?;
             let explain = |budget: &Budget| match found.endless {
                 Some((state, edge)) => explain::unbounded(program, game, query, state, edge, budget).map_err(limit),
                 None => explain::cases(program, query, found.cases, found.bounds.exact(), budget).map_err(limit),
@@ -100,7 +87,8 @@ pub fn value(
 /// one between the strong optimum and the best payoff.
 pub fn rough_value(game: &Game, task: Task, budget: &Budget) -> Result<Bounds, Limit> {
     let query = task.position_in(game);
-    let (goal, payoffs) = (task.query.goal, game.graph.finals.payoffs[query].iter().copied());
+    let goal = task.query.goal;
+    let payoffs = game.graph.finals.payoffs[query].iter().copied();
     let other_end = match (task.adversary, goal) {
         (Adversary::Offline, Direction::Max) if task.query.count().is_some() => Number::Infinity,
         (Adversary::Offline, Direction::Max) => payoffs.max().unwrap_or_default().into(),
@@ -111,7 +99,7 @@ pub fn rough_value(game: &Game, task: Task, budget: &Budget) -> Result<Bounds, L
     Ok(Bounds::between(game.value(query, goal, budget)?, other_end))
 }
 
-/// The budget of a search for a strategy that only illustrates a value.
+/// Gives the budget of a search for a strategy that only illustrates a value.
 pub fn illustration_budget(budget: &Budget) -> Budget {
     let mut share = budget.clone();
     share.max_states = Some(ILLUSTRATION_STATES);

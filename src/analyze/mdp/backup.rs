@@ -9,52 +9,59 @@ use std::hint::select_unpredictable;
 use dashu_int::UBig;
 use rustc_hash::FxHashMap;
 
-use super::values::{ValueId, Values};
-use super::{Mdp, Move};
+use super::model::{Mdp, MoveEdges};
+use super::values::{ValueId, ValueTable};
 use crate::ir::Direction;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 
-/// The cost of a state's best move and the value that it leads to, if none of its moves is random.
+/// A plain step is the cost of a state's best move and the value that it leads to. A state has one only if none of its
+/// moves is random, and all that leave it cost the same.
 pub type PlainStep = Option<(u64, ValueId)>;
 
+/// A backup computes the values of states from those of their successors, and caches the sums that this takes.
 pub struct Backup<'a> {
-    pub values: Values,
+    /// The table holds the values of the states that are solved so far.
+    pub values: ValueTable,
     mdp: Mdp<'a>,
     goal: Direction,
-    /// The cached sum of a cost and a value.
+    /// This cache keeps the sum of a cost and a value.
     steps: FxHashMap<(u64, ValueId), ValueId>,
-    /// The cached worth of a move, keyed by the label of each edge and the value of its target.
+    /// This cache keeps the worth of a move, keyed by the label of each edge and the value of its target.
     sums: FxHashMap<Box<[u64]>, ValueId>,
+    /// A key of `sums` is built in this buffer, so that a lookup does not allocate.
     key: Vec<u64>,
 }
 
 impl<'a> Backup<'a> {
+    /// Starts with no state solved.
     pub fn new(mdp: Mdp<'a>, goal: Direction) -> Backup<'a> {
-        let values = Values::new(mdp.edges.state_count());
+        let values = ValueTable::new(mdp.edges.state_count());
         Backup { values, mdp, goal, steps: FxHashMap::default(), sums: FxHashMap::default(), key: Vec::new() }
     }
 
-    /// The value of a state that is a component by itself. It is `None` if no move leaves the state.
+    /// Computes the value of a state that is a component by itself, given its `best_plain_step`. The result is `None`
+    /// if no move leaves the state.
     #[inline]
     pub fn lone_state(&mut self, state: StateId, plain: PlainStep) -> Option<ValueId> {
         match plain {
             Some((cost, value)) => Some(self.step(cost, value)),
             None => {
                 let mdp = self.mdp;
-                self.best(mdp.moves(state).filter(|edges| !mdp.is_idle(state, edges)).map(|edges| (state, edges)))
+                let leaving = mdp.moves(state).filter(|edges| !mdp.is_idle(state, edges));
+                self.best(leaving.map(|edges| (state, edges)))
             }
         }
     }
 
-    /// The one value of a component, such as a waiting loop, in which every move stays inside for nothing or is
-    /// sure to leave: a policy can wander to the best way out. It is `None` for any other component.
+    /// Computes the one value of a component, such as a waiting loop, in which every move stays inside for nothing or
+    /// is sure to leave: a policy can wander to the best exit. The result is `None` for any other component.
     pub fn free_component(&mut self, states: &[StateId], components: &Components) -> Option<ValueId> {
         let mdp = self.mdp;
         let moves = || states.iter().flat_map(move |&state| mdp.moves(state).map(move |edges| (state, edges)));
         let stays = |edge| components.together(states[0], mdp.edges.target(edge));
-        let leaves = |edges: &Move| !edges.clone().any(stays);
-        let is_free = |edges: &Move| edges.clone().all(|edge| stays(edge) && mdp.branch(edge).cost == 0);
+        let leaves = |edges: &MoveEdges| !edges.clone().any(stays);
+        let is_free = |edges: &MoveEdges| edges.clone().all(|edge| stays(edge) && mdp.branch(edge).cost == 0);
         if !moves().all(|(_, edges)| leaves(&edges) || is_free(&edges)) {
             return None;
         }
@@ -66,9 +73,11 @@ impl<'a> Backup<'a> {
     pub fn best_plain_step(&self, state: StateId) -> PlainStep {
         let Mdp { edges, branches } = self.mdp;
         let range = edges.range(state);
-        let (targets, labels) = (&edges.targets[range.indices()], &edges.labels[range.indices()]);
+        let targets = &edges.targets[range.indices()];
+        let labels = &edges.labels[range.indices()];
         let first = targets.iter().position(|&target| target != state.0)?;
-        let (cost, mut best) = (branches[labels[first] as usize].cost, self.values.id(StateId(targets[first])));
+        let cost = branches[labels[first] as usize].cost;
+        let mut best = self.values.id(StateId(targets[first]));
         let sign = if self.goal == Direction::Max { 1.0 } else { -1.0 };
         let mut lead = sign * self.values.rounded(best);
         for (&target, &label) in targets.iter().zip(labels) {
@@ -91,7 +100,9 @@ impl<'a> Backup<'a> {
         Some((cost, best))
     }
 
-    fn best(&mut self, mut moves: impl Iterator<Item = (StateId, Move)>) -> Option<ValueId> {
+    /// Finds the worth of the best of `moves`, each of which comes with its state. Exact worths are computed only where
+    /// the estimates are too close to tell.
+    fn best(&mut self, mut moves: impl Iterator<Item = (StateId, MoveEdges)>) -> Option<ValueId> {
         let (mut leader_state, mut leader) = moves.next()?;
         let mut lead = self.values.estimate(self.mdp, leader_state, leader.clone());
         let mut known = None;
@@ -102,12 +113,16 @@ impl<'a> Backup<'a> {
                 Direction::Min => (lead.surely_exceeds(estimate), estimate.surely_exceeds(lead)),
             };
             if wins {
-                (leader_state, leader, lead, known) = (state, edges, estimate, None);
+                leader_state = state;
+                leader = edges;
+                lead = estimate;
+                known = None;
             } else if !loses {
                 let held = *known.get_or_insert_with(|| self.worth(leader_state, leader.clone()));
                 let value = self.worth(state, edges);
                 if self.is_better(value, held) {
-                    (lead, known) = (estimate, Some(value));
+                    lead = estimate;
+                    known = Some(value);
                 }
             }
         }
@@ -121,7 +136,8 @@ impl<'a> Backup<'a> {
         }
         let (high, low) = if self.goal == Direction::Max { (one, other) } else { (other, one) };
         // Rounding to the nearest never reverses an order.
-        let (rounded_high, rounded_low) = (self.values.rounded(high), self.values.rounded(low));
+        let rounded_high = self.values.rounded(high);
+        let rounded_low = self.values.rounded(low);
         if rounded_high == rounded_low {
             self.values.exact(high) > self.values.exact(low)
         } else {
@@ -138,7 +154,7 @@ impl<'a> Backup<'a> {
         *self.steps.entry((cost, value)).or_insert_with(|| values.intern(values.exact(value) + UBig::from(cost)))
     }
 
-    fn worth(&mut self, state: StateId, edges: Move) -> ValueId {
+    fn worth(&mut self, state: StateId, edges: MoveEdges) -> ValueId {
         let graph = self.mdp.edges;
         if edges.len() == 1 {
             return self.step(self.mdp.branch(edges.start).cost, self.values.id(graph.target(edges.start)));
@@ -162,4 +178,5 @@ impl<'a> Backup<'a> {
 
 /// In a key of the cache, this id stands for the value of the state that is being solved.
 const ITSELF: ValueId = ValueId(u32::MAX);
+/// The cache of sums is emptied when it has this many entries.
 const MOST_SUMS: usize = 1 << 19;

@@ -7,41 +7,53 @@ use dashu_base::Gcd;
 use dashu_int::{IBig, UBig};
 use rustc_hash::FxHashMap;
 
-use super::values::{ValueId, Values};
-use super::{Mdp, Move};
+use super::model::{Mdp, MoveEdges};
+use super::values::{ValueId, ValueTable};
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
-use crate::ir::Direction;
+use crate::ir::{Direction, id};
 use crate::search::explore::edges::StateId;
 
-/// A strongly connected component, whose states are numbered from 0. Their values here are the true ones times `scale`.
+/// A component is a strongly connected set of states, numbered from 0. Their values here are the true ones times
+/// `scale`.
 pub struct Component {
-    /// The factor that makes all rewards whole. It is negative if the goal is a minimum.
+    /// The scale is the factor that makes all rewards whole. It is negative if the goal is a minimum.
     pub scale: IBig,
+    /// These are the choices of all the states, state by state.
     pub choices: Vec<Choice>,
-    /// The reward of each choice.
+    /// Each choice has a reward, which includes what its exits are worth.
     pub rewards: Vec<IBig>,
-    pub terms: Vec<Term>,
+    /// These are the terms of all the choices, choice by choice.
+    pub terms: Vec<EquationTerm>,
     /// The choices of state `s` are `offsets[s]..offsets[s + 1]`.
     offsets: Vec<u32>,
 }
 
-/// A move that is not idle, as the equation `total * value = reward + sum of weight * value of target`.
+/// A choice is a move that is not idle, as the equation `total * value = reward + sum of weight * value of target`.
 pub struct Choice {
+    /// The total is the weight of all the branches that leave the choice's own state.
     pub total: u64,
-    /// The weight that leaves the component: `total` less the weights of the terms.
+    /// This much weight leaves the component. It is `total` less the weights of the terms.
     pub exit: u64,
     terms: Range<u32>,
 }
 
+/// A term is one `weight * value of target` in an equation.
 #[derive(Clone, Copy)]
-pub struct Term {
+pub struct EquationTerm {
+    /// The target is the number of a state of the component, or of an unknown in an induced chain.
     pub target: u32,
+    /// The weight over the equation's total is the probability of going to the target.
     pub weight: u64,
 }
 
-/// The choice made at each state.
-pub type ComponentPolicy = Vec<u32>;
+id!(
+    /// A choice's id is its position among all the choices of its component.
+    ChoiceId
+);
+
+/// A policy of a component gives the choice made at each state.
+pub type ComponentPolicy = Vec<ChoiceId>;
 
 impl Component {
     /// Extracts the component of `states`, which must be sorted. Every state that they lead to outside it must be
@@ -50,29 +62,37 @@ impl Component {
         mdp: Mdp,
         states: &[StateId],
         goal: Direction,
-        values: &Values,
+        values: &ValueTable,
         meter: &mut Meter,
     ) -> Result<Component, Limit> {
         let all_edges = || states.iter().flat_map(|&state| mdp.edges.range(state));
         let position = |edge| states.binary_search(&mdp.edges.target(edge)).ok();
         let exits = all_edges().filter(|&edge| position(edge).is_none());
-        let (scale, beyond) = scale_exits(exits.map(|edge| values.id(mdp.edges.target(edge))), goal, values, meter)?;
+        let exit_values = exits.map(|edge| values.id(mdp.edges.target(edge)));
+        let (scale, beyond) = scale_exits(exit_values, goal, values, meter)?;
 
-        let (mut choices, mut rewards, mut terms, mut offsets) = (Vec::new(), Vec::new(), Vec::new(), vec![0]);
+        let mut choices = Vec::new();
+        let mut rewards = Vec::new();
+        let mut terms = Vec::new();
+        let mut offsets = vec![0];
         for &state in states {
             for edges in mdp.moves(state).filter(|edges| !mdp.is_idle(state, edges)) {
                 meter.spend(edges.len() * (16 + words(&scale)))?;
                 let whole = common_total(mdp, &edges)?;
-                let (mut total, mut exit, mut cost, mut reward) = (whole, 0, 0, IBig::ZERO);
+                let mut total = whole;
+                let mut exit = 0;
+                let mut cost = 0;
+                let mut reward = IBig::ZERO;
                 let first = terms.len() as u32;
                 for edge in edges.clone() {
-                    let (branch, target) = (mdp.branch(edge), mdp.edges.target(edge));
+                    let branch = mdp.branch(edge);
+                    let target = mdp.edges.target(edge);
                     let weight = if edges.len() == 1 { 1 } else { branch.weight * (whole / branch.total) };
                     cost += u128::from(weight) * u128::from(branch.cost);
                     if target == state {
                         total -= weight;
                     } else if let Some(target) = position(edge) {
-                        terms.push(Term { target: target as u32, weight });
+                        terms.push(EquationTerm { target: target as u32, weight });
                     } else {
                         exit += weight;
                         reward += &beyond[&values.id(target)] * weight;
@@ -86,45 +106,49 @@ impl Component {
         Ok(Component { scale, choices, rewards, terms, offsets })
     }
 
+    /// Counts the states of the component.
     pub fn state_count(&self) -> usize {
         self.offsets.len() - 1
     }
 
+    /// Lists the choices that a policy has in `state`.
     #[inline]
-    pub fn choices_of(&self, state: usize) -> Range<usize> {
-        self.offsets[state] as usize..self.offsets[state + 1] as usize
+    pub fn choices_of(&self, state: usize) -> impl Iterator<Item = ChoiceId> + use<> {
+        (self.offsets[state]..self.offsets[state + 1]).map(ChoiceId)
     }
 
-    /// Where the terms of `choice` lie in `terms`.
+    /// Says where the terms of `choice` lie in `terms`.
     #[inline]
-    pub fn term_range(&self, choice: usize) -> Range<usize> {
-        let terms = &self.choices[choice].terms;
+    pub fn term_range(&self, choice: ChoiceId) -> Range<usize> {
+        let terms = &self.choices[choice.index()].terms;
         terms.start as usize..terms.end as usize
     }
 
+    /// Gives the terms of the equation of `choice`.
     #[inline]
-    pub fn terms_of(&self, choice: usize) -> &[Term] {
+    pub fn terms_of(&self, choice: ChoiceId) -> &[EquationTerm] {
         &self.terms[self.term_range(choice)]
     }
 
-    /// The target of `choice`, if its equation is just `value = reward + value of target`.
+    /// Gives the target of `choice`, if its equation is just `value = reward + value of target`.
     #[inline]
-    pub fn sure_target(&self, choice: usize) -> Option<usize> {
-        let Choice { total, exit, terms } = &self.choices[choice];
-        (*total == 1 && *exit == 0).then(|| self.terms[terms.start as usize].target as usize)
+    pub fn sure_target(&self, choice: ChoiceId) -> Option<usize> {
+        let Choice { total, exit, terms } = &self.choices[choice.index()];
+        let is_sure = *total == 1 && *exit == 0;
+        is_sure.then(|| self.terms[terms.start as usize].target as usize)
     }
 }
 
-/// The size of a number, as a measure of work.
+/// Counts the machine words of a number, as a measure of work.
 pub fn words(number: &IBig) -> usize {
     number.as_sign_words().1.len()
 }
 
-/// The scale that makes the values of `exits` whole and the goal a maximum, and those values scaled.
+/// Finds the scale that makes the values of `exits` whole and the goal a maximum, and gives those values scaled too.
 fn scale_exits(
     exits: impl Iterator<Item = ValueId>,
     goal: Direction,
-    values: &Values,
+    values: &ValueTable,
     meter: &mut Meter,
 ) -> Result<(IBig, FxHashMap<ValueId, IBig>), Limit> {
     let mut scaled: FxHashMap<_, _> = exits.map(|id| (id, IBig::ZERO)).collect();
@@ -143,11 +167,15 @@ fn scale_exits(
     Ok((scale, scaled))
 }
 
-fn common_total(mdp: Mdp, edges: &Move) -> Result<u64, Limit> {
+/// Finds the least common denominator of the probabilities of a move.
+fn common_total(mdp: Mdp, edges: &MoveEdges) -> Result<u64, Limit> {
     if edges.len() == 1 {
         return Ok(1);
     }
-    let widen = |common: u64, total: u64| (common / common.gcd(total)).checked_mul(total).filter(|all| all >> 63 == 0);
+    let widen = |common: u64, total: u64| {
+        let multiple = (common / common.gcd(total)).checked_mul(total)?;
+        (multiple < 1 << 63).then_some(multiple)
+    };
     let common = edges.clone().map(|edge| mdp.branch(edge).total).try_fold(1, widen);
     common.ok_or_else(|| Limit::Capacity("a step whose probabilities have no common denominator under 2^63".into()))
 }

@@ -13,25 +13,32 @@ use super::induced_chain::InducedChain;
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 
-pub trait Field: Copy {
+/// This trait is the arithmetic of a field in which equations are solved, such as the integers modulo a prime.
+pub trait FieldArithmetic: Copy {
+    /// A number is an element of the field, and its default is zero.
     type Number: Copy + Default;
 
+    /// Converts an integer to a number of the field.
     fn number(self, integer: u64) -> Self::Number;
+    /// Adds two numbers.
     fn add(self, one: Self::Number, other: Self::Number) -> Self::Number;
+    /// Multiplies two numbers.
     fn multiply(self, one: Self::Number, other: Self::Number) -> Self::Number;
+    /// Gives the reciprocal of a number, if it has one.
     fn invert(self, number: Self::Number) -> Option<Self::Number>;
 }
 
-pub struct Factors<F: Field> {
+/// The factors of a chain's matrix solve its equations for any constants.
+pub struct Factors<F: FieldArithmetic> {
     field: F,
     pivots: Vec<Pivot<F::Number>>,
-    /// For each pivot in turn, the later unknowns that refer to it.
-    lower: Vec<Entry<F::Number>>,
-    /// For each pivot in turn, the later unknowns that it refers to.
-    upper: Vec<Entry<F::Number>>,
+    /// The lower factor lists, for each pivot in turn, the later unknowns that refer to it.
+    lower: Vec<MatrixEntry<F::Number>>,
+    /// The upper factor lists, for each pivot in turn, the later unknowns that it refers to.
+    upper: Vec<MatrixEntry<F::Number>>,
 }
 
-impl<F: Field> Factors<F> {
+impl<F: FieldArithmetic> Factors<F> {
     /// Factors the equations of `chain`. The result is `None` if a pivot has no inverse.
     pub fn new(field: F, chain: &InducedChain, meter: &mut Meter) -> Result<Option<Factors<F>>, Limit> {
         let count = chain.unknown_count();
@@ -49,7 +56,8 @@ impl<F: Field> Factors<F> {
         }
         let left = (0..count).filter(|&unknown| !matrix.removed[unknown]);
         let mut queue: BinaryHeap<_> = left.map(|unknown| Reverse((matrix.fill(unknown), unknown as u32))).collect();
-        // The least fill with which each unknown is in the queue. A rise is noticed only when that entry comes up.
+        // Each unknown has here the least fill with which it is in the queue. A rise is noticed only when that entry
+        // comes up.
         let mut queued: Vec<_> = (0..count).map(|unknown| matrix.fill(unknown)).collect();
         while let Some(Reverse((fill, unknown))) = queue.pop() {
             let index = unknown as usize;
@@ -61,7 +69,8 @@ impl<F: Field> Factors<F> {
                 queue.push(Reverse((queued[index], unknown)));
                 continue;
             }
-            let (lower, upper) = (factors.lower.len(), factors.upper.len());
+            let lower = factors.lower.len();
+            let upper = factors.upper.len();
             if !factors.remove(index, &mut matrix, meter)? {
                 return Ok(None);
             }
@@ -76,6 +85,7 @@ impl<F: Field> Factors<F> {
         Ok(Some(factors))
     }
 
+    /// Counts the entries of the factors, as a measure of the work of one `solve`.
     pub fn size(&self) -> usize {
         self.pivots.len() + self.lower.len() + self.upper.len()
     }
@@ -94,9 +104,11 @@ impl<F: Field> Factors<F> {
         }
         let mut end = self.upper.len();
         for pivot in self.pivots.iter().rev() {
-            let add =
-                |sum, &(target, weight): &Entry<_>| field.add(sum, field.multiply(weight, numbers[target as usize]));
-            numbers[pivot.unknown] = self.upper[pivot.upper_start..end].iter().fold(numbers[pivot.unknown], add);
+            let mut sum = numbers[pivot.unknown];
+            for &(target, weight) in &self.upper[pivot.upper_start..end] {
+                sum = field.add(sum, field.multiply(weight, numbers[target as usize]));
+            }
+            numbers[pivot.unknown] = sum;
             end = pivot.upper_start;
         }
     }
@@ -118,7 +130,8 @@ impl<F: Field> Factors<F> {
         for source in std::mem::take(&mut matrix.sources[unknown]) {
             let index = source as usize;
             // The row of a source that has been removed is empty.
-            let Some(place) = matrix.rows[index].iter().position(|entry| entry.0 as usize == unknown) else { continue };
+            let place = matrix.rows[index].iter().position(|&(target, _)| target as usize == unknown);
+            let Some(place) = place else { continue };
             let (_, share) = matrix.rows[index].swap_remove(place);
             self.lower.push((source, share));
             matrix.exits[index] = field.add(matrix.exits[index], field.multiply(share, exit));
@@ -126,12 +139,13 @@ impl<F: Field> Factors<F> {
             meter.spend(matrix.rows[index].len())?;
         }
         self.pivots.push(Pivot { unknown, inverse, lower_end: self.lower.len(), upper_start });
-        meter.spend(16).map(|()| true)
+        meter.spend(16)?;
+        Ok(true)
     }
 }
 
-/// An unknown and its weight.
-type Entry<Number> = (u32, Number);
+/// An entry is an unknown and its weight.
+type MatrixEntry<Number> = (u32, Number);
 
 struct Pivot<Number> {
     unknown: usize,
@@ -140,20 +154,21 @@ struct Pivot<Number> {
     upper_start: usize,
 }
 
-/// The equations of the unknowns that are left, without the diagonal.
-struct Matrix<F: Field> {
+/// The matrix holds the equations of the unknowns that are left, without the diagonal.
+struct Matrix<F: FieldArithmetic> {
     field: F,
-    rows: Vec<SmallVec<[Entry<F::Number>; 3]>>,
+    rows: Vec<SmallVec<[MatrixEntry<F::Number>; 3]>>,
     exits: Vec<F::Number>,
-    /// The rows that refer to each unknown, or did until they were removed.
+    /// Each unknown has here the rows that refer to it, or did until they were removed.
     sources: Vec<SmallVec<[u32; 4]>>,
     in_degrees: Vec<u32>,
     removed: Vec<bool>,
-    /// Where each unknown lies in the row that is being added to. It is stale if the row has another one there.
+    /// Each unknown has here its place in the row that is being added to. The place is stale if the row has another
+    /// unknown there.
     places: Vec<u32>,
 }
 
-impl<F: Field> Matrix<F> {
+impl<F: FieldArithmetic> Matrix<F> {
     fn new(field: F, chain: &InducedChain) -> Matrix<F> {
         let count = chain.unknown_count();
         let mut matrix = Matrix {
@@ -171,13 +186,14 @@ impl<F: Field> Matrix<F> {
         matrix
     }
 
-    /// The most entries that removing `unknown` can add.
+    /// Bounds the number of entries that removing `unknown` can add.
     fn fill(&self, unknown: usize) -> u32 {
         self.in_degrees[unknown].saturating_mul(self.rows[unknown].len() as u32)
     }
 
+    /// Adds `entries` to the row of `source`, but for the one on the diagonal.
     #[inline]
-    fn add(&mut self, source: u32, entries: impl Iterator<Item = Entry<F::Number>>) {
+    fn add(&mut self, source: u32, entries: impl Iterator<Item = MatrixEntry<F::Number>>) {
         let row = &mut self.rows[source as usize];
         for (place, &(target, _)) in row.iter().enumerate() {
             self.places[target as usize] = place as u32;
@@ -185,7 +201,7 @@ impl<F: Field> Matrix<F> {
         for (target, weight) in entries.filter(|&(target, _)| target != source) {
             let index = target as usize;
             match row.get_mut(self.places[index] as usize) {
-                Some(entry) if entry.0 == target => entry.1 = self.field.add(entry.1, weight),
+                Some((found, sum)) if *found == target => *sum = self.field.add(*sum, weight),
                 _ => {
                     self.places[index] = row.len() as u32;
                     row.push((target, weight));

@@ -2,21 +2,21 @@
 
 use std::collections::BTreeMap;
 
-use super::{Mdp, Move};
+use super::model::{Mdp, MoveEdges};
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::explore::end_components::Candidates;
 
-/// An edge that has a cost and lies in an end component.
+/// Looks for an edge that has a cost and lies in an end component.
 pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Result<Option<EdgeId>, Limit> {
     if mdp.branches.iter().all(|branch| branch.cost == 0) {
         return Ok(None);
     }
     let has_cost = |&edge: &EdgeId| mdp.branch(edge).cost > 0;
-    for state in mdp.edges.states().filter(|&state| mdp.edges.successors(state).any(|target| target == state)) {
-        if let Some(edge) = mdp.moves(state).filter(|edges| mdp.is_idle(state, edges)).flatten().find(has_cost) {
+    for state in looping_states(mdp) {
+        if let Some(edge) = idle_edges(mdp, state).find(has_cost) {
             return Ok(Some(edge));
         }
     }
@@ -34,24 +34,23 @@ pub fn repeatable_cost(mdp: Mdp, components: &Components, budget: &Budget) -> Re
     Ok(None)
 }
 
-/// A maximal end component.
+/// An end component is a strongly connected set of states, with moves that are sure to stay inside it.
 #[derive(Default)]
 pub struct EndComponent {
-    /// The component's states, in increasing order.
+    /// These are the component's states, in increasing order.
     pub states: Vec<StateId>,
-    /// The edges of the moves that stay inside the component.
+    /// These are the edges of the moves that stay inside the component.
     pub edges: Vec<EdgeId>,
 }
 
 impl Mdp<'_> {
-    /// Whether some maximal end component passes the test.
+    /// Tells whether some maximal end component, or some state that can idle, passes the test.
     pub fn any_end_component(
         self,
         components: &Components,
         budget: &Budget,
         test: impl Fn(&EndComponent) -> bool,
     ) -> Result<bool, Limit> {
-        let idle_edges = |state| self.moves(state).filter(move |edges| self.is_idle(state, edges)).flatten();
         let mut meter = Meter::new(budget);
         for states in components.large() {
             let mut candidates = candidates(self, states, components);
@@ -59,27 +58,32 @@ impl Mdp<'_> {
                 meter.spend(states.len() * 16)?;
             }
             for mut found in end_components(&candidates, states, budget)? {
-                found.edges.extend(found.states.iter().flat_map(|&state| idle_edges(state)));
+                found.edges.extend(found.states.iter().flat_map(|&state| idle_edges(self, state)));
                 if test(&found) {
                     return Ok(true);
                 }
             }
         }
         // A state by itself need not be maximal, but is an end component all the same.
-        let loops = self.edges.states().filter(|&state| self.edges.successors(state).any(|target| target == state));
-        let mut lone = loops.map(|state| EndComponent { states: vec![state], edges: idle_edges(state).collect() });
-        Ok(lone.any(|found| !found.edges.is_empty() && test(&found)))
+        for state in looping_states(self) {
+            let found = EndComponent { states: vec![state], edges: idle_edges(self, state).collect() };
+            if !found.edges.is_empty() && test(&found) {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 }
 
-/// The moves of one component that stay in it, idle ones aside. Their states are positions in the component.
-fn candidates(mdp: Mdp, states: &[StateId], components: &Components) -> Candidates<Move> {
+/// Collects the moves of one component that stay in it, idle ones aside. Their states are positions in the component.
+fn candidates(mdp: Mdp, states: &[StateId], components: &Components) -> Candidates<MoveEdges> {
     let mut candidates = Candidates::new(states.len());
     for &state in states {
         for edges in mdp.moves(state).filter(|edges| !mdp.is_idle(state, edges)) {
             let targets = edges.clone().map(|edge| mdp.edges.target(edge));
             if targets.clone().all(|target| components.together(state, target)) {
-                candidates.push(edges, targets.map(|target| StateId::new(states.partition_point(|&it| it < target))));
+                let position = |target| StateId::new(states.partition_point(|&other| other < target));
+                candidates.push(edges, targets.map(position));
             }
         }
         candidates.finish_state();
@@ -87,9 +91,9 @@ fn candidates(mdp: Mdp, states: &[StateId], components: &Components) -> Candidat
     candidates
 }
 
-/// The end components that the remaining moves make up, once `narrow` drops no more.
+/// Lists the end components that the remaining moves make up, once `narrow` drops no more.
 fn end_components(
-    candidates: &Candidates<Move>,
+    candidates: &Candidates<MoveEdges>,
     states: &[StateId],
     budget: &Budget,
 ) -> Result<Vec<EndComponent>, Limit> {
@@ -106,4 +110,14 @@ fn end_components(
         }
     }
     Ok(found.into_values().collect())
+}
+
+/// Lists the states that have an edge to themselves.
+fn looping_states(mdp: Mdp) -> impl Iterator<Item = StateId> {
+    mdp.edges.states().filter(move |&state| mdp.edges.successors(state).any(|target| target == state))
+}
+
+/// Lists the edges of the moves of `state` that are sure to lead straight back to it.
+fn idle_edges(mdp: Mdp, state: StateId) -> impl Iterator<Item = EdgeId> {
+    mdp.moves(state).filter(move |edges| mdp.is_idle(state, edges)).flatten()
 }

@@ -7,20 +7,20 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use super::component::{Component, ComponentPolicy};
-use super::elimination::{Factors, Field};
+use super::component::{ChoiceId, Component, ComponentPolicy};
+use super::elimination::{Factors, FieldArithmetic};
 use super::induced_chain::InducedChain;
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 use crate::search::explore::edges::{EdgeId, Edges, StateId};
 
-/// A policy whose every choice may lead nearer to a way out of the component.
+/// Finds a proper policy: one whose every choice may lead nearer to an exit from the component.
 pub fn proper_policy(component: &Component) -> ComponentPolicy {
-    let ways = ways_out(component, |state| component.choices_of(state));
-    ways.into_iter().map(|way| way.expect("every state can reach a terminal")).collect()
+    let leaving = choices_toward_exit(component, |state| component.choices_of(state));
+    leaving.into_iter().map(|found| found.expect("every state can reach a terminal")).collect()
 }
 
-/// Improves the proper `policy`, for the given reward of each choice. Those that matter have up to `bits` bits.
+/// Improves the proper `policy`, for the given reward of each choice. The rewards that matter have up to `bits` bits.
 pub fn improve(
     component: &Component,
     mut policy: ComponentPolicy,
@@ -48,9 +48,9 @@ pub fn improve(
             }
         }
         if next != policy {
-            // Rounding may have closed a trap. The old choices lead out of it.
-            let ways = ways_out(component, |state| std::iter::once(next[state] as usize));
-            next = ways.into_iter().zip(&policy).map(|(way, &old)| way.unwrap_or(old)).collect();
+            // Rounding may have closed an end component. The old choices lead out of it.
+            let leaving = choices_toward_exit(component, |state| std::iter::once(next[state]));
+            next = leaving.into_iter().zip(&policy).map(|(found, &old)| found.unwrap_or(old)).collect();
         }
         if next == policy {
             break;
@@ -60,27 +60,29 @@ pub fn improve(
     Ok(policy)
 }
 
-/// The most rounds of improvement. A bound is needed because rounding can make two policies alternate for ever.
+/// A policy is improved for at most this many rounds. A bound is needed because rounding can make two policies
+/// alternate for ever.
 const MOST_ROUNDS: usize = 100;
+/// At most this many sweeps follow each direct solve.
 const MOST_SWEEPS: usize = 8;
 /// A smaller gain than this, relative to the numbers that it comes from, is taken for rounding.
 const TOLERANCE: f64 = 1e-13;
 
-/// For each state that can leave the component by `allowed` choices, the first choice of a shortest way out.
-fn ways_out<Choices: Iterator<Item = usize>>(
+/// Gives each state that can leave the component by `allowed` choices the first choice of a shortest path out.
+fn choices_toward_exit<Choices: Iterator<Item = ChoiceId>>(
     component: &Component,
     allowed: impl Fn(usize) -> Choices,
-) -> Vec<Option<u32>> {
-    let (mut graph, mut ways, mut queue) = (Edges::default(), vec![None; component.state_count()], Vec::new());
-    for (state, way) in ways.iter_mut().enumerate() {
+) -> Vec<Option<ChoiceId>> {
+    let (mut graph, mut leaving, mut queue) = (Edges::default(), vec![None; component.state_count()], Vec::new());
+    for (state, found) in leaving.iter_mut().enumerate() {
         for choice in allowed(state) {
-            if component.choices[choice].exit > 0 {
-                *way = Some(choice as u32);
+            if component.choices[choice.index()].exit > 0 {
+                *found = Some(choice);
                 queue.push(StateId::new(state));
                 break;
             }
             for term in component.terms_of(choice) {
-                graph.push(StateId(term.target), choice as u32);
+                graph.push(StateId(term.target), choice.0);
             }
         }
         graph.finish_state();
@@ -91,16 +93,17 @@ fn ways_out<Choices: Iterator<Item = usize>>(
         done += 1;
         for back in backwards.range(state) {
             let source = backwards.target(back);
-            if ways[source.index()].is_none() {
-                ways[source.index()] = Some(graph.label(EdgeId(backwards.label(back))));
+            if leaving[source.index()].is_none() {
+                let edge = EdgeId(backwards.label(back));
+                leaving[source.index()] = Some(ChoiceId(graph.label(edge)));
                 queue.push(source);
             }
         }
     }
-    ways
+    leaving
 }
 
-/// Roughly `number / 2^bits`, held well short of overflow.
+/// Approximates `number / 2^bits`, and holds the result well short of overflow.
 fn rescale(number: &IBig, bits: usize) -> f64 {
     const LARGEST_EXPONENT: i64 = 400;
     let dropped = number.bit_len().saturating_sub(f64::MANTISSA_DIGITS as usize + 8);
@@ -109,22 +112,22 @@ fn rescale(number: &IBig, bits: usize) -> f64 {
     (number >> dropped).to_f64().value() * power_of_two
 }
 
-/// The values of a policy in floating point, or `None` if it ends too slowly for that precision.
+/// Computes the values of a policy in floating point. The result is `None` if the policy ends too slowly for that
+/// precision.
 fn evaluate(
     component: &Component,
-    policy: &[u32],
+    policy: &[ChoiceId],
     rewards: &[f64],
     meter: &mut Meter,
 ) -> Result<Option<Vec<f64>>, Limit> {
     let chain = InducedChain::new(component, policy);
-    Ok(Factors::new(Floats, &chain, meter)?.map(|factors| {
-        let mut unknowns = chain.constants(rewards, |reward, weight| reward * weight as f64);
-        factors.solve(&mut unknowns);
-        chain.values(|unknown| unknowns[unknown], |choice| rewards[choice])
-    }))
+    let Some(factors) = Factors::new(Floats, &chain, meter)? else { return Ok(None) };
+    let mut unknowns = chain.constants(rewards, |reward, weight| reward * weight as f64);
+    factors.solve(&mut unknowns);
+    Ok(Some(chain.values(|unknown| unknowns[unknown], |choice| rewards[choice.index()])))
 }
 
-/// The equations of a component, divided by their totals.
+/// A sweeper holds the equations of a component, each divided by its total.
 struct Sweeper<'a> {
     component: &'a Component,
     rewards: Vec<f64>,
@@ -137,32 +140,35 @@ impl<'a> Sweeper<'a> {
         for (choice, reward) in rewards.iter().enumerate() {
             let total = component.choices[choice].total as f64;
             sweeper.rewards.push(reward / total);
-            sweeper
-                .terms
-                .extend(component.terms_of(choice).iter().map(|term| (term.target, term.weight as f64 / total)));
+            for term in component.terms_of(ChoiceId::new(choice)) {
+                sweeper.terms.push((term.target, term.weight as f64 / total));
+            }
         }
         sweeper
     }
 
-    /// Gives `state` its best choice and the worth of that. Says whether the choice is a new one.
+    /// Gives `state` its best choice and the worth of that choice, and says whether the choice is a new one.
     #[inline]
-    fn update(&self, state: usize, held: &mut u32, values: &mut [f64]) -> bool {
-        let old = *held as usize;
+    fn update(&self, state: usize, held: &mut ChoiceId, values: &mut [f64]) -> bool {
+        let old = *held;
         let (mut best, mut best_magnitude) = self.worth(old, values);
         for choice in self.component.choices_of(state).filter(|&choice| choice != old) {
             let (worth, magnitude) = self.worth(choice, values);
             if worth - best > TOLERANCE * (magnitude + best_magnitude) + f64::MIN_POSITIVE {
-                (*held, best, best_magnitude) = (choice as u32, worth, magnitude);
+                *held = choice;
+                best = worth;
+                best_magnitude = magnitude;
             }
         }
         values[state] = best;
-        *held as usize != old
+        *held != old
     }
 
-    /// The worth of a choice, and what it would be if nothing were negative.
+    /// Computes the worth of a choice, and what the worth would be if nothing were negative.
     #[inline]
-    fn worth(&self, choice: usize, values: &[f64]) -> (f64, f64) {
-        let (mut sum, mut magnitude) = (self.rewards[choice], self.rewards[choice].abs());
+    fn worth(&self, choice: ChoiceId, values: &[f64]) -> (f64, f64) {
+        let mut sum = self.rewards[choice.index()];
+        let mut magnitude = sum.abs();
         for &(target, probability) in &self.terms[self.component.term_range(choice)] {
             let part = probability * values[target as usize];
             sum += part;
@@ -172,10 +178,11 @@ impl<'a> Sweeper<'a> {
     }
 }
 
+/// This is the arithmetic of floating point, in which a pivot that has underflowed has no inverse.
 #[derive(Clone, Copy)]
 struct Floats;
 
-impl Field for Floats {
+impl FieldArithmetic for Floats {
     type Number = f64;
 
     fn number(self, integer: u64) -> f64 {

@@ -6,29 +6,31 @@
 
 use std::ops::Add;
 
-use super::component::{Component, Term};
+use super::component::{ChoiceId, Component, EquationTerm};
 
-/// The equations of a policy. Sure moves lead each state to a *root*, which has an unknown, and the state's value is
-/// that unknown plus the rewards on the way.
+/// An induced chain holds the equations of a policy. Sure moves lead each state to a *root*, which has an unknown, and
+/// the state's value is that unknown plus the rewards on the way.
 pub struct InducedChain<'a> {
     component: &'a Component,
-    policy: &'a [u32],
-    /// The choice that gives each unknown its equation.
-    equations: Vec<u32>,
-    /// The unknown of each state's root.
+    policy: &'a [ChoiceId],
+    /// Each unknown takes its equation from the choice given here.
+    equations: Vec<ChoiceId>,
+    /// Each state has here the unknown of its root.
     roots: Vec<u32>,
-    /// Each state that is not a root with its target, targets first.
+    /// An alias is a state that is not a root, with its sure target. A target comes before the states that lead to it.
     aliases: Vec<(u32, u32)>,
 }
 
 impl<'a> InducedChain<'a> {
-    pub fn new(component: &'a Component, policy: &'a [u32]) -> InducedChain<'a> {
-        const UNKNOWN: u32 = u32::MAX;
-        let (mut equations, mut roots, mut aliases) = (Vec::new(), vec![UNKNOWN; policy.len()], Vec::new());
+    /// Sets up the equations of `policy`, which must be proper.
+    pub fn new(component: &'a Component, policy: &'a [ChoiceId]) -> InducedChain<'a> {
+        const UNVISITED: u32 = u32::MAX;
+        let (mut equations, mut roots, mut aliases) = (Vec::new(), vec![UNVISITED; policy.len()], Vec::new());
         for start in 0..policy.len() {
-            let (mut state, first) = (start, aliases.len());
-            while roots[state] == UNKNOWN {
-                if let Some(target) = component.sure_target(policy[state] as usize) {
+            let mut state = start;
+            let first = aliases.len();
+            while roots[state] == UNVISITED {
+                if let Some(target) = component.sure_target(policy[state]) {
                     assert!(aliases.len() < policy.len(), "a proper policy has no sure cycle");
                     aliases.push((state as u32, target as u32));
                     state = target;
@@ -45,49 +47,55 @@ impl<'a> InducedChain<'a> {
         InducedChain { component, policy, equations, roots, aliases }
     }
 
+    /// Counts the unknowns, of which each root has one.
     pub fn unknown_count(&self) -> usize {
         self.equations.len()
     }
 
-    /// The equation of an unknown is `total * unknown = constant + sum of weight * target`, over these terms.
-    pub fn terms(&self, unknown: usize) -> impl Iterator<Item = Term> {
-        let terms = self.component.terms_of(self.equations[unknown] as usize);
-        terms.iter().map(|term| Term { target: self.roots[term.target as usize], weight: term.weight })
+    /// Lists the terms of an unknown's equation, which is `total * unknown = constant + sum of weight * target`.
+    pub fn terms(&self, unknown: usize) -> impl Iterator<Item = EquationTerm> {
+        let terms = self.component.terms_of(self.equations[unknown]);
+        terms.iter().map(|term| EquationTerm { target: self.roots[term.target as usize], weight: term.weight })
     }
 
+    /// Gives the factor of an unknown on the left of its own equation.
     pub fn total(&self, unknown: usize) -> u64 {
-        self.component.choices[self.equations[unknown] as usize].total
+        self.component.choices[self.equations[unknown].index()].total
     }
 
+    /// Gives the weight with which an unknown's choice leaves the component.
     pub fn exit(&self, unknown: usize) -> u64 {
-        self.component.choices[self.equations[unknown] as usize].exit
+        self.component.choices[self.equations[unknown].index()].exit
     }
 
-    /// The constant of each equation, given the reward of each choice.
+    /// Computes the constant of each equation, given the reward of each choice.
     pub fn constants<N>(&self, rewards: &[N], times: impl Fn(&N, u64) -> N) -> Vec<N>
     where
         N: Clone + Default + for<'n> Add<&'n N, Output = N>,
     {
-        let on_the_way = self.values(|_| N::default(), |choice| rewards[choice].clone());
-        let constant = |&choice: &u32| {
-            let terms = self.component.terms_of(choice as usize).iter();
-            let parts = terms.map(|term| times(&on_the_way[term.target as usize], term.weight));
-            parts.fold(rewards[choice as usize].clone(), |sum, part| sum + &part)
+        let to_root = self.values(|_| N::default(), |choice| rewards[choice.index()].clone());
+        let constant = |&choice: &ChoiceId| {
+            let mut sum = rewards[choice.index()].clone();
+            for term in self.component.terms_of(choice) {
+                sum = sum + &times(&to_root[term.target as usize], term.weight);
+            }
+            sum
         };
         self.equations.iter().map(constant).collect()
     }
 
-    /// The value of each state, given that of each unknown and the reward of each choice.
-    pub fn values<N>(&self, unknown: impl Fn(usize) -> N, reward: impl Fn(usize) -> N) -> Vec<N>
+    /// Computes the value of each state, given that of each unknown and the reward of each choice.
+    pub fn values<N>(&self, unknown: impl Fn(usize) -> N, reward: impl Fn(ChoiceId) -> N) -> Vec<N>
     where
         N: Default + for<'n> Add<&'n N, Output = N>,
     {
-        let of_root = |(&root, &choice): (&u32, &u32)| {
-            if self.equations[root as usize] == choice { unknown(root as usize) } else { N::default() }
-        };
-        let mut values: Vec<N> = self.roots.iter().zip(self.policy).map(of_root).collect();
+        let mut values = Vec::with_capacity(self.roots.len());
+        for (&root, &choice) in self.roots.iter().zip(self.policy) {
+            let is_root = self.equations[root as usize] == choice;
+            values.push(if is_root { unknown(root as usize) } else { N::default() });
+        }
         for &(alias, target) in &self.aliases {
-            values[alias as usize] = reward(self.policy[alias as usize] as usize) + &values[target as usize];
+            values[alias as usize] = reward(self.policy[alias as usize]) + &values[target as usize];
         }
         values
     }

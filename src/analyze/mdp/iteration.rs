@@ -1,7 +1,7 @@
 //! Policy iteration on one component, in exact arithmetic (Howard, 1960).
 //!
 //! A proper policy is optimal if no choice gains on its values. Switching only to choices that gain keeps a policy
-//! proper, because a trap would then earn a positive reward for ever, and no end component has one.
+//! proper, because an end component that it closed would earn a positive reward for ever, and none has a reward.
 //!
 //! Exact rounds are dear, so floating point proposes each policy. It works on the exact gains over the last policy in
 //! place of the rewards. That shifts all values without changing which policy is best, and magnifies the differences
@@ -12,26 +12,30 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::component::{Component, ComponentPolicy, words};
+use super::component::{ChoiceId, Component, ComponentPolicy, words};
 use super::guess;
 use super::induced_chain::InducedChain;
 use super::lifting::{self, Fractions};
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 
+/// These are the optimal values of the states of one component.
 pub struct ComponentValues {
+    /// Each distinct value is listed once.
     pub distinct: Vec<RBig>,
-    /// The value of each state, as an index into `distinct`.
+    /// Each state has here the index of its value in `distinct`.
     pub of_state: Vec<u32>,
 }
 
+/// Computes the exact optimal value of every state of `component`.
 pub fn solve(component: &Component, meter: &mut Meter) -> Result<ComponentValues, Limit> {
     let largest = component.rewards.iter().map(|reward| reward.bit_len()).max().unwrap_or(0);
     let mut policy = guess::improve(component, guess::proper_policy(component), &component.rewards, largest, meter)?;
     let mut values = evaluate(component, &policy, meter)?;
     loop {
         let gains = gains(component, &policy, &values, meter)?;
-        let Some(largest) = gains.iter().filter(|&gain| *gain > IBig::ZERO).map(|gain| gain.bit_len()).max() else {
+        let positive = gains.iter().filter(|&gain| *gain > IBig::ZERO);
+        let Some(largest) = positive.map(|gain| gain.bit_len()).max() else {
             return unscale(component, &values, meter);
         };
         let improved = switch(component, &policy, &gains);
@@ -47,54 +51,69 @@ pub fn solve(component: &Component, meter: &mut Meter) -> Result<ComponentValues
     }
 }
 
-fn evaluate(component: &Component, policy: &[u32], meter: &mut Meter) -> Result<Fractions, Limit> {
+/// Computes the exact value of every state under a proper policy.
+fn evaluate(component: &Component, policy: &[ChoiceId], meter: &mut Meter) -> Result<Fractions, Limit> {
     let chain = InducedChain::new(component, policy);
     let constants = chain.constants(&component.rewards, |reward, weight| reward * weight);
     let Fractions { numerators, denominator } = lifting::solve(&chain, &constants, meter)?;
     let numerators =
-        chain.values(|unknown| numerators[unknown].clone(), |choice| &component.rewards[choice] * &denominator);
+        chain.values(|unknown| numerators[unknown].clone(), |choice| &component.rewards[choice.index()] * &denominator);
     Ok(Fractions { numerators, denominator })
 }
 
-/// What each choice gains on the values of `policy`, times its total and their denominator.
-fn gains(component: &Component, policy: &[u32], values: &Fractions, meter: &mut Meter) -> Result<Vec<IBig>, Limit> {
+/// Computes what each choice gains on the values of `policy`, times its total and their denominator.
+fn gains(
+    component: &Component,
+    policy: &[ChoiceId],
+    values: &Fractions,
+    meter: &mut Meter,
+) -> Result<Vec<IBig>, Limit> {
     let Fractions { numerators, denominator } = values;
     let mut gains = Vec::with_capacity(component.choices.len());
     for (state, held) in numerators.iter().enumerate() {
         for choice in component.choices_of(state) {
             meter.spend(16 + words(held) * 4)?;
-            let reward = &component.rewards[choice] * denominator;
-            gains.push(if let Some(target) = component.sure_target(choice) {
+            let reward = &component.rewards[choice.index()] * denominator;
+            let gain = if let Some(target) = component.sure_target(choice) {
                 &numerators[target] - held + reward
             } else {
-                let parts =
-                    component.terms_of(choice).iter().map(|term| &numerators[term.target as usize] * term.weight);
-                parts.fold(reward, |sum, part| sum + part) - held * component.choices[choice].total
-            });
+                let mut worth = reward;
+                for term in component.terms_of(choice) {
+                    worth += &numerators[term.target as usize] * term.weight;
+                }
+                worth - held * component.choices[choice.index()].total
+            };
+            gains.push(gain);
         }
-        assert!(gains[policy[state] as usize].is_zero(), "the values of a policy satisfy its equations");
+        assert!(gains[policy[state].index()].is_zero(), "the values of a policy satisfy its equations");
     }
     Ok(gains)
 }
 
 /// Moves each state to the choice that gains most, if any gains.
-fn switch(component: &Component, policy: &[u32], gains: &[IBig]) -> ComponentPolicy {
-    let total = |choice: usize| component.choices[choice].total;
-    let best = |(state, &held): (usize, &u32)| {
-        let gaining = component.choices_of(state).filter(|&choice| gains[choice] > IBig::ZERO);
-        let best = gaining.max_by(|&one, &other| (&gains[one] * total(other)).cmp(&(&gains[other] * total(one))));
-        best.map_or(held, |choice| choice as u32)
-    };
-    policy.iter().enumerate().map(best).collect()
+fn switch(component: &Component, policy: &[ChoiceId], gains: &[IBig]) -> ComponentPolicy {
+    let gain = |choice: ChoiceId| &gains[choice.index()];
+    let total = |choice: ChoiceId| component.choices[choice.index()].total;
+    let mut switched = Vec::with_capacity(policy.len());
+    for (state, &held) in policy.iter().enumerate() {
+        let gaining = component.choices_of(state).filter(|&choice| *gain(choice) > IBig::ZERO);
+        // Each gain is scaled by its own total, so two are compared crosswise.
+        let best = gaining.max_by(|&one, &other| (gain(one) * total(other)).cmp(&(gain(other) * total(one))));
+        switched.push(best.unwrap_or(held));
+    }
+    switched
 }
 
 fn sum(values: &Fractions) -> IBig {
     values.numerators.iter().sum()
 }
 
+/// Divides the values by the component's scale, and puts each distinct one in lowest terms.
 fn unscale(component: &Component, values: &Fractions, meter: &mut Meter) -> Result<ComponentValues, Limit> {
     let denominator = &values.denominator * &component.scale;
-    let (mut distinct, mut of_state, mut indices) = (Vec::new(), Vec::new(), FxHashMap::default());
+    let mut distinct = Vec::new();
+    let mut of_state = Vec::new();
+    let mut indices = FxHashMap::default();
     for numerator in &values.numerators {
         let index = *indices.entry(numerator).or_insert(distinct.len());
         if index == distinct.len() {

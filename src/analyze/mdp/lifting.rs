@@ -15,12 +15,15 @@ use super::modular::Modulus;
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 
-/// Fractions over one positive denominator.
+/// These fractions share one denominator.
 pub struct Fractions {
+    /// Each fraction has its numerator here.
     pub numerators: Vec<IBig>,
+    /// The common denominator is positive.
     pub denominator: IBig,
 }
 
+/// Computes the exact value of each unknown of `chain`, given the constant of each equation.
 pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Result<Fractions, Limit> {
     // Every true pivot of a proper policy is positive, so only a few primes can divide one.
     let mut modulus = Modulus::LARGEST;
@@ -31,10 +34,13 @@ pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Res
         }
     };
     let constant_bits = constants.iter().map(|constant| constant.bit_len()).max().unwrap_or(0);
-    let mut expansion = Expansion {
+    let mut expansion = PadicExpansion {
         prime: modulus.prime(),
+        /// These are the digits found so far, lowest first. Each entry has one digit for each unknown.
         digits: Vec::new(),
         unread: constants.to_vec(),
+        /// Each equation has a carry. A total is under 2^63 and a digit under 2^62, so no sum of their products reaches
+        /// 2^127.
         carries: vec![0; constants.len()],
     };
     let mut spare_digits = 1;
@@ -52,8 +58,9 @@ pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Res
     }
 }
 
-/// The lowest digits of the solution. The rest solve the same equations with the constants `unread + carries`.
-struct Expansion {
+/// An expansion holds the lowest digits of the solution. The higher digits solve the same equations with the constants
+/// `unread + carries`.
+struct PadicExpansion {
     prime: u64,
     /// The digits found so far, lowest first. Each entry has one digit for each unknown.
     digits: Vec<Vec<u64>>,
@@ -62,11 +69,14 @@ struct Expansion {
     carries: Vec<i128>,
 }
 
-impl Expansion {
+impl PadicExpansion {
+    /// Finds the next digit of every unknown.
     fn extend(&mut self, chain: &InducedChain, factors: &Factors<Modulus>) {
         let prime = i128::from(self.prime);
-        for (unread, carry) in self.unread.iter_mut().zip(&mut self.carries).filter(|(unread, _)| !unread.is_zero()) {
-            *carry += i128::from(unread.div_rem_assign(self.prime as i64));
+        for (unread, carry) in self.unread.iter_mut().zip(&mut self.carries) {
+            if !unread.is_zero() {
+                *carry += i128::from(unread.div_rem_assign(self.prime as i64));
+            }
         }
         let mut digits: Vec<_> = self.carries.iter().map(|carry| carry.rem_euclid(prime) as u64).collect();
         factors.solve(&mut digits);
@@ -78,13 +88,14 @@ impl Expansion {
         self.digits.push(digits);
     }
 
-    /// Small fractions that agree with the digits, if there are any. Their numerators may be longer than their
+    /// Finds small fractions that agree with the digits, if there are any. Their numerators may be longer than their
     /// denominator by `constant_bits`. Most unknowns add no factor to the denominator, and cost one product.
     fn fractions(&self, constant_bits: usize, meter: &mut Meter) -> Result<Option<Fractions>, Limit> {
         let modulus = UBig::from(self.prime).pow(self.digits.len());
         let denominator_bits = (modulus.bit_len() - constant_bits) / 2 - SAFETY_BITS;
         let numerator_bits = denominator_bits + constant_bits;
-        let (mut denominator, mut found) = (UBig::ONE, Vec::new());
+        let mut denominator = UBig::ONE;
+        let mut found = Vec::new();
         for unknown in 0..self.carries.len() {
             meter.spend(16 + self.digits.len().pow(2))?;
             let residue = self.digits.iter().rev().fold(UBig::ZERO, |high, digits| high * self.prime + digits[unknown]);
@@ -106,22 +117,28 @@ impl Expansion {
     }
 }
 
-/// Bits of the modulus left unused, twice over, so that wrong fractions are seldom small enough to be checked.
+/// This many bits of the modulus are left unused, twice over, so that wrong fractions are seldom small enough to be
+/// checked.
 const SAFETY_BITS: usize = 4;
 
-/// The first fraction in Euclid's algorithm that is congruent to `residue` and has a numerator of at most `bits` bits.
+/// Finds the first fraction in Euclid's algorithm that is congruent to `residue` and has a numerator of at most `bits`
+/// bits.
 fn reconstruct(residue: UBig, modulus: &UBig, bits: usize, meter: &mut Meter) -> Result<(IBig, UBig), Limit> {
     if residue.bit_len() <= bits {
         return Ok((residue.into(), UBig::ONE));
     }
-    let (mut previous, mut current) = ((modulus.clone(), IBig::ZERO), (residue, IBig::ONE));
-    while current.0.bit_len() > bits {
+    // Each numerator is congruent to `residue` times its denominator.
+    let mut previous_numerator = modulus.clone();
+    let mut previous_denominator = IBig::ZERO;
+    let mut numerator = residue;
+    let mut denominator = IBig::ONE;
+    while numerator.bit_len() > bits {
         meter.spend(16 + modulus.as_words().len())?;
-        let (quotient, remainder) = previous.0.div_rem(&current.0);
-        let next = (remainder, previous.1 - quotient * &current.1);
-        (previous, current) = (current, next);
+        let (quotient, next_numerator) = previous_numerator.div_rem(&numerator);
+        let next_denominator = previous_denominator - quotient * &denominator;
+        previous_numerator = std::mem::replace(&mut numerator, next_numerator);
+        previous_denominator = std::mem::replace(&mut denominator, next_denominator);
     }
-    let (numerator, denominator) = current;
     Ok((IBig::from_parts(denominator.sign(), numerator), denominator.unsigned_abs()))
 }
 
@@ -135,7 +152,8 @@ fn is_solution(
     for (unknown, constant) in constants.iter().enumerate() {
         meter.spend(16 + (4 + words(constant)) * words(denominator))?;
         let parts = chain.terms(unknown).map(|term| &numerators[term.target as usize] * term.weight);
-        if parts.fold(constant * denominator, |sum, part| sum + part) != &numerators[unknown] * chain.total(unknown) {
+        let right_side = parts.fold(constant * denominator, |sum, part| sum + part);
+        if right_side != &numerators[unknown] * chain.total(unknown) {
             return Ok(false);
         }
     }

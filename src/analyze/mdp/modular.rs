@@ -1,22 +1,25 @@
 //! Arithmetic modulo a prime just under 2^62.
 
-use super::elimination::Field;
+use super::elimination::FieldArithmetic;
 
-/// The prime is `2^62 - gap`, so `2^62` leaves `gap`, and a product is reduced without a division.
+/// A modulus is the prime `2^62 - gap`. So `2^62` leaves the remainder `gap`, and a product is reduced without a
+/// division.
 #[derive(Clone, Copy, Debug)]
 pub struct Modulus {
     gap: u64,
 }
 
 impl Modulus {
+    /// This modulus is the largest prime under 2^62.
     pub const LARGEST: Modulus = Modulus { gap: 57 };
 
+    /// Gives the prime as a number.
     #[inline]
     pub fn prime(self) -> u64 {
         (1 << BITS) - self.gap
     }
 
-    /// The next prime down.
+    /// Finds the next prime down.
     pub fn next(mut self) -> Modulus {
         loop {
             self.gap += 2;
@@ -26,7 +29,7 @@ impl Modulus {
         }
     }
 
-    /// The Miller-Rabin test, for which the first twelve primes as bases decide every 64-bit number.
+    /// Runs the Miller-Rabin test, for which the first twelve primes as bases decide every 64-bit number.
     fn is_prime(self) -> bool {
         let minus_one = self.prime() - 1;
         let twos = minus_one.trailing_zeros();
@@ -48,14 +51,14 @@ impl Modulus {
         product
     }
 
-    /// The remainder of a number under twice the prime.
+    /// Gives the remainder of a number that is under twice the prime.
     #[inline]
     fn trim(self, number: u64) -> u64 {
         number.min(number.wrapping_sub(self.prime()))
     }
 }
 
-impl Field for Modulus {
+impl FieldArithmetic for Modulus {
     type Number = u64;
 
     #[inline]
@@ -77,12 +80,19 @@ impl Field for Modulus {
 
     fn invert(self, number: u64) -> Option<u64> {
         // Euclid's algorithm, which ends at once on the small pivots that are most common.
-        let (mut previous, mut current) = ((self.prime(), 0_i64), (number, 1_i64));
-        while current.0 > 1 {
-            let quotient = previous.0 / current.0;
-            (previous, current) = (current, (previous.0 % current.0, previous.1 - quotient as i64 * current.1));
+        // Each remainder is congruent to `number` times its factor.
+        let mut previous_remainder = self.prime();
+        let mut previous_factor = 0_i64;
+        let mut remainder = number;
+        let mut factor = 1_i64;
+        while remainder > 1 {
+            let quotient = previous_remainder / remainder;
+            let next_remainder = previous_remainder % remainder;
+            let next_factor = previous_factor - quotient as i64 * factor;
+            previous_remainder = std::mem::replace(&mut remainder, next_remainder);
+            previous_factor = std::mem::replace(&mut factor, next_factor);
         }
-        (current.0 == 1).then(|| current.1.rem_euclid(self.prime() as i64) as u64)
+        (remainder == 1).then(|| factor.rem_euclid(self.prime() as i64) as u64)
     }
 }
 

@@ -4,52 +4,58 @@ use std::collections::VecDeque;
 
 use dashu_ratio::RBig;
 
-use super::values::{Estimate, ValueId, Values};
-use super::{Mdp, Move};
+use super::model::{Mdp, MoveEdges};
+use super::values::{Estimate, ValueId, ValueTable};
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
 use crate::search::explore::edges::{EdgeId, StateId};
 
-/// The optimal values of a decision process. Methods that take an `Mdp` must be given the one that was solved.
+/// A solution holds the optimal values of a decision process. Methods that take an `Mdp` must be given the one that was
+/// solved.
 #[derive(Clone, Debug)]
 pub struct Solution {
-    values: Values,
+    values: ValueTable,
 }
 
 impl Solution {
-    pub(super) fn new(values: Values) -> Solution {
+    /// Wraps the values once every state is solved.
+    pub(super) fn new(values: ValueTable) -> Solution {
         Solution { values }
     }
 
+    /// Gives the exact optimal value of `state`.
     pub fn value(&self, state: StateId) -> &RBig {
         self.values.exact(self.id(state))
     }
 
-    /// The nearest `f64` to the value.
+    /// Gives the `f64` that is nearest to the value of `state`.
     pub fn rounded(&self, state: StateId) -> f64 {
         self.values.rounded(self.id(state))
     }
 
+    /// Gives the id of the value of `state`, which it shares with exactly the states of equal value.
     pub fn id(&self, state: StateId) -> ValueId {
         self.values.id(state)
     }
 
-    /// Whether `edges`, a move of `state`, loses exactly nothing. A policy of such moves may still never end the run.
-    pub fn is_optimal(&self, mdp: Mdp, state: StateId, edges: Move) -> bool {
+    /// Tells whether `edges`, a move of `state`, loses exactly nothing. A policy of such moves may still never end the
+    /// run.
+    pub fn is_optimal(&self, mdp: Mdp, state: StateId, edges: MoveEdges) -> bool {
         let is_free = edges.clone().all(|edge| mdp.branch(edge).cost == 0);
         if edges.clone().all(|edge| self.id(mdp.edges.target(edge)) == self.id(state)) {
             return is_free;
         }
         let held = Estimate::new(self.rounded(state), self.rounded(state).abs(), 1);
         let estimate = self.values.estimate(mdp, state, edges.clone());
-        !held.surely_exceeds(estimate)
-            && !estimate.surely_exceeds(held)
-            && self.values.worth(mdp, state, edges) == *self.value(state)
+        if held.surely_exceeds(estimate) || estimate.surely_exceeds(held) {
+            return false;
+        }
+        self.values.worth(mdp, state, edges) == *self.value(state)
     }
 
-    /// A proper policy that attains the value of every state: the first edge of the move to make (see
-    /// `Mdp::move_of`), or `None` at a terminal. Each move is optimal, and may lead nearer to a terminal.
-    pub fn policy(&self, mdp: Mdp, budget: &Budget) -> Result<Vec<Option<u32>>, Limit> {
+    /// Finds a proper policy that attains the value of every state. Each state gets the first edge of the move to make
+    /// (see `Mdp::move_of`), and a terminal gets `None`. Each move is optimal, and may lead nearer to a terminal.
+    pub fn policy(&self, mdp: Mdp, budget: &Budget) -> Result<Vec<Option<EdgeId>>, Limit> {
         budget.reserve(mdp.edges.edge_count() * 9 + mdp.edges.state_count() * 16)?;
         let mut meter = Meter::new(budget);
         let mut optimal = vec![false; mdp.edges.edge_count()];
@@ -67,7 +73,8 @@ impl Solution {
                 meter.spend(4)?;
                 let source = backwards.target(back);
                 if policy[source.index()].is_none() {
-                    policy[source.index()] = Some(mdp.move_of(EdgeId(backwards.label(back))).start.0);
+                    let edge = EdgeId(backwards.label(back));
+                    policy[source.index()] = Some(mdp.move_of(edge).start);
                     queue.push_back(source);
                 }
             }

@@ -6,8 +6,9 @@ use rayon::prelude::*;
 use super::backup::{Backup, PlainStep};
 use super::component::Component;
 use super::iteration::{self, ComponentValues};
-use super::values::Values;
-use super::{Mdp, Solution};
+use super::model::Mdp;
+use super::solution::Solution;
+use super::values::ValueTable;
 use crate::base::budget::{Budget, Limit};
 use crate::base::meter::Meter;
 use crate::ir::Direction;
@@ -25,30 +26,36 @@ pub fn solve(
     if mdp.edges.state_count() >= REPORT_INTERVAL {
         budget.reserve(mdp.edges.state_count() * 4)?;
     }
-    let mut solver = Solver { mdp, components, goal, payoff, budget, backup: Backup::new(mdp, goal), solved: 0 };
-    if components.large().filter(|states| states.len() >= HEAVY).count() < 2 {
+    let mut solver =
+        ComponentSolver { mdp, components, goal, payoff, budget, backup: Backup::new(mdp, goal), solved: 0 };
+    let heavy_count = components.large().filter(|states| states.len() >= HEAVY).count();
+    if heavy_count < 2 {
         for layer in components.layers() {
             solver.in_order(components.within(solver.solved..layer.start))?;
-            components.order()[layer.clone()].chunks(LAYER_BLOCK).try_for_each(|states| solver.layer(states))?;
+            for states in components.order()[layer.clone()].chunks(LAYER_BLOCK) {
+                solver.layer(states)?;
+            }
         }
         solver.in_order(components.within(solver.solved..components.order().len()))?;
     } else {
-        for stage in stages(mdp.edges, components) {
-            solver.in_order(stage.light.into_iter())?;
-            solver.at_once(stage.heavy)?;
+        for wave in waves(mdp.edges, components) {
+            solver.in_order(wave.light.into_iter())?;
+            solver.at_once(wave.heavy)?;
         }
     }
     Ok(Solution::new(solver.backup.values))
 }
 
-/// The size from which a component is worth a thread.
+/// A component with this many states is heavy, which means that it is worth a thread.
 const HEAVY: usize = 200;
+/// Progress is reported once in this many solved states.
 const REPORT_INTERVAL: usize = 1 << 12;
-/// How many states of a layer all the threads take at once, and how many each thread takes.
+/// The threads together take a layer in blocks of this many states.
 const LAYER_BLOCK: usize = 1 << 16;
+/// Each thread takes at least this many states of a block.
 const LAYER_SHARE: usize = 1 << 10;
 
-struct Solver<'a, Payoff> {
+struct ComponentSolver<'a, Payoff> {
     mdp: Mdp<'a>,
     components: &'a Components,
     goal: Direction,
@@ -58,7 +65,8 @@ struct Solver<'a, Payoff> {
     solved: usize,
 }
 
-impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
+impl<Payoff: FnMut(StateId) -> RBig> ComponentSolver<'_, Payoff> {
+    /// Solves components one after another, on this thread.
     fn in_order<'c>(&mut self, components: impl Iterator<Item = &'c [StateId]>) -> Result<(), Limit> {
         let mut meter = Meter::new(self.budget);
         for states in components {
@@ -68,7 +76,8 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
                 self.lone_state(state, self.backup.best_plain_step(state));
             } else if !self.try_free(states) {
                 let component = Component::new(self.mdp, states, self.goal, &self.backup.values, &mut meter)?;
-                store(&mut self.backup.values, states, iteration::solve(&component, &mut meter)?);
+                let found = iteration::solve(&component, &mut meter)?;
+                store(&mut self.backup.values, states, found);
             }
             meter.spend(states.len() * 16)?;
             self.count(states.len())?;
@@ -79,7 +88,8 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
     /// Solves states that do not depend on one another. Threads only read the graph, and the values are then numbered
     /// in order, so the result does not depend on the threads.
     fn layer(&mut self, states: &[StateId]) -> Result<(), Limit> {
-        let (edges, backup) = (self.mdp.edges, &self.backup);
+        let edges = self.mdp.edges;
+        let backup = &self.backup;
         let best = |at: usize| {
             edges.prefetch(&states[at..], &backup.values.of_state, true);
             backup.best_plain_step(states[at])
@@ -95,19 +105,25 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
 
     #[inline]
     fn lone_state(&mut self, state: StateId, plain: PlainStep) {
-        self.backup.values.of_state[state.index()] = self.backup.lone_state(state, plain).unwrap_or_else(|| {
+        let value = self.backup.lone_state(state, plain).unwrap_or_else(|| {
             assert!(self.mdp.edges.is_terminal(state), "every state can reach a terminal");
             self.backup.values.intern((self.payoff)(state))
         });
+        self.backup.values.of_state[state.index()] = value;
     }
 
+    /// Solves components that do not depend on one another, each on a thread of its own.
     fn at_once(&mut self, mut components: Vec<&[StateId]>) -> Result<(), Limit> {
         let size = components.iter().map(|states| states.len()).sum();
         components.retain(|states| !self.try_free(states));
-        let (mdp, goal, values, budget) = (self.mdp, self.goal, &self.backup.values, self.budget);
+        let mdp = self.mdp;
+        let goal = self.goal;
+        let values = &self.backup.values;
+        let budget = self.budget;
         let solve = |states: &&[StateId]| {
             let mut meter = Meter::new(budget);
-            iteration::solve(&Component::new(mdp, states, goal, values, &mut meter)?, &mut meter)
+            let component = Component::new(mdp, states, goal, values, &mut meter)?;
+            iteration::solve(&component, &mut meter)
         };
         let solved: Vec<_> = components.par_iter().map(solve).collect::<Result<_, _>>()?;
         for (states, found) in components.into_iter().zip(solved) {
@@ -116,6 +132,7 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
         self.count(size)
     }
 
+    /// Solves a component if moving inside it is free (see `Backup::free_component`), and says whether it was.
     fn try_free(&mut self, states: &[StateId]) -> bool {
         let Some(value) = self.backup.free_component(states, self.components) else { return false };
         for state in states {
@@ -124,6 +141,7 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
         true
     }
 
+    /// Counts `states` more states as solved, and now and then reports progress and polls the clock.
     #[inline]
     fn count(&mut self, states: usize) -> Result<(), Limit> {
         self.solved += states;
@@ -135,35 +153,40 @@ impl<Payoff: FnMut(StateId) -> RBig> Solver<'_, Payoff> {
     }
 }
 
-fn store(values: &mut Values, states: &[StateId], found: ComponentValues) {
+fn store(values: &mut ValueTable, states: &[StateId], found: ComponentValues) {
     let ids: Vec<_> = found.distinct.into_iter().map(|value| values.intern(value)).collect();
     for (state, index) in states.iter().zip(found.of_state) {
         values.of_state[state.index()] = ids[index as usize];
     }
 }
 
-/// Components that depend on no heavy component outside the earlier stages.
+/// The components of a wave depend on no heavy component outside the earlier waves.
 #[derive(Default)]
-struct Stage<'a> {
+struct Wave<'a> {
     light: Vec<&'a [StateId]>,
     heavy: Vec<&'a [StateId]>,
 }
 
-fn stages<'a>(edges: &Edges, components: &'a Components) -> Vec<Stage<'a>> {
-    let mut stages = Vec::new();
-    // The first stage that may use the value of each state.
+fn waves<'a>(edges: &Edges, components: &'a Components) -> Vec<Wave<'a>> {
+    let mut waves = Vec::new();
+    // Each state has here the first wave that may use its value.
     let mut ready = vec![0_u32; edges.state_count()];
     for states in components.iter() {
         let successors = states.iter().flat_map(|&state| edges.successors(state));
         let number = successors.map(|target| ready[target.index()]).max().unwrap_or(0);
-        if number as usize == stages.len() {
-            stages.push(Stage::default());
+        if number as usize == waves.len() {
+            waves.push(Wave::default());
         }
-        let (stage, is_heavy) = (&mut stages[number as usize], states.len() >= HEAVY);
-        if is_heavy { &mut stage.heavy } else { &mut stage.light }.push(states);
+        let wave = &mut waves[number as usize];
+        let is_heavy = states.len() >= HEAVY;
+        if is_heavy {
+            wave.heavy.push(states);
+        } else {
+            wave.light.push(states);
+        }
         for state in states {
             ready[state.index()] = number + u32::from(is_heavy);
         }
     }
-    stages
+    waves
 }

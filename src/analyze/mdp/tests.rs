@@ -5,8 +5,13 @@ use dashu_ratio::RBig;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
+use super::model::MoveEdges;
 use super::modular::Modulus;
-use super::*;
+use super::{Branch, Mdp, Optimum};
+use crate::base::budget::{Budget, Limit};
+use crate::ir::Direction;
+use crate::search::explore::components::Components;
+use crate::search::explore::edges::{EdgeId, Edges, StateId};
 
 /// The moves of a state, each a list of (target, weight, cost).
 type Moves = Vec<Vec<(usize, u64, u64)>>;
@@ -25,7 +30,9 @@ impl Model {
         moves: impl Fn(&State) -> Vec<Vec<(State, u64, u64)>>,
         payoff: impl Fn(&State) -> RBig,
     ) -> Model {
-        let (mut model, mut states, mut numbers) = (Model::default(), vec![start.clone()], HashMap::from([(start, 0)]));
+        let mut model = Model::default();
+        let mut states = vec![start.clone()];
+        let mut numbers = HashMap::from([(start, 0)]);
         while let Some(state) = states.get(model.payoffs.len()).cloned() {
             for outcomes in moves(&state) {
                 let total = outcomes.iter().map(|outcome| outcome.1).sum();
@@ -73,17 +80,20 @@ impl Model {
     }
 
     /// Every memoryless policy, as the edges that it allows at each state.
-    fn policies(&self) -> Vec<Vec<Move>> {
+    fn policies(&self) -> Vec<Vec<MoveEdges>> {
         self.edges.states().fold(vec![Vec::new()], |policies, state| {
-            let moves: Vec<_> =
-                self.mdp().moves(state).chain(self.edges.is_terminal(state).then_some(Move::default())).collect();
-            let extend = |policy: &[Move], edges: &Move| [policy, std::slice::from_ref(edges)].concat();
+            let mut moves: Vec<_> = self.mdp().moves(state).collect();
+            if self.edges.is_terminal(state) {
+                moves.push(MoveEdges::default());
+            }
+            let extend = |policy: &[MoveEdges], edges: &MoveEdges| [policy, std::slice::from_ref(edges)].concat();
             policies.iter().flat_map(|policy| moves.iter().map(|edges| extend(policy, edges))).collect()
         })
     }
 
-    fn reachable(&self, policy: &[Move], start: StateId) -> Vec<StateId> {
-        let (mut seen, mut stack) = (Vec::new(), vec![start]);
+    fn reachable(&self, policy: &[MoveEdges], start: StateId) -> Vec<StateId> {
+        let mut seen = Vec::new();
+        let mut stack = vec![start];
         while let Some(state) = stack.pop() {
             if !seen.contains(&state) {
                 seen.push(state);
@@ -94,14 +104,14 @@ impl Model {
     }
 
     /// Whether `policy` takes `edge` infinitely often once it has taken it.
-    fn repeats(&self, policy: &[Move], edge: EdgeId) -> bool {
+    fn repeats(&self, policy: &[MoveEdges], edge: EdgeId) -> bool {
         let source = self.edges.source(edge);
         policy[source.index()].indices().contains(&edge.index())
             && self.reachable(policy, source).into_iter().all(|state| self.reachable(policy, state).contains(&source))
     }
 
     /// Gauss-Jordan elimination on fractions. The matrix is singular just when the policy is not proper.
-    fn evaluate(&self, policy: &[Move]) -> Option<Vec<RBig>> {
+    fn evaluate(&self, policy: &[MoveEdges]) -> Option<Vec<RBig>> {
         let count = policy.len();
         let mut rows = vec![vec![RBig::ZERO; count + 1]; count];
         for (state, row) in rows.iter_mut().enumerate() {
@@ -181,11 +191,16 @@ proptest! {
 
     #[test]
     fn agrees_with_trying_every_policy(model in models()) {
-        let (mdp, budget, policies) = (model.mdp(), Budget::default(), model.policies());
+        let mdp = model.mdp();
+        let budget = Budget::default();
+        let policies = model.policies();
         let proper: Vec<_> = policies.iter().filter_map(|policy| model.evaluate(policy)).collect();
         prop_assert_eq!(model.components().stuck(mdp.edges).is_some(), proper.is_empty());
         let is_endless = |edge| mdp.branch(edge).cost > 0 && policies.iter().any(|policy| model.repeats(policy, edge));
-        for goal in [Direction::Min, Direction::Max].into_iter().filter(|_| !proper.is_empty()) {
+        if proper.is_empty() {
+            return Ok(());
+        }
+        for goal in [Direction::Min, Direction::Max] {
             let solution = match model.solve(goal, &budget).unwrap() {
                 Optimum::Finite(solution) => solution,
                 Optimum::Infinite { state, edge } => {
@@ -195,7 +210,8 @@ proptest! {
             };
             prop_assert!(goal == Direction::Min || !model.edges.all().any(is_endless));
             let policy = solution.policy(mdp, &budget).unwrap();
-            let policy: Vec<_> = policy.iter().map(|edge| edge.map_or(Move::default(), |edge| mdp.move_of(EdgeId(edge)))).collect();
+            let move_of = |edge: Option<EdgeId>| edge.map_or(MoveEdges::default(), |edge| mdp.move_of(edge));
+            let policy: Vec<_> = policy.into_iter().map(move_of).collect();
             let attained = model.evaluate(&policy).expect("the policy is proper");
             for state in model.edges.states() {
                 let values = proper.iter().map(|values| &values[state.index()]);

@@ -11,8 +11,8 @@ use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::StateId;
 
-/// Whether an oblivious schedule was found that collects a cost without bound. The test is sufficient but not
-/// necessary, so `false` proves nothing.
+/// Looks for an oblivious schedule that collects a cost without bound. The test is sufficient but not necessary, so
+/// `false` proves nothing.
 pub fn can_repeat_a_cost(graph: &Graph, branches: &[Branch], processes: usize, budget: &Budget) -> Result<bool, Limit> {
     let branch = |edge| branches[graph.edges.label(edge) as usize];
     let is_certain = |edge| branch(edge).weight == branch(edge).total;
@@ -23,16 +23,16 @@ pub fn can_repeat_a_cost(graph: &Graph, branches: &[Branch], processes: usize, b
     if graph.edges.states().any(repeats) {
         return Ok(true);
     }
-    // A process that runs alone may be trapped whatever its flips give.
+    // A process that runs alone may stay in one end component whatever its flips give.
     for process in (0..processes).map(ProcessId::new) {
         budget.check()?;
         let alone = Components::filtered(&graph.edges, |edge| graph.label(edge).process == process, budget)?;
-        let is_costly_trap = |states: &[StateId]| {
+        let is_costly_end_component = |states: &[StateId]| {
             let mut edges = states.iter().flat_map(|&state| edges_of(graph, state, process));
-            edges.clone().all(|edge| alone.together(states[0], graph.edges.target(edge)))
-                && edges.any(|edge| branch(edge).cost > 0)
+            let is_closed = edges.clone().all(|edge| alone.together(states[0], graph.edges.target(edge)));
+            is_closed && edges.any(|edge| branch(edge).cost > 0)
         };
-        if alone.large().any(is_costly_trap) {
+        if alone.large().any(is_costly_end_component) {
             return Ok(true);
         }
     }

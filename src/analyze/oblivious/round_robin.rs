@@ -13,72 +13,77 @@ use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
-/// Scores round-robin schedules. It keeps the values that it has worked out, since most plans end alike.
+/// This evaluator scores round-robin schedules. It keeps the values that it has worked out, since most plans end alike.
 #[derive(Default)]
 pub struct RoundRobin {
     values: FxHashMap<ChainState, RBig>,
 }
 
 impl RoundRobin {
-    /// The final score if round-robin takes over at `position`. It is `None` if some runs never end, or if it would
-    /// take more work than `allowance` to tell.
-    pub fn score(
-        &mut self,
-        beliefs: &mut BeliefSpace,
-        position: &Belief,
-        allowance: u64,
-    ) -> Result<Option<RBig>, Limit> {
-        let (game, budget) = (beliefs.game, beliefs.work.budget);
-        if position.has_ended() {
-            return Ok(Some(position.score.clone()));
+    /// Computes the final score if round-robin takes over at `belief`. The result is `None` if some runs never end, or
+    /// if it would take more work than `allowance` to tell.
+    pub fn score(&mut self, beliefs: &mut BeliefSpace, belief: &Belief, allowance: u64) -> Result<Option<RBig>, Limit> {
+        let game = beliefs.game;
+        let budget = beliefs.work.budget;
+        if belief.has_ended() {
+            return Ok(Some(belief.score.clone()));
         }
         let deadline = beliefs.work.done() + allowance;
-        let Some((places, edges)) = self.chain(beliefs, position, deadline)? else { return Ok(None) };
+        let Some((chain_states, edges)) = self.chain(beliefs, belief, deadline)? else { return Ok(None) };
         let mut branches = beliefs.branches.clone();
         branches.push(Branch { weight: 1, total: 1, starts_move: true, cost: 0 });
-        let (chain, components) = (Mdp { edges: &edges, branches: &branches }, Components::new(&edges, budget)?);
+        let chain = Mdp { edges: &edges, branches: &branches };
+        let components = Components::new(&edges, budget)?;
         let solving: u64 = components.large().map(|states| (states.len() as u64).pow(2) / 16).sum();
         if beliefs.work.done() + solving > deadline || components.stuck(chain.edges).is_some() {
             return Ok(None);
         }
         beliefs.work.spend(solving)?;
         let payoff = |end: StateId| {
-            let place = places[end.index() - 1];
-            self.values.get(&place).cloned().unwrap_or_else(|| game.payoff(beliefs.query, place.state))
+            let chain_state = chain_states[end.index() - 1];
+            self.values.get(&chain_state).cloned().unwrap_or_else(|| game.payoff(beliefs.query, chain_state.state))
         };
         let Optimum::Finite(solution) = chain.solve(&components, Direction::Min, payoff, budget)? else {
             return Ok(None);
         };
-        for (place, number) in places.into_iter().zip(1..) {
+        for (chain_state, number) in chain_states.into_iter().zip(1..) {
             let value = solution.value(StateId(number));
             beliefs.work.spend_on(value)?;
-            self.values.insert(place, value.clone());
+            self.values.insert(chain_state, value.clone());
         }
-        beliefs.total(position, |state| &self.values[&ChainState::first_from(&game.graph, state, 0)]).map(Some)
+        let value_of = |state| &self.values[&ChainState::first_from(&game.graph, state, 0)];
+        beliefs.total(belief, value_of).map(Some)
     }
 
-    /// Builds the Markov chain. Its state 0 has a move to each state of `position`, and the states whose values are
-    /// already known are terminal.
+    /// Builds the Markov chain, unless the work passes `deadline`. Its state 0 has a move to each state of `belief`,
+    /// and the states whose values are already known are terminal.
     fn chain(
         &self,
         beliefs: &mut BeliefSpace,
-        position: &Belief,
+        belief: &Belief,
         deadline: u64,
     ) -> Result<Option<(ChainStates, Edges)>, Limit> {
         let graph = &beliefs.game.graph;
-        let (mut places, mut edges) = (ChainStates::default(), Edges::default());
-        let number = |places: &mut ChainStates, place| StateId::new(places.insert_full(place).0 + 1);
-        for &(state, _) in position.running.iter() {
-            edges.push(number(&mut places, ChainState::first_from(graph, state, 0)), beliefs.branches.len() as u32);
+        let mut chain_states = ChainStates::default();
+        let mut edges = Edges::default();
+        let number = |chain_states: &mut ChainStates, chain_state| {
+            let (index, _) = chain_states.insert_full(chain_state);
+            StateId::new(index + 1)
+        };
+        // The moves of state 0 have the label that `score` adds after those of the game.
+        let entry_label = beliefs.branches.len() as u32;
+        for &(state, _) in belief.running.iter() {
+            let first = ChainState::first_from(graph, state, 0);
+            edges.push(number(&mut chain_states, first), entry_label);
         }
         edges.finish_state();
-        while let Some(&place) = places.get_index(edges.state_count() - 1) {
-            if !self.values.contains_key(&place) {
-                for edge in edges_of(graph, place.state, place.process) {
+        while let Some(&chain_state) = chain_states.get_index(edges.state_count() - 1) {
+            if !self.values.contains_key(&chain_state) {
+                for edge in edges_of(graph, chain_state.state, chain_state.process) {
                     beliefs.work.spend(1)?;
-                    let from = place.process.index() + usize::from(!continues_turn(graph, edge));
+                    let from = chain_state.process.index() + usize::from(!continues_turn(graph, edge));
                     let next = ChainState::first_from(graph, graph.edges.target(edge), from);
-                    edges.push(number(&mut places, next), graph.edges.label(edge));
+                    edges.push(number(&mut chain_states, next), graph.edges.label(edge));
                 }
             }
             edges.finish_state();
@@ -86,12 +91,13 @@ impl RoundRobin {
                 return Ok(None);
             }
         }
-        Ok(Some((places, edges)))
+        Ok(Some((chain_states, edges)))
     }
 }
 
 type ChainStates = IndexSet<ChainState, FxBuildHasher>;
 
+/// A state of the chain is a state of the game, with the process whose turn it is.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct ChainState {
     state: StateId,

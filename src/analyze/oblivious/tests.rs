@@ -1,6 +1,6 @@
 use dashu_ratio::RBig;
 
-use super::{Oblivious, search};
+use super::plan_search::{Oblivious, search};
 use crate::analyze::game::Game;
 use crate::base::budget::Budget;
 use crate::base::model::{Adversary, Objects};
@@ -29,7 +29,8 @@ fn more_effort_narrows_the_bounds_and_every_plan_has_its_value() {
         with_program(&source, |program| {
             let results = [0, 100, 400, 2000, 1_000_000].map(|effort| solved(program, effort));
             for pair in results.windows(2) {
-                let (wide, narrow) = (&pair[0].bounds, &pair[1].bounds);
+                let wide = &pair[0].bounds;
+                let narrow = &pair[1].bounds;
                 assert!(wide.lower <= narrow.lower && narrow.upper <= wide.upper, "{source}");
                 intervals += usize::from(wide != narrow);
             }
@@ -52,7 +53,8 @@ fn more_effort_narrows_the_bounds_and_every_plan_has_its_value() {
 #[test]
 fn loops_of_flips_and_waits_are_solved_exactly() {
     with_program(include_str!("../../../examples/spin.sl"), |program| {
-        let (budget, queries) = (Budget::default(), program.queries.iter().collect::<Vec<_>>());
+        let budget = Budget::default();
+        let queries = program.queries.iter().collect::<Vec<_>>();
         let game = Game::new(program, Adversary::Weak, &queries, &budget).unwrap_or_else(|_| panic!("no game"));
         for (query, value) in ["3/5", "-9/5", "2", "inf", "1"].into_iter().enumerate() {
             assert_eq!(search(&game, query, 10_000, &budget).unwrap().bounds.exact().unwrap().to_string(), value);
@@ -85,7 +87,8 @@ fn tiny(seed: u64) -> String {
         ];
         format!("{{ var a = 0; {} {} {} return a; }}", dice.pick(&statements), dice.pick(&statements), "a += x.read();")
     };
-    let (p, q) = (body(), body());
+    let p = body();
+    let q = body();
     let goal = dice.pick(&["min", "max"]);
     let query = dice.pick(&["P[p.result == q.result]", "E[(p.result - 2) * (q.result - 1)]", "E[steps]"]);
     format!("shared x = Register(0); shared y = Register(0); process p {p} process q {q} query v = {goal} {query};")
@@ -102,7 +105,8 @@ fn start<'a>(program: &'a Program, budget: &'a Budget) -> Runs<'a> {
 }
 
 fn after_turn<'a>(runs: &Runs<'a>, process: ProcessId) -> Runs<'a> {
-    let (mut pending, mut ended) = (runs.clone(), Vec::new());
+    let mut pending = runs.clone();
+    let mut ended = Vec::new();
     while let Some((mut world, probability)) = pending.pop() {
         let weights: Vec<u64> = match world.next(process) {
             Next::Finished => {

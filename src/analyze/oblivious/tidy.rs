@@ -16,10 +16,10 @@ pub fn tidied(
 ) -> Result<Option<Vec<ProcessId>>, Limit> {
     let deadline = beliefs.work.done() + allowance;
     let mut tidier = Tidier { beliefs, score, deadline };
-    let mut best = match tidier.completed(turns, Completion::OneByOne)? {
-        None => tidier.completed(turns, Completion::RoundRobin)?,
-        found => found,
-    };
+    let mut best = tidier.completed(turns, Completion::OneByOne)?;
+    if best.is_none() {
+        best = tidier.completed(turns, Completion::RoundRobin)?;
+    }
     while let Some(turns) = &best
         && let Some(better) = tidier.improved(turns)?
     {
@@ -28,13 +28,15 @@ pub fn tidied(
     Ok(best)
 }
 
-/// The most turns that an ending may add. With unbounded flips no number is enough.
-const LONGEST_ENDING: usize = 256;
+/// A completion may add at most this many turns. With unbounded flips no number is enough.
+const LONGEST_COMPLETION: usize = 256;
 
+/// A completion is a rule for adding turns to a plan until every run has ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Completion {
     /// Each process goes on for as long as it gets anywhere.
     OneByOne,
+    /// The processes take one turn each, in order.
     RoundRobin,
 }
 
@@ -45,6 +47,7 @@ struct Tidier<'t, 'a> {
 }
 
 impl Tidier<'_, '_> {
+    /// Looks for turns with fewer switches, by moving one run of a process's turns next to its neighbouring run.
     fn improved(&mut self, turns: &[ProcessId]) -> Result<Option<Vec<ProcessId>>, Limit> {
         let runs: Vec<_> = turns.chunk_by(PartialEq::eq).collect();
         for later in 0..runs.len() {
@@ -66,32 +69,38 @@ impl Tidier<'_, '_> {
         Ok(None)
     }
 
-    /// Appends the ending to `turns` and drops the turns that change nothing. The result is `None` unless it ends every
-    /// run and keeps the score.
-    fn completed(&mut self, turns: &[ProcessId], ending: Completion) -> Result<Option<Vec<ProcessId>>, Limit> {
-        let (mut kept, mut position) = (Vec::new(), self.beliefs.start());
+    /// Completes `turns`, and drops those that change nothing. The result is `None` unless it ends every run and keeps
+    /// the score.
+    fn completed(&mut self, turns: &[ProcessId], completion: Completion) -> Result<Option<Vec<ProcessId>>, Limit> {
+        let mut kept = Vec::new();
+        let mut belief = self.beliefs.start();
         for &process in turns {
-            self.give_turn(process, &mut position, &mut kept)?;
+            self.give_turn(process, &mut belief, &mut kept)?;
         }
-        let mut process = kept.last().copied().filter(|_| ending == Completion::OneByOne).unwrap_or_default();
-        for _ in 0..LONGEST_ENDING {
-            if position.has_ended() || self.beliefs.work.done() > self.deadline {
+        let mut process = match (completion, kept.last()) {
+            (Completion::OneByOne, Some(&last)) => last,
+            _ => ProcessId(0),
+        };
+        for _ in 0..LONGEST_COMPLETION {
+            if belief.has_ended() || self.beliefs.work.done() > self.deadline {
                 break;
             }
-            if !self.give_turn(process, &mut position, &mut kept)? || ending == Completion::RoundRobin {
+            let has_changed = self.give_turn(process, &mut belief, &mut kept)?;
+            if !has_changed || completion == Completion::RoundRobin {
                 process = ProcessId::new((process.index() + 1) % self.beliefs.processes);
             }
         }
-        Ok((position.has_ended() && position.score == *self.score).then_some(kept))
+        let is_as_good = belief.has_ended() && belief.score == *self.score;
+        Ok(is_as_good.then_some(kept))
     }
 
     /// Gives `process` a turn, and says whether that changed anything.
-    fn give_turn(&mut self, process: ProcessId, at: &mut Belief, kept: &mut Vec<ProcessId>) -> Result<bool, Limit> {
-        let next = self.beliefs.after(at, process)?;
-        let has_changed = next != *at;
+    fn give_turn(&mut self, process: ProcessId, belief: &mut Belief, kept: &mut Vec<ProcessId>) -> Result<bool, Limit> {
+        let next = self.beliefs.after(belief, process)?;
+        let has_changed = next != *belief;
         if has_changed {
             kept.push(process);
-            *at = next;
+            *belief = next;
         }
         Ok(has_changed)
     }

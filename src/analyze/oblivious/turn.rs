@@ -13,10 +13,12 @@ use crate::search::explore::Graph;
 use crate::search::explore::edges::{EdgeId, EdgeRange, StateId};
 use crate::search::machine::StepKind;
 
+/// The outcome of a turn is a distribution over the states in which it ends, with what it costs.
 #[derive(Default)]
 pub struct TurnOutcome {
-    /// The states in which the turn can end, with their probabilities.
+    /// The turn can end in these states, each with the probability beside it.
     pub ends: Vec<(StateId, RBig)>,
+    /// The counted steps of the turn cost this much on average.
     pub expected_cost: RBig,
 }
 
@@ -30,18 +32,23 @@ impl TurnOutcome {
         work: &mut Work,
     ) -> Result<TurnOutcome, Limit> {
         let mut states = IndexSet::from([start]);
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<TurnRow> = Vec::new();
         while let Some(&state) = states.get_index(rows.len()) {
-            let mut row = Row::new();
+            let mut row = TurnRow::new();
             for edge in edges_of(graph, state, process) {
                 work.spend(2)?;
-                let (branch, target) = (branches[graph.edges.label(edge) as usize], graph.edges.target(edge));
+                let branch = branches[graph.edges.label(edge) as usize];
+                let target = graph.edges.target(edge);
                 let probability = RBig::from_parts(branch.weight.into(), branch.total.into());
                 if branch.cost > 0 {
-                    *row.entry(Column::Cost).or_default() += &probability * RBig::from(branch.cost);
+                    *row.entry(TurnColumn::Cost).or_default() += &probability * RBig::from(branch.cost);
                 }
-                let goes_on = continues_turn(graph, edge);
-                let column = if goes_on { Column::Inside(states.insert_full(target).0) } else { Column::End(target) };
+                let column = if continues_turn(graph, edge) {
+                    let (number, _) = states.insert_full(target);
+                    TurnColumn::Inside(number)
+                } else {
+                    TurnColumn::End(target)
+                };
                 *row.entry(column).or_default() += probability;
             }
             rows.push(row);
@@ -49,45 +56,49 @@ impl TurnOutcome {
         let mut turn = TurnOutcome::default();
         for (column, amount) in eliminate(rows, work)? {
             match column {
-                Column::End(state) => turn.ends.push((state, amount)),
-                Column::Cost => turn.expected_cost = amount,
-                Column::Inside(_) => unreachable!("every state inside the turn was eliminated"),
+                TurnColumn::End(state) => turn.ends.push((state, amount)),
+                TurnColumn::Cost => turn.expected_cost = amount,
+                TurnColumn::Inside(_) => unreachable!("every state inside the turn was eliminated"),
             }
         }
         Ok(turn)
     }
 }
 
-/// The edges of `process` that leave `state`. There are none if it has finished, or if another is in its turn.
+/// Gives the edges of `process` that leave `state`. There are none if it has finished, or if another process is in its
+/// turn.
 pub fn edges_of(graph: &Graph, state: StateId, process: ProcessId) -> EdgeRange {
     let all = graph.edges.range(state);
     let labels = &graph.edges.labels[all.indices()];
     let first_from = |index| labels.partition_point(|&label| graph.labels[label as usize].process.index() < index);
-    (all.start + first_from(process.index())).up_to(all.start + first_from(process.index() + 1))
+    let start = all.start + first_from(process.index());
+    let end = all.start + first_from(process.index() + 1);
+    start.up_to(end)
 }
 
-/// Whether the process that takes `edge` must move again.
+/// Tells whether the process that takes `edge` must move again.
 pub fn continues_turn(graph: &Graph, edge: EdgeId) -> bool {
     let label = graph.label(edge);
     matches!(label.kind, StepKind::Flip { .. }) && !edges_of(graph, graph.edges.target(edge), label.process).is_empty()
 }
 
-type Row = BTreeMap<Column, RBig>;
+/// A row is the equation of one state inside the turn: the probability of each successor, and the expected cost.
+type TurnRow = BTreeMap<TurnColumn, RBig>;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Column {
-    /// A state inside the turn, by the number of its row.
+enum TurnColumn {
+    /// This column is for a state inside the turn, which it names by the number of its row.
     Inside(usize),
     End(StateId),
     Cost,
 }
 
-/// The first row, with every row substituted into it.
-fn eliminate(mut rows: Vec<Row>, work: &mut Work) -> Result<Row, Limit> {
+/// Substitutes every other row into the first, and gives that row.
+fn eliminate(mut rows: Vec<TurnRow>, work: &mut Work) -> Result<TurnRow, Limit> {
     let mut users = vec![BTreeSet::new(); rows.len()];
     for (user, row) in rows.iter().enumerate() {
         for column in row.keys() {
-            if let Column::Inside(used) = *column {
+            if let TurnColumn::Inside(used) = *column {
                 users[used].insert(user);
             }
         }
@@ -96,12 +107,12 @@ fn eliminate(mut rows: Vec<Row>, work: &mut Work) -> Result<Row, Limit> {
         let mut row = std::mem::take(&mut rows[pivot]);
         leave_loop(&mut row, pivot);
         for user in std::mem::take(&mut users[pivot]) {
-            let Some(share) = rows[user].remove(&Column::Inside(pivot)) else { continue };
+            let Some(share) = rows[user].remove(&TurnColumn::Inside(pivot)) else { continue };
             for (&column, amount) in &row {
                 let sum = rows[user].entry(column).or_default();
                 *sum += &share * amount;
                 work.spend_on(sum)?;
-                if let Column::Inside(used) = column {
+                if let TurnColumn::Inside(used) = column {
                     users[used].insert(user);
                 }
             }
@@ -113,8 +124,8 @@ fn eliminate(mut rows: Vec<Row>, work: &mut Work) -> Result<Row, Limit> {
 
 /// Removes a row's loop to itself, by scaling the rest of the row. Every state of a game can reach the end, so no loop
 /// has probability 1.
-fn leave_loop(row: &mut Row, number: usize) {
-    if let Some(stays) = row.remove(&Column::Inside(number)) {
+fn leave_loop(row: &mut TurnRow, number: usize) {
+    if let Some(stays) = row.remove(&TurnColumn::Inside(number)) {
         let leaves = RBig::ONE - stays;
         for amount in row.values_mut() {
             *amount /= &leaves;

@@ -7,28 +7,65 @@ use std::collections::{BinaryHeap, VecDeque};
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::Case;
-use super::subset_chain::{Piece, SubsetChain};
-use super::subsets::{BestScores, Interval, Score};
+use super::best_scores::{BestScores, Gain, Score};
+use super::interval::NumberInterval;
+use super::subset_chain::{SubsetChain, SubsetId};
 use crate::base::budget::{Budget, Limit};
+use crate::ir::ProcessId;
 use crate::search::explore::edges::{EdgeId, StateId};
-use crate::search::machine::StepKind;
+use crate::search::machine::{Schedule, StepKind};
 
+/// A case is what the adversary does when the random numbers of the first flips lie in given intervals.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The number of each of the first flips lies in its half-open interval here.
+    pub numbers: Vec<(RBig, RBig)>,
+    /// The numbers lie in their intervals with this probability.
+    pub probability: RBig,
+    /// The schedule is a whole run that the numbers allow, and no other has a better payoff. It makes no more flips
+    /// than there are numbers.
+    pub schedule: Schedule,
+    /// The run of the schedule ends with this payoff.
+    pub payoff: i64,
+}
+
+/// At most this many cases are given.
 const MOST_CASES: usize = 200;
-/// The most paths through the chain that are listed, before any are merged.
+/// At most this many paths through the chain are listed, before any are merged.
 const MOST_PATHS: usize = 2000;
-/// The most flips on one path. A bound is needed because a loop in the chain makes paths of every length.
+/// A path has at most this many flips. A bound is needed because a loop in the chain makes paths of every length.
 const MOST_FLIPS: usize = 32;
-/// The most prefixes of paths that are looked at while paths are listed.
+/// At most this many prefixes of paths are looked at while paths are listed.
 const MOST_PREFIXES: usize = 100_000;
-/// The most edges that are visited in looking for runs. No search starts once this many have been.
+/// No search for a run starts once such searches have visited this many edges.
 const MOST_WORK: u64 = 10_000_000;
 
-/// A set of sequences of random numbers, with a best run that they all allow.
-struct Region {
-    numbers: Vec<Interval>,
+/// A region is a set of sequences of random numbers, with a best run that they all allow.
+struct CaseRegion {
+    numbers: Vec<NumberInterval>,
     score: Score,
     path: Vec<EdgeId>,
+}
+
+/// A prefix of a path through the chain waits to be extended. Prefixes compare by their fields in order, so the
+/// likeliest comes first, and then the oldest.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct QueuedPrefix {
+    /// The probability is kept as the bits of a float, which sort as the floats do.
+    probability: u64,
+    index: Reverse<usize>,
+    subset: SubsetId,
+    flips: usize,
+    cost: u64,
+}
+
+/// The search for a run tells its nodes apart by all that decides how the run may go on, and at what price.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct RunNode {
+    state: StateId,
+    flips: usize,
+    gain: Gain,
+    last_mover: Option<ProcessId>,
 }
 
 struct RunFinder<'a> {
@@ -37,15 +74,17 @@ struct RunFinder<'a> {
     work: u64,
 }
 
+/// Lists the likeliest cases of the adversary's strategy, in the order of their numbers.
 pub fn likeliest(best_scores: &BestScores, chain: &SubsetChain, budget: &Budget) -> Result<Vec<Case>, Limit> {
     let mut finder = RunFinder { best_scores, budget, work: 0 };
-    let mut regions: Vec<Region> = Vec::new();
+    let mut regions: Vec<CaseRegion> = Vec::new();
     for (numbers, score) in paths(best_scores, chain) {
         let Some(path) = finder.find(&numbers, score)? else { break };
-        regions.push(Region { numbers, score, path });
+        regions.push(CaseRegion { numbers, score, path });
     }
     // Later numbers merge first, so that one that makes no difference drops out before its neighbours are compared.
-    for position in (0..regions.iter().map(|region| region.numbers.len()).max().unwrap_or(0)).rev() {
+    let most_numbers = regions.iter().map(|region| region.numbers.len()).max().unwrap_or(0);
+    for position in (0..most_numbers).rev() {
         budget.check()?;
         regions = merge(regions, position, &mut finder)?;
     }
@@ -57,63 +96,86 @@ pub fn likeliest(best_scores: &BestScores, chain: &SubsetChain, budget: &Budget)
 }
 
 /// Lists the sequences of numbers that lead to an empty subset, likeliest first, each with the best score there.
-fn paths(best_scores: &BestScores, chain: &SubsetChain) -> Vec<(Vec<Interval>, Score)> {
+fn paths(best_scores: &BestScores, chain: &SubsetChain) -> Vec<(Vec<NumberInterval>, Score)> {
     // Each prefix but the first extends an earlier one.
-    let mut prefixes: Vec<Option<(usize, Interval)>> = vec![None];
-    let mut queue = BinaryHeap::from([(1f64.to_bits(), Reverse(0), 0, 0, chain.first_cost)]);
+    let mut prefixes: Vec<Option<(usize, NumberInterval)>> = vec![None];
+    let start = QueuedPrefix {
+        probability: 1f64.to_bits(),
+        index: Reverse(0),
+        subset: SubsetId(0),
+        flips: 0,
+        cost: chain.first_cost,
+    };
+    let mut queue = BinaryHeap::from([start]);
     let mut paths = Vec::new();
     while paths.len() < MOST_PATHS
-        && let Some((probability, Reverse(prefix), number, flips, counted)) = queue.pop()
+        && let Some(prefix) = queue.pop()
     {
-        let subset = &chain.subsets[number];
-        if let ([], Some(score)) = (&*subset.states, subset.best) {
-            let links = std::iter::successors(prefixes[prefix], |&(earlier, _)| prefixes[earlier]);
-            let mut numbers: Vec<Interval> = links.map(|(_, share)| share).collect();
+        let Reverse(index) = prefix.index;
+        let subset = &chain.subsets[prefix.subset.0];
+        if subset.states.is_empty()
+            && let Some(score) = subset.best
+        {
+            let links = std::iter::successors(prefixes[index], |&(earlier, _)| prefixes[earlier]);
+            let mut numbers: Vec<NumberInterval> = links.map(|(_, share)| share).collect();
             numbers.reverse();
-            paths.push((numbers, score.plus(best_scores.gain_of(counted))));
+            paths.push((numbers, score.plus(best_scores.gain_of(prefix.cost))));
         }
-        let room = if flips < MOST_FLIPS { MOST_PREFIXES - prefixes.len() } else { 0 };
-        for &Piece { share, next, cost } in chain.pieces[number as usize].iter().take(room) {
-            let probability = f64::from_bits(probability) * share.width();
-            queue.push((probability.to_bits(), Reverse(prefixes.len()), next, flips + 1, counted + cost));
-            prefixes.push(Some((prefix, share)));
+        if prefix.flips >= MOST_FLIPS {
+            continue;
+        }
+        let room = MOST_PREFIXES - prefixes.len();
+        for transition in chain.transitions[prefix.subset.index()].iter().take(room) {
+            let probability = f64::from_bits(prefix.probability) * transition.share.width();
+            queue.push(QueuedPrefix {
+                probability: probability.to_bits(),
+                index: Reverse(prefixes.len()),
+                subset: transition.next,
+                flips: prefix.flips + 1,
+                cost: prefix.cost + transition.cost,
+            });
+            prefixes.push(Some((index, transition.share)));
         }
     }
     paths
 }
 
 /// Joins regions that differ only in the number at `position`, meet there, and can share a run.
-fn merge(regions: Vec<Region>, position: usize, finder: &mut RunFinder) -> Result<Vec<Region>, Limit> {
-    let (mut long, mut merged): (Vec<_>, Vec<_>) = regions.into_iter().partition(|it| it.numbers.len() > position);
-    let others = |region: &Region| {
+fn merge(regions: Vec<CaseRegion>, position: usize, finder: &mut RunFinder) -> Result<Vec<CaseRegion>, Limit> {
+    let (mut long, mut merged): (Vec<_>, Vec<_>) =
+        regions.into_iter().partition(|region| region.numbers.len() > position);
+    let others = |region: &CaseRegion| {
         let mut intervals = region.intervals();
         intervals.remove(position);
         intervals
     };
-    long.sort_by_cached_key(|region| (others(region), interval(region.numbers[position])));
+    long.sort_by_cached_key(|region| (others(region), region.numbers[position].bounds()));
     let mut long = long.into_iter().peekable();
     while let Some(mut region) = long.next() {
         while let Some(next) = long.peek()
             && next.score == region.score
-            && let Some(union) = union(region.numbers[position], next.numbers[position])
+            && let Some(union) = region.numbers[position].union(next.numbers[position])
             && others(next) == others(&region)
         {
             let mut numbers = region.numbers.clone();
             numbers[position] = union;
             let Some(path) = finder.find(&numbers, region.score)? else { break };
-            region = Region { numbers, score: region.score, path };
+            region = CaseRegion { numbers, score: region.score, path };
             long.next();
         }
         let flips = region.path.iter().filter(|&&edge| finder.is_flip(edge)).count();
-        while region.numbers.len() > flips && region.numbers.pop_if(|it| it.end - it.start == it.total).is_some() {}
+        // A last number that the run does not read, and that may be anything, says nothing.
+        while region.numbers.len() > flips && region.numbers.last().is_some_and(|last| last.is_whole()) {
+            region.numbers.pop();
+        }
         merged.push(region);
     }
     Ok(merged)
 }
 
-impl Region {
+impl CaseRegion {
     fn intervals(&self) -> Vec<(RBig, RBig)> {
-        self.numbers.iter().copied().map(interval).collect()
+        self.numbers.iter().copied().map(NumberInterval::bounds).collect()
     }
 
     fn case(&self, best_scores: &BestScores) -> Case {
@@ -128,36 +190,50 @@ impl Region {
 }
 
 impl RunFinder<'_> {
-    /// The edges of a run with this score that all of `numbers` allow, with the fewest switches between processes.
-    fn find(&mut self, numbers: &[Interval], score: Score) -> Result<Option<Vec<EdgeId>>, Limit> {
+    /// Finds the edges of a run with this score that all of `numbers` allow, with the fewest switches between
+    /// processes.
+    fn find(&mut self, numbers: &[NumberInterval], score: Score) -> Result<Option<Vec<EdgeId>>, Limit> {
         if self.work > MOST_WORK {
             return Ok(None);
         }
-        let (best_scores, graph) = (self.best_scores, self.best_scores.graph);
-        // A place is a state, the flips made, the gain and the process that moved last. Only a switch has a length.
-        let mut queue = VecDeque::from([((StateId(0), 0, 0, None), None)]);
+        let best_scores = self.best_scores;
+        let graph = self.best_scores.graph;
+        // Only a switch has a length, so a step of the process that moved last goes to the front of the queue.
+        let start = RunNode { state: StateId(0), flips: 0, gain: 0, last_mover: None };
+        let mut queue = VecDeque::from([(start, None)]);
         let mut arrivals = FxHashMap::default();
-        while let Some((place @ (state, flips, gain, last), arrival)) = queue.pop_front() {
-            let Entry::Vacant(entry) = arrivals.entry(place) else { continue };
+        while let Some((node, arrival)) = queue.pop_front() {
+            let Entry::Vacant(entry) = arrivals.entry(node) else { continue };
             entry.insert(arrival);
             if arrivals.len() % 4096 == 1 {
                 self.budget.check()?;
             }
-            if graph.edges.is_terminal(state) && best_scores.of(state).plus(gain) == score {
+            if graph.edges.is_terminal(node.state) && best_scores.of(node.state).plus(node.gain) == score {
                 let steps = std::iter::successors(arrival, |(earlier, _)| arrivals[earlier]);
                 let mut path: Vec<EdgeId> = steps.map(|(_, edge)| edge).collect();
                 path.reverse();
                 return Ok(Some(path));
             }
-            for (edge, share) in best_scores.edges(state) {
+            for (edge, share) in best_scores.edges(node.state) {
                 self.work += 1;
-                let (target, label, gain) =
-                    (graph.edges.target(edge), graph.label(edge), gain + best_scores.gain(edge));
-                let is_allowed = share.is_none_or(|share| numbers.get(flips).is_some_and(|&it| holds(share, it)));
-                if is_allowed && best_scores.of(target).plus(gain) >= score {
-                    let next = (target, flips + usize::from(share.is_some()), gain, Some(label.position_after()));
-                    let step = (next, Some((place, edge)));
-                    if Some(label.process) == last { queue.push_front(step) } else { queue.push_back(step) }
+                let label = graph.label(edge);
+                let next = RunNode {
+                    state: graph.edges.target(edge),
+                    flips: node.flips + usize::from(share.is_some()),
+                    gain: node.gain + best_scores.gain(edge),
+                    last_mover: Some(label.position_after()),
+                };
+                let is_allowed = match share {
+                    Some(share) => numbers.get(node.flips).is_some_and(|&number| share.contains(number)),
+                    None => true,
+                };
+                if is_allowed && best_scores.of(next.state).plus(next.gain) >= score {
+                    let step = (next, Some((node, edge)));
+                    if Some(label.process) == node.last_mover {
+                        queue.push_front(step);
+                    } else {
+                        queue.push_back(step);
+                    }
                 }
             }
         }
@@ -167,20 +243,4 @@ impl RunFinder<'_> {
     fn is_flip(&self, edge: EdgeId) -> bool {
         matches!(self.best_scores.graph.label(edge).kind, StepKind::Flip { .. })
     }
-}
-
-fn interval(share: Interval) -> (RBig, RBig) {
-    let fraction = |part: u64| RBig::from_parts(part.into(), share.total.into());
-    (fraction(share.start), fraction(share.end))
-}
-
-fn holds(outer: Interval, inner: Interval) -> bool {
-    let times = |one: u64, other: u64| u128::from(one) * u128::from(other);
-    times(outer.start, inner.total) <= times(inner.start, outer.total)
-        && times(inner.end, outer.total) <= times(outer.end, inner.total)
-}
-
-/// Joins two intervals of one split, if the second starts where the first ends.
-fn union(first: Interval, second: Interval) -> Option<Interval> {
-    (first.total == second.total && first.end == second.start).then_some(Interval { end: second.end, ..first })
 }

@@ -8,7 +8,9 @@
 //! For a count, each state of a set comes with the best count of the runs that lead to it, as in the determinization
 //! of weighted automata (Mohri, 1997). What all of them have in common becomes a cost of the chain.
 
+mod best_scores;
 mod cases;
+mod interval;
 mod subset_chain;
 mod subsets;
 #[cfg(test)]
@@ -16,34 +18,27 @@ mod tests;
 
 use dashu_ratio::RBig;
 
+use self::best_scores::BestScores;
+pub use self::cases::Case;
 use self::subset_chain::SubsetChain;
-use self::subsets::{BestScores, Subset};
+use self::subsets::Subset;
 use super::game::Game;
-use super::mdp::Optimum;
+use super::mdp::{Optimum, Solution};
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::{Bounds, Number};
 use crate::ir::Direction;
 use crate::search::explore::edges::{EdgeId, StateId};
-use crate::search::machine::Schedule;
 
+/// This is what a search found out about one offline value.
 pub struct Offline {
+    /// The value lies within these bounds.
     pub bounds: Bounds,
-    /// The adversary's strategy, as disjoint cases in the order of their numbers. If there are many, only the likeliest
-    /// are listed.
+    /// The cases are the adversary's strategy. They are disjoint, and in the order of their numbers. If there are many,
+    /// only the likeliest are listed.
     pub cases: Vec<Case>,
-    /// In their place, if even the strong adversary can repeat a counted edge at will: its source, and the edge.
+    /// If even the strong adversary can repeat a counted edge at will, there are no cases, and this field has the
+    /// source of that edge and the edge.
     pub endless: Option<(StateId, EdgeId)>,
-}
-
-/// What the adversary does when the random numbers of the first flips lie in given intervals.
-#[derive(Clone, Debug)]
-pub struct Case {
-    /// The half-open interval in which the number of each of the first flips lies.
-    pub numbers: Vec<(RBig, RBig)>,
-    pub probability: RBig,
-    /// A whole run that the numbers allow, and none has a better payoff. It makes no more flips than there are numbers.
-    pub schedule: Schedule,
-    pub payoff: i64,
 }
 
 /// Bounds the offline value of a query. `game` is the strong adversary's, and `query` is a position among its queries.
@@ -62,20 +57,29 @@ pub fn search(game: &Game, query: usize, effort: u64, with_cases: bool, budget: 
     }
     let best_scores = BestScores::new(game, query, budget)?;
     let chain = SubsetChain::new(&best_scores, effort, budget)?;
-    let hoped = chain.expectation(|subset| best_scores.luckiest(subset), budget)?;
+    let hoped = chain.expectation(|subset| subset.luckiest(&best_scores), budget)?;
     let assured = if chain.is_complete() {
         hoped.clone()
     } else {
-        let solved = strong.map_or_else(|| game.solve(query, goal, budget), |known| Ok(Optimum::Finite(known)))?;
-        let Optimum::Finite(strong) = solved else { unreachable!("only a maximum of a count can be infinite") };
-        let assured = |subset: &Subset| {
-            let finished = subset.best.map(|score| RBig::from(best_scores.payoff(score)));
-            let values = subset.states.iter().map(|&(state, gain)| strong.value(state) + RBig::from(gain.abs()));
-            let best = if goal == Direction::Max { values.chain(finished).max() } else { values.chain(finished).min() };
-            Number::Finite(best.expect("some run has finished or goes on"))
+        let strong = match strong {
+            Some(known) => known,
+            None => match game.solve(query, goal, budget)? {
+                Optimum::Finite(solution) => solution,
+                Optimum::Infinite { .. } => unreachable!("only a maximum of a count can be infinite"),
+            },
         };
-        chain.expectation(assured, budget)?
+        chain.expectation(|subset| assured_value(subset, &strong, &best_scores, goal), budget)?
     };
     let cases = if with_cases { cases::likeliest(&best_scores, &chain, budget)? } else { Vec::new() };
     Ok(Offline { bounds: Bounds::between(assured, hoped), cases, endless: None })
+}
+
+/// Gives the value that the adversary is sure of in `subset`: that of a finished run, or what the `strong` adversary
+/// gets from one of its states.
+fn assured_value(subset: &Subset, strong: &Solution, best_scores: &BestScores, goal: Direction) -> Number {
+    let finished = subset.best.map(|score| RBig::from(best_scores.payoff(score)));
+    let running = subset.states.iter().map(|&(state, gain)| strong.value(state) + RBig::from(gain.abs()));
+    let values = running.chain(finished);
+    let best = if goal == Direction::Max { values.max() } else { values.min() };
+    Number::Finite(best.expect("some run has finished or goes on"))
 }

@@ -8,28 +8,41 @@ use std::collections::BinaryHeap;
 
 use dashu_int::UBig;
 
-use super::subsets::{Arrival, BestScores, Interval, Subset, SubsetBuilder};
+use super::best_scores::BestScores;
+use super::interval::NumberInterval;
+use super::subsets::{Subset, SubsetArrival, SubsetBuilder};
 use crate::analyze::mdp::{Branch, Mdp, Optimum};
 use crate::base::budget::{Budget, Limit};
 use crate::base::number::Number;
 use crate::base::numbering::Numbering;
-use crate::ir::Direction;
+use crate::ir::{Direction, id};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 
+id!(
+    /// A subset's id is its number in the chain. The chain starts at subset 0.
+    SubsetId
+);
+
+/// A subset chain is the Markov chain whose states are subsets, and whose steps each read one random number.
 pub struct SubsetChain {
-    /// The states of the chain, of which the first is the start.
+    /// The subsets are the states of the chain, of which the first is the start.
     pub subsets: Numbering<Subset>,
-    /// For each subset, where the next number leads. The list is empty if the subset is empty or was not split.
-    pub pieces: Vec<Vec<Piece>>,
-    /// The counted steps that every run has behind it in the first subset.
+    /// Each subset has a list that says where the next number leads. The list is empty if the subset is empty or was
+    /// not split.
+    pub transitions: Vec<Vec<SubsetTransition>>,
+    /// Every run has this many counted steps behind it in the first subset.
     pub first_cost: u64,
 }
 
+/// A transition is where one interval of the next number leads from a subset.
 #[derive(Clone, Copy)]
-pub struct Piece {
-    pub share: Interval,
-    pub next: u32,
+pub struct SubsetTransition {
+    /// The transition is taken if the number lies in this interval.
+    pub share: NumberInterval,
+    /// The transition leads to this subset.
+    pub next: SubsetId,
+    /// Every run of the next subset has taken at least this many more counted steps.
     pub cost: u64,
 }
 
@@ -38,23 +51,28 @@ impl SubsetChain {
     /// it only extends the chain.
     pub fn new(best_scores: &BestScores, effort: u64, budget: &Budget) -> Result<SubsetChain, Limit> {
         let mut builder = SubsetBuilder::new(best_scores, budget);
-        let Arrival { subset, cost: first_cost } = builder.close(&[(StateId(0), 0)], None)?;
-        let mut chain = SubsetChain { subsets: Numbering::default(), pieces: vec![Vec::new()], first_cost };
+        let SubsetArrival { subset, cost: first_cost } = builder.close(&[(StateId(0), 0)], None)?;
+        let mut chain = SubsetChain { subsets: Numbering::default(), transitions: vec![Vec::new()], first_cost };
         chain.subsets.number(subset);
-        // The probability seen to flow into each subset, until its turn comes. The bits of such floats sort as they do.
+        // Each subset has here the probability seen to flow into it, until its turn comes. The queue holds the bits of
+        // these floats, which sort as the floats do.
         let mut inflows = vec![Some(1.0f64)];
-        let mut queue = BinaryHeap::from([(0, Reverse(0))]);
+        let mut queue = BinaryHeap::from([(0, Reverse(SubsetId(0)))]);
         while builder.work <= effort
-            && let Some((_, Reverse(number))) = queue.pop()
+            && let Some((_, Reverse(id))) = queue.pop()
         {
-            let subset = &chain.subsets[number];
-            let Some(inflow) = inflows[number as usize].take().filter(|_| !subset.states.is_empty()) else { continue };
-            for (share, Arrival { subset, cost }) in builder.split(subset, effort)?.unwrap_or_default() {
-                let next = chain.subsets.number(subset);
+            let Some(inflow) = inflows[id.index()].take() else { continue };
+            let subset = &chain.subsets[id.0];
+            if subset.states.is_empty() {
+                continue;
+            }
+            let Some(pieces) = builder.split(subset, effort)? else { continue };
+            for (share, SubsetArrival { subset, cost }) in pieces {
+                let next = SubsetId(chain.subsets.number(subset));
                 inflows.resize(chain.subsets.len(), Some(0.0));
-                chain.pieces.resize(chain.subsets.len(), Vec::new());
-                chain.pieces[number as usize].push(Piece { share, next, cost });
-                if let Some(sum) = &mut inflows[next as usize] {
+                chain.transitions.resize(chain.subsets.len(), Vec::new());
+                chain.transitions[id.index()].push(SubsetTransition { share, next, cost });
+                if let Some(sum) = &mut inflows[next.index()] {
                     *sum += inflow * share.width();
                     queue.push((sum.to_bits(), Reverse(next)));
                 }
@@ -63,22 +81,27 @@ impl SubsetChain {
         Ok(chain)
     }
 
+    /// Tells whether every subset that is not empty was split, so that the chain gives the exact value.
     pub fn is_complete(&self) -> bool {
-        self.subsets.iter().zip(&self.pieces).all(|(subset, pieces)| subset.states.is_empty() || !pieces.is_empty())
+        let mut states = self.subsets.iter().zip(&self.transitions);
+        states.all(|(subset, transitions)| subset.states.is_empty() || !transitions.is_empty())
     }
 
-    /// The expected cost of the way, plus the `worth` of the subset at which the chain ends.
+    /// Computes the expected cost of a path through the chain, plus the `worth` of the subset at which it ends.
     pub fn expectation(&self, worth: impl Fn(&Subset) -> Number, budget: &Budget) -> Result<Number, Limit> {
-        let (mut edges, mut branches) = (Edges::default(), Numbering::default());
-        for pieces in &self.pieces {
-            for &Piece { share: Interval { start, end, total }, next, cost } in pieces {
+        let mut edges = Edges::default();
+        let mut branches = Numbering::default();
+        for transitions in &self.transitions {
+            for &SubsetTransition { share, next, cost } in transitions {
+                let NumberInterval { start, end, total } = share;
                 let branch = Branch { weight: end - start, total, starts_move: start == 0, cost };
-                edges.push(StateId(next), branches.number(branch));
+                edges.push(StateId(next.0), branches.number(branch));
             }
             edges.finish_state();
         }
         let branches: Vec<Branch> = branches.iter().copied().collect();
-        let (mdp, components) = (Mdp { edges: &edges, branches: &branches }, Components::new(&edges, budget)?);
+        let mdp = Mdp { edges: &edges, branches: &branches };
+        let components = Components::new(&edges, budget)?;
         if components.stuck(&edges).is_some() {
             return Ok(Number::Infinity);
         }

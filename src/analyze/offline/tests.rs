@@ -32,7 +32,8 @@ fn tiny(seed: u64) -> String {
         let statement = dice.pick(&["r.write(#);", "x += # - r.read();", "if r.read() == 0 { x += #; }", "x -= #;"]);
         bodies[dice.below(2)] += &statement.replace('#', coin);
     }
-    let ([p, q], goal) = (bodies, dice.pick(&["min", "max"]));
+    let [p, q] = bodies;
+    let goal = dice.pick(&["min", "max"]);
     let last = dice.pick(&["r.read()", "choose(0, 1)"]);
     let measure = dice.pick(&["p.result * q.result - p.result", "p.result * q.result - p.result", "steps", "p.steps"]);
     format!(
@@ -69,7 +70,8 @@ fn best_run(mut world: World, tickets: &[u64]) -> i64 {
 
 fn replay(program: &Program, case: &Case) {
     let budget = Budget::default();
-    let (mut world, mut numbers) = (World::new(program, &budget).unwrap(), case.numbers.iter());
+    let mut world = World::new(program, &budget).unwrap();
+    let mut numbers = case.numbers.iter();
     for &step in &case.schedule {
         if let Next::Pick { by: Picker::Flip, odds } = world.next(step.process) {
             let cut =
@@ -85,7 +87,8 @@ fn replay(program: &Program, case: &Case) {
 
 #[test]
 fn the_value_is_the_mean_of_the_best_runs() {
-    let (budget, rows) = (Budget::default(), TICKETS.pow(FLIPS));
+    let budget = Budget::default();
+    let rows = TICKETS.pow(FLIPS);
     for source in (0..20).map(tiny) {
         let checked = checked(&source);
         let compiled = checked.compile(&[]).unwrap();
