@@ -19,7 +19,6 @@ use crate::base::number::Bounds;
 use crate::base::source::Span;
 use crate::ir::{Program, Query, Watch};
 use crate::search::explore::Problem;
-
 use crate::search::strategy::ScriptedStrategy;
 
 /// The search for an optional value may have at most this many states.
@@ -54,7 +53,8 @@ impl<'a> VersionAnalyzer<'a> {
     /// Works out every value that the request wants of this version. The rows found before a problem are kept.
     pub fn analyze(mut self, budget: &Budget) -> Result<(), Problem> {
         let VersionAnalyzer { program, objects, request, .. } = self;
-        let (mut tasks, mut scripted) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        let mut tasks = Vec::new();
+        let mut scripted: BTreeMap<_, Vec<_>> = BTreeMap::new();
         for key in request.values.iter().filter(|key| key.objects == objects) {
             let Some(query) = program.queries.iter().find(|query| query.name == key.query) else { continue };
             match &key.scheduler {
@@ -70,7 +70,8 @@ impl<'a> VersionAnalyzer<'a> {
             self.found.searched.push((objects, states));
         }
         for ((name, _), wanted) in &scripted {
-            self.script(&program.watching([wanted[0].1]), name, wanted, budget)?;
+            let (_, first_query) = wanted[0];
+            self.script(&program.watching([first_query]), name, wanted, budget)?;
         }
         self.first_payoff = tasks.iter().find(|task| task.query.count().is_none()).map(|task| task.query.span);
         self.solve_tasks(tasks, budget)

@@ -80,6 +80,7 @@ impl<'a> TreeBuilder<'a> {
             if run.world.all_finished() {
                 break Ending::Leaf { probability, payoff: run.payoff(self.query)? };
             }
+            // The tree branches at a flip, unless that flip's outcome is the one with which this subtree begins.
             let (Some(chance), None) = (run.chance()?, outcome) else {
                 let drawn = outcome.take().unwrap_or(0);
                 let show = |made: Move, step: &Step, world: &World| {

@@ -73,7 +73,9 @@ fn choices_toward_exit<Choices: Iterator<Item = ChoiceId>>(
     component: &Component,
     allowed: impl Fn(usize) -> Choices,
 ) -> Vec<Option<ChoiceId>> {
-    let (mut graph, mut leaving, mut queue) = (Edges::default(), vec![None; component.state_count()], Vec::new());
+    let mut graph = Edges::default();
+    let mut leaving = vec![None; component.state_count()];
+    let mut queue = Vec::new();
     for (state, found) in leaving.iter_mut().enumerate() {
         for choice in allowed(state) {
             if component.choices[choice.index()].exit > 0 {

@@ -25,7 +25,9 @@ impl<'a> InducedChain<'a> {
     /// Sets up the equations of `policy`, which must be proper.
     pub fn new(component: &'a Component, policy: &'a [ChoiceId]) -> InducedChain<'a> {
         const UNVISITED: u32 = u32::MAX;
-        let (mut equations, mut roots, mut aliases) = (Vec::new(), vec![UNVISITED; policy.len()], Vec::new());
+        let mut equations = Vec::new();
+        let mut roots = vec![UNVISITED; policy.len()];
+        let mut aliases = Vec::new();
         for start in 0..policy.len() {
             let mut state = start;
             let first = aliases.len();

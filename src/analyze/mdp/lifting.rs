@@ -36,11 +36,8 @@ pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Res
     let constant_bits = constants.iter().map(|constant| constant.bit_len()).max().unwrap_or(0);
     let mut expansion = PadicExpansion {
         prime: modulus.prime(),
-        /// These are the digits found so far, lowest first. Each entry has one digit for each unknown.
         digits: Vec::new(),
         unread: constants.to_vec(),
-        /// Each equation has a carry. A total is under 2^63 and a digit under 2^62, so no sum of their products reaches
-        /// 2^127.
         carries: vec![0; constants.len()],
     };
     let mut spare_digits = 1;
@@ -62,10 +59,11 @@ pub fn solve(chain: &InducedChain, constants: &[IBig], meter: &mut Meter) -> Res
 /// `unread + carries`.
 struct PadicExpansion {
     prime: u64,
-    /// The digits found so far, lowest first. Each entry has one digit for each unknown.
+    /// These are the digits found so far, lowest first. Each entry has one digit for each unknown.
     digits: Vec<Vec<u64>>,
     unread: Vec<IBig>,
-    /// The carry of each equation. A total is under 2^63 and a digit under 2^62, so no sum of these reaches 2^127.
+    /// Each equation has a carry. A total is under 2^63 and a digit under 2^62, so no sum of their products reaches
+    /// 2^127.
     carries: Vec<i128>,
 }
 

@@ -16,7 +16,6 @@ mod lifting;
 mod model;
 mod modular;
 mod optimum;
-
 mod solution;
 mod solver;
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The way into the solver: rules out an infinite maximum, and then computes every value.
+//! Solves a decision process: rules out an infinite maximum, and then computes every value.
 
 use dashu_ratio::RBig;
 

@@ -1,4 +1,4 @@
-//! Bounds an oblivious value: a best-first search of the beliefs gives one bound, and the plans that it tries the other.
+//! Bounds an oblivious value: a best-first search of the beliefs gives one bound, and concrete plans the other.
 
 use dashu_ratio::RBig;
 
@@ -24,8 +24,7 @@ pub struct Oblivious {
 /// A conformant plan is a fixed sequence of turns under which every process finishes with probability 1.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ConformantPlan {
-    /// The plan begins with these turns. After them, the processes take one turn each for ever, starting from process
-    /// 0.
+    /// The plan begins with these turns. Then the processes take one turn each for ever, starting from process 0.
     pub turns: Vec<ProcessId>,
     /// The query has this value under the plan.
     pub value: RBig,

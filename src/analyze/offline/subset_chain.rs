@@ -42,7 +42,7 @@ pub struct SubsetTransition {
     pub share: NumberInterval,
     /// The transition leads to this subset.
     pub next: SubsetId,
-    /// Every run of the next subset has taken at least this many more counted steps.
+    /// The cost is the number of counted steps that were taken out of all the runs of the next subset.
     pub cost: u64,
 }
 
