@@ -6,6 +6,7 @@ use super::coverage::Coverage;
 use super::subject::Subject;
 use super::witness::Witness;
 use crate::base::budget::{Budget, Limit};
+use crate::base::property::Property;
 use crate::ir::{ObjectId, Program};
 use crate::search::explore::Graph;
 use crate::verify::goal::Goal;
@@ -14,39 +15,42 @@ use crate::verify::goal::Goal;
 const WORK_PER_STATE: usize = 48;
 const LEAST_WORK: usize = 200_000;
 
-/// What the checkers of one graph are asked.
+/// A check is what the checkers of one graph are asked.
 #[derive(Clone, Copy)]
 pub struct Check<'a> {
+    /// The graph was searched in this version of the program.
     pub program: &'a Program,
+    /// The checkers look for a fault in each of these goals.
     pub goals: &'a BTreeSet<Goal>,
-    /// How many states the graph has, of which a cluster gives this process only a share.
+    /// The graph has this many states, of which a cluster gives this process only a share.
     pub states: usize,
-    /// Whether every state of the graph has its edges.
+    /// The graph is complete if every one of its states has its edges.
     pub is_complete: bool,
-    /// Whether a checker may give up, once it has done a modest amount of work.
+    /// A checker that may give up does so once it has done a modest amount of work.
     pub may_give_up: bool,
-    /// Whether the search counts calls, so that no invocation can be repeated for ever.
+    /// If the search counts calls, no invocation can be repeated for ever.
     pub counts_calls: bool,
-    /// Whether the checkers try the marks first, and leave out the linearizer's options that lazier ones cover.
+    /// With shortcuts the checkers try the marks first, and leave out the linearizer's options that lazier ones cover.
     pub takes_shortcuts: bool,
     /// A refutation is the least among this many positions of the game.
     pub near_positions: u32,
+    /// Every checker polls this budget.
     pub budget: &'a Budget,
 }
 
-/// What the checkers of one graph answer.
+/// The result of a check is what the checkers of one graph answer.
 #[derive(Default)]
 pub struct CheckResult {
     /// A goal has `None` if nothing in the graph refutes it, and is missing if its checker did not finish.
     pub witnesses: BTreeMap<Goal, Option<Witness>>,
-    /// How much the clients ask of each object, if the graph is complete.
+    /// The coverage says how much the clients ask of each object, and is empty unless the graph is complete.
     pub coverage: Vec<Coverage>,
-    /// The first limit that a checker met.
+    /// If any checker met a limit, this is the first.
     pub limit: Option<Limit>,
 }
 
 impl<'a> Check<'a> {
-    /// What a checker looks at for one object.
+    /// Gives what a checker looks at for one object.
     pub fn subject(&self, graph: &'a Graph, object: ObjectId) -> Subject<'a> {
         Subject {
             program: self.program,
@@ -58,9 +62,20 @@ impl<'a> Check<'a> {
         }
     }
 
-    /// The work after which a checker gives up, if it may.
+    /// Gives the work after which a checker gives up, if it may.
     pub fn modest_work(&self) -> usize {
         LEAST_WORK + WORK_PER_STATE * self.states
+    }
+
+    /// Lists the properties that the goals ask of one object.
+    pub fn properties_of(&self, object: ObjectId) -> impl Iterator<Item = &'a Property> + use<'a> {
+        let own = self.goals.iter().filter(move |goal| goal.object == object);
+        own.map(|goal| &goal.property)
+    }
+
+    /// Tells whether the cycles of the graph must be found, for a goal of progress or for the coverage.
+    pub fn needs_cycles(&self) -> bool {
+        self.is_complete || self.goals.iter().any(|goal| goal.is_about_progress())
     }
 }
 

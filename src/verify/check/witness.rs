@@ -3,10 +3,11 @@
 use super::lasso::Lasso;
 use crate::search::machine::Schedule;
 
-/// The runs that show a fault.
+/// A witness is the schedules that show a fault, before they are replayed as a counterexample.
 #[derive(Clone, Debug)]
 pub enum Witness {
-    /// One run, or a tree of them where the linearizer has a choice.
+    /// A fault of safety shows in one run, or in a tree of them where the linearizer has a choice.
     Runs(Vec<Schedule>),
+    /// A fault of progress shows in a run that never ends.
     Endless(Lasso),
 }

@@ -1,6 +1,7 @@
-//! Makes a counterexample from a trap, by following it on the program as written.
+//! Makes a counterexample from a lasso, by following it on the program as written.
 //!
-//! Who moves, flips, returns and finishes is the same in every version of a program, so it is enough that the trap closes.
+//! Who moves, flips, returns and finishes is the same in every version of a program, so it is enough that the lasso
+//! closes.
 
 use std::collections::VecDeque;
 
@@ -11,70 +12,91 @@ use crate::base::budget::{Budget, Limit};
 use crate::ir::Program;
 use crate::search::breadth_first::BreadthFirst;
 use crate::search::machine::{Move, Options, Shape, World};
-use crate::verify::check::lasso::{Lasso, Segment};
+use crate::verify::check::lasso::{Lasso, LassoSegment};
 use crate::verify::goal::Goal;
 use crate::verify::progress::Fairness;
 
 /// Values that the search leaves out can take some rounds to repeat, so each point may stand for this many states.
 const MOST_ROUNDS: usize = 256;
-/// The flips of a strategy whose steps are written out.
+/// The steps of a strategy are written out for up to this many flips.
 const MOST_FLIPS: usize = 256;
 
-/// `None` if the trap is not one of this program.
-pub fn explain(
-    program: &Program,
-    Goal { object, property }: &Goal,
-    trap: &Lasso,
-    budget: &Budget,
-) -> Result<Option<Starvation>, Limit> {
-    let Some(trap) = unfold(program, trap, budget) else { return budget.check_clock().map(|()| None) };
-    let trap = trap.settled(budget)?;
-    let run = Run::of(program, [&trap.stem[..], &trap.round()].concat(), budget)?;
-    let starved = run.call_at(run.steps.len() - 1, trap.starved);
-    let strategy = (trap.points[0].len() > 1).then(|| strategy(program, &trap, budget)).transpose()?;
-    let mut starvation = Starvation { run, start: trap.stem.len(), starved, strategy, leavers: Vec::new() };
-    if property.progress().map(Fairness::of) == Some(Fairness::Unfinished) {
-        starvation.leavers = leavers::find(program, *object, &trap, &starvation.run, budget);
+/// Makes the counterexample of a lasso that refutes a goal, or gives `None` if the lasso is not one of this program.
+pub fn explain(program: &Program, goal: &Goal, lasso: &Lasso, budget: &Budget) -> Result<Option<Starvation>, Limit> {
+    let Some(lasso) = unfold(program, lasso, budget) else {
+        // A step may have failed only because the time is up, which says nothing about the lasso.
+        budget.check_clock()?;
+        return Ok(None);
+    };
+    let lasso = lasso.settled(budget)?;
+    let run = Run::of(program, [&lasso.stem[..], &lasso.round()].concat(), budget)?;
+    let starved = run.call_at(run.steps.len() - 1, lasso.starved);
+    let strategy = if lasso.is_flip(0) { Some(strategy(program, &lasso, budget)?) } else { None };
+    let mut leavers = Vec::new();
+    if goal.property.progress().map(Fairness::of) == Some(Fairness::Unfinished) {
+        leavers = leavers::find(program, goal.object, &lasso, &run, budget);
     }
-    Ok(Some(starvation))
+    Ok(Some(Starvation { run, start: lasso.stem.len(), starved, strategy, leavers }))
 }
 
-/// The same trap, with a point for each state in which the program can be at one of its points.
-fn unfold(program: &Program, trap: &Lasso, budget: &Budget) -> Option<Lasso> {
+/// Gives the same lasso, with a point for each state in which the program can be at one of its points. Gives `None` if
+/// the program cannot follow the lasso, or does not come round soon enough.
+fn unfold(program: &Program, lasso: &Lasso, budget: &Budget) -> Option<Lasso> {
     let shape = Shape::new(program, Options::default());
-    let take = |world: &mut World, moves: &[Move]| {
-        moves.iter().all(|&next| world.allows(next) && world.step(next).stop.is_none()).then(|| world.key(&shape))
-    };
     let mut world = World::new(program, budget).ok()?;
-    let mut search = BreadthFirst::new((0, take(&mut world, &trap.stem)?));
-    let (mut points, mut worlds) = (Vec::new(), VecDeque::from([world]));
-    while let (Some((_, (point, _))), Some(world)) = (search.next(), worlds.pop_front()) {
-        let mut stretches = Vec::new();
-        for Segment { moves, next } in &trap.points[point] {
-            let (mut world, known) = (world.clone(), search.nodes().len());
-            let next = search.reach((*next, take(&mut world, moves)?), ()) as usize;
-            worlds.extend((next == known).then_some(world));
-            stretches.push(Segment { moves: moves.clone(), next });
+    follow(&mut world, &lasso.stem)?;
+    let mut search = BreadthFirst::new((0, world.key(&shape)));
+    let mut worlds = VecDeque::from([world]);
+    let mut points = Vec::new();
+    while let Some((_, (point, _))) = search.next()
+        && let Some(before) = worlds.pop_front()
+    {
+        let mut segments = Vec::new();
+        for segment in &lasso.points[point] {
+            let mut world = before.clone();
+            follow(&mut world, &segment.moves)?;
+            let known = search.nodes().len();
+            let next = search.reach((segment.next, world.key(&shape)), ()) as usize;
+            if next == known {
+                worlds.push_back(world);
+            }
+            segments.push(LassoSegment { moves: segment.moves.clone(), next });
         }
-        points.push(stretches);
-        if points.len() > MOST_ROUNDS * trap.points.len() {
+        points.push(segments);
+        if points.len() > MOST_ROUNDS * lasso.points.len() {
             return None;
         }
     }
-    Some(Lasso { points, ..trap.clone() })
+    Some(Lasso { stem: lasso.stem.clone(), points, starved: lasso.starved })
 }
 
-/// Each flip is replayed after the first outcome that leads to it.
-fn strategy(program: &Program, trap: &Lasso, budget: &Budget) -> Result<FlipStrategy, Limit> {
-    let (mut flips, mut ways) = (Vec::new(), vec![trap.stem.clone()]);
-    for (number, point) in trap.points.iter().enumerate().take(MOST_FLIPS) {
+/// Makes some moves, and gives `None` at the first that is not allowed or that stops the program.
+fn follow(world: &mut World, moves: &[Move]) -> Option<()> {
+    for &next in moves {
+        if !world.allows(next) || world.step(next).stop.is_some() {
+            return None;
+        }
+    }
+    Some(())
+}
+
+/// Writes out the steps of a settled lasso. Each flip is replayed after the first outcome that leads to it.
+fn strategy(program: &Program, lasso: &Lasso, budget: &Budget) -> Result<FlipStrategy, Limit> {
+    let mut flips = Vec::new();
+    // Each point that has been met has a schedule here that leads to it.
+    let mut prefixes = vec![lasso.stem.clone()];
+    for (number, point) in lasso.points.iter().enumerate().take(MOST_FLIPS) {
         let mut outcomes = Vec::new();
-        for Segment { moves, next } in point.iter().cloned() {
-            let Run { schedule, mut steps } = Run::of(program, [&ways[number][..], &moves].concat(), budget)?;
-            outcomes.push(FlipOutcome { steps: steps.split_off(ways[number].len()), moves, next });
-            ways.extend((next == ways.len()).then_some(schedule));
+        for segment in point {
+            let prefix = &prefixes[number];
+            let mut run = Run::of(program, [&prefix[..], &segment.moves].concat(), budget)?;
+            let steps = run.steps.split_off(prefix.len());
+            outcomes.push(FlipOutcome { moves: segment.moves.clone(), steps, next: segment.next });
+            if segment.next == prefixes.len() {
+                prefixes.push(run.schedule);
+            }
         }
         flips.push(outcomes);
     }
-    Ok(FlipStrategy { flips, flip_count: trap.points.len() })
+    Ok(FlipStrategy { flips, flip_count: lasso.points.len() })
 }

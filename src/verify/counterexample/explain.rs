@@ -1,4 +1,4 @@
-//! Makes a counterexample from a witness, by replaying it on the program as written and judging it again.
+//! Makes a counterexample from a witness, by replaying it on the program as written and checking it again.
 
 use super::kinds::Counterexample;
 use super::{endless, history, mark_fault, promises};
@@ -8,24 +8,28 @@ use crate::ir::Program;
 use crate::ir::interpreter::{Action, Next};
 use crate::search::explore::Graph;
 use crate::search::machine::{Move, Options, Schedule, Shape, World};
-use crate::verify::check::subject::{Subject, given_up};
+use crate::verify::check::subject::{Subject, fault_found};
 use crate::verify::check::witness::Witness;
 use crate::verify::goal::Goal;
 use crate::verify::safety::linearizer::{Linearizer, Notion};
 use crate::verify::safety::{game, linearizable, marks};
 
-/// The runs that are tried for one witness, each with other values behind its tokens.
+/// Up to this many runs are tried for one witness, each with other values behind its tokens.
 const MOST_VARIANTS: usize = 2048;
 
+/// An explainer turns witnesses into counterexamples of one program.
 pub struct Explainer<'a> {
+    /// The witnesses are replayed on this program, which no reduction has changed.
     pub program: &'a Program,
-    /// The `shared` declaration whose inner objects are atomic in it.
+    /// The inner objects of this `shared` declaration are atomic in the program.
     pub atomic_inside: Option<usize>,
+    /// The replays and their checkers poll this budget.
     pub budget: &'a Budget,
 }
 
 impl Explainer<'_> {
-    /// `None` if the witness shows no fault of this program. `searched` is the one that it was found in.
+    /// Makes the counterexample of a witness that was found in the program `searched`. Gives `None` if the witness
+    /// shows no fault of the explainer's own program.
     pub fn explain(&self, goal: &Goal, witness: &Witness, searched: &Program) -> Result<Option<Counterexample>, Limit> {
         match witness {
             Witness::Runs(runs) if searched.has_tokens => {
@@ -34,61 +38,66 @@ impl Explainer<'_> {
                 self.explain_runs(goal, &variants)
             }
             Witness::Runs(runs) => self.explain_runs(goal, runs),
-            Witness::Endless(witness) => {
-                Ok(endless::explain(self.program, goal, witness, self.budget)?.map(Counterexample::Starvation))
+            Witness::Endless(lasso) => {
+                let starvation = endless::explain(self.program, goal, lasso, self.budget)?;
+                Ok(starvation.map(Counterexample::Starvation))
             }
         }
     }
 
-    fn explain_runs(
-        &self,
-        &Goal { object, ref property }: &Goal,
-        runs: &[Schedule],
-    ) -> Result<Option<Counterexample>, Limit> {
-        let Explainer { program, budget, .. } = *self;
-        let tree = Graph::of_runs(program, runs, budget)?;
-        let subject = Subject::whole(program, &tree, object, budget);
-        if *property == Verdict::Points {
-            match given_up(marks::violation(subject, u32::MAX))?.flatten().as_deref() {
-                None => return Ok(None),
-                Some([path]) => return mark_fault::explain(subject, path, self.atomic_inside).map(Some),
-                Some(_) => return self.broken_promises(subject, Notion::Marked),
-            }
+    fn explain_runs(&self, goal: &Goal, runs: &[Schedule]) -> Result<Option<Counterexample>, Limit> {
+        let tree = Graph::of_runs(self.program, runs, self.budget)?;
+        let subject = Subject::whole(self.program, &tree, goal.object, self.budget);
+        if goal.property == Verdict::Points {
+            return self.wrong_marks(subject);
         }
-        if let Some(path) = given_up(linearizable::violation(subject))?.flatten() {
+        if let Some(path) = fault_found(linearizable::violation(subject))? {
             return history::explain(subject, &path).map(Some);
         }
-        Notion::of(property).map_or(Ok(None), |notion| self.broken_promises(subject, notion))
+        match Notion::of(&goal.property) {
+            Some(notion) => self.broken_promises(subject, notion),
+            None => Ok(None),
+        }
+    }
+
+    fn wrong_marks(&self, subject: Subject) -> Result<Option<Counterexample>, Limit> {
+        let Some(paths) = fault_found(marks::violation(subject, u32::MAX))? else { return Ok(None) };
+        match &paths[..] {
+            [path] => mark_fault::explain(subject, path, self.atomic_inside).map(Some),
+            _ => self.broken_promises(subject, Notion::Marked),
+        }
     }
 
     fn broken_promises(&self, subject: Subject, notion: Notion) -> Result<Option<Counterexample>, Limit> {
-        let lost = given_up(game::play(subject, Linearizer::explaining(subject, notion)))?.flatten();
-        lost.map(|lost| promises::explain(subject, lost, self.atomic_inside)).transpose()
+        let linearizer = Linearizer::explaining(subject, notion);
+        let Some(lost) = fault_found(game::play(subject, linearizer))? else { return Ok(None) };
+        promises::explain(subject, lost, self.atomic_inside).map(Some)
     }
 
-    /// The run, and others in which picks outside calls have outcomes that only change the values behind tokens.
+    /// Lists the run, and others in which picks outside calls have outcomes that only change the values behind tokens.
     fn variants(&self, searched: &Program, run: &[Move], most: usize) -> Vec<Schedule> {
         let shape = Shape::new(searched, Options { events: true, ..Options::default() });
-        let (Ok(mut world), mut variants) = (World::new(searched, self.budget), vec![run.to_vec()]) else {
-            return Vec::new();
-        };
+        let Ok(mut world) = World::new(searched, self.budget) else { return Vec::new() };
+        let mut variants = vec![run.to_vec()];
         for (position, &next) in run.iter().enumerate() {
             let mut before = world.clone();
             let step = world.step(next);
-            let (Action::Pick { .. }, None, Next::Pick { odds, .. }) =
-                (step.action, step.call, before.next(next.process))
-            else {
+            let is_pick_outside_call = matches!(step.action, Action::Pick { .. }) && step.call.is_none();
+            let Next::Pick { odds, .. } = before.next(next.process) else { continue };
+            if !is_pick_outside_call {
                 continue;
-            };
-            let (key, known) = (world.key(&shape), variants.len());
+            }
+            let key = world.key(&shape);
+            let known = variants.len();
             for outcome in odds.outcomes().filter(|&outcome| outcome != next.outcome) {
                 let mut other = before.clone();
-                if variants.len() + known <= most
-                    && other.step(Move { outcome, ..next }).stop.is_none()
-                    && other.key(&shape) == key
-                {
-                    variants.extend_from_within(..known);
-                    variants.iter_mut().rev().take(known).for_each(|variant| variant[position].outcome = outcome);
+                let has_room = variants.len() + known <= most;
+                if has_room && other.step(Move { outcome, ..next }).stop.is_none() && other.key(&shape) == key {
+                    for earlier in 0..known {
+                        let mut variant = variants[earlier].clone();
+                        variant[position].outcome = outcome;
+                        variants.push(variant);
+                    }
                 }
             }
         }

@@ -6,35 +6,48 @@ use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::search::explore::edges::EdgeId;
 use crate::verify::check::subject::Subject;
-use crate::verify::safety::rules::{Marking, Rules, Slot};
+use crate::verify::safety::rules::{CallSlot, ConfigId, Configuration, Marking, PlacedCall, Rules};
 
-/// The subject's graph is a tree of runs, and `path` is its violation.
+/// An explanation is a configuration that the run so far allows, with the first order found that leads to it.
+struct PrefixExplanation {
+    config: Configuration,
+    /// Each call of the order has the step at which it was placed.
+    order: Vec<(usize, PlacedCall)>,
+}
+
+/// Makes the counterexample of a path that is not linearizable. The subject's graph must be a tree of runs.
 pub fn explain(subject: Subject, path: &[EdgeId]) -> Result<Counterexample, Limit> {
-    let (mut rules, run) = (Rules::new(subject, Marking::Ignored), Run::along(subject, path)?);
-    // Each configuration, with the first order found that leads to it.
-    let mut orders = vec![(rules.configs[0].clone(), Vec::new())];
+    let mut rules = Rules::new(subject, Marking::Ignored);
+    let run = Run::along(subject, path)?;
+    let mut explanations = vec![PrefixExplanation { config: rules.config(ConfigId::INITIAL), order: Vec::new() }];
     for (position, &edge) in path.iter().enumerate() {
-        let observation = rules.observation(edge);
-        let (mut seen, mut longer, mut answers) = (Numbering::default(), Vec::new(), Vec::new());
-        for (config, order) in &orders {
-            let (extensions, more) = rules.extensions(config.clone(), &observation)?;
-            answers.extend(more);
-            for extension in extensions {
-                if seen.number(extension.config.clone()) as usize == longer.len() {
-                    let appended = extension.appended.iter().map(|&placed| (position, placed));
-                    longer.push((extension.config, order.iter().cloned().chain(appended).collect()));
+        let observation = rules.observation_of(edge);
+        let mut seen = Numbering::default();
+        let mut longer = Vec::new();
+        let mut answers = Vec::new();
+        for shorter in &explanations {
+            let step = rules.extend(shorter.config.clone(), &observation)?;
+            answers.extend(step.answers);
+            for extension in step.extensions {
+                let is_new = seen.number(extension.config.clone()) as usize == longer.len();
+                if is_new {
+                    let mut order = shorter.order.clone();
+                    order.extend(extension.appended.iter().map(|&placed| (position, placed)));
+                    longer.push(PrefixExplanation { config: extension.config, order });
                 }
             }
         }
         if longer.is_empty() {
-            let ((mut config, order), (call, returned)) = (orders.swap_remove(0), run.last_return());
+            let PrefixExplanation { mut config, order } = explanations.swap_remove(0);
+            let (call, returned) = run.last_return();
             config.invoke(&observation);
-            let (Slot::Pending(id) | Slot::Promised(id, _)) = config.slots[call.process.index()] else { break };
-            let illegal =
-                IllegalResponse { call, returned, possible: rules.spec.describe(id, answers), was_promised: false };
-            return Ok(Counterexample::History { order: Ordered::list(&order, &run, &mut rules.spec), run, illegal });
+            let (CallSlot::Pending(id) | CallSlot::Promised(id, _)) = config.slot(call.process) else { break };
+            let possible = rules.spec.describe(id, answers);
+            let illegal = IllegalResponse { call, returned, possible, was_promised: false };
+            let order = Ordered::list(&order, &run, &mut rules.spec);
+            return Ok(Counterexample::History { run, order, illegal });
         }
-        orders = longer;
+        explanations = longer;
     }
     unreachable!("a violation ends in a return that no order explains")
 }

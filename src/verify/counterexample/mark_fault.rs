@@ -3,44 +3,67 @@
 use super::kinds::{Counterexample, MarkFault, Ordered};
 use super::run::Run;
 use crate::base::budget::Limit;
+use crate::base::source::Span;
+use crate::ir::ProcessId;
 use crate::ir::spec::Answer;
 use crate::search::explore::edges::EdgeId;
 use crate::verify::check::subject::Subject;
-use crate::verify::safety::rules::{Config, Marking, Refusal, Rules};
+use crate::verify::safety::rules::{ConfigId, Configuration, MarkRefusal, Marking, Rules};
 
-/// The subject's graph is a tree of runs, and `path` is its violation. The marks have no choice along it.
+/// Makes the counterexample of a path along which the marks have no choice, and go wrong. The subject's graph must be a
+/// tree of runs.
 pub fn explain(subject: Subject, path: &[EdgeId], atomic_inside: Option<usize>) -> Result<Counterexample, Limit> {
-    let (mut rules, run) = (Rules::new(subject, Marking::Written), Run::along(subject, path)?);
-    let (mut config, mut order) = (rules.configs[0].clone(), Vec::new());
+    let mut rules = Rules::new(subject, Marking::Written);
+    let run = Run::along(subject, path)?;
+    let mut config = rules.config(ConfigId::INITIAL);
+    let mut order = Vec::new();
     for (position, &edge) in path.iter().enumerate() {
-        let (mut extensions, refusals) = rules.marked(config.clone(), &rules.observation(edge))?;
-        let appended = extensions.last().map_or_else(|| &refusals[refusals.len() - 1].after, |it| &it.appended);
-        order.extend(appended.iter().map(|&placed| (position, placed)));
-        config = extensions.pop().map_or(config, |extension| extension.config);
+        let mut step = rules.follow_marks(config.clone(), &rules.observation_of(edge))?;
+        let appended = match step.extensions.pop() {
+            Some(extension) => {
+                config = extension.config;
+                extension.appended
+            }
+            None => step.refusals.pop().expect("marks that go wrong refuse a call").after,
+        };
+        order.extend(appended.into_iter().map(|placed| (position, placed)));
     }
     let mut order = Ordered::list(&order, &run, &mut rules.spec);
     let fault = at_end(&mut rules, config, &run, path)?;
+    // A call that returns something else went wrong at its mark, so the order is shown only up to there.
     if let MarkFault::Misplaced { call, returned: Some(_), .. } = &fault {
-        order.truncate(order.iter().rposition(|ordered| ordered.call == *call).expect("a mark has placed the call"));
+        let place = order.iter().rposition(|ordered| ordered.call == *call);
+        order.truncate(place.expect("a mark has placed the call"));
     }
     Ok(Counterexample::Mark { run, order, fault, atomic_inside })
 }
 
-/// What is wrong with the marks in the last step of a run, which they reach in this configuration.
-pub fn at_end(rules: &mut Rules, config: Config, run: &Run, path: &[EdgeId]) -> Result<MarkFault, Limit> {
+/// Says what is wrong with the marks in the last step of a run, which they reach in the configuration `config`.
+pub fn at_end(rules: &mut Rules, config: Configuration, run: &Run, path: &[EdgeId]) -> Result<MarkFault, Limit> {
     let last = path.len() - 1;
-    let (_, refusals) = rules.marked(config, &rules.observation(path[last]))?;
-    let Refusal { process, answer, .. } = refusals[refusals.len() - 1];
+    let refusals = rules.follow_marks(config, &rules.observation_of(path[last]))?.refusals;
+    let &MarkRefusal { process, answer, .. } = refusals.last().expect("marks that go wrong refuse a call");
     let call = run.call_at(last, process);
-    let Some((id, answer)) = answer else { return Ok(MarkFault::Unmarked { call, returned: run.last_return().1 }) };
-    let observations: Vec<_> = path.iter().map(|&edge| rules.observation(edge)).collect();
-    let begins = observations.iter().rposition(|it| it.invokes.is_some_and(|(caller, _)| caller == process));
-    let mut marks = observations[begins.unwrap_or(0)..].iter().flat_map(|observation| &observation.marks);
-    let answers = refusals.iter().filter(|it| it.process == process).filter_map(|it| Some(it.answer?.1));
+    let returned_value = || {
+        let (_, value) = run.last_return();
+        value
+    };
+    let Some((id, answer)) = answer else { return Ok(MarkFault::Unmarked { call, returned: returned_value() }) };
+    let own_refusals = refusals.iter().filter(|refusal| refusal.process == process);
+    let answers = own_refusals.filter_map(|refusal| refusal.answer).map(|(_, answer)| answer);
     Ok(MarkFault::Misplaced {
         call,
-        mark: marks.find(|mark| mark.0 == process).expect("a mark has taken the call").1,
+        mark: mark_of_last_call(rules, path, process),
         implied: rules.spec.describe(id, answers),
-        returned: matches!(answer, Answer::Gives(..)).then(|| run.last_return().1),
+        returned: matches!(answer, Answer::Gives(..)).then(returned_value),
     })
+}
+
+/// Finds the first mark that names a process after it began its last call.
+fn mark_of_last_call(rules: &Rules, path: &[EdgeId], process: ProcessId) -> Span {
+    let observations: Vec<_> = path.iter().map(|&edge| rules.observation_of(edge)).collect();
+    let begins = observations.iter().rposition(|observation| observation.begins_call_of(process));
+    let during_call = &observations[begins.unwrap_or(0)..];
+    let first = during_call.iter().find_map(|observation| observation.marks_of(process).next());
+    first.expect("a mark has taken the call")
 }

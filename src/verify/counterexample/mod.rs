@@ -3,6 +3,7 @@
 mod endless;
 mod explain;
 mod history;
+mod intervals;
 pub mod kinds;
 mod leavers;
 mod mark_fault;

@@ -1,75 +1,67 @@
-//! The sets of marks that are right on a tree of runs, as a Boolean formula over the candidates.
-//!
-//! Marks take no step and change no state, so a schedule is a run of the program whichever marks it has. Replayed on
-//! the program with every candidate in place, one counterexample thus judges all sets of marks at once.
+//! A Boolean formula over the candidates for marks, and what it says of a set of marks that is only partly chosen.
 
-use rustc_hash::FxHashMap;
-
-use crate::base::budget::{Budget, Limit};
 use crate::base::numbering::Numbering;
-use crate::base::source::Span;
-use crate::ir::{ObjectId, Program};
-use crate::search::explore::Graph;
-use crate::search::explore::edges::{EdgeId, StateId};
-use crate::search::machine::Schedule;
-use crate::verify::check::subject::Subject;
-use crate::verify::safety::rules::{Config, Marking, Observation, Rules};
+use crate::ir::id;
 
-/// The operands of a gate come before it, and the last gate is the whole.
+id!(
+    /// A gate has this number in its condition.
+    GateId
+);
+
+/// A condition is a circuit that tells of each set of marks whether it is right.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Condition {
-    pub(super) gates: Vec<Gate>,
+    /// The operands of a gate come before it, and the last gate is the whole.
+    gates: Vec<Gate>,
 }
 
+/// A gate is one node of a condition.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Gate {
+    /// The gate has this value, whichever marks are written.
     Constant(bool),
-    If { mark: usize, then: u32, otherwise: u32 },
-    Either(u32, u32),
-    Both(u32, u32),
+    /// The gate is `then` if the candidate `mark` is written, and `otherwise` if not.
+    If { mark: usize, then: GateId, otherwise: GateId },
+    /// The gate is true if one of its operands is.
+    Either(GateId, GateId),
+    /// The gate is true if both of its operands are.
+    Both(GateId, GateId),
 }
 
-const FALSE: u32 = 0;
-const TRUE: u32 = 1;
-
-impl Condition {
-    /// The first condition is exact. It implies the others, which say only that each call is marked, and guide a search.
-    pub fn of_runs(
-        instrumented: &Program,
-        object: ObjectId,
-        runs: &[Schedule],
-        candidate_at: &dyn Fn(Span) -> usize,
-        budget: &Budget,
-    ) -> Result<Vec<Condition>, Limit> {
-        let graph = &Graph::of_runs(instrumented, runs, budget)?;
-        let subject = Subject::whole(instrumented, graph, object, budget);
-        let rules = Rules::new(subject, Marking::Written);
-        let mut builder = Builder { graph, rules, candidate_at, circuit: Circuit::new(), known: FxHashMap::default() };
-        let whole = builder.right_from_state(StateId(0), builder.rules.configs[0].clone())?;
-
-        let Builder { rules, circuit, .. } = builder;
-        let mut conditions = vec![circuit.into_condition(whole)];
-        for edge in graph.edges.all() {
-            let Some((process, _)) = rules.observation(edge).returns else { continue };
-            let (mut circuit, mut marked) = (Circuit::new(), FALSE);
-            for earlier in graph.path_to(graph.edges.target(edge)).into_iter().rev() {
-                let Observation { invokes, marks, .. } = rules.observation(earlier);
-                for &(_, span) in marks.iter().filter(|(marked, _)| *marked == process) {
-                    marked = circuit.gate(Gate::If { mark: candidate_at(span), then: TRUE, otherwise: marked });
-                }
-                if invokes.is_some_and(|(caller, _)| caller == process) {
-                    break;
-                }
-            }
-            conditions.push(circuit.into_condition(marked));
-        }
-        Ok(conditions)
-    }
+/// A choice is what a search has decided about one candidate.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum MarkChoice {
+    /// The search may still write the mark or leave it out.
+    Open,
+    /// The mark is in the set.
+    Written,
+    /// The mark is ruled out.
+    Omitted,
 }
 
+/// The truth of a gate is its value while some marks are still open.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Truth {
+    /// The gate is false even if each open mark may be there in some places and not in others.
+    Hopeless,
+    /// The gate is false with no open mark written, but writing some might make it true.
+    False,
+    /// The gate is true with no open mark written.
+    True,
+}
+
+/// A circuit is a condition in the making, which shares equal gates and folds constants.
 pub(super) struct Circuit(Numbering<Gate>);
 
+impl GateId {
+    /// Every circuit has the constant `false` at this gate.
+    pub const FALSE: GateId = GateId(0);
+    /// Every circuit has the constant `true` at this gate.
+    pub const TRUE: GateId = GateId(1);
+}
+
 impl Circuit {
+    /// Makes a circuit that has only the two constants.
     pub fn new() -> Circuit {
         let mut gates = Numbering::default();
         gates.number(Gate::Constant(false));
@@ -77,71 +69,94 @@ impl Circuit {
         Circuit(gates)
     }
 
-    pub fn gate(&mut self, gate: Gate) -> u32 {
+    /// Gives a gate with the same value as `gate`, which is added only if the circuit has none.
+    pub fn gate(&mut self, gate: Gate) -> GateId {
         match gate {
             Gate::If { then, otherwise, .. } if then == otherwise => then,
-            Gate::Either(FALSE, other) | Gate::Either(other, FALSE) => other,
-            Gate::Both(TRUE, other) | Gate::Both(other, TRUE) => other,
-            Gate::Either(TRUE, _) | Gate::Either(_, TRUE) => TRUE,
-            Gate::Both(FALSE, _) | Gate::Both(_, FALSE) => FALSE,
-            gate => self.0.number(gate),
+            Gate::Either(GateId::FALSE, other) | Gate::Either(other, GateId::FALSE) => other,
+            Gate::Both(GateId::TRUE, other) | Gate::Both(other, GateId::TRUE) => other,
+            Gate::Either(GateId::TRUE, _) | Gate::Either(_, GateId::TRUE) => GateId::TRUE,
+            Gate::Both(GateId::FALSE, _) | Gate::Both(_, GateId::FALSE) => GateId::FALSE,
+            gate => GateId(self.0.number(gate)),
         }
     }
 
-    pub fn into_condition(self, whole: u32) -> Condition {
-        Condition { gates: (0..=whole).map(|gate| self.0[gate]).collect() }
+    /// Makes the condition whose value is that of the gate `whole`.
+    pub fn into_condition(self, whole: GateId) -> Condition {
+        Condition { gates: (0..=whole.0).map(|gate| self.0[gate]).collect() }
     }
 }
 
-struct Builder<'a> {
-    graph: &'a Graph,
-    rules: Rules<'a>,
-    candidate_at: &'a dyn Fn(Span) -> usize,
-    circuit: Circuit,
-    /// By an edge, the number of its marks that have been passed, and a configuration.
-    known: FxHashMap<(EdgeId, usize, Config), u32>,
-}
-
-impl Builder<'_> {
-    /// The marks must be right whichever way the scheduler goes on.
-    fn right_from_state(&mut self, state: StateId, config: Config) -> Result<u32, Limit> {
-        let mut all = TRUE;
-        for edge in self.graph.edges.range(state) {
-            let (observation, mut config) = (self.rules.observation(edge), config.clone());
-            config.invoke(&observation);
-            let along = self.right_from_mark(edge, &observation, 0, config)?;
-            all = self.circuit.gate(Gate::Both(all, along));
-        }
-        Ok(all)
+impl Condition {
+    /// Tells whether a set of marks meets the condition. `marks` says of each candidate whether it is written.
+    pub fn holds(&self, marks: &[bool]) -> bool {
+        let choice = |&is_written: &bool| if is_written { MarkChoice::Written } else { MarkChoice::Omitted };
+        let choices: Vec<_> = marks.iter().map(choice).collect();
+        self.truths(&choices).last() == Some(&Truth::True)
     }
 
-    /// A mark that is written may give the call any outcome that the type has.
-    fn right_from_mark(
-        &mut self,
-        edge: EdgeId,
-        observation: &Observation,
-        at: usize,
-        mut config: Config,
-    ) -> Result<u32, Limit> {
-        let key = (edge, at, config.clone());
-        if let Some(&gate) = self.known.get(&key) {
-            return Ok(gate);
+    /// Tells whether any gate of the condition tests a candidate.
+    pub fn mentions(&self, candidate: usize) -> bool {
+        self.gates.iter().any(|gate| matches!(*gate, Gate::If { mark, .. } if mark == candidate))
+    }
+
+    /// Counts the gates of the condition.
+    pub(super) fn size(&self) -> usize {
+        self.gates.len()
+    }
+
+    /// Gives the truth of every gate under some choices. The last is that of the whole condition.
+    pub(super) fn truths(&self, choices: &[MarkChoice]) -> Vec<Truth> {
+        let mut truths: Vec<Truth> = Vec::with_capacity(self.gates.len());
+        for &gate in &self.gates {
+            let of = |gate: GateId| truths[gate.index()];
+            let truth = match gate {
+                Gate::Constant(true) => Truth::True,
+                Gate::Constant(false) => Truth::Hopeless,
+                Gate::If { mark, then, otherwise } => match choices[mark] {
+                    MarkChoice::Written => of(then),
+                    MarkChoice::Omitted => of(otherwise),
+                    MarkChoice::Open => {
+                        // Writing the mark later can give hope, but does not make the gate true now.
+                        let if_written = of(then).min(Truth::False);
+                        of(otherwise).max(if_written)
+                    }
+                },
+                Gate::Either(one, other) => of(one).max(of(other)),
+                Gate::Both(one, other) => of(one).min(of(other)),
+            };
+            truths.push(truth);
         }
-        self.rules.budget.check_clock()?;
-        let gate = if let Some(&mark) = observation.marks.get(at) {
-            let (alone, mut then) = (Observation { marks: vec![mark], ..Observation::default() }, FALSE);
-            for extension in self.rules.marked(config.clone(), &alone)?.0 {
-                let outcome = self.right_from_mark(edge, observation, at + 1, extension.config)?;
-                then = self.circuit.gate(Gate::Either(then, outcome));
+        truths
+    }
+
+    /// Lists the *remedies* of a condition that is false: open marks of which every larger set that meets it has at
+    /// least one. The walk enters only gates that are false and must become true.
+    pub(super) fn remedies(&self, truths: &[Truth], choices: &[MarkChoice]) -> Vec<usize> {
+        let of = |gate: GateId| truths[gate.index()];
+        let mut remedies = Vec::new();
+        let mut is_entered = vec![false; truths.len()];
+        let mut waiting = vec![GateId::new(truths.len() - 1)];
+        while let Some(gate) = waiting.pop() {
+            if of(gate) != Truth::False || is_entered[gate.index()] {
+                continue;
             }
-            let otherwise = self.right_from_mark(edge, observation, at + 1, config)?;
-            self.circuit.gate(Gate::If { mark: (self.candidate_at)(mark.1), then, otherwise })
-        } else if observation.returns.is_none_or(|(process, response)| config.complete(process, response)) {
-            self.right_from_state(self.graph.edges.target(edge), config)?
-        } else {
-            FALSE
-        };
-        self.known.insert(key, gate);
-        Ok(gate)
+            is_entered[gate.index()] = true;
+            match self.gates[gate.index()] {
+                Gate::Constant(_) => {}
+                Gate::If { mark, then, .. } if choices[mark] == MarkChoice::Written => waiting.push(then),
+                Gate::If { mark, then, otherwise } => {
+                    if choices[mark] == MarkChoice::Open && of(then) != Truth::Hopeless {
+                        remedies.push(mark);
+                    }
+                    waiting.push(otherwise);
+                }
+                Gate::Either(one, other) => waiting.extend([one, other]),
+                Gate::Both(one, other) => waiting.push(if of(one) == Truth::False { one } else { other }),
+            }
+        }
+        remedies.sort_unstable();
+        remedies.dedup();
+        remedies
     }
 }

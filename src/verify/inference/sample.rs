@@ -1,4 +1,4 @@
-//! A bounded search in which every access is an edge of its own, for judges that the usual reductions do not suit.
+//! A bounded search in which every access is an edge of its own, for checkers that the usual reductions do not suit.
 
 use crate::base::budget::{Budget, Limit};
 use crate::ir::{ObjectId, Program};
@@ -6,27 +6,30 @@ use crate::search::explore::{Search, SearchError};
 use crate::search::machine::{Options, Pruning, Schedule, Space};
 use crate::verify::check::subject::Subject;
 
-/// The sizes at which the graph so far is judged.
-const HEARINGS: [usize; 3] = [1 << 12, 1 << 15, 1 << 18];
+/// The graph so far is checked when it has each of these numbers of states.
+const CHECKED_SIZES: [usize; 3] = [1 << 12, 1 << 15, 1 << 18];
+/// The checker gives up after this much work for each state.
 const WORK_PER_STATE: usize = 16;
-/// The positions to look at for a small refutation.
+/// A refutation in a sample is the least among this many positions of the game.
 pub const NEAR_POSITIONS: u32 = 100_000;
 
-/// The first runs that `judge` finds. A run-time error ends the search with none.
+/// Gives the first runs that `checker` finds as the graph grows. A run-time error ends the search with none.
 pub fn find_runs(
-    (program, object): (&Program, ObjectId),
+    program: &Program,
+    object: ObjectId,
     pruning: Pruning,
     budget: &Budget,
-    judge: impl Fn(Subject) -> Result<Option<Vec<Schedule>>, Limit>,
+    checker: impl Fn(Subject) -> Result<Option<Vec<Schedule>>, Limit>,
 ) -> Result<Option<Vec<Schedule>>, Limit> {
     let pruning = Pruning { cuts_at_assumptions: true, ..pruning };
     let space = Space::new(program, Options { events: true, ..Options::default() }, pruning, budget);
-    let search = || {
+    let search_and_check = || {
         let mut search = Search::new(&space, &[])?;
-        for states in HEARINGS {
+        for states in CHECKED_SIZES {
             search.expand_up_to(states)?;
             let found = search.with_graph(|graph| {
-                judge(Subject { most_work: WORK_PER_STATE * states, ..Subject::whole(program, graph, object, budget) })
+                let whole = Subject::whole(program, graph, object, budget);
+                checker(Subject { most_work: WORK_PER_STATE * states, ..whole })
             })?;
             if found.is_some() || search.waiting() == 0 {
                 return Ok(found);
@@ -34,5 +37,9 @@ pub fn find_runs(
         }
         Ok(None)
     };
-    search().or_else(|error| if let SearchError::Limit(limit) = error { Err(limit) } else { Ok(None) })
+    match search_and_check() {
+        Ok(found) => Ok(found),
+        Err(SearchError::Limit(limit)) => Err(limit),
+        Err(_) => Ok(None),
+    }
 }

@@ -5,209 +5,223 @@
 //! tried. It picks the condition with the fewest remedies for the branches that it has ended, which it remembers from
 //! one attempt to the next. Remedies that share no mark need a mark each, which bounds the cost from below.
 
-use super::condition::{Condition, Gate};
+use std::cmp::Ordering;
+
+use super::condition::{Condition, MarkChoice, Truth};
 use crate::base::budget::{Budget, Limit};
 
-/// The gates that each attempt may evaluate, and those that it may after it has found a set.
+/// Each attempt may evaluate this many gates.
 const WORK_OF_ATTEMPTS: [usize; 5] = [1 << 21, 1 << 22, 1 << 24, 1 << 26, 1 << 28];
+/// An attempt that has found a set may evaluate at most this many more gates for a cheaper one.
 const WORK_TO_IMPROVE: usize = 1 << 22;
 
+/// A solution is how a search for marks ends.
 #[derive(Debug, PartialEq)]
 pub enum MarkSolution {
-    /// For each candidate, whether it is written.
+    /// This set meets every condition. It says of each candidate whether it is written.
     Marks(Vec<bool>),
+    /// No set of the candidates meets every condition.
     Impossible,
+    /// The search used up its work with no set found, and without showing that there is none.
     GaveUp,
 }
 
-/// The search ends at a set that costs no more than `good_enough`.
+/// Looks for a cheap set of marks that meets all the conditions, where each candidate has one of the `costs`. The
+/// search ends at a set that costs no more than `good_enough`.
 pub fn solve(
     conditions: &[&Condition],
     costs: &[u32],
     good_enough: u32,
     budget: &Budget,
 ) -> Result<MarkSolution, Limit> {
-    let (chosen, conflicts) = (vec![None; costs.len()], vec![1; conditions.len()]);
-    let mut solver = Solver { conditions, costs, good_enough, budget, chosen, conflicts, best: None, work_left: 0 };
+    let mut solver = MarkSolver {
+        conditions,
+        costs,
+        good_enough,
+        budget,
+        choices: vec![MarkChoice::Open; costs.len()],
+        conflicts: vec![1; conditions.len()],
+        best: None,
+        work_left: 0,
+    };
     for work in WORK_OF_ATTEMPTS {
         solver.work_left = work;
         solver.search(0)?;
-        match solver.best.take() {
-            Some((_, marks)) => return Ok(MarkSolution::Marks(marks)),
-            None if solver.work_left > 0 => return Ok(MarkSolution::Impossible),
-            None => {}
+        if let Some(best) = solver.best {
+            return Ok(MarkSolution::Marks(best.marks));
+        }
+        if solver.work_left > 0 {
+            return Ok(MarkSolution::Impossible);
         }
     }
     Ok(MarkSolution::GaveUp)
 }
 
-struct Solver<'a> {
+struct MarkSolver<'a> {
     conditions: &'a [&'a Condition],
     costs: &'a [u32],
     good_enough: u32,
     budget: &'a Budget,
-    /// A mark that is `None` is still open.
-    chosen: Vec<Option<bool>>,
-    /// For each condition, one more than the number of branches that it has ended.
+    /// The current branch has decided this about each candidate.
+    choices: Vec<MarkChoice>,
+    /// Each condition has one more conflict than the number of branches that it has ended.
     conflicts: Vec<usize>,
-    best: Option<(u32, Vec<bool>)>,
+    best: Option<PricedMarks>,
+    /// The attempt may evaluate this many more gates.
     work_left: usize,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Truth {
-    /// It is false even if each open mark may be there in some places and not in others.
-    Hopeless,
-    False,
-    /// It is true with no open mark written.
-    True,
+struct PricedMarks {
+    marks: Vec<bool>,
+    cost: u32,
 }
 
-impl Solver<'_> {
+/// An unmet condition is false on the current branch, but not hopeless.
+struct UnmetCondition {
+    remedies: Vec<usize>,
+    conflicts: usize,
+}
+
+impl UnmetCondition {
+    /// Compares two conditions by their remedies for each conflict.
+    fn compare(&self, other: &UnmetCondition) -> Ordering {
+        (self.remedies.len() * other.conflicts).cmp(&(other.remedies.len() * self.conflicts))
+    }
+}
+
+impl MarkSolver<'_> {
+    /// Searches the sets that agree with the current choices, whose written marks have this cost.
     fn search(&mut self, cost: u32) -> Result<(), Limit> {
         self.budget.check_clock()?;
-        let mut needs = Vec::new();
-        for (condition, conflicts) in self.conditions.iter().zip(&mut self.conflicts) {
-            self.work_left = self.work_left.saturating_sub(condition.gates.len());
-            let truths = condition.truths(&self.chosen);
-            match truths[truths.len() - 1] {
-                Truth::Hopeless => {
-                    *conflicts += 1;
-                    return Ok(());
-                }
-                Truth::False => needs.push((condition.remedies(&truths, &self.chosen), *conflicts)),
-                Truth::True => {}
-            }
-        }
-        needs.sort_by_key(|(remedies, _)| remedies.len());
-        let least = cost + self.lower_bound(needs.iter().map(|(remedies, _)| remedies));
-        let can_improve = |solver: &Self| solver.best.as_ref().is_none_or(|(best, _)| least < *best);
-        let hardest = needs.into_iter().min_by(|one, other| (one.0.len() * other.1).cmp(&(other.0.len() * one.1)));
-        let Some((mut remedies, _)) = hardest else {
-            if can_improve(self) {
-                let (cost, marks) = self.polished(self.chosen.iter().map(|&chosen| chosen == Some(true)).collect());
-                self.best = Some((cost, marks));
-                self.work_left = if cost <= self.good_enough { 0 } else { self.work_left.min(WORK_TO_IMPROVE) };
+        let Some(mut unmet) = self.unmet_conditions() else { return Ok(()) };
+        unmet.sort_by_key(|condition| condition.remedies.len());
+        let least_cost = cost + self.lower_bound(&unmet);
+        let Some(hardest) = unmet.into_iter().min_by(UnmetCondition::compare) else {
+            if self.would_improve(least_cost) {
+                self.keep_as_best();
             }
             return Ok(());
         };
+        let mut remedies = hardest.remedies;
         remedies.sort_by_key(|&mark| (self.costs[mark], mark));
         for &mark in &remedies {
-            if self.work_left > 0 && can_improve(self) {
-                self.chosen[mark] = Some(true);
+            if self.work_left > 0 && self.would_improve(least_cost) {
+                self.choices[mark] = MarkChoice::Written;
                 self.search(cost + self.costs[mark])?;
-                self.chosen[mark] = Some(false);
+                self.choices[mark] = MarkChoice::Omitted;
             }
         }
-        remedies.into_iter().for_each(|mark| self.chosen[mark] = None);
+        for mark in remedies {
+            self.choices[mark] = MarkChoice::Open;
+        }
         Ok(())
     }
 
-    /// Drops marks that are not needed, and trades one or two for a cheaper one, since the search may not finish.
-    fn polished(&self, mut marks: Vec<bool>) -> (u32, Vec<bool>) {
-        'improving: loop {
-            let written = Vec::from_iter((0..marks.len()).filter(|&mark| marks[mark]));
-            let pairs = written.iter().flat_map(|&one| written.iter().map(move |&other| [one, other]));
-            for dropped in pairs.filter(|[one, other]| one <= other) {
-                let mut fewer = marks.clone();
-                let saved: u32 =
-                    dropped.iter().map(|&it| u32::from(std::mem::take(&mut fewer[it])) * self.costs[it]).sum();
-                let chosen = Vec::from_iter(fewer.iter().map(|&is_written| is_written.then_some(true)));
-                let unmet = self.conditions.iter().find(|condition| !condition.holds(&fewer));
-                let Some(remedies) = unmet.map(|condition| condition.remedies(&condition.truths(&chosen), &chosen))
-                else {
-                    marks = fewer;
-                    continue 'improving;
-                };
-                for added in remedies.into_iter().filter(|&added| self.costs[added] < saved) {
-                    fewer[added] = true;
-                    if self.conditions.iter().all(|condition| condition.holds(&fewer)) {
-                        marks = fewer;
-                        continue 'improving;
-                    }
-                    fewer[added] = false;
+    /// Lists the conditions that the current choices do not meet, or gives `None` if one of them is hopeless.
+    fn unmet_conditions(&mut self) -> Option<Vec<UnmetCondition>> {
+        let mut unmet = Vec::new();
+        for (condition, conflicts) in self.conditions.iter().zip(&mut self.conflicts) {
+            self.work_left = self.work_left.saturating_sub(condition.size());
+            let truths = condition.truths(&self.choices);
+            match truths[truths.len() - 1] {
+                Truth::Hopeless => {
+                    *conflicts += 1;
+                    return None;
                 }
+                Truth::False => {
+                    let remedies = condition.remedies(&truths, &self.choices);
+                    unmet.push(UnmetCondition { remedies, conflicts: *conflicts });
+                }
+                Truth::True => {}
             }
-            return (written.iter().map(|&mark| self.costs[mark]).sum(), marks);
         }
+        Some(unmet)
     }
 
-    fn lower_bound<'n>(&self, needs: impl Iterator<Item = &'n Vec<usize>>) -> u32 {
-        let (mut is_counted, mut bound) = (vec![false; self.costs.len()], 0);
-        for remedies in needs {
-            if remedies.iter().all(|&mark| !is_counted[mark]) {
-                remedies.iter().for_each(|&mark| is_counted[mark] = true);
-                bound += remedies.iter().map(|&mark| self.costs[mark]).min().unwrap_or(0);
+    fn would_improve(&self, cost: u32) -> bool {
+        self.best.as_ref().is_none_or(|best| cost < best.cost)
+    }
+
+    /// Keeps the marks that are written, which meet every condition. They are polished first, since the search may not
+    /// finish.
+    fn keep_as_best(&mut self) {
+        let mut marks: Vec<bool> = self.choices.iter().map(|&choice| choice == MarkChoice::Written).collect();
+        while let Some(cheaper) = self.cheaper_neighbour(&marks) {
+            marks = cheaper;
+        }
+        let cost = written(&marks).iter().map(|&mark| self.costs[mark]).sum();
+        self.best = Some(PricedMarks { marks, cost });
+        self.work_left = if cost <= self.good_enough { 0 } else { self.work_left.min(WORK_TO_IMPROVE) };
+    }
+
+    /// Finds a set that still meets every condition with one or two marks dropped, or traded for a cheaper one.
+    fn cheaper_neighbour(&self, marks: &[bool]) -> Option<Vec<bool>> {
+        let written = written(marks);
+        for (place, &one) in written.iter().enumerate() {
+            for &other in &written[place..] {
+                let mut fewer = marks.to_vec();
+                fewer[one] = false;
+                fewer[other] = false;
+                let saved = if one == other { self.costs[one] } else { self.costs[one] + self.costs[other] };
+                if let Some(repaired) = self.repaired(fewer, saved) {
+                    return Some(repaired);
+                }
             }
+        }
+        None
+    }
+
+    /// Makes a set meet every condition by adding at most one mark, which must cost less than `saved`.
+    fn repaired(&self, mut marks: Vec<bool>, saved: u32) -> Option<Vec<bool>> {
+        let Some(unmet) = self.conditions.iter().find(|condition| !condition.holds(&marks)) else { return Some(marks) };
+        let choice = |&is_written: &bool| if is_written { MarkChoice::Written } else { MarkChoice::Open };
+        let choices: Vec<_> = marks.iter().map(choice).collect();
+        for added in unmet.remedies(&unmet.truths(&choices), &choices) {
+            if self.costs[added] >= saved {
+                continue;
+            }
+            marks[added] = true;
+            if self.conditions.iter().all(|condition| condition.holds(&marks)) {
+                return Some(marks);
+            }
+            marks[added] = false;
+        }
+        None
+    }
+
+    /// Adds up the cheapest remedy of each of some conditions that share no remedy.
+    fn lower_bound(&self, unmet: &[UnmetCondition]) -> u32 {
+        let mut is_counted = vec![false; self.costs.len()];
+        let mut bound = 0;
+        for UnmetCondition { remedies, .. } in unmet {
+            if remedies.iter().any(|&mark| is_counted[mark]) {
+                continue;
+            }
+            for &mark in remedies {
+                is_counted[mark] = true;
+            }
+            bound += remedies.iter().map(|&mark| self.costs[mark]).min().unwrap_or(0);
         }
         bound
     }
 }
 
-impl Condition {
-    pub fn holds(&self, marks: &[bool]) -> bool {
-        self.truths(&Vec::from_iter(marks.iter().copied().map(Some))).last() == Some(&Truth::True)
-    }
-
-    pub fn mentions(&self, candidate: usize) -> bool {
-        self.gates.iter().any(|gate| matches!(*gate, Gate::If { mark, .. } if mark == candidate))
-    }
-
-    fn truths(&self, chosen: &[Option<bool>]) -> Vec<Truth> {
-        let mut truths: Vec<Truth> = Vec::with_capacity(self.gates.len());
-        for &gate in &self.gates {
-            let of = |gate: u32| truths[gate as usize];
-            truths.push(match gate {
-                Gate::Constant(true) => Truth::True,
-                Gate::Constant(false) => Truth::Hopeless,
-                Gate::If { mark, then, otherwise } => match chosen[mark] {
-                    Some(true) => of(then),
-                    Some(false) => of(otherwise),
-                    None => of(otherwise).max(of(then).min(Truth::False)),
-                },
-                Gate::Either(one, other) => of(one).max(of(other)),
-                Gate::Both(one, other) => of(one).min(of(other)),
-            });
-        }
-        truths
-    }
-
-    /// The walk enters only gates that are false and must become true.
-    fn remedies(&self, truths: &[Truth], chosen: &[Option<bool>]) -> Vec<usize> {
-        let (mut remedies, mut is_entered) = (Vec::new(), vec![false; truths.len()]);
-        let mut waiting = vec![truths.len() as u32 - 1];
-        let of = |gate: u32| truths[gate as usize];
-        while let Some(gate) = waiting.pop() {
-            if of(gate) != Truth::False || std::mem::replace(&mut is_entered[gate as usize], true) {
-                continue;
-            }
-            match self.gates[gate as usize] {
-                Gate::Constant(_) => {}
-                Gate::If { mark, then, .. } if chosen[mark] == Some(true) => waiting.push(then),
-                Gate::If { mark, then, otherwise } => {
-                    remedies.extend((chosen[mark].is_none() && of(then) != Truth::Hopeless).then_some(mark));
-                    waiting.push(otherwise);
-                }
-                Gate::Either(one, other) => waiting.extend([one, other]),
-                Gate::Both(one, other) => waiting.push(if of(one) == Truth::False { one } else { other }),
-            }
-        }
-        remedies.sort_unstable();
-        remedies.dedup();
-        remedies
-    }
+/// Lists the candidates that are written in a set.
+fn written(marks: &[bool]) -> Vec<usize> {
+    (0..marks.len()).filter(|&mark| marks[mark]).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
     use crate::testing::objects::Dice;
-    use crate::verify::inference::condition::Circuit;
+    use crate::verify::inference::condition::{Circuit, Gate, GateId};
 
     const MARKS: usize = 7;
 
     fn random_condition(dice: &mut Dice) -> Condition {
-        let (mut circuit, mut gates) = (Circuit::new(), vec![0, 1]);
+        let mut circuit = Circuit::new();
+        let mut gates = vec![GateId::FALSE, GateId::TRUE];
         for _ in 0..10 {
             let [one, other] = [(); 2].map(|()| gates[dice.below(gates.len())]);
             let test = Gate::If { mark: dice.below(MARKS), then: one, otherwise: other };

@@ -5,18 +5,21 @@ use crate::search::explore::edges::{EdgeId, EdgeRange, Edges, StateId};
 use crate::search::machine::Label;
 use crate::verify::check::subject::Subject;
 
-/// Each node is a copy of a state of the subject's graph, and has copies of the edges that some restriction admits.
+/// Each node of a cover is a copy of a state of the subject's graph, and has copies of the edges that some restriction
+/// admits.
 pub struct Cover<'a> {
+    /// The cover lies over this subject's graph.
     pub subject: Subject<'a>,
     /// The label of each of these edges is the number of the edge that it copies.
     pub edges: Edges,
-    /// The state that each node copies.
+    /// Each node is a copy of one of these states.
     states: Vec<StateId>,
-    /// What each edge is under the restriction.
+    /// The restriction admitted each edge as one of these.
     admitted: Vec<Admitted>,
 }
 
 impl<'a> Cover<'a> {
+    /// Makes a cover that has no nodes yet.
     pub fn new(subject: Subject<'a>) -> Cover<'a> {
         Cover { subject, edges: Edges::default(), states: Vec::new(), admitted: Vec::new() }
     }
@@ -35,55 +38,59 @@ impl<'a> Cover<'a> {
         self.states.push(state);
     }
 
-    /// The state that a node copies.
+    /// Gives the state that a node copies.
     #[inline]
     pub fn state(&self, node: StateId) -> StateId {
         self.states[node.index()]
     }
 
-    /// The edge of the graph that an edge copies.
+    /// Gives the edge of the graph that an edge copies.
     #[inline]
     pub fn original(&self, edge: EdgeId) -> EdgeId {
         EdgeId(self.edges.label(edge))
     }
 
+    /// Gives the label of the edge that an edge copies.
     #[inline]
     pub fn label(&self, edge: EdgeId) -> &'a Label {
         self.subject.graph.label(self.original(edge))
     }
 
-    /// Whether an edge is a step of a call that never returns.
+    /// Tells whether an edge is a step of a call that never returns.
     #[inline]
     pub fn starves(&self, edge: EdgeId) -> bool {
         self.admitted[edge] == Admitted::Starving
     }
 
-    /// Whether the step that an edge ends with has other outcomes, among which chance decides.
+    /// Tells whether the step that an edge ends with has other outcomes, among which chance decides.
     #[inline]
     pub fn is_outcome_of_flip(&self, edge: EdgeId) -> bool {
         let graph = self.subject.graph;
         let next = self.original(edge) + 1;
-        !self.label(edge).starts_move || (next < graph.edges.all().end && !graph.label(next).starts_move)
+        let has_earlier_outcome = !self.label(edge).starts_move;
+        has_earlier_outcome || (next < graph.edges.all().end && !graph.label(next).starts_move)
     }
 
-    /// The graph's edges for all the outcomes of the step that an edge ends with.
+    /// Gives the graph's edges for all the outcomes of the step that an edge ends with.
     pub fn outcomes(&self, edge: EdgeId) -> EdgeRange {
         let graph = self.subject.graph;
         let own = self.original(edge);
         let end = graph.edges.all().end;
         let starts_move = |&other: &EdgeId| graph.label(other).starts_move;
         let first = EdgeId(0).up_to(own + 1).rfind(starts_move).unwrap_or_default();
-        first.up_to((own + 1).up_to(end).find(starts_move).unwrap_or(end))
+        let next_move = (own + 1).up_to(end).find(starts_move).unwrap_or(end);
+        first.up_to(next_move)
     }
 
-    /// The edges of each move of a node, leaving out the flips with an outcome that has no copy.
+    /// Lists the edges of each move of a node, leaving out the flips with an outcome that has no copy.
     pub fn whole_moves(&self, node: StateId) -> impl Iterator<Item = EdgeRange> {
         let all = self.edges.range(node);
         let end = all.end;
         all.filter(|&edge| self.label(edge).starts_move).filter_map(move |first| {
             let outcomes = self.outcomes(first);
             let last = first + outcomes.len() - 1;
-            (last < end && self.original(last) + 1 == outcomes.end).then_some(first.up_to(last + 1))
+            let is_whole = last < end && self.original(last) + 1 == outcomes.end;
+            is_whole.then_some(first.up_to(last + 1))
         })
     }
 }

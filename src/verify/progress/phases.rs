@@ -1,83 +1,103 @@
-//! Finds a way to an entrance along which every process that stops there may fairly do so.
+//! Finds a path to an entrance along which every process that stops there may fairly do so.
 //!
 //! A process of a generated client may stop between any two calls, but the run is fair only if its calls have led the
 //! protocol back to its first phase. A state does not tell that, since a process that is done forgets its phase. So a
-//! monitor follows the calls on the way to the state.
+//! monitor follows the calls on the path to the state.
 
 use rustc_hash::FxHashMap;
 
 use super::fairness::Entrance;
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
-use crate::ir::ProcessId;
 use crate::ir::interpreter::Event;
+use crate::ir::{ProcessId, id};
 use crate::search::explore::edges::EdgeId;
 use crate::verify::check::monitor::{Monitor, shortest_rejected};
-use crate::verify::check::subject::{Subject, given_up};
+use crate::verify::check::subject::{Subject, fault_found};
 
-/// A shortest path of the graph that may take one of the entrances, and that entrance.
+const FIRST_PHASE: usize = 0;
+
+id!(
+    /// The phases of all the processes have this number in the monitor. With 0, each is in the first phase.
+    PhasesId
+);
+
+/// Finds a shortest path of the graph that may take one of the entrances, and gives it with that entrance.
 pub fn nearest(subject: Subject, mut entrances: Vec<Entrance>) -> Result<Option<(Vec<EdgeId>, Entrance)>, Limit> {
     entrances.sort_by_key(|entrance| entrance.state);
-    if entrances.first().is_none_or(|entrance| entrance.stopped.is_empty()) {
-        return Ok(entrances.into_iter().next().map(|it| (subject.graph.path_to(it.state), it)));
+    let Some(first) = entrances.first() else { return Ok(None) };
+    if first.stopped.is_empty() {
+        let stem = subject.graph.path_to(first.state);
+        return Ok(Some((stem, entrances.swap_remove(0))));
     }
     let mut monitor = PhaseMonitor::new(subject, &entrances);
-    let (stem, taken) = (given_up(shortest_rejected(subject, &mut monitor))?.flatten(), monitor.taken);
-    Ok(stem.zip(taken).map(|(stem, taken)| (stem, entrances.swap_remove(taken))))
+    let Some(stem) = fault_found(shortest_rejected(subject, &mut monitor))? else { return Ok(None) };
+    let taken = monitor.taken.expect("the monitor rejects only at an entrance");
+    Ok(Some((stem, entrances.swap_remove(taken))))
 }
 
-/// Follows the phase of the process at each position, and rejects a path that may take an entrance.
+/// This monitor follows the phase of the process at each position, and rejects a path that may take an entrance.
 struct PhaseMonitor<'a> {
     subject: Subject<'a>,
-    /// They are sorted by their states in the graph.
+    /// The entrances are sorted by their states in the graph.
     entrances: &'a [Entrance],
-    /// For each state of the graph and one more, where its entrances begin.
+    /// The entrances of state `s` are those at `offsets[s]..offsets[s + 1]`.
     offsets: Vec<u32>,
-    states: Numbering<Vec<usize>>,
-    /// By a state and a label.
-    successors: FxHashMap<(u32, u32), u32>,
+    /// Each state of the monitor has the phase of the process at each position.
+    phases: Numbering<Vec<usize>>,
+    /// This map remembers the phases after an edge, by the number of the edge's label.
+    successors: FxHashMap<(PhasesId, u32), PhasesId>,
+    /// The path that was rejected may take the entrance at this place.
     taken: Option<usize>,
 }
 
 impl<'a> PhaseMonitor<'a> {
     fn new(subject: Subject<'a>, entrances: &'a [Entrance]) -> PhaseMonitor<'a> {
-        let mut states = Numbering::default();
-        states.number(vec![0; subject.program.procs]);
+        let mut phases = Numbering::default();
+        phases.number(vec![FIRST_PHASE; subject.program.procs]);
         let mut offsets = vec![0; subject.graph.state_count() + 1];
-        entrances.iter().for_each(|entrance| offsets[entrance.state.index() + 1] += 1);
-        (1..offsets.len()).for_each(|state| offsets[state] += offsets[state - 1]);
-        PhaseMonitor { subject, entrances, offsets, states, successors: FxHashMap::default(), taken: None }
+        for entrance in entrances {
+            offsets[entrance.state.index() + 1] += 1;
+        }
+        for state in 1..offsets.len() {
+            offsets[state] += offsets[state - 1];
+        }
+        PhaseMonitor { subject, entrances, offsets, phases, successors: FxHashMap::default(), taken: None }
     }
 
-    fn successor(&mut self, state: u32, edge: EdgeId) -> u32 {
+    fn successor(&mut self, before: PhasesId, edge: EdgeId) -> PhasesId {
         let graph = self.subject.graph;
-        *self.successors.entry((state, graph.edges.label(edge))).or_insert_with(|| {
-            let (label, mut phases) = (graph.label(edge), self.states[state].clone());
+        *self.successors.entry((before, graph.edges.label(edge))).or_insert_with(|| {
+            let label = graph.label(edge);
+            let mut phases = self.phases[before.0].clone();
             if let Some(Event::Invoke { call, .. }) = label.events.first() {
                 let own = &mut phases[label.process.index()];
                 *own = self.subject.protocol().after(*own, call.op).expect("a generated client keeps to the protocol");
             }
-            self.states.number(label.permute(&phases))
+            PhasesId(self.phases.number(label.permute(&phases)))
         })
     }
 }
 
 impl Monitor for PhaseMonitor<'_> {
+    type State = PhasesId;
+
     const ACTIVITY: &'static str = "following the protocol";
 
-    fn step(&mut self, state: u32, edge: EdgeId) -> Result<Option<u32>, Limit> {
-        let (after, target) = (self.successor(state, edge), self.subject.graph.edges.target(edge).index());
-        let may_stop = |position: &ProcessId| self.states[after][position.index()] == 0;
-        let mut here = self.offsets[target] as usize..self.offsets[target + 1] as usize;
-        self.taken = here.find(|&entrance| self.entrances[entrance].stopped.iter().all(may_stop));
-        Ok(self.taken.is_none().then_some(after))
+    fn step(&mut self, before: PhasesId, edge: EdgeId) -> Result<Option<PhasesId>, Limit> {
+        let after = self.successor(before, edge);
+        let target = self.subject.graph.edges.target(edge).index();
+        let may_stop = |position: &ProcessId| self.phases[after.0][position.index()] == FIRST_PHASE;
+        let mut at_target = self.offsets[target] as usize..self.offsets[target + 1] as usize;
+        self.taken = at_target.find(|&entrance| self.entrances[entrance].stopped.iter().all(may_stop));
+        Ok(if self.taken.is_some() { None } else { Some(after) })
     }
 
-    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
+    fn is_as_strict(&self, earlier: PhasesId, later: PhasesId) -> bool {
         earlier == later
     }
 
     fn size(&self) -> usize {
-        self.states.len() * self.subject.program.procs
+        self.phases.len() * self.subject.program.procs
     }
 }

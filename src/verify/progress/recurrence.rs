@@ -5,24 +5,25 @@ use crate::search::explore::Graph;
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{EdgeId, StateId};
 
-/// Which edges of a graph can repeat for ever.
+/// The recurrence of a graph says which of its edges can repeat for ever.
 pub struct Recurrence<'a> {
     graph: &'a Graph,
-    /// Whether the edges with each label can be taken for ever.
+    /// Each label says here whether its edges may be taken for ever.
     may_repeat: Vec<bool>,
-    /// The strongly connected components of those edges.
+    /// These are the strongly connected components of the edges that may be taken for ever.
     pub components: Components,
 }
 
 impl<'a> Recurrence<'a> {
+    /// Finds the components of a graph. If its search `counts_calls`, no edge that invokes lies on a cycle.
     pub fn new(graph: &'a Graph, counts_calls: bool, budget: &Budget) -> Result<Recurrence<'a>, Limit> {
         let may_repeat: Vec<bool> = graph.labels.iter().map(|label| label.may_repeat(counts_calls)).collect();
-        let components =
-            Components::filtered(&graph.edges, |edge| may_repeat[graph.edges.label(edge) as usize], budget)?;
+        let is_allowed = |edge| may_repeat[graph.edges.label(edge) as usize];
+        let components = Components::filtered(&graph.edges, is_allowed, budget)?;
         Ok(Recurrence { graph, may_repeat, components })
     }
 
-    /// The edges of a state that lie on a cycle.
+    /// Lists the edges of a state that lie on a cycle.
     #[inline]
     pub fn edges(&self, state: StateId) -> impl Iterator<Item = EdgeId> {
         let edges = &self.graph.edges;

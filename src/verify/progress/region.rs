@@ -6,47 +6,51 @@ use crate::search::explore::components::Components;
 use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::explore::end_components::Candidates;
 
-/// What becomes of a flip that has several outcomes.
+/// A region treats a flip that has several outcomes in one of these manners.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Flips {
-    /// The flip may come out one way for ever.
-    AnyWay,
+    /// The flip may have the same outcome for ever.
+    AnyOutcome,
     /// The flip is taken only if every outcome stays in the component.
     Random,
     /// The flip is never taken.
     Avoided,
 }
 
-/// The strongly connected components of a cover, or its end components where flips are random.
-pub struct Region<'a> {
+/// A region is the strongly connected components of a cover, or its end components where flips are random.
+pub struct CycleRegion<'a> {
+    /// The region is a part of this cover.
     pub cover: &'a Cover<'a>,
+    /// The region treats every flip like this.
     pub flips: Flips,
-    /// Whether each edge may be taken.
+    /// Each edge of the cover says here whether it may be taken.
     allowed: Vec<bool>,
+    /// These are the strongly connected components of the edges that may be taken.
     pub components: Components,
 }
 
-impl<'a> Region<'a> {
-    pub fn new(cover: &'a Cover<'a>, flips: Flips) -> Result<Region<'a>, Limit> {
+impl<'a> CycleRegion<'a> {
+    /// Finds the components of a cover, with only the flips that `flips` allows.
+    pub fn new(cover: &'a Cover<'a>, flips: Flips) -> Result<CycleRegion<'a>, Limit> {
         let edge_count = cover.edges.edge_count();
         let allowed = match flips {
-            Flips::AnyWay => vec![true; edge_count],
+            Flips::AnyOutcome => vec![true; edge_count],
             Flips::Avoided => cover.edges.all().map(|edge| !cover.is_outcome_of_flip(edge)).collect(),
             Flips::Random => in_end_components(cover)?,
         };
         cover.subject.budget.check_clock()?;
         let components = Components::filtered(&cover.edges, |edge| allowed[edge], cover.subject.budget)?;
-        Ok(Region { cover, flips, allowed, components })
+        Ok(CycleRegion { cover, flips, allowed, components })
     }
 
-    /// The edges of a node that stay in its component.
+    /// Lists the edges of a node that stay in its component.
     #[inline]
     pub fn edges(&self, node: StateId) -> impl Iterator<Item = EdgeId> {
         let edges = &self.cover.edges;
         edges.range(node).filter(move |&edge| self.allowed[edge] && self.components.together(node, edges.target(edge)))
     }
 
-    /// The first of a node's edges that stays in its component and is a step of a call that starves.
+    /// Gives the first of a node's edges that stays in its component and is a step of a call that starves.
     #[inline]
     pub fn starving_edge(&self, node: StateId) -> Option<EdgeId> {
         self.edges(node).find(|&edge| self.cover.starves(edge))
@@ -67,6 +71,8 @@ fn in_end_components(cover: &Cover) -> Result<Vec<bool>, Limit> {
         budget.check_clock()?;
     }
     let mut kept = vec![false; cover.edges.edge_count()];
-    candidates.remaining().for_each(|(_, edges)| kept[edges.indices()].fill(true));
+    for (_, edges) in candidates.remaining() {
+        kept[edges.indices()].fill(true);
+    }
     Ok(kept)
 }

@@ -4,7 +4,7 @@ use crate::base::model::Verdict;
 use crate::ir::ObjectId;
 use crate::search::machine::Label;
 
-/// What the repeated steps of a run must not do. The *suspect* is the process whose call starves.
+/// A restriction says what the repeated steps of a run must not do. The *suspect* is the process whose call starves.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Restriction {
     /// No process returns, so every call under way starves and there is no one suspect.
@@ -15,19 +15,21 @@ pub enum Restriction {
     SuspectRunsAlone,
 }
 
-/// What an edge is to a run that may repeat it.
+/// An edge that a run may repeat is admitted as one of these.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Admitted {
     /// The edge is a step of a call that never returns.
     Starving,
+    /// The edge is a step of another process, or one outside the calls on the object.
     Other,
 }
 
 impl Restriction {
+    /// Every progress verdict has one of these restrictions.
     pub const ALL: [Restriction; 3] =
         [Restriction::NoneReturns, Restriction::SuspectStarves, Restriction::SuspectRunsAlone];
 
-    /// The restriction under which a cycle refutes a progress verdict.
+    /// Gives the restriction under which a cycle refutes a progress verdict.
     pub fn of(verdict: Verdict) -> Restriction {
         match verdict {
             Verdict::LockFree | Verdict::DeadlockFree => Restriction::NoneReturns,
@@ -36,11 +38,13 @@ impl Restriction {
         }
     }
 
+    /// Tells whether the restriction singles out one process, which a search must then follow.
     pub fn has_suspect(self) -> bool {
         self != Restriction::NoneReturns
     }
 
-    /// Gives `None` for an edge that the run may not repeat.
+    /// Says what an edge with a label is to the calls on an object, and gives `None` if the run may not repeat the
+    /// edge.
     #[inline]
     pub fn admits(self, label: &Label, object: ObjectId, is_by_suspect: bool) -> Option<Admitted> {
         match self {

@@ -17,60 +17,65 @@ use crate::ir::ProcessId;
 use crate::search::explore::edges::StateId;
 use crate::verify::check::subject::Subject;
 
-/// The components of a graph in which a call on the subject's object might starve.
+/// The cycles of a subject are the components of its graph in which a call on its object might starve.
 pub struct Cycles<'a> {
+    /// The calls are those on this subject's object.
     pub subject: Subject<'a>,
+    /// The recurrence has all the components of the graph, with their edges.
     pub recurrence: &'a Recurrence<'a>,
-    /// The states of those components.
+    /// These states lie in the components in which a call might starve.
     states: Vec<StateId>,
-    /// Where each state of the graph is among `states`, if it is there.
+    /// Each state of the graph that is among `states` has its place there.
     places: Vec<u32>,
-    /// The positions of the processes that repeat a step of a call.
+    /// The processes at these positions repeat a step of a call.
     callers: BTreeSet<ProcessId>,
 }
 
 impl<'a> Cycles<'a> {
-    /// A component is left out unless it is worth a look.
+    /// Gathers the components of the recurrence that are worth a look.
     pub fn new(
         subject: Subject<'a>,
         recurrence: &'a Recurrence<'a>,
         is_worth_a_look: impl Fn(&[StateId]) -> bool,
     ) -> Result<Cycles<'a>, Limit> {
         let mut meter = Meter::new(subject.budget);
-        let mut cycles =
-            Cycles { subject, recurrence, states: Vec::new(), places: Vec::new(), callers: BTreeSet::new() };
+        let mut states: Vec<StateId> = Vec::new();
         for component in recurrence.components.iter() {
             meter.spend(4 * component.len())?;
             if is_worth_a_look(component) {
-                cycles.states.extend(component);
+                states.extend(component);
             }
         }
-        cycles.places = vec![0; cycles.states.iter().max().map_or(0, |last| last.index() + 1)];
-        for (place, &state) in (0..).zip(&cycles.states) {
-            cycles.places[state.index()] = place;
+        let state_bound = states.iter().max().map_or(0, |last| last.index() + 1);
+        let mut places = vec![0; state_bound];
+        let mut callers = BTreeSet::new();
+        for (place, &state) in (0..).zip(&states) {
+            places[state.index()] = place;
             for label in recurrence.edges(state).map(|edge| subject.graph.label(edge)) {
                 meter.spend(1)?;
                 if label.inside == Some(subject.object) {
-                    cycles.callers.insert(label.process);
+                    callers.insert(label.process);
                 }
             }
         }
-        Ok(cycles)
+        Ok(Cycles { subject, recurrence, states, places, callers })
     }
 
-    /// The sets of positions among which a suspect can move, each sorted. A restriction that has no suspect gets one
-    /// set with one position, which means nothing.
+    /// Gives the sets of positions among which a suspect can move, each sorted. A restriction that has no suspect gets
+    /// one set with one position, which means nothing.
     pub fn suspects(&self, restriction: Restriction) -> BTreeSet<Vec<ProcessId>> {
         let groups = &self.subject.program.interchangeable;
-        let positions = |caller: &ProcessId| match groups.iter().find(|group| group.contains(caller)) {
-            _ if !restriction.has_suspect() => vec![ProcessId(0)],
-            Some(group) => group.clone(),
-            None => vec![*caller],
+        let positions = |caller: &ProcessId| {
+            if !restriction.has_suspect() {
+                return vec![ProcessId(0)];
+            }
+            let group = groups.iter().find(|group| group.contains(caller));
+            group.cloned().unwrap_or_else(|| vec![*caller])
         };
         self.callers.iter().map(positions).collect()
     }
 
-    /// The cover that has a node for each state and each of the positions, with the suspect there.
+    /// Makes the cover that has a node for each state and each of the positions, with the suspect there.
     pub fn following(&self, positions: &[ProcessId], restriction: Restriction) -> Result<Cover<'a>, Limit> {
         let Subject { graph, object, budget, .. } = self.subject;
         let node_count = self.states.len() * positions.len();

@@ -9,59 +9,44 @@
 //! When a position is lost, every position that may have relied on it is checked again. Once nothing is left to check,
 //! the positions that were checked and not lost are closed under those answers, and so are won.
 
-use rustc_hash::FxHashMap;
-
-use super::linearizer::{Linearizer, Notion, PromiseId};
+use super::linearizer::{Linearizer, Notion};
+use super::position::{Position, PositionId, PromiseId};
+use super::positions::LocalPositions;
+use super::rules::{Meaning, ObservationId, RelocationId};
 use crate::search::explore::edges::{Edges, StateId};
 use crate::verify::check::subject::{Subject, Undecided};
 
-pub type Position = (StateId, PromiseId);
-
-pub const START: Position = (StateId(0), PromiseId(0));
-
-/// A game that the linearizer has lost.
-pub struct Lost<'a> {
+/// A lost game knows from which positions the scheduler wins, so that a refutation can be made from it.
+pub struct LostGame<'a> {
+    /// The linearizer that lost still knows what the promises of the positions mean.
     pub linearizer: Linearizer<'a>,
-    positions: Positions,
+    positions: LocalPositions<PositionStatus>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Status {
-    /// It waits to be checked, for the sake of one position alone.
-    WantedBy(u32),
-    /// It waits to be checked.
+enum PositionStatus {
+    /// The position waits to be checked, for the sake of one other position alone.
+    WantedBy(PositionId),
+    /// The position waits to be checked.
     Wanted,
-    /// Nothing needs it any longer, and it was never checked.
+    /// Nothing needs the position any longer, and it was never checked.
     Dropped,
+    /// Every edge of the position had an answer when it was last checked.
     Checked,
+    /// Some edge of the position has no answer left.
     Lost,
 }
 
-struct Entry {
-    position: Position,
-    status: Status,
-    /// The next of its state's positions.
-    next: u32,
-}
-
-const NONE: u32 = u32::MAX;
-
-/// Most states have one position, which is found without hashing.
-struct Positions {
-    entries: Vec<Entry>,
-    first: Vec<u32>,
-    others: FxHashMap<Position, u32>,
-}
-
-struct Game<'a> {
+struct LocalGame<'a> {
     linearizer: Linearizer<'a>,
     edges: &'a Edges,
-    positions: Positions,
-    unchecked: Vec<u32>,
+    positions: LocalPositions<PositionStatus>,
+    /// These positions wait to be checked, the last one first.
+    unchecked: Vec<PositionId>,
 }
 
-/// `None` if the linearizer wins.
-pub fn play<'a>(subject: Subject<'a>, linearizer: Linearizer<'a>) -> Result<Option<Lost<'a>>, Undecided> {
+/// Plays the game on the subject's graph, and gives `None` if the linearizer wins.
+pub fn play<'a>(subject: Subject<'a>, linearizer: Linearizer<'a>) -> Result<Option<LostGame<'a>>, Undecided> {
     let activity = match linearizer.notion {
         Notion::Strong => "deciding strong linearizability",
         Notion::StrongFor(_) => "deciding strong linearizability for some operations",
@@ -69,120 +54,96 @@ pub fn play<'a>(subject: Subject<'a>, linearizer: Linearizer<'a>) -> Result<Opti
         Notion::Marked | Notion::OwnSteps => "checking marks",
     };
     let edges = &subject.graph.edges;
-    let positions =
-        Positions { entries: Vec::new(), first: vec![NONE; edges.state_count()], others: FxHashMap::default() };
-    let mut game = Game { linearizer, edges, positions, unchecked: vec![0] };
-    game.positions.add(START, Status::Wanted);
-    let (mut backwards, mut checks) = (None, 0usize);
-    while let Some(number) = game.unchecked.pop() {
+    let mut positions = LocalPositions::new(edges.state_count());
+    let start = positions.add(Position::START, PositionStatus::Wanted);
+    let mut game = LocalGame { linearizer, edges, positions, unchecked: vec![start] };
+    // The predecessors of the states are found only once a position is lost.
+    let mut predecessors = None;
+    let mut checks = 0usize;
+    while let Some(id) = game.unchecked.pop() {
         checks += 1;
         if checks.is_multiple_of(256) {
-            subject.poll(activity, game.positions.entries.len(), game.linearizer.size(), checks)?;
+            subject.poll(activity, game.positions.count(), game.linearizer.size(), checks)?;
         }
-        if game.check(number)? {
+        let may_be_won = game.check(id)?;
+        if may_be_won {
             continue;
         }
-        if number == 0 {
-            return Ok(Some(Lost { linearizer: game.linearizer, positions: game.positions }));
+        if id == start {
+            return Ok(Some(LostGame { linearizer: game.linearizer, positions: game.positions }));
         }
-        let state = game.positions.entries[number as usize].position.0;
-        for source in backwards.get_or_insert_with(|| edges.predecessors()).of(state) {
+        let predecessors = predecessors.get_or_insert_with(|| edges.predecessors());
+        for source in predecessors.of(game.positions.position(id).state) {
             game.check_again(source);
         }
     }
     Ok(None)
 }
 
-impl Lost<'_> {
-    /// Whether the scheduler is known to win from there.
+impl LostGame<'_> {
+    /// Tells whether the scheduler is known to win from a position.
     pub fn is_lost(&self, position: Position) -> bool {
-        self.positions
-            .find(position)
-            .is_some_and(|number| self.positions.entries[number as usize].status == Status::Lost)
+        self.positions.find(position).is_some_and(|id| self.positions[id] == PositionStatus::Lost)
     }
 }
 
-impl Game<'_> {
-    /// Finds an answer to every edge. Tells whether the position may still be won.
-    fn check(&mut self, number: u32) -> Result<bool, Undecided> {
-        let Entry { position: (state, promise), status, .. } = self.positions.entries[number as usize];
-        if matches!(status, Status::WantedBy(parent) if self.positions.entries[parent as usize].status == Status::Lost)
+impl LocalGame<'_> {
+    /// Finds an answer to every edge of a position, and tells whether the position may still be won.
+    fn check(&mut self, id: PositionId) -> Result<bool, Undecided> {
+        if let PositionStatus::WantedBy(parent) = self.positions[id]
+            && self.positions[parent] == PositionStatus::Lost
         {
-            self.positions.entries[number as usize].status = Status::Dropped;
+            self.positions[id] = PositionStatus::Dropped;
             return Ok(true);
         }
-        self.positions.entries[number as usize].status = Status::Checked;
+        self.positions[id] = PositionStatus::Checked;
+        let Position { state, promise } = self.positions.position(id);
         for edge in self.edges.range(state) {
-            let (target, meaning) = (self.edges.target(edge), self.linearizer.rules.meaning(edge));
-            let is_answered = match meaning.observation {
-                0 => self.answer(number, target, promise, meaning.relocation),
-                observation => {
-                    let options = self.linearizer.answers_to(promise, observation)?;
-                    options.iter().any(|&option| self.answer(number, target, option, meaning.relocation))
-                }
+            let target = self.edges.target(edge);
+            let Meaning { observation, relocation } = self.linearizer.rules.meaning(edge);
+            let is_answered = if observation == ObservationId::NOTHING {
+                self.answer(id, target, promise, relocation)
+            } else {
+                let options = self.linearizer.answers_to(promise, observation)?;
+                options.iter().any(|&option| self.answer(id, target, option, relocation))
             };
             if !is_answered {
-                self.positions.entries[number as usize].status = Status::Lost;
+                self.positions[id] = PositionStatus::Lost;
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    /// Relies on an option, unless it is known to lose.
+    /// Relies on an option unless it is known to lose, and tells whether it did.
     #[inline]
-    fn answer(&mut self, from: u32, target: StateId, option: PromiseId, relocation: u32) -> bool {
+    fn answer(&mut self, from: PositionId, target: StateId, option: PromiseId, relocation: RelocationId) -> bool {
         let Some(promise) = self.linearizer.relocated(option, relocation) else { return false };
-        let position = (target, promise);
-        let number = self.positions.find(position).unwrap_or_else(|| self.positions.add(position, Status::Dropped));
-        let status = &mut self.positions.entries[number as usize].status;
+        let position = Position { state: target, promise };
+        let id = match self.positions.find(position) {
+            Some(id) => id,
+            None => self.positions.add(position, PositionStatus::Dropped),
+        };
+        let status = &mut self.positions[id];
         match *status {
-            Status::Lost => return false,
-            Status::Dropped => {
-                *status = Status::WantedBy(from);
-                self.unchecked.push(number);
+            PositionStatus::Lost => return false,
+            PositionStatus::Dropped => {
+                *status = PositionStatus::WantedBy(from);
+                self.unchecked.push(id);
             }
-            Status::WantedBy(other) if other != from => *status = Status::Wanted,
-            Status::WantedBy(_) | Status::Wanted | Status::Checked => {}
+            PositionStatus::WantedBy(other) if other != from => *status = PositionStatus::Wanted,
+            PositionStatus::WantedBy(_) | PositionStatus::Wanted | PositionStatus::Checked => {}
         }
         true
     }
 
+    /// Makes the checked positions of a state wait again, since they may have relied on one that is now lost.
     fn check_again(&mut self, state: StateId) {
-        let mut number = self.positions.first[state.index()];
-        while let Some(entry) = self.positions.entries.get_mut(number as usize) {
-            if entry.status == Status::Checked {
-                entry.status = Status::Wanted;
-                self.unchecked.push(number);
+        self.positions.update_state(state, |id, status| {
+            if *status == PositionStatus::Checked {
+                *status = PositionStatus::Wanted;
+                self.unchecked.push(id);
             }
-            number = entry.next;
-        }
-    }
-}
-
-impl Positions {
-    #[inline]
-    fn find(&self, position: Position) -> Option<u32> {
-        let number = self.first[position.0.index()];
-        let first = self.entries.get(number as usize)?;
-        match first.next {
-            _ if first.position == position => Some(number),
-            NONE => None,
-            _ => self.others.get(&position).copied(),
-        }
-    }
-
-    #[inline]
-    fn add(&mut self, position: Position, status: Status) -> u32 {
-        let (number, first) = (self.entries.len() as u32, &mut self.first[position.0.index()]);
-        let next = match self.entries.get_mut(*first as usize) {
-            Some(first) => {
-                self.others.insert(position, number);
-                std::mem::replace(&mut first.next, number)
-            }
-            None => std::mem::replace(first, number),
-        };
-        self.entries.push(Entry { position, status, next });
-        number
+        });
     }
 }

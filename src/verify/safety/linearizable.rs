@@ -4,106 +4,138 @@
 //! had already (De Wulf, Doyen, Henzinger and Raskin, "Antichains", 2006).
 
 use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
 
-use super::linearizer::{Linearizer, Notion, PromiseId};
+use super::linearizer::{Linearizer, Notion};
 use super::player::Player;
-use super::rules::{Meaning, Rules};
+use super::position::{PromiseId, PromiseOptions};
+use super::rules::{Meaning, ObservationId, RelocationId, Rules};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
+use crate::ir::id;
 use crate::search::explore::edges::EdgeId;
 use crate::verify::check::monitor::{Monitor, shortest_rejected};
 use crate::verify::check::subject::{Subject, Undecided};
 
-/// The edges of a shortest run that is not linearizable.
+id!(
+    /// A set of configurations has this number in the subset construction. The set of the empty history is 0.
+    SubsetId
+);
+
+/// Gives the edges of a shortest run that is not linearizable, or `None` if every run is.
 pub fn violation(subject: Subject) -> Result<Option<Vec<EdgeId>>, Undecided> {
     shortest_rejected(subject, &mut Subsets::new(subject))
 }
 
-/// The subset construction over configurations.
+/// The subset construction follows the set of all the configurations that can explain a run.
 pub struct Subsets<'a> {
-    /// That of strong linearizability, whose promises are configurations.
+    /// This linearizer plays for strong linearizability, so its promises are configurations.
     linearizer: Linearizer<'a>,
-    /// Each is sorted.
+    /// Each set is sorted.
     sets: Numbering<Vec<PromiseId>>,
-    /// For each set, a bit for each of its members, by a hash. It rules out most inclusions at once.
+    /// The signature of a set has a bit for each member, by a hash. It rules out most inclusions at once.
     signatures: Vec<u64>,
+    /// The sets take this many words.
     size: usize,
-    /// By a set and the number of an observation, or of a relocation.
-    observed: FxHashMap<(u32, u32), Option<u32>>,
-    relocated: FxHashMap<(u32, u32), u32>,
+    /// This map remembers the set after each observation, which is `None` if no configuration is left.
+    observed: FxHashMap<(SubsetId, ObservationId), Option<SubsetId>>,
+    /// This map remembers the set after each relocation, which may be empty.
+    relocated: FxHashMap<(SubsetId, RelocationId), SubsetId>,
 }
 
 impl<'a> Subsets<'a> {
+    /// Starts the construction with the set that has only the initial configuration.
     pub fn new(subject: Subject<'a>) -> Subsets<'a> {
-        let (sets, observed, relocated) = Default::default();
-        let linearizer = Linearizer::new(subject, Notion::Strong);
-        let mut subsets = Subsets { linearizer, sets, signatures: Vec::new(), size: 0, observed, relocated };
-        subsets.number(vec![PromiseId(0)]);
+        let mut subsets = Subsets {
+            linearizer: Linearizer::new(subject, Notion::Strong),
+            sets: Numbering::default(),
+            signatures: Vec::new(),
+            size: 0,
+            observed: FxHashMap::default(),
+            relocated: FxHashMap::default(),
+        };
+        subsets.number(vec![PromiseId::INITIAL]);
         subsets
     }
 
-    /// `None` if no configuration is left.
+    /// Gives the set after an edge with this meaning, or `None` if no configuration is left.
     #[inline]
-    fn after(&mut self, set: u32, Meaning { observation, relocation }: Meaning) -> Result<Option<u32>, Limit> {
-        let after = if observation == 0 { Some(set) } else { self.observe(set, observation)? };
-        let after = after.map(|set| if relocation == 0 { set } else { self.relocate(set, relocation) });
-        Ok(after.filter(|&set| self.signatures[set as usize] != 0))
+    fn after(&mut self, mut set: SubsetId, meaning: Meaning) -> Result<Option<SubsetId>, Limit> {
+        if meaning.observation != ObservationId::NOTHING {
+            let Some(observed) = self.observe(set, meaning.observation)? else { return Ok(None) };
+            set = observed;
+        }
+        if meaning.relocation != RelocationId::IDENTITY {
+            set = self.relocate(set, meaning.relocation);
+        }
+        Ok(if self.is_empty(set) { None } else { Some(set) })
     }
 
-    fn number(&mut self, mut configs: Vec<PromiseId>) -> u32 {
+    #[inline]
+    fn is_empty(&self, set: SubsetId) -> bool {
+        self.signatures[set.index()] == 0
+    }
+
+    fn number(&mut self, mut configs: Vec<PromiseId>) -> SubsetId {
         configs.sort_unstable();
         configs.dedup();
         configs.shrink_to_fit();
-        let (size, signature) = (configs.len(), configs.iter().fold(0, |bits, config| bits | 1 << (config.0 % 64)));
-        let set = self.sets.number(configs);
-        if set as usize == self.signatures.len() {
+        let words = configs.len() / 2;
+        let signature = configs.iter().fold(0, |bits, config| bits | 1 << (config.0 % 64));
+        let set = SubsetId(self.sets.number(configs));
+        if set.index() == self.signatures.len() {
             self.signatures.push(signature);
-            self.size += size / 2;
+            self.size += words;
         }
         set
     }
 
-    fn observe(&mut self, set: u32, observation: u32) -> Result<Option<u32>, Limit> {
+    fn observe(&mut self, set: SubsetId, observation: ObservationId) -> Result<Option<SubsetId>, Limit> {
         if let Some(&after) = self.observed.get(&(set, observation)) {
             return Ok(after);
         }
         let mut configs = Vec::new();
-        for &config in &self.sets[set] {
+        for &config in &self.sets[set.0] {
             configs.extend(self.linearizer.answers_to(config, observation)?);
         }
-        let after = (!configs.is_empty()).then(|| self.number(configs));
+        let after = if configs.is_empty() { None } else { Some(self.number(configs)) };
         self.observed.insert((set, observation), after);
         Ok(after)
     }
 
-    fn relocate(&mut self, set: u32, relocation: u32) -> u32 {
+    fn relocate(&mut self, set: SubsetId, relocation: RelocationId) -> SubsetId {
         if let Some(&after) = self.relocated.get(&(set, relocation)) {
             return after;
         }
-        let configs =
-            self.sets[set].iter().filter_map(|&config| self.linearizer.relocated(config, relocation)).collect();
+        let before = self.sets[set.0].iter();
+        let configs = before.filter_map(|&config| self.linearizer.relocated(config, relocation)).collect();
         let after = self.number(configs);
         self.relocated.insert((set, relocation), after);
         after
     }
+
+    #[inline]
+    fn is_subset(&self, smaller: SubsetId, larger: SubsetId) -> bool {
+        if self.signatures[smaller.index()] & !self.signatures[larger.index()] != 0 {
+            return false;
+        }
+        let mut rest = self.sets[larger.0].iter();
+        self.sets[smaller.0].iter().all(|config| rest.find(|&other| other >= config) == Some(config))
+    }
 }
 
 impl Monitor for Subsets<'_> {
+    type State = SubsetId;
+
     const ACTIVITY: &'static str = "checking linearizability";
 
     #[inline]
-    fn step(&mut self, set: u32, edge: EdgeId) -> Result<Option<u32>, Limit> {
+    fn step(&mut self, set: SubsetId, edge: EdgeId) -> Result<Option<SubsetId>, Limit> {
         self.after(set, self.linearizer.rules.meaning(edge))
     }
 
     #[inline]
-    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
-        let is_subset = || {
-            let mut larger = self.sets[later].iter();
-            self.sets[earlier].iter().all(|config| larger.find(|&other| other >= config) == Some(config))
-        };
-        earlier == later || (self.signatures[earlier as usize] & !self.signatures[later as usize] == 0 && is_subset())
+    fn is_as_strict(&self, earlier: SubsetId, later: SubsetId) -> bool {
+        earlier == later || self.is_subset(earlier, later)
     }
 
     fn size(&self) -> usize {
@@ -111,23 +143,34 @@ impl Monitor for Subsets<'_> {
     }
 }
 
-/// It is a linearizer that keeps all its options open, and so never has a choice.
+/// The subset construction is a linearizer that keeps all its options open, and so never has a choice. Its promise is a
+/// set, with the same number.
 impl Player for Subsets<'_> {
     fn rules(&self) -> &Rules<'_> {
         &self.linearizer.rules
     }
 
     #[inline]
-    fn known(&self, set: u32, Meaning { observation, relocation }: Meaning) -> Option<SmallVec<[u32; 4]>> {
-        let after = match if observation == 0 { Some(set) } else { *self.observed.get(&(set, observation))? } {
-            Some(set) if relocation != 0 => Some(*self.relocated.get(&(set, relocation))?),
-            after => after,
-        };
-        Some(after.into_iter().filter(|&set| self.signatures[set as usize] != 0).collect())
+    fn known(&self, promise: PromiseId, meaning: Meaning) -> Option<PromiseOptions> {
+        let mut options = PromiseOptions::new();
+        let mut set = SubsetId(promise.0);
+        if meaning.observation != ObservationId::NOTHING {
+            let observed = *self.observed.get(&(set, meaning.observation))?;
+            let Some(observed) = observed else { return Some(options) };
+            set = observed;
+        }
+        if meaning.relocation != RelocationId::IDENTITY {
+            set = *self.relocated.get(&(set, meaning.relocation))?;
+        }
+        if !self.is_empty(set) {
+            options.push(PromiseId(set.0));
+        }
+        Some(options)
     }
 
-    fn learn(&mut self, set: u32, meaning: Meaning) -> Result<(), Limit> {
-        self.after(set, meaning).map(drop)
+    fn learn(&mut self, promise: PromiseId, meaning: Meaning) -> Result<(), Limit> {
+        self.after(SubsetId(promise.0), meaning)?;
+        Ok(())
     }
 
     fn size(&self) -> usize {

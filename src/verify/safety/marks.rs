@@ -5,60 +5,67 @@ use std::collections::hash_map::Entry;
 use rustc_hash::FxHashMap;
 
 use super::linearizer::{Linearizer, Notion};
-use super::rules::{ConfigId, Marking, Meaning, Rules};
+use super::rules::{ConfigId, Marking, Meaning, ObservationId, RelocationId, Rules};
 use super::{game, refutation};
 use crate::base::budget::Limit;
 use crate::search::explore::edges::EdgeId;
 use crate::verify::check::monitor::{Monitor, shortest_rejected};
 use crate::verify::check::subject::{Subject, Undecided};
 
-/// The edges of a shortest run in which the marks go wrong or, if the type chooses, those of a small tree of runs. See
-/// `refutation::paths` for `near`.
-pub fn violation(subject: Subject, near: u32) -> Result<Option<Vec<Vec<EdgeId>>>, Undecided> {
+/// Gives the edges of a shortest run in which the marks go wrong, or `None` if they are right. If the type chooses, it
+/// gives a small tree of runs, which is the least among `near_positions` positions of the game.
+pub fn violation(subject: Subject, near_positions: u32) -> Result<Option<Vec<Vec<EdgeId>>>, Undecided> {
     if subject.chooses() {
-        let lost = game::play(subject, Linearizer::new(subject, Notion::Marked))?;
-        return Ok(lost.map(|lost| refutation::paths(subject, lost, near)).transpose()?);
+        let linearizer = Linearizer::new(subject, Notion::Marked);
+        let Some(lost) = game::play(subject, linearizer)? else { return Ok(None) };
+        return Ok(Some(refutation::paths(subject, lost, near_positions)?));
     }
-    let (observed, relocated) = Default::default();
-    let path =
-        shortest_rejected(subject, &mut Marks { rules: Rules::new(subject, Marking::Written), observed, relocated })?;
+    let mut monitor = MarkMonitor {
+        rules: Rules::new(subject, Marking::Written),
+        observed: FxHashMap::default(),
+        relocated: FxHashMap::default(),
+    };
+    let path = shortest_rejected(subject, &mut monitor)?;
     Ok(path.map(|path| vec![path]))
 }
 
-/// Its states are configurations.
-struct Marks<'a> {
+/// This monitor follows the one configuration that the marks lead to, and rejects a path when there is none.
+struct MarkMonitor<'a> {
     rules: Rules<'a>,
-    /// By a configuration and the number of an observation, or of a relocation.
-    observed: FxHashMap<(u32, u32), u32>,
-    relocated: FxHashMap<(u32, u32), Option<u32>>,
+    /// This map remembers the configuration after each observation.
+    observed: FxHashMap<(ConfigId, ObservationId), ConfigId>,
+    /// This map remembers the configuration after each relocation, which is `None` if it is left out.
+    relocated: FxHashMap<(ConfigId, RelocationId), Option<ConfigId>>,
 }
 
-impl Monitor for Marks<'_> {
+impl Monitor for MarkMonitor<'_> {
+    type State = ConfigId;
+
     const ACTIVITY: &'static str = "checking marks";
 
     #[inline]
-    fn step(&mut self, mut config: u32, edge: EdgeId) -> Result<Option<u32>, Limit> {
-        let (Meaning { observation, relocation }, rules) = (self.rules.meaning(edge), &mut self.rules);
-        if observation != 0 {
+    fn step(&mut self, mut config: ConfigId, edge: EdgeId) -> Result<Option<ConfigId>, Limit> {
+        let rules = &mut self.rules;
+        let Meaning { observation, relocation } = rules.meaning(edge);
+        if observation != ObservationId::NOTHING {
             config = match self.observed.entry((config, observation)) {
                 Entry::Occupied(known) => *known.get(),
                 Entry::Vacant(unknown) => {
-                    let (before, observed) = (rules.configs[config].clone(), rules.observations[observation].clone());
-                    let Some(after) = rules.marked(before, &observed)?.0.pop() else { return Ok(None) };
-                    *unknown.insert(rules.configs.number(after.config))
+                    let mut step = rules.follow_marks(rules.config(config), &rules.observation(observation))?;
+                    let Some(after) = step.extensions.pop() else { return Ok(None) };
+                    *unknown.insert(rules.number_config(after.config))
                 }
             };
         }
-        let relocate = || rules.relocator(relocation).config(ConfigId(config)).map(|config| config.0);
-        Ok(if relocation == 0 {
-            Some(config)
-        } else {
-            *self.relocated.entry((config, relocation)).or_insert_with(relocate)
-        })
+        if relocation == RelocationId::IDENTITY {
+            return Ok(Some(config));
+        }
+        let relocate = || rules.relocator(relocation).config(config);
+        Ok(*self.relocated.entry((config, relocation)).or_insert_with(relocate))
     }
 
     #[inline]
-    fn is_as_strict(&self, earlier: u32, later: u32) -> bool {
+    fn is_as_strict(&self, earlier: ConfigId, later: ConfigId) -> bool {
         earlier == later
     }
 

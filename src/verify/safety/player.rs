@@ -1,20 +1,23 @@
 //! A linearizer as the processes of a cluster share it.
 
-use smallvec::SmallVec;
-
+use super::position::{PromiseId, PromiseOptions};
 use super::rules::{Meaning, Rules};
 use crate::base::budget::Limit;
 
-/// Its promises are numbered from 0 as it first makes them. So two that `learn` the same in the same order agree on
-/// every number.
+/// A player is a linearizer that makes new promises only when it is told to learn a move.
+///
+/// Its promises are numbered from 0 as it first makes them. So two players that learn the same moves in the same order
+/// agree on every number.
 pub trait Player {
+    /// Gives the rules by which the player moves.
     fn rules(&self) -> &Rules<'_>;
 
-    /// The promises that it may make after an edge, the laziest first. `None` until it has learnt them.
-    fn known(&self, promise: u32, meaning: Meaning) -> Option<SmallVec<[u32; 4]>>;
+    /// Gives the player's options after an edge with this meaning, or `None` until it has learnt them.
+    fn known(&self, promise: PromiseId, meaning: Meaning) -> Option<PromiseOptions>;
 
-    fn learn(&mut self, promise: u32, meaning: Meaning) -> Result<(), Limit>;
+    /// Works out the player's options after an edge with this meaning, so that they are `known` from now on.
+    fn learn(&mut self, promise: PromiseId, meaning: Meaning) -> Result<(), Limit>;
 
-    /// How many words it holds.
+    /// Counts the words of memory that the player holds.
     fn size(&self) -> usize;
 }

@@ -10,7 +10,8 @@ use std::collections::BinaryHeap;
 
 use smallvec::SmallVec;
 
-use super::game::{Lost, Position, START};
+use super::game::LostGame;
+use super::position::{Position, PositionId};
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 use crate::search::breadth_first::BreadthFirst;
@@ -20,105 +21,135 @@ use crate::verify::check::subject::Subject;
 /// A type's states can grow with the depth, so this many words of them count as one of the near positions.
 const WORDS_PER_POSITION: usize = 16;
 
-/// The edges of each run of a small strategy. It looks at up to `near` positions in the hope of a smaller one.
-pub fn paths(subject: Subject, mut game: Lost, near: u32) -> Result<Vec<Vec<EdgeId>>, Limit> {
+/// Gives the edges of each run of a small winning strategy. Besides the positions that are known to be lost, it looks
+/// at up to `near_positions` others in the hope of a smaller one.
+pub fn paths(subject: Subject, mut game: LostGame, near_positions: u32) -> Result<Vec<Vec<EdgeId>>, Limit> {
+    let graph = GameGraph::solved(subject, &mut game, near_positions)?;
     let mut paths = Vec::new();
-    Arena::solved(subject, &mut game, near)?.collect_paths(subject, 0, &mut Vec::new(), &mut paths)?;
+    graph.collect_paths(subject, PositionId::START, &mut Vec::new(), &mut paths)?;
     Ok(paths)
 }
 
-/// A step of the scheduler, with the positions that the linearizer can answer it with.
-pub struct Attack {
-    from: u32,
+/// A move of the scheduler is an edge that it can take from a position.
+pub struct SchedulerMove {
+    from: PositionId,
+    /// The scheduler takes this edge of the program's graph.
     pub edge: EdgeId,
-    pub answers: SmallVec<[u32; 2]>,
+    /// The linearizer can answer with any of these positions, the laziest first.
+    pub answers: SmallVec<[PositionId; 2]>,
 }
 
-pub struct Arena {
-    pub positions: Vec<Position>,
-    /// In the order of the positions that they start from.
-    attacks: Vec<Attack>,
-    /// For each position, the size of the least strategy from it.
+/// The graph of a game has the positions and moves among which the least strategy is looked for.
+pub struct GameGraph {
+    positions: Vec<Position>,
+    /// The moves are in the order of the positions that they start from.
+    moves: Vec<SchedulerMove>,
+    /// Each position has the size of the least strategy from it, if one is known.
     sizes: Vec<Option<u64>>,
 }
 
-impl Arena {
-    pub fn solved(subject: Subject, game: &mut Lost, near: u32) -> Result<Arena, Limit> {
+impl GameGraph {
+    /// Explores a lost game breadth first, until no strategy can be smaller than the least one found. Beyond the first
+    /// `near_positions`, it keeps to the positions that are known to be lost.
+    pub fn solved(subject: Subject, game: &mut LostGame, near_positions: u32) -> Result<GameGraph, Limit> {
         let edges = &subject.graph.edges;
-        let most_words = game.linearizer.size().saturating_add((near as usize).saturating_mul(WORDS_PER_POSITION));
+        let near_words = (near_positions as usize).saturating_mul(WORDS_PER_POSITION);
+        let most_words = game.linearizer.size().saturating_add(near_words);
         let mut meter = Meter::new(subject.budget);
-        let mut positions = BreadthFirst::new(START);
-        let mut arena = Arena { positions: Vec::new(), attacks: Vec::new(), sizes: vec![None] };
+        let mut search = BreadthFirst::new(Position::START);
+        let mut graph = GameGraph { positions: Vec::new(), moves: Vec::new(), sizes: vec![None] };
         let mut depth = 0;
         let mut first_deeper = 1;
-        while let Some((from, (state, promise))) = positions.next() {
-            if from == first_deeper {
+        while let Some((number, position)) = search.next() {
+            if number == first_deeper {
                 depth += 1;
-                first_deeper = positions.nodes().len() as u32;
-                if positions.nodes().len() >= 2 * arena.positions.len() {
-                    arena.solve(positions.nodes(), &mut meter)?;
+                first_deeper = search.nodes().len() as u32;
+                let has_doubled = search.nodes().len() >= 2 * graph.positions.len();
+                if has_doubled {
+                    graph.solve(search.nodes(), &mut meter)?;
                 }
-                if arena.sizes[0].is_some_and(|size| size <= depth) {
+                if graph.size_from(PositionId::START).is_some_and(|size| size <= depth) {
                     break;
                 }
             }
-            let is_near = from < near && game.linearizer.size() <= most_words;
-            if !is_near && !game.is_lost((state, promise)) {
+            let is_near = number < near_positions && game.linearizer.size() <= most_words;
+            if !is_near && !game.is_lost(position) {
                 continue;
             }
-            for edge in edges.range(state) {
-                let options = game.linearizer.options(promise, edge)?;
-                meter.spend(size_of::<Attack>() + options.len())?;
-                let answers = options.iter().map(|&option| (edges.target(edge), option));
+            for edge in edges.range(position.state) {
+                let options = game.linearizer.options(position.promise, edge)?;
+                meter.spend(size_of::<SchedulerMove>() + options.len())?;
+                let answers = options.iter().map(|&promise| Position { state: edges.target(edge), promise });
                 if is_near || answers.clone().all(|answer| game.is_lost(answer)) {
-                    let answers = answers.map(|answer| positions.reach(answer, ())).collect();
-                    arena.attacks.push(Attack { from, edge, answers });
+                    let answers = answers.map(|answer| PositionId(search.reach(answer, ()))).collect();
+                    graph.moves.push(SchedulerMove { from: PositionId(number), edge, answers });
                 }
             }
         }
-        arena.solve(positions.nodes(), &mut meter)?;
-        Ok(arena)
+        graph.solve(search.nodes(), &mut meter)?;
+        Ok(graph)
+    }
+
+    /// Gives the position that has a number in this graph.
+    pub fn position(&self, id: PositionId) -> Position {
+        self.positions[id.index()]
+    }
+
+    /// Picks the move of a least strategy from the position that `path` leads to. A move by the process that moved last
+    /// is preferred, since such a run is easier to read.
+    pub fn choose(&self, subject: Subject, position: PositionId, path: &[EdgeId]) -> Option<&SchedulerMove> {
+        let graph = subject.graph;
+        let last_mover = path.last().map(|&edge| graph.label(edge).position_after());
+        let switches_process = |next: &&SchedulerMove| Some(graph.label(next.edge).process) != last_mover;
+        self.best_moves(position).min_by_key(switches_process)
     }
 
     /// Finds the sizes afresh, for the positions met so far.
     fn solve(&mut self, positions: &[Position], meter: &mut Meter) -> Result<(), Limit> {
         self.positions = positions.to_vec();
         self.sizes = vec![None; positions.len()];
-        let mut waiting: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); positions.len()];
+        // Each position has the places in `moves` of the moves that it is an answer to.
+        let mut answered: Vec<SmallVec<[u32; 2]>> = vec![SmallVec::new(); positions.len()];
         let mut ready = BinaryHeap::new();
-        for (index, attack) in (0..).zip(&self.attacks) {
-            attack.answers.iter().for_each(|&answer| waiting[answer as usize].push(index));
-            ready.extend(attack.answers.is_empty().then_some(Reverse((1, attack.from))));
+        for (place, next) in (0..).zip(&self.moves) {
+            for answer in &next.answers {
+                answered[answer.index()].push(place);
+            }
+            if next.answers.is_empty() {
+                ready.push(Reverse((1, next.from)));
+            }
         }
-        while self.sizes[0].is_none()
+        while self.size_from(PositionId::START).is_none()
             && let Some(Reverse((size, position))) = ready.pop()
         {
-            if self.sizes[position as usize].is_some() {
+            if self.size_from(position).is_some() {
                 continue;
             }
-            self.sizes[position as usize] = Some(size);
-            for &index in &waiting[position as usize] {
-                let attack = &self.attacks[index as usize];
-                meter.spend(attack.answers.len())?;
-                ready.extend(self.size(attack).map(|size| Reverse((size, attack.from))));
+            self.sizes[position.index()] = Some(size);
+            for &place in &answered[position.index()] {
+                let earlier = &self.moves[place as usize];
+                meter.spend(earlier.answers.len())?;
+                if let Some(size) = self.size_with(earlier) {
+                    ready.push(Reverse((size, earlier.from)));
+                }
             }
         }
         Ok(())
     }
 
-    /// The edges of each run of the least strategy from a position, after those of `path`.
+    /// Adds to `paths` each run of the least strategy from the position that `path` leads to.
     fn collect_paths(
         &self,
         subject: Subject,
-        mut position: u32,
+        mut position: PositionId,
         path: &mut Vec<EdgeId>,
         paths: &mut Vec<Vec<EdgeId>>,
     ) -> Result<(), Limit> {
         subject.budget.check_clock()?;
         let start = path.len();
-        while let Some(attack) = self.choose(subject, position, path) {
-            path.push(attack.edge);
-            let Some((&last, others)) = attack.answers.split_last() else { break };
+        while let Some(next) = self.choose(subject, position, path) {
+            path.push(next.edge);
+            let Some((&last, others)) = next.answers.split_last() else { break };
             for &answer in others {
                 self.collect_paths(subject, answer, path, paths)?;
             }
@@ -129,19 +160,23 @@ impl Arena {
         Ok(())
     }
 
-    /// Among the best attacks, one by the process that moved last, if there is one. Such a run is easier to read.
-    pub fn choose(&self, subject: Subject, position: u32, path: &[EdgeId]) -> Option<&Attack> {
-        let last_mover = path.last().map(|&edge| subject.graph.label(edge).position_after());
-        self.best_attacks(position).min_by_key(|attack| Some(subject.graph.label(attack.edge).process) != last_mover)
+    #[inline]
+    fn size_from(&self, position: PositionId) -> Option<u64> {
+        self.sizes[position.index()]
     }
 
-    fn size(&self, attack: &Attack) -> Option<u64> {
-        attack.answers.iter().try_fold(1u64, |size, &answer| Some(size.saturating_add(self.sizes[answer as usize]?)))
+    /// Gives the size of the least strategy that begins with a move, if every answer to the move has one.
+    fn size_with(&self, first: &SchedulerMove) -> Option<u64> {
+        let mut size = 1u64;
+        for &answer in &first.answers {
+            size = size.saturating_add(self.size_from(answer)?);
+        }
+        Some(size)
     }
 
-    fn best_attacks(&self, position: u32) -> impl Iterator<Item = &Attack> {
-        let own = self.attacks[self.attacks.partition_point(|attack| attack.from < position)..].iter();
-        own.take_while(move |attack| attack.from == position)
-            .filter(move |attack| self.size(attack) == self.sizes[position as usize])
+    fn best_moves(&self, position: PositionId) -> impl Iterator<Item = &SchedulerMove> {
+        let first = self.moves.partition_point(|next| next.from < position);
+        let own = self.moves[first..].iter().take_while(move |next| next.from == position);
+        own.filter(move |next| self.size_with(next) == self.size_from(position))
     }
 }

@@ -18,34 +18,39 @@ use std::cmp::Reverse;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::promise::{Change, PromiseId, Promises, Reply};
+use super::promise::{LinearizerMove, OrderChange, Promises};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
-use crate::verify::safety::rules::{ConfigId, Extension, Observation, Placed, Relocator, Rules};
+use crate::verify::safety::position::PromiseId;
+use crate::verify::safety::rules::{ConfigId, Extension, Observation, PlacedCall, Relocator, Rules};
 
-pub struct Decisive {
+/// The promises of decisive linearizability are outlooks.
+pub struct DecisivePromises {
     outlooks: Numbering<Outlook>,
+    /// The outlooks have this many configurations and revisions in all.
     size: usize,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 struct Outlook {
-    /// They are sorted.
+    /// The configurations are sorted.
     configs: Vec<ConfigId>,
-    /// They are sorted, and include their own revisions. Each was numbered before this one.
+    /// The revisions are sorted, and include their own revisions. Each was numbered before this outlook.
     revisions: Vec<PromiseId>,
     /// Only a counterexample needs the order itself.
-    order: Option<Vec<Placed>>,
+    order: Option<Vec<PlacedCall>>,
 }
 
-impl Decisive {
-    pub fn new(keeps_orders: bool) -> Decisive {
-        let mut promises = Decisive { outlooks: Numbering::default(), size: 0 };
-        promises.number(Outlook {
-            configs: vec![ConfigId(0)],
-            revisions: Vec::new(),
-            order: keeps_orders.then(Vec::new),
-        });
+/// A tail is the calls that follow the first part of an order.
+type OrderTail = Vec<PlacedCall>;
+
+impl DecisivePromises {
+    /// Starts with the outlook of the empty order. With `keeps_orders`, each outlook also has the order that it stands
+    /// for.
+    pub fn new(keeps_orders: bool) -> DecisivePromises {
+        let mut promises = DecisivePromises { outlooks: Numbering::default(), size: 0 };
+        let order = keeps_orders.then(Vec::new);
+        promises.number(Outlook { configs: vec![ConfigId::INITIAL], revisions: Vec::new(), order });
         promises
     }
 
@@ -54,48 +59,45 @@ impl Decisive {
         outlook.configs.dedup();
         outlook.revisions.sort_unstable();
         outlook.revisions.dedup();
-        let (known, size) = (self.outlooks.len(), outlook.configs.len() + outlook.revisions.len());
+        let known = self.outlooks.len();
+        let size = outlook.configs.len() + outlook.revisions.len();
         let promise = PromiseId(self.outlooks.number(outlook));
-        self.size += if promise.index() == known { size } else { 0 };
+        if promise.index() == known {
+            self.size += size;
+        }
         promise
     }
 
-    /// An outlook's revisions and then itself, so that each comes after its own revisions.
+    /// Lists an outlook's revisions and then the outlook itself, so that each comes after its own revisions.
     fn family(&self, promise: PromiseId) -> Vec<PromiseId> {
         [&self.outlooks[promise.0].revisions[..], &[promise]].concat()
     }
 
-    /// The outlooks of all the orders that can answer an observation, those with the fewest changes first.
+    /// Lists the outlooks of all the orders that can answer an observation, those with the fewest changes first.
     fn successors(
         &mut self,
         from: PromiseId,
         observation: &Observation,
         rules: &mut Rules,
     ) -> Result<Vec<PromiseId>, Limit> {
-        // For each first part, its tails and the outlooks that they lead to.
-        let mut tails: FxHashMap<PromiseId, Vec<(Vec<Placed>, PromiseId)>> = FxHashMap::default();
+        // Each first part has its tails here, with the outlooks that they lead to.
+        let mut tails: FxHashMap<PromiseId, Vec<(OrderTail, PromiseId)>> = FxHashMap::default();
         let mut successors = Vec::new();
         for first in self.family(from) {
-            let (Outlook { configs, order, .. }, family) = (self.outlooks[first.0].clone(), self.family(first));
-            let mut by_tail: IndexMap<Vec<Placed>, Vec<ConfigId>> = IndexMap::new();
-            for config in configs {
-                let (extensions, _) =
-                    rules.extensions_by_order(rules.configs[config.0].clone(), observation, |_, _| true)?;
-                for Extension { appended, config } in extensions {
-                    by_tail.entry(appended).or_default().push(ConfigId(rules.configs.number(config)));
-                }
-            }
-            by_tail.sort_by_cached_key(|tail, _| Reverse(tail.len()));
-            for (tail, configs) in by_tail {
+            let Outlook { configs, order, .. } = self.outlooks[first.0].clone();
+            let family = self.family(first);
+            for (tail, configs) in configs_by_tail(&configs, observation, rules)? {
                 if successors.len() % 256 == 255 {
                     rules.budget.check()?;
                 }
-                let longer = family.iter().filter_map(|revision| tails.get(revision)).flatten();
-                let successor = self.number(Outlook {
-                    configs,
-                    revisions: longer.filter(|(other, _)| is_subsequence(&tail, other)).map(|&(_, it)| it).collect(),
-                    order: order.as_ref().map(|order| [&order[..], &tail].concat()),
-                });
+                let mut revisions = Vec::new();
+                for (longer, revision) in family.iter().filter_map(|member| tails.get(member)).flatten() {
+                    if is_subsequence(&tail, longer) {
+                        revisions.push(*revision);
+                    }
+                }
+                let order = order.as_ref().map(|order| [&order[..], &tail].concat());
+                let successor = self.number(Outlook { configs, revisions, order });
                 tails.entry(first).or_default().push((tail, successor));
                 successors.push(successor);
             }
@@ -104,7 +106,8 @@ impl Decisive {
         Ok(successors)
     }
 
-    /// The same outlook with other configurations, and without its order. One that has no image is left out.
+    /// Gives the same outlook with the images of its configurations, and without its order. A configuration that has no
+    /// image is left out, and so is an outlook that then has none.
     fn mapped(&mut self, promise: PromiseId, mut image: impl FnMut(ConfigId) -> Option<ConfigId>) -> Option<PromiseId> {
         let mut images = FxHashMap::default();
         for member in self.family(promise) {
@@ -127,14 +130,25 @@ impl Decisive {
     }
 }
 
-impl Promises for Decisive {
-    fn replies(&mut self, from: PromiseId, observation: &Observation, rules: &mut Rules) -> Result<Vec<Reply>, Limit> {
+impl Promises for DecisivePromises {
+    fn moves(
+        &mut self,
+        from: PromiseId,
+        observation: &Observation,
+        rules: &mut Rules,
+    ) -> Result<Vec<LinearizerMove>, Limit> {
         let successors = self.successors(from, observation, rules)?;
         let bare: Vec<_> = successors.iter().map(|&successor| self.without_order(successor)).collect();
-        let mut covered: FxHashSet<_> = bare.iter().flat_map(|it| &self.outlooks[it.0].revisions).collect();
-        let least = successors.into_iter().zip(&bare).filter(|&(_, bare)| covered.insert(bare));
-        let order = |promise: PromiseId| self.outlooks[promise.0].order.clone().unwrap_or_default();
-        Ok(least.map(|(promise, _)| Reply { promise, change: Change::Becomes(order(promise)) }).collect())
+        // An option is covered if it is a revision of another, or has the same outlook as an earlier one.
+        let mut covered: FxHashSet<_> = bare.iter().flat_map(|outlook| &self.outlooks[outlook.0].revisions).collect();
+        let mut moves = Vec::new();
+        for (promise, outlook) in successors.into_iter().zip(&bare) {
+            if covered.insert(outlook) {
+                let order = self.outlooks[promise.0].order.clone().unwrap_or_default();
+                moves.push(LinearizerMove { promise, change: OrderChange::Becomes(order) });
+            }
+        }
+        Ok(moves)
     }
 
     fn relocated(&mut self, promise: PromiseId, mut relocator: Relocator) -> Option<PromiseId> {
@@ -150,7 +164,24 @@ impl Promises for Decisive {
     }
 }
 
-fn is_subsequence(shorter: &[Placed], longer: &[Placed]) -> bool {
+/// Finds the tails that explain an observation after some configurations, the longest first, with where each leads.
+fn configs_by_tail(
+    configs: &[ConfigId],
+    observation: &Observation,
+    rules: &mut Rules,
+) -> Result<IndexMap<OrderTail, Vec<ConfigId>>, Limit> {
+    let mut by_tail: IndexMap<OrderTail, Vec<ConfigId>> = IndexMap::new();
+    for &config in configs {
+        let step = rules.extend_by_order(rules.config(config), observation, |_, _| true)?;
+        for Extension { appended, config } in step.extensions {
+            by_tail.entry(appended).or_default().push(rules.number_config(config));
+        }
+    }
+    by_tail.sort_by_cached_key(|tail, _| Reverse(tail.len()));
+    Ok(by_tail)
+}
+
+fn is_subsequence(shorter: &[PlacedCall], longer: &[PlacedCall]) -> bool {
     let mut rest = longer.iter();
     shorter.iter().all(|placed| rest.any(|other| other == placed))
 }

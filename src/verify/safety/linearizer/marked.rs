@@ -2,37 +2,46 @@
 //!
 //! A promise is a configuration, with the same number. The outcome is picked at the mark, and never changed.
 
-use super::promise::{Change, PromiseId, Promises, Reply};
+use super::promise::{LinearizerMove, Promises};
 use crate::base::budget::Limit;
-use crate::verify::safety::rules::{ConfigId, Extension, Observation, Relocator, Rules};
+use crate::verify::safety::position::PromiseId;
+use crate::verify::safety::rules::{ConfigId, Observation, Relocator, Rules};
 
-pub struct Marked {
-    /// Whether the linearizer may also pass over the marks of a step.
-    pub is_optional: bool,
+/// The promises of a linearizer that follows marks are configurations.
+pub struct MarkedPromises {
+    /// If the marks are optional, the linearizer may also pass over those of a step.
+    pub are_optional: bool,
 }
 
-impl Promises for Marked {
-    fn replies(&mut self, from: PromiseId, observation: &Observation, rules: &mut Rules) -> Result<Vec<Reply>, Limit> {
-        let (config, mut extensions) = (rules.configs[from.0].clone(), Vec::new());
-        if self.is_optional {
-            extensions = rules.marked(config.clone(), &Observation { marks: Vec::new(), ..observation.clone() })?.0;
+impl Promises for MarkedPromises {
+    fn moves(
+        &mut self,
+        from: PromiseId,
+        observation: &Observation,
+        rules: &mut Rules,
+    ) -> Result<Vec<LinearizerMove>, Limit> {
+        let config = rules.config(from.into());
+        let mut extensions = Vec::new();
+        if self.are_optional {
+            let unmarked = Observation { marks: Vec::new(), ..observation.clone() };
+            extensions = rules.follow_marks(config.clone(), &unmarked)?.extensions;
         }
-        // A call that has its place already would give the same move twice.
-        let marked = rules.marked(config, observation)?.0;
-        extensions.extend(marked.into_iter().filter(|it| !self.is_optional || !it.appended.is_empty()));
-        let reply = |Extension { appended, config }| Reply {
-            promise: PromiseId(rules.configs.number(config)),
-            change: Change::Appends(appended),
-        };
-        Ok(extensions.into_iter().map(reply).collect())
+        for extension in rules.follow_marks(config, observation)?.extensions {
+            // A call that has its place already would give the same move twice.
+            let is_repeated = self.are_optional && extension.appended.is_empty();
+            if !is_repeated {
+                extensions.push(extension);
+            }
+        }
+        Ok(extensions.into_iter().map(|extension| LinearizerMove::extending(extension, rules)).collect())
     }
 
     fn relocated(&mut self, promise: PromiseId, mut relocator: Relocator) -> Option<PromiseId> {
-        relocator.config(ConfigId(promise.0)).map(|config| PromiseId(config.0))
+        relocator.config(promise.into()).map(PromiseId::from)
     }
 
     fn configs(&self, promise: PromiseId) -> Vec<ConfigId> {
-        vec![ConfigId(promise.0)]
+        vec![promise.into()]
     }
 
     fn size(&self) -> usize {

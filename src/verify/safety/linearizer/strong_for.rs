@@ -5,87 +5,116 @@
 //! their configurations, each with the chosen calls by which it is *ahead* of `w`.
 //!
 //! A shorter `w` allows whatever a longer one does. So when a call returns, the linearizer extends `w` to the chosen
-//! calls of some linearization, and to none that begin with those of another. No linearization is then behind `w`. Every
-//! chosen call that has returned is in `w`, so only pending calls are ahead, and a finite type has finitely many promises.
+//! calls of some linearization, and to none that begin with those of another. No linearization is then behind `w`.
+//! Every chosen call that has returned is in `w`, so only pending calls are ahead, and a finite type has finitely many
+//! promises.
 
 use rustc_hash::FxHashSet;
 
-use super::promise::{Change, PromiseId, Promises, Reply};
+use super::promise::{LinearizerMove, OrderChange, Promises};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::base::property::Operations;
 use crate::ir::spec::Spec;
-use crate::verify::safety::rules::{ConfigId, Extension, Observation, Placed, Relocator, Rules};
+use crate::verify::safety::position::PromiseId;
+use crate::verify::safety::rules::{ConfigId, Extension, Observation, PlacedCall, Relocator, Rules};
 
-pub struct StrongFor {
+/// The promises of strong linearizability for some operations are sets of the linearizations that keep them.
+pub struct StrongForPromises {
     chosen: Operations,
-    /// Each is sorted.
-    sets: Numbering<Vec<Candidate>>,
+    /// Each set is sorted.
+    sets: Numbering<Vec<KeptOrder>>,
+    /// The sets have this many members in all.
     size: usize,
 }
 
-/// A linearization that keeps the promise.
+/// A kept order is all that matters of a linearization that keeps the promise.
 #[derive(Clone, PartialEq, Eq, Hash, PartialOrd, Ord)]
-struct Candidate {
-    ahead: Vec<Placed>,
+struct KeptOrder {
+    /// The linearization has these chosen calls after the promised ones.
+    ahead: Vec<PlacedCall>,
     config: ConfigId,
 }
 
-impl StrongFor {
-    pub fn new(chosen: Operations) -> StrongFor {
-        let mut promises = StrongFor { chosen, sets: Numbering::default(), size: 0 };
-        promises.number(vec![Candidate { ahead: Vec::new(), config: ConfigId(0) }]);
+impl StrongForPromises {
+    /// Starts with the promise of the empty history, for a linearizer that is bound by the calls of `chosen`.
+    pub fn new(chosen: Operations) -> StrongForPromises {
+        let mut promises = StrongForPromises { chosen, sets: Numbering::default(), size: 0 };
+        promises.number(vec![KeptOrder { ahead: Vec::new(), config: ConfigId::INITIAL }]);
         promises
     }
 
-    fn number(&mut self, mut set: Vec<Candidate>) -> PromiseId {
+    fn number(&mut self, mut set: Vec<KeptOrder>) -> PromiseId {
         set.sort_unstable();
         set.dedup();
-        let (known, size) = (self.sets.len(), set.len());
+        let known = self.sets.len();
+        let size = set.len();
         let promise = PromiseId(self.sets.number(set));
-        self.size += if promise.index() == known { size } else { 0 };
+        if promise.index() == known {
+            self.size += size;
+        }
         promise
+    }
+
+    /// Extends each linearization that keeps a promise in every manner that explains an observation.
+    fn extended(&self, from: PromiseId, observation: &Observation, rules: &mut Rules) -> Result<Vec<KeptOrder>, Limit> {
+        let is_chosen = |spec: &Spec, placed: PlacedCall| self.chosen.contains(&spec.op(placed.call).name);
+        let mut orders = Vec::new();
+        for shorter in &self.sets[from.0] {
+            let step = rules.extend_by_order(rules.config(shorter.config), observation, is_chosen)?;
+            for Extension { mut appended, config } in step.extensions {
+                appended.retain(|&placed| is_chosen(&rules.spec, placed));
+                let ahead = [&shorter.ahead[..], &appended].concat();
+                orders.push(KeptOrder { ahead, config: rules.number_config(config) });
+            }
+        }
+        Ok(orders)
     }
 }
 
-impl Promises for StrongFor {
-    fn replies(&mut self, from: PromiseId, observation: &Observation, rules: &mut Rules) -> Result<Vec<Reply>, Limit> {
-        let is_chosen = |spec: &Spec, placed: Placed| self.chosen.contains(&spec.op(placed.call).name);
-        let mut candidates = Vec::new();
-        for Candidate { ahead, config } in &self.sets[from.0] {
-            let (extensions, _) = rules.extensions_by_order(rules.configs[config.0].clone(), observation, is_chosen)?;
-            for Extension { mut appended, config } in extensions {
-                appended.retain(|&placed| is_chosen(&rules.spec, placed));
-                let config = ConfigId(rules.configs.number(config));
-                candidates.push(Candidate { ahead: [&ahead[..], &appended].concat(), config });
+impl Promises for StrongForPromises {
+    fn moves(
+        &mut self,
+        from: PromiseId,
+        observation: &Observation,
+        rules: &mut Rules,
+    ) -> Result<Vec<LinearizerMove>, Limit> {
+        let mut orders = self.extended(from, observation, rules)?;
+        // Sorting puts each least sequence just before all those that begin with it.
+        orders.sort_unstable();
+        let mut rest = &orders[..];
+        let mut choices = Vec::new();
+        while let Some(KeptOrder { ahead: least, .. }) = rest.first() {
+            let count = rest.partition_point(|other| other.ahead.starts_with(least));
+            let catch_up = |order: &KeptOrder| KeptOrder { ahead: order.ahead[least.len()..].to_vec(), ..*order };
+            let promise = self.number(rest[..count].iter().map(catch_up).collect());
+            choices.push((least.clone(), promise));
+            rest = &rest[count..];
+        }
+        choices.sort_by_key(|(appended, _)| appended.len());
+
+        let mut seen = FxHashSet::default();
+        let mut moves = Vec::new();
+        for (appended, promise) in choices {
+            if seen.insert(promise) {
+                moves.push(LinearizerMove { promise, change: OrderChange::Appends(appended) });
             }
         }
-        // Sorting puts each least sequence just before all those that begin with it.
-        candidates.sort_unstable();
-        let (mut rest, mut replies) = (&candidates[..], Vec::new());
-        while let Some(Candidate { ahead: least, .. }) = rest.first() {
-            let (kept, others) = rest.split_at(rest.partition_point(|other| other.ahead.starts_with(least)));
-            let caught_up = kept.iter().map(|it| Candidate { ahead: it.ahead[least.len()..].to_vec(), ..*it });
-            replies.push((least.clone(), self.number(caught_up.collect())));
-            rest = others;
-        }
-        replies.sort_by_key(|(appended, _)| appended.len());
-        let mut seen = FxHashSet::default();
-        replies.retain(|&(_, promise)| seen.insert(promise));
-        Ok(replies.into_iter().map(|(calls, promise)| Reply { promise, change: Change::Appends(calls) }).collect())
+        Ok(moves)
     }
 
     fn relocated(&mut self, promise: PromiseId, mut relocator: Relocator) -> Option<PromiseId> {
-        let relocated = |Candidate { ahead, config }: &Candidate| {
-            let config = relocator.config(*config)?;
-            Some(Candidate { ahead: ahead.iter().map(|&placed| relocator.placed(placed)).collect(), config })
-        };
-        let set: Vec<_> = self.sets[promise.0].iter().filter_map(relocated).collect();
-        (!set.is_empty()).then(|| self.number(set))
+        let mut set = Vec::new();
+        for order in &self.sets[promise.0] {
+            let Some(config) = relocator.config(order.config) else { continue };
+            let ahead = order.ahead.iter().map(|&placed| relocator.placed(placed)).collect();
+            set.push(KeptOrder { ahead, config });
+        }
+        if set.is_empty() { None } else { Some(self.number(set)) }
     }
 
     fn configs(&self, promise: PromiseId) -> Vec<ConfigId> {
-        self.sets[promise.0].iter().map(|candidate| candidate.config).collect()
+        self.sets[promise.0].iter().map(|order| order.config).collect()
     }
 
     fn size(&self) -> usize {
