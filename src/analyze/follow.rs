@@ -16,7 +16,7 @@ use crate::search::explore::components::Components;
 use crate::search::explore::edges::{Edges, StateId};
 use crate::search::explore::{Cause, Problem, SearchError};
 use crate::search::machine::{self, Schedule, Shape, World};
-use crate::search::strategy::{Run, Strategy};
+use crate::search::strategy::{Strategy, StrategyRun};
 
 /// A run without flips is cut into segments this long, so that an endless one comes round to a segment seen before.
 const LONGEST_SEGMENT: usize = 256;
@@ -77,14 +77,14 @@ impl StrategyChain {
         let shape = Shape::new(program, machine::Options { turns: true, contention, ..machine::Options::default() });
         let mut chain = StrategyChain::default();
         let mut keys = Numbering::default();
-        let mut waiting = VecDeque::from([Run::new(program, strategy, budget)?]);
+        let mut waiting = VecDeque::from([StrategyRun::new(program, strategy, budget)?]);
         keys.number(waiting[0].key(&shape));
         while let Some(run) = waiting.pop_front() {
             let state = StateId::new(chain.edges.state_count());
             if state.0.is_multiple_of(64) {
                 budget.check_states("following the adversary", keys.len())?;
             }
-            let arrive = |run: &Run<_>| keys.number(run.key(&shape));
+            let arrive = |run: &StrategyRun<_>| keys.number(run.key(&shape));
             chain.expand(run, queries, arrive, &mut waiting).map_err(|error| match error {
                 SearchError::Failure { failure, schedule } => {
                     SearchError::Failure { failure, schedule: [chain.schedule_to(state), schedule].concat() }
@@ -99,10 +99,10 @@ impl StrategyChain {
     /// edge's steps.
     fn expand<'a, S: Strategy>(
         &mut self,
-        mut run: Run<'a, S>,
+        mut run: StrategyRun<'a, S>,
         queries: &[&'a Query],
-        mut number: impl FnMut(&Run<'a, S>) -> u32,
-        waiting: &mut VecDeque<Run<'a, S>>,
+        mut number: impl FnMut(&StrategyRun<'a, S>) -> u32,
+        waiting: &mut VecDeque<StrategyRun<'a, S>>,
     ) -> Result<(), SearchError> {
         let state = StateId::new(self.edges.state_count());
         let mut payoffs = Vec::new();

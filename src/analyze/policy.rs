@@ -12,7 +12,7 @@ use crate::ir::{Direction, ProcessId};
 use crate::search::explore::components::Components;
 use crate::search::explore::edges::{EdgeId, Edges, StateId};
 use crate::search::machine::{Label, Move, Permutation, World};
-use crate::search::strategy::{Decision, Strategy};
+use crate::search::strategy::{Strategy, StrategyDecision};
 
 const STEP_COST: u64 = 1;
 const SWITCH_COST: u64 = 16;
@@ -144,9 +144,9 @@ impl PolicyStrategy<'_> {
 }
 
 impl Strategy for PolicyStrategy<'_> {
-    fn decide(&mut self, _: &mut World) -> Result<Decision, Stop> {
+    fn decide(&mut self, _: &mut World) -> Result<StrategyDecision, Stop> {
         let Move { process, outcome } = self.next_move(self.edge).expect("the policy ends when the run does");
-        Ok(Decision::Step { process, choice: Some(outcome) })
+        Ok(StrategyDecision::Step { process, choice: Some(outcome) })
     }
 
     fn stepped(&mut self, process: ProcessId, step: &Step, _: &World) {

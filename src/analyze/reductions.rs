@@ -1,7 +1,7 @@
 //! Which reductions each use of a game can bear, and the search that applies them.
 //!
 //! Each has its argument where it is made: `search::reduce` for symmetry and dropped results, `reduce::arrays` for
-//! objects, `Options::eager_flips`, `Pruning` for steps that share an edge, and `machine::settling`.
+//! objects, `Options::eager_flips`, `Pruning` for steps that share an edge, and `machine::reduction::settling`.
 
 use rustc_hash::FxHashSet;
 

@@ -3,7 +3,7 @@
 use crate::ir::ProcessId;
 use crate::ir::interpreter::{Step, Stop};
 use crate::search::machine::World;
-use crate::search::strategy::{Decision, Strategy};
+use crate::search::strategy::{Strategy, StrategyDecision};
 
 /// This strategy gives the planned turns, and then one turn to each process in order, for ever.
 #[derive(Clone)]
@@ -34,14 +34,14 @@ impl<'a> Turns<'a> {
 }
 
 impl Strategy for Turns<'_> {
-    fn decide(&mut self, world: &mut World) -> Result<Decision, Stop> {
+    fn decide(&mut self, world: &mut World) -> Result<StrategyDecision, Stop> {
         if let Some(process) = world.in_turn() {
-            return Ok(Decision::Step { process, choice: None });
+            return Ok(StrategyDecision::Step { process, choice: None });
         }
         loop {
             let process = self.next_turn(world.program().procs);
             if !world.is_finished(process) {
-                return Ok(Decision::Step { process, choice: None });
+                return Ok(StrategyDecision::Step { process, choice: None });
             }
         }
     }

@@ -206,7 +206,7 @@ impl Survey {
         self.states
     }
 
-    pub(super) fn new(survey: &survey::Survey, setting: Setting) -> Survey {
+    pub(super) fn new(survey: &survey::CompletedSurvey, setting: Setting) -> Survey {
         Survey { states: survey.states, text: report::common::survey::text(survey, "the bound on nodes", setting) }
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use crate::base::source::{File, Origin};
 use crate::front::compile::Checked;
-use crate::history::{Patterns, Shape};
+use crate::history::{Patterns, TypeShape};
 use crate::ir::{Class, ClassId, Program};
 
 static PATTERNS: LazyLock<Vec<Class>> = LazyLock::new(|| {
@@ -13,10 +13,10 @@ static PATTERNS: LazyLock<Vec<Class>> = LazyLock::new(|| {
     classes.expect("the prelude compiles")
 });
 
-pub fn shape(program: &Program, class: ClassId) -> Shape {
+pub fn shape(program: &Program, class: ClassId) -> TypeShape {
     let class = program.class(class);
-    match Shape::new(class, &program.lists, None) {
+    match TypeShape::new(class, &program.lists, None) {
         shape if !shape.may_match_patterns(class) => shape,
-        _ => Shape::new(class, &program.lists, Some(Patterns { set: &PATTERNS[0], text: &PATTERNS[1] })),
+        _ => TypeShape::new(class, &program.lists, Some(Patterns { set: &PATTERNS[0], text: &PATTERNS[1] })),
     }
 }

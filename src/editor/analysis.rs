@@ -5,16 +5,16 @@ use crate::front::check::hir::{Program, Type};
 use crate::front::check::load::Modules;
 use crate::front::check::{self, Index, Symbol};
 
-pub struct Analysis {
+pub struct DocumentAnalysis {
     pub modules: Modules,
     pub program: Program,
     pub index: Index,
 }
 
-impl Analysis {
-    pub fn new(modules: Modules) -> Analysis {
-        let check::CheckResult { program, index, .. } = check::check(&modules);
-        Analysis { modules, program, index }
+impl DocumentAnalysis {
+    pub fn new(modules: Modules) -> DocumentAnalysis {
+        let check::TypeCheckResult { program, index, .. } = check::check(&modules);
+        DocumentAnalysis { modules, program, index }
     }
 
     pub fn sources(&self) -> &Sources {

@@ -2,7 +2,7 @@
 
 use lsp_types::{CompletionItemKind as Kind, MarkupContent};
 
-use super::analysis::Analysis;
+use super::analysis::DocumentAnalysis;
 use super::describe::code_and_prose;
 use super::vocabulary;
 use crate::base::model::{Adversary, BuiltInScript, Objects, Verdict};
@@ -29,7 +29,7 @@ pub fn adversaries() -> impl Iterator<Item = Word> {
 }
 
 /// The words that can come after this text. There are none unless it ends inside a claim.
-pub fn words_after(analysis: &Analysis, before: &str) -> Vec<Word> {
+pub fn words_after(analysis: &DocumentAnalysis, before: &str) -> Vec<Word> {
     let program = &analysis.program;
     let is_query = |name: &str| program.queries.iter().any(|query| &*query.name.text == name);
     let is_object = |name: &str| program.vars.iter().any(|var| var.role == Role::Shared && &*var.name.text == name);
@@ -67,7 +67,7 @@ pub fn words_after(analysis: &Analysis, before: &str) -> Vec<Word> {
 }
 
 /// The word of a claim that touches an offset of the main file.
-pub fn word_at(analysis: &Analysis, offset: usize) -> Option<(Span, Word)> {
+pub fn word_at(analysis: &DocumentAnalysis, offset: usize) -> Option<(Span, Word)> {
     let text = &analysis.sources().file(Sources::MAIN).text;
     let is_letter = |letter: char| letter.is_alphanumeric() || letter == '_';
     let start = text[..offset].trim_end_matches(is_letter).len();

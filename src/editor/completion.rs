@@ -3,7 +3,7 @@
 
 use lsp_types::{CompletionItem, CompletionItemKind as Kind, Documentation};
 
-use super::analysis::{Analysis, touches};
+use super::analysis::{DocumentAnalysis, touches};
 use super::workspace::Workspace;
 use super::{claims, describe};
 use crate::base::source::{File, Sources};
@@ -52,7 +52,7 @@ pub fn complete(workspace: &Workspace, file: &File, offset: usize) -> Vec<Comple
     let follows_dot = tokens.last() == Some(&Token::Dot);
     let analyze = |ending: &str| {
         let text = format!("{before}{PLACEHOLDER}{ending}{after}");
-        Analysis::new(workspace.load(File::new(&file.name, file.origin.clone(), text)))
+        DocumentAnalysis::new(workspace.load(File::new(&file.name, file.origin.clone(), text)))
     };
     let mut items = Vec::new();
     if tokens.contains(&Token::Expect) {
@@ -108,7 +108,7 @@ fn closers(tokens: &[Token]) -> String {
     open.into_iter().rev().take_while(|&closer| closer != '}').collect()
 }
 
-fn members(analysis: &Analysis, cursor: usize) -> Option<Vec<CompletionItem>> {
+fn members(analysis: &DocumentAnalysis, cursor: usize) -> Option<Vec<CompletionItem>> {
     let program = &analysis.program;
     let receiver = analysis.receiver_at(cursor)?;
     let described = |symbol| item(analysis, symbol, Some(receiver));
@@ -129,12 +129,12 @@ fn members(analysis: &Analysis, cursor: usize) -> Option<Vec<CompletionItem>> {
     })
 }
 
-fn names(analysis: &Analysis, cursor: usize) -> Option<Vec<CompletionItem>> {
+fn names(analysis: &DocumentAnalysis, cursor: usize) -> Option<Vec<CompletionItem>> {
     let (_, in_scope) = analysis.index.unresolved.iter().find(|(span, _)| touches(*span, cursor))?;
     Some(in_scope.iter().map(|&symbol| item(analysis, symbol, None)).collect())
 }
 
-fn item(analysis: &Analysis, symbol: Symbol, receiver: Option<&Type>) -> CompletionItem {
+fn item(analysis: &DocumentAnalysis, symbol: Symbol, receiver: Option<&Type>) -> CompletionItem {
     let program = &analysis.program;
     let kind = match symbol {
         Symbol::Var(id) if program[id].role == Role::Const => Kind::CONSTANT,

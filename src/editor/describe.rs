@@ -2,7 +2,7 @@
 
 use lsp_types::{MarkupContent, MarkupKind};
 
-use super::analysis::Analysis;
+use super::analysis::DocumentAnalysis;
 use super::vocabulary;
 use crate::base::source::{File, Span};
 use crate::front::check::Symbol;
@@ -10,7 +10,7 @@ use crate::front::check::hir::{Definition, Role, Type, Var};
 use crate::front::token::{self, Token};
 
 /// The signature, and below it the comment. `receiver` is the type before the dot, if the name follows one.
-pub fn markdown(analysis: &Analysis, symbol: Symbol, receiver: Option<&Type>) -> MarkupContent {
+pub fn markdown(analysis: &DocumentAnalysis, symbol: Symbol, receiver: Option<&Type>) -> MarkupContent {
     let comment = match symbol {
         Symbol::Builtin(builtin) => vocabulary::builtin(builtin).1.into(),
         Symbol::Command(_) => "A command of scripts.".into(),
@@ -24,7 +24,7 @@ pub fn code_and_prose(code: &str, prose: &str) -> MarkupContent {
 }
 
 /// The declaration on one line, without its body, and with the receiver's types in place of generic parameters.
-pub fn signature(analysis: &Analysis, symbol: Symbol, receiver: Option<&Type>) -> String {
+pub fn signature(analysis: &DocumentAnalysis, symbol: Symbol, receiver: Option<&Type>) -> String {
     let (program, declared) = (&analysis.program, declaration(analysis, symbol));
     let (template, types) = match receiver.map(|ty| program.head(ty)) {
         Some(Type::Object(instance)) => (instance.template, &instance.types[..]),
@@ -42,7 +42,7 @@ pub fn signature(analysis: &Analysis, symbol: Symbol, receiver: Option<&Type>) -
     concrete + &declared[end..]
 }
 
-fn declaration(analysis: &Analysis, symbol: Symbol) -> String {
+fn declaration(analysis: &DocumentAnalysis, symbol: Symbol) -> String {
     let program = &analysis.program;
     match symbol {
         Symbol::Var(id) => variable(analysis, &program[id]),
@@ -60,7 +60,7 @@ fn declaration(analysis: &Analysis, symbol: Symbol) -> String {
     }
 }
 
-fn variable(analysis: &Analysis, var: &Var) -> String {
+fn variable(analysis: &DocumentAnalysis, var: &Var) -> String {
     let keyword = match var.role {
         Role::Const => "const ",
         Role::Shared | Role::Inner => "shared ",
@@ -79,7 +79,7 @@ fn variable(analysis: &Analysis, var: &Var) -> String {
 }
 
 /// The source from the keyword before `name` up to the body, without comments or line breaks.
-fn header(analysis: &Analysis, name: Span) -> String {
+fn header(analysis: &DocumentAnalysis, name: Span) -> String {
     let (before, rest) = analysis.sources().file(name.file).text.split_at(name.start as usize);
     let keyword = before.trim_end().rsplit(|letter: char| !letter.is_ascii_alphabetic()).next().unwrap_or_default();
     let (mut header, mut depth, mut end) = (format!("{keyword} "), 0, 0);
@@ -101,7 +101,7 @@ fn header(analysis: &Analysis, name: Span) -> String {
 }
 
 /// The comment above a declaration that begins its line. A parameter does not take its function's.
-fn comment(analysis: &Analysis, symbol: Symbol) -> Option<String> {
+fn comment(analysis: &DocumentAnalysis, symbol: Symbol) -> Option<String> {
     let name = symbol.declaration(&analysis.program)?.span;
     let file = analysis.sources().file(name.file);
     let line = file.line_of(name.start);

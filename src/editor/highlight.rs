@@ -3,7 +3,7 @@
 use lsp_types::{SemanticToken, SemanticTokenType as Class};
 use rustc_hash::FxHashMap;
 
-use super::analysis::Analysis;
+use super::analysis::DocumentAnalysis;
 use super::positions::width;
 use crate::base::source::Sources;
 use crate::front::check::Symbol;
@@ -28,7 +28,7 @@ pub const LEGEND: [Class; 14] = [
     Class::NAMESPACE,
 ];
 
-pub fn highlight(analysis: &Analysis) -> Vec<SemanticToken> {
+pub fn highlight(analysis: &DocumentAnalysis) -> Vec<SemanticToken> {
     let file = analysis.sources().file(Sources::MAIN);
     let parsed = syntax::parse(Sources::MAIN, file);
     let symbols: FxHashMap<_, _> = analysis.index.mentions.iter().copied().collect();

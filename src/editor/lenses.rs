@@ -3,12 +3,12 @@
 use lsp_types::{CodeLens, Command, Uri};
 use serde_json::json;
 
-use super::analysis::Analysis;
+use super::analysis::DocumentAnalysis;
 use super::positions;
 use crate::base::source::{Sources, Span};
 use crate::front::check::hir::TemplateKind;
 
-pub fn lenses(uri: &Uri, analysis: &Analysis) -> Vec<CodeLens> {
+pub fn lenses(uri: &Uri, analysis: &DocumentAnalysis) -> Vec<CodeLens> {
     let program = &analysis.program;
     let lens = |span: Span, title: &str, command: &str, subject| CodeLens {
         range: positions::range(analysis.sources().file(Sources::MAIN), span),

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use lsp_types::{self as lsp, Uri};
 use serde_json::json;
 
-use super::analysis::{Analysis, touches};
+use super::analysis::{DocumentAnalysis, touches};
 use super::positions;
 use super::workspace::{Document, Workspace};
 use crate::base::budget::Budget;
@@ -26,7 +26,7 @@ const GROWTH_STATES: u64 = 500_000;
 const SECONDS: u64 = 60;
 
 /// The action for the `impl` at an offset. The work is long, so it is a command and not an edit.
-pub fn action(uri: &Uri, analysis: &Analysis, offset: usize) -> Option<lsp::CodeAction> {
+pub fn action(uri: &Uri, analysis: &DocumentAnalysis, offset: usize) -> Option<lsp::CodeAction> {
     let (template, _) = implementations(&analysis.modules).find(|&(_, extent)| touches(extent, offset))?;
     let title = format!("Infer the linearization points of `{}`", template.name);
     let command = lsp::Command::new(title.clone(), COMMAND.into(), Some(vec![json!(uri), json!(*template.name.text)]));

@@ -12,7 +12,7 @@ use lsp_types::request::{self as requests, Request as _};
 use lsp_types::{self as lsp, Uri};
 use serde_json::{Value as Json, json};
 
-use super::analysis::Analysis;
+use super::analysis::DocumentAnalysis;
 use super::workspace::{Document, Workspace};
 use super::{claims, completion, describe, diagnostics, format, highlight, lenses, marks, positions, spelling};
 use crate::base::limits;
@@ -173,9 +173,9 @@ impl Server {
         Ok(())
     }
 
-    fn analyze(&self, uri: &Uri) -> Option<(&Document, Analysis)> {
+    fn analyze(&self, uri: &Uri) -> Option<(&Document, DocumentAnalysis)> {
         let document = self.workspace.documents.get(uri)?;
-        Some((document, Analysis::new(self.workspace.load(document.file.clone()))))
+        Some((document, DocumentAnalysis::new(self.workspace.load(document.file.clone()))))
     }
 
     fn hover(&self, params: lsp::HoverParams) -> Option<lsp::Hover> {

@@ -9,7 +9,7 @@ use super::linearization::linearization;
 use super::model::Interpreted;
 use super::nil_reads;
 use super::search::{Order, quick_order};
-use super::shape::Shape;
+use super::shape::TypeShape;
 use crate::base::budget::{Budget, Limit};
 use crate::ir::spec::{Possibility, ResponseId};
 use crate::ir::{Value, Variables};
@@ -20,7 +20,7 @@ const GOOD_CALLS_SHOWN: usize = 30;
 
 /// Which orders are wanted of a history that is linearizable.
 #[derive(Clone, Copy)]
-pub struct Wanted {
+pub struct WantedOrders {
     pub first_calls: bool,
     pub all_calls: bool,
 }
@@ -28,9 +28,9 @@ pub struct Wanted {
 /// `processes` has the name of each.
 pub fn check(
     history: &mut History,
-    shape: &Shape,
+    shape: &TypeShape,
     processes: &[String],
-    wanted: Wanted,
+    wanted: WantedOrders,
     budget: &Budget,
 ) -> Result<CheckedHistory, Limit> {
     if let Some(found) = find_dead_end(history, shape, budget)? {
@@ -50,7 +50,7 @@ pub fn check(
 }
 
 /// An order of a linearizable history up to the invocation of the first call that is not shown.
-fn first_order(history: &mut History, shape: &Shape, budget: &Budget) -> Order {
+fn first_order(history: &mut History, shape: &TypeShape, budget: &Budget) -> Order {
     let now = history.calls.get(GOOD_CALLS_SHOWN).map_or(usize::MAX, |call| call.invoked);
     let so_far = |call: &TimedCall| match call.returned {
         Some((time, _)) if time >= now => TimedCall::unanswered(call.id, call.invoked),

@@ -8,7 +8,7 @@ use super::distinct::{self, FastVerdict};
 use super::model::Interpreted;
 use super::prefixes::Prefixes;
 use super::search::{HistoryDeadEnd, linearize};
-use super::shape::{Shape, TypeFamily};
+use super::shape::{TypeFamily, TypeShape};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::Variables;
 use crate::ir::spec::{Answer, Spec, SpecState};
@@ -37,7 +37,7 @@ impl Found {
     }
 }
 
-pub fn find_dead_end(history: &mut History, shape: &Shape, budget: &Budget) -> Result<Option<Found>, Limit> {
+pub fn find_dead_end(history: &mut History, shape: &TypeShape, budget: &Budget) -> Result<Option<Found>, Limit> {
     budget.check_clock()?;
     let family = shape.family(&history.calls, &history.spec);
     // A set orders its keys, but only to store them.
@@ -72,7 +72,7 @@ pub fn find_dead_end(history: &mut History, shape: &Shape, budget: &Budget) -> R
 pub fn search(
     history: &mut History,
     calls: Vec<usize>,
-    shape: &Shape,
+    shape: &TypeShape,
     budget: &Budget,
 ) -> Result<Option<Found>, Limit> {
     let part = Vec::from_iter(calls.iter().map(|&call| history.calls[call]));
@@ -81,7 +81,7 @@ pub fn search(
 }
 
 /// A set is one flag for each element, and linearizability is local. The element that goes wrong first is reported.
-fn by_element(history: &mut History, shape: &Shape, budget: &Budget) -> Result<Option<Found>, Limit> {
+fn by_element(history: &mut History, shape: &TypeShape, budget: &Budget) -> Result<Option<Found>, Limit> {
     let mut first: Option<(usize, Found)> = None;
     for (number, calls) in elements(&history.calls, &history.spec).into_iter().enumerate() {
         if number % 4096 == 4095 {

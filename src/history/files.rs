@@ -5,13 +5,13 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::calls::History;
-use super::check::{Wanted, check};
+use super::check::{WantedOrders, check};
 use super::decode::Decoder;
 use super::findings::{CheckedHistory, Keys};
 use super::formats::{self, Events, Malformed, Unread};
 use super::linearization::merged;
 use super::pairing::{self, Objects, Roster};
-use super::shape::Shape;
+use super::shape::TypeShape;
 use crate::base::budget::Budget;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::source::{File, Sources, Span};
@@ -49,7 +49,7 @@ impl<'a> HistoryFile<'a> {
 
     /// `program` declares just the object, whose type has this shape. Linearizability is local (Herlihy and Wing, 1990),
     /// so the keys are checked apart, and one that fails settles the verdict even if others are undecided.
-    pub fn check(self, program: &Program, shape: &Shape, wants_order: bool) -> Result<CheckedHistory, Unread> {
+    pub fn check(self, program: &Program, shape: &TypeShape, wants_order: bool) -> Result<CheckedHistory, Unread> {
         let (histories, doubts) = self.decode(program)?;
         let HistoryFile { file, mut events, roster, objects, budget } = self;
         let names = Vec::from_iter(objects.into_keys().flatten().map(|key| events.data[key].to_string()));
@@ -65,7 +65,7 @@ impl<'a> HistoryFile<'a> {
             &mut history,
             shape,
             &roster.names,
-            Wanted { first_calls: place == 0, all_calls: wants_order },
+            WantedOrders { first_calls: place == 0, all_calls: wants_order },
             budget,
         ) {
             Ok(found) => {

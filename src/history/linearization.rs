@@ -6,11 +6,11 @@ use super::distinct;
 use super::model::{Interpreted, Model};
 use super::prefixes::Prefixes;
 use super::search::any_order;
-use super::shape::{Shape, TypeFamily};
+use super::shape::{TypeFamily, TypeShape};
 use crate::base::budget::{Budget, Limit};
 
 /// The places of the calls that take effect, found in the same way as the verdict.
-pub fn linearization(history: &mut History, shape: &Shape, budget: &Budget) -> Result<Vec<usize>, Limit> {
+pub fn linearization(history: &mut History, shape: &TypeShape, budget: &Budget) -> Result<Vec<usize>, Limit> {
     let History { spec, calls, orders, .. } = history;
     match shape.family(calls, spec) {
         Some(TypeFamily::Set) => {

@@ -25,4 +25,4 @@ mod values;
 
 pub use findings::{CheckedHistory, Described, Keys, NilReads, Violation};
 pub use formats::{FORMAT, Unread, VERSION};
-pub use shape::{Patterns, Shape};
+pub use shape::{Patterns, TypeShape};

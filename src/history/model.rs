@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::calls::{Expected, TimedCall};
-use super::shape::{OpRole, Shape};
+use super::shape::{OpRole, TypeShape};
 use super::values::Order;
 use crate::base::budget::Limit;
 use crate::ir::spec::{Answers, CallId, ResponseId, Spec, SpecState};
@@ -26,12 +26,12 @@ pub trait Model {
 pub struct Interpreted<'m, 'a> {
     spec: &'m mut Spec<'a>,
     orders: &'m [Order],
-    shape: &'m Shape,
+    shape: &'m TypeShape,
     alike: FxHashMap<(Expected, ResponseId), bool>,
 }
 
 impl<'m, 'a> Interpreted<'m, 'a> {
-    pub fn new(spec: &'m mut Spec<'a>, orders: &'m [Order], shape: &'m Shape) -> Interpreted<'m, 'a> {
+    pub fn new(spec: &'m mut Spec<'a>, orders: &'m [Order], shape: &'m TypeShape) -> Interpreted<'m, 'a> {
         Interpreted { spec, orders, shape, alike: FxHashMap::default() }
     }
 }

@@ -6,7 +6,7 @@ use super::distinct::{self, FastVerdict};
 use super::findings::NilReads;
 use super::model::Interpreted;
 use super::search::quick_order;
-use super::shape::{Shape, TypeFamily};
+use super::shape::{TypeFamily, TypeShape};
 use crate::base::budget::Budget;
 use crate::ir::Value;
 
@@ -14,7 +14,7 @@ use crate::ir::Value;
 const LAST_CALLS: usize = 8;
 
 /// This is only a remark on the verdict, so it makes no long search and a limit does not fail it.
-pub fn blame(history: &mut History, found: &Found, shape: &Shape, budget: &Budget) -> Option<NilReads> {
+pub fn blame(history: &mut History, found: &Found, shape: &TypeShape, budget: &Budget) -> Option<NilReads> {
     let History { spec, calls, orders, .. } = history;
     let reads_nil = |call: &TimedCall| {
         matches!(call.expected(), Some(Expected::Exactly(response))

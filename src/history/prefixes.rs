@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::{Expected, TimedCall};
 use super::model::Model;
-use super::shape::{OpRole, Shape};
+use super::shape::{OpRole, TypeShape};
 use crate::base::budget::Limit;
 use crate::base::numbering::Numbering;
 use crate::ir::spec::{Answer, Answers, CallId, ResponseId, Spec, SpecState};
@@ -19,7 +19,7 @@ const UNSEEN: ResponseId = ResponseId(u32::MAX);
 
 pub struct Prefixes<'m, 'a> {
     spec: &'m Spec<'a>,
-    shape: &'m Shape,
+    shape: &'m TypeShape,
     nothing: ResponseId,
     /// The values that were returned, in order.
     seen: Vec<(&'m [i64], ResponseId)>,
@@ -30,7 +30,7 @@ pub struct Prefixes<'m, 'a> {
 
 impl<'m, 'a> Prefixes<'m, 'a> {
     /// `None` unless every `get` that returned has one exact value.
-    pub fn new(calls: &[TimedCall], shape: &'m Shape, spec: &'m mut Spec<'a>) -> Option<Prefixes<'m, 'a>> {
+    pub fn new(calls: &[TimedCall], shape: &'m TypeShape, spec: &'m mut Spec<'a>) -> Option<Prefixes<'m, 'a>> {
         let (nothing, spec, mut seen) = (spec.response(&[]), &*spec, Vec::new());
         for call in calls.iter().filter(|call| shape.role(call, spec) == Some(OpRole::Get)) {
             match call.expected() {

@@ -4,7 +4,7 @@ use super::calls::{CallOrigin, Expected, History, TimedCall};
 use super::check::Describer;
 use super::decide::find_dead_end;
 use super::findings::{CheckedHistory, Described};
-use super::shape::Shape;
+use super::shape::TypeShape;
 use crate::base::budget::{Budget, Limit};
 use crate::ir::interpreter::Frozen;
 use crate::ir::spec::Spec;
@@ -23,7 +23,7 @@ pub struct RunMonitor<'a> {
 }
 
 struct Watched<'a> {
-    shape: Shape,
+    shape: TypeShape,
     history: History<'a>,
     /// The calls since the history's type was made.
     calls: usize,
@@ -39,7 +39,7 @@ pub struct NonLinearizableRun {
 
 impl<'a> RunMonitor<'a> {
     /// `shapes` has that of each implemented object's type.
-    pub fn new(program: &'a Program, shapes: Vec<Shape>, budget: &'a Budget) -> RunMonitor<'a> {
+    pub fn new(program: &'a Program, shapes: Vec<TypeShape>, budget: &'a Budget) -> RunMonitor<'a> {
         let watched = |(object, shape)| Watched::new(program, object, shape, Frozen::new(program), budget);
         RunMonitor { program, budget, objects: program.implemented.iter().zip(shapes).map(watched).collect(), calls: 0 }
     }
@@ -77,7 +77,13 @@ impl<'a> RunMonitor<'a> {
 }
 
 impl<'a> Watched<'a> {
-    fn new(program: &'a Program, object: &Implemented, shape: Shape, nodes: Frozen, budget: &'a Budget) -> Watched<'a> {
+    fn new(
+        program: &'a Program,
+        object: &Implemented,
+        shape: TypeShape,
+        nodes: Frozen,
+        budget: &'a Budget,
+    ) -> Watched<'a> {
         Watched {
             shape,
             history: History::new(Spec::new(program, object.spec, &object.initial, nodes, budget)),

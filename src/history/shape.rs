@@ -12,7 +12,7 @@ use crate::ir::{Block, BlockId, Class, Exit, Function, Instr, Kind, ListOp, Op, 
 const MOST_BLOCKS: usize = 64;
 
 #[derive(Clone, Default)]
-pub struct Shape {
+pub struct TypeShape {
     /// For each operation.
     pub roles: Vec<Option<OpRole>>,
 }
@@ -56,9 +56,9 @@ pub struct Patterns<'a> {
     pub text: &'a Class,
 }
 
-impl Shape {
+impl TypeShape {
     /// `elements` is `Program::lists`.
-    pub fn new(class: &Class, elements: &[Vec<Kind>], patterns: Option<Patterns>) -> Shape {
+    pub fn new(class: &Class, elements: &[Vec<Kind>], patterns: Option<Patterns>) -> TypeShape {
         let holds_integers = matches!(class.state[..], [Kind::List(list)] if elements[list.index()] == [Kind::Int]);
         let by_pattern = |op: &Op| {
             let Patterns { set, text } = patterns.filter(|_| holds_integers)?;
@@ -66,7 +66,7 @@ impl Shape {
             let mut roles = roles.chain(text.ops.iter().zip([OpRole::Get, OpRole::Replace, OpRole::Append]));
             roles.find(|(pattern, _)| has_same_code(&op.code, &pattern.code)).map(|(_, role)| role)
         };
-        Shape { roles: class.ops.iter().map(|op| by_symbols(class, op).or_else(|| by_pattern(op))).collect() }
+        TypeShape { roles: class.ops.iter().map(|op| by_symbols(class, op).or_else(|| by_pattern(op))).collect() }
     }
 
     /// Whether patterns could tell more of a class.

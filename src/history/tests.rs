@@ -2,7 +2,7 @@ use super::calls::{Expected, History, TimedCall};
 use super::decide::{find_dead_end, search};
 use super::distinct::{self, FastVerdict};
 use super::linearization::linearization;
-use super::shape::{Patterns, Shape, TypeFamily};
+use super::shape::{Patterns, TypeFamily, TypeShape};
 use crate::base::budget::Budget;
 use crate::front::lower::{Objects, for_test};
 use crate::ir::interpreter::Frozen;
@@ -18,11 +18,11 @@ const LEAKY: &str = "type Leaky() {
     op peek() -> int { return choose(0, full); }
 }";
 
-fn program(source: &str) -> (Program, Shape) {
+fn program(source: &str) -> (Program, TypeShape) {
     let (program, patterns) =
         (for_test(source, Objects::Atomic), for_test("shared s = Set(); shared t = Text();", Objects::Atomic));
     let patterns = Patterns { set: &patterns.classes[0], text: &patterns.classes[1] };
-    let shape = Shape::new(program.class(program.only_class()), &program.lists, Some(patterns));
+    let shape = TypeShape::new(program.class(program.only_class()), &program.lists, Some(patterns));
     (program, shape)
 }
 
@@ -54,7 +54,7 @@ fn is_next(calls: &[TimedCall], left: &[usize], call: usize) -> bool {
 
 /// Whether the linearization has each answered call once, respects real time, and gets the recorded responses from a
 /// type that does not choose.
-fn order_replays(history: &mut History, shape: &Shape) -> bool {
+fn order_replays(history: &mut History, shape: &TypeShape) -> bool {
     let order = linearization(history, shape, &Budget::default()).unwrap();
     let History { calls, spec, .. } = history;
     let mut left = Vec::from_iter(0..calls.len());
@@ -188,8 +188,10 @@ fn the_fast_paths_agree_with_the_general_search() {
         ("Text()", TypeFamily::Text),
     ] {
         let (program, shape) = program(&format!("shared o = {object};"));
-        let (plain, is_distinct) =
-            (Shape { roles: vec![None; shape.roles.len()] }, ![TypeFamily::Set, TypeFamily::Text].contains(&family));
+        let (plain, is_distinct) = (
+            TypeShape { roles: vec![None; shape.roles.len()] },
+            ![TypeFamily::Set, TypeFamily::Text].contains(&family),
+        );
         let mut verdicts = [0; 2];
         for seed in 0..5000 {
             let mut history = history(&program, &budget);
@@ -314,7 +316,7 @@ fn crashed_removals_and_drains_are_decided_as_by_the_general_search() {
         ("Queue<int>()", TypeFamily::Queue, true),
     ] {
         let (program, shape) = program(&format!("shared o = {object};"));
-        let plain = Shape { roles: vec![None; 2] };
+        let plain = TypeShape { roles: vec![None; 2] };
         let mut verdicts = [0; 2];
         for seed in 0..6000 {
             let mut dice = Dice::new(seed);

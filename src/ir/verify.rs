@@ -13,7 +13,7 @@ impl Program {
     pub fn verify(&self) -> Result<(), String> {
         self.verify_tables()?;
         let check = |name: String, code: &Function, role: CodeRole, params: usize, result: usize| {
-            Checker { program: self, code, role, result }.function(params).map_err(|why| format!("{name}: {why}"))
+            IrVerifier { program: self, code, role, result }.function(params).map_err(|why| format!("{name}: {why}"))
         };
         for class in &self.classes {
             let (role, params) = (CodeRole::Class(&class.state), class.init.params.len as usize);
@@ -84,7 +84,7 @@ enum CodeRole<'a> {
     Payoff,
 }
 
-struct Checker<'a> {
+struct IrVerifier<'a> {
     program: &'a Program,
     code: &'a Function,
     role: CodeRole<'a>,
@@ -92,7 +92,7 @@ struct Checker<'a> {
     result: usize,
 }
 
-impl Checker<'_> {
+impl IrVerifier<'_> {
     fn function(&self, params: usize) -> Verdict {
         let code = self.code;
         let state = if let CodeRole::Class(state) = self.role { state } else { &[] };

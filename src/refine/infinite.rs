@@ -3,7 +3,7 @@
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Objects;
 use crate::front::compile::Compiled;
-use crate::search::divergence::Scope;
+use crate::search::divergence::ProbeScope;
 use crate::search::explore::Problem;
 
 /// A search that may never end gets this many states, unless the user has set a limit. It may still find a fault.
@@ -12,13 +12,13 @@ const DEFAULT_STATES: u64 = 2_500_000;
 const DEFAULT_MEMORY: u64 = 1 << 30;
 
 /// Gives the scope of a search for verdicts, which speak of the runs of the program as written.
-pub fn of_verdicts<'a>(compiled: &'a Compiled, most_nodes: Option<usize>) -> Scope<'a> {
-    Scope { program: compiled.program(Objects::Implemented), events: true, most_nodes }
+pub fn of_verdicts<'a>(compiled: &'a Compiled, most_nodes: Option<usize>) -> ProbeScope<'a> {
+    ProbeScope { program: compiled.program(Objects::Implemented), events: true, most_nodes }
 }
 
 /// Gives the scope of a search for the values of one version of the program.
-pub fn of_values<'a>(compiled: &'a Compiled, objects: Objects) -> Scope<'a> {
-    Scope { program: compiled.program(objects), events: false, most_nodes: None }
+pub fn of_values<'a>(compiled: &'a Compiled, objects: Objects) -> ProbeScope<'a> {
+    ProbeScope { program: compiled.program(objects), events: false, most_nodes: None }
 }
 
 /// Gives the same budget, with the default limit on states if it has none on states or time.
@@ -40,12 +40,12 @@ pub fn curbed(budget: &Budget) -> Budget {
 }
 
 /// Gives the budget for a search, which is `curbed` if the user has set no limit and the search is plainly infinite.
-pub fn budget_for(scope: Scope, budget: &Budget) -> Budget {
+pub fn budget_for(scope: ProbeScope, budget: &Budget) -> Budget {
     if is_open(budget) && scope.is_plainly_infinite() { curbed(budget) } else { budget.clone() }
 }
 
 /// Adds what keeps growing, if anything does, to a limit that a search has reached.
-pub fn diagnose(problem: Option<&mut Problem>, scope: Scope) {
+pub fn diagnose(problem: Option<&mut Problem>, scope: ProbeScope) {
     if let Some(Problem::Limit(limit, extent)) = problem
         && !matches!(limit, Limit::Capacity(_) | Limit::Peer(_))
     {

@@ -226,7 +226,7 @@ mod tests {
         let few_states = Allowance { states: Some(9000), time: None };
         let table = [
             (fixed(Some(2), Some(Calls::Each(1))), Allowance::default(), "2x1!"),
-            (fixed(Some(3), Some(Calls::Each(2))), Allowance::default(), "3x1,0,1 3x1 3x2,0,2 3x2!"),
+            (fixed(Some(3), Some(Calls::Each(2))), Allowance::default(), "3x1,0,1 3x2,0,2 3x1 3x2!"),
             (
                 fixed(None, Some(Calls::PerProcess(vec![4, 1]))),
                 Allowance::default(),

@@ -14,7 +14,7 @@ use crate::search::reduce::{self, Purpose};
 
 /// A search that was complete, and found nothing wrong.
 #[derive(Clone, Debug, Default)]
-pub struct Survey {
+pub struct CompletedSurvey {
     /// This counts the states that were searched.
     pub states: usize,
     /// These are the reasons for which some runs were cut.
@@ -24,7 +24,11 @@ pub struct Survey {
 }
 
 /// Makes a survey that is given up if the states are known to be infinitely many, and then says what grows.
-pub fn survey_in_full(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -> Result<Survey, Problem> {
+pub fn survey_in_full(
+    compiled: &Compiled,
+    most_nodes: Option<usize>,
+    budget: &Budget,
+) -> Result<CompletedSurvey, Problem> {
     let scope = infinite::of_verdicts(compiled, most_nodes);
     let mut surveyed = survey(compiled, most_nodes, &infinite::budget_for(scope, budget));
     infinite::diagnose(surveyed.as_mut().err(), scope);
@@ -32,7 +36,7 @@ pub fn survey_in_full(compiled: &Compiled, most_nodes: Option<usize>, budget: &B
 }
 
 /// Searches every run within the budget. Runs are cut by `assume` and by the bound on nodes, as they are for verdicts.
-pub fn survey(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -> Result<Survey, Problem> {
+pub fn survey(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -> Result<CompletedSurvey, Problem> {
     let program = compiled.program(Objects::Implemented);
     let all_finish = program.families.iter().all(|family| family.code.can_finish());
     if !all_finish || most_nodes.is_some() || program.assumes() {
@@ -44,7 +48,7 @@ pub fn survey(compiled: &Compiled, most_nodes: Option<usize>, budget: &Budget) -
     let analysis = analyze::analyze(compiled, &request, budget);
     match analysis.problem {
         Some((_, problem)) => Err(problem),
-        None => Ok(Survey { states: analysis.searched[0].1, cuts: BTreeSet::new(), all_finish }),
+        None => Ok(CompletedSurvey { states: analysis.searched[0].1, cuts: BTreeSet::new(), all_finish }),
     }
 }
 
@@ -54,7 +58,7 @@ fn step_by_step(
     most_nodes: Option<usize>,
     all_finish: bool,
     budget: &Budget,
-) -> Result<Survey, Problem> {
+) -> Result<CompletedSurvey, Problem> {
     // Which nodes a process holds depends on how far its code is specialized, so with a bound on them it always is.
     let mut reduced = (budget.reduces || most_nodes.is_some()).then(|| reduce::reduce(program, Purpose::Verdicts).0);
     if let Some(reduced) = &mut reduced
@@ -73,6 +77,6 @@ fn step_by_step(
     let graph = explore().map_err(|error| Problem::from_search(error, program, budget))?;
     match schedule_to_stuck(&graph, program, budget).map_err(|limit| Problem::limit(limit, budget))? {
         Some(schedule) => Err(Problem::run(program, Cause::Stuck, schedule, budget)),
-        None => Ok(Survey { states: graph.state_count(), cuts: graph.cuts(), all_finish }),
+        None => Ok(CompletedSurvey { states: graph.state_count(), cuts: graph.cuts(), all_finish }),
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::infinite;
 use super::sizes::Growth;
-use super::survey::Survey;
+use super::survey::CompletedSurvey;
 use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
 use crate::base::source::Span;
@@ -36,7 +36,7 @@ pub struct Verification<'a> {
     /// How far the clients grew, if they were generated.
     pub growth: Option<Growth<'a>>,
     /// The search of a program that has processes and no implemented object, if it found nothing wrong.
-    pub survey: Option<Survey>,
+    pub survey: Option<CompletedSurvey>,
     /// The goals whose counterexamples were shown while the work went on.
     pub shown_early: BTreeSet<Goal>,
 }
@@ -103,7 +103,7 @@ impl<'a> Verification<'a> {
     }
 
     /// The result of searching a program that has no implemented object.
-    pub fn of_survey(compiled: Arc<Compiled<'a>>, surveyed: Result<Survey, Problem>) -> Verification<'a> {
+    pub fn of_survey(compiled: Arc<Compiled<'a>>, surveyed: Result<CompletedSurvey, Problem>) -> Verification<'a> {
         let empty = Verification::new(compiled, Decision::default(), &|_| Vec::new());
         match surveyed {
             Ok(survey) => Verification { states: survey.states, survey: Some(survey), ..empty },

@@ -12,7 +12,7 @@ use crate::base::random::Random;
 use crate::ir::Program;
 use crate::search::explore::{Problem, SearchError};
 use crate::search::machine::Schedule;
-use crate::search::strategy::{Run, ScriptedStrategy};
+use crate::search::strategy::{ScriptedStrategy, StrategyRun};
 pub use confidence::Unsupported;
 pub use statistics::{Bin, Statistics};
 
@@ -58,7 +58,7 @@ pub fn simulate<'a>(
 ) -> Simulation {
     let mut simulation =
         Simulation { statistics: program.queries.iter().map(Statistics::of).collect(), ..Simulation::default() };
-    let sampler = match Run::new(program, strategy.clone(), budget) {
+    let sampler = match StrategyRun::new(program, strategy.clone(), budget) {
         Ok(start) => Sampler { start, options, budget },
         Err(error) => {
             return Simulation { problem: Some((1, Problem::from_search(error, program, budget))), ..simulation };
@@ -97,7 +97,7 @@ pub fn schedule<'a>(
     run: u64,
     budget: &'a Budget,
 ) -> Schedule {
-    match Run::new(program, strategy.clone(), budget) {
+    match StrategyRun::new(program, strategy.clone(), budget) {
         Ok(start) => Sampler { start, options, budget }.schedule(run),
         Err(_) => Schedule::new(),
     }
@@ -119,7 +119,7 @@ impl Simulation {
 
 /// Makes the run of any given number, by drawing its flips from the seed.
 struct Sampler<'a> {
-    start: Run<'a, ScriptedStrategy<'a>>,
+    start: StrategyRun<'a, ScriptedStrategy<'a>>,
     options: SimulationOptions,
     budget: &'a Budget,
 }
@@ -140,7 +140,11 @@ impl<'a> Sampler<'a> {
     }
 
     /// Advances a run until it ends or is cut short, and gives its payoffs and the number of its steps.
-    fn finish(&self, run: &mut Run<'a, ScriptedStrategy<'a>>, number: u64) -> Result<(Payoffs, u64), SearchError> {
+    fn finish(
+        &self,
+        run: &mut StrategyRun<'a, ScriptedStrategy<'a>>,
+        number: u64,
+    ) -> Result<(Payoffs, u64), SearchError> {
         let mut random = Random::new(&[self.options.seed, number]);
         let (mut steps, mut decisions) = (0, 0u64);
         self.poll(number % 64 == 1)?;

@@ -12,7 +12,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::goal::Goal;
-use super::stage::{Limits, Reductions, Specialization, Stage, Version};
+use super::stage::{Reductions, Specialization, Stage, StageLimits, Version};
 use crate::base::model::Verdict;
 use crate::base::property::Property;
 use crate::search::machine::CallBudget;
@@ -110,7 +110,7 @@ fn plain_stage(
             defers_accesses: false,
             takes_shortcuts: bounds.reduces,
         },
-        limits: Limits {
+        limits: StageLimits {
             nodes: bounds.nodes,
             states: bounds.states,
             depth: bounds.depth,
@@ -125,7 +125,7 @@ fn plain_stage(
 
 /// The small search for a shortest counterexample, which is a plain stage that takes only so many states.
 fn shortening(plain: &Stage, bounds: SearchBounds) -> Stage {
-    let limits = Limits { states: Some(bounds.shortening_states), depth: None, may_give_up: true, ..plain.limits };
+    let limits = StageLimits { states: Some(bounds.shortening_states), depth: None, may_give_up: true, ..plain.limits };
     Stage { limits, shortening: None, error_shortening: None, ..plain.clone() }
 }
 

@@ -26,11 +26,11 @@ pub struct Tree {
     /// These steps are taken before the tree branches or ends.
     pub steps: Vec<TraceStep>,
     /// The ending is what follows the steps.
-    pub ending: Ending,
+    pub ending: TreeEnding,
 }
 
 /// An ending is what follows the steps of a tree. A `probability` is that of the whole path from the root.
-pub enum Ending {
+pub enum TreeEnding {
     /// The run has ended with this payoff.
     Leaf { probability: RBig, payoff: i64 },
     /// A flip has a branch for each outcome. Flips are numbered in the order they are shown.

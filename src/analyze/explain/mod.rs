@@ -8,5 +8,5 @@ mod unbounded;
 
 pub(super) use self::cases::cases;
 pub(super) use self::confirm::{policy, strategy};
-pub use self::explanation::{Ending, Explanation, Tree};
+pub use self::explanation::{Explanation, Tree, TreeEnding};
 pub(super) use self::unbounded::unbounded;

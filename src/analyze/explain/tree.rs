@@ -3,7 +3,7 @@
 use dashu_ratio::RBig;
 use rustc_hash::FxHashMap;
 
-use super::explanation::{Ending, Explanation, Tree};
+use super::explanation::{Explanation, Tree, TreeEnding};
 use crate::analyze::queries::reads_contention;
 use crate::base::budget::Budget;
 use crate::base::number::Number;
@@ -11,7 +11,7 @@ use crate::ir::interpreter::{Action, Step};
 use crate::ir::{Program, Query};
 use crate::search::explore::{Problem, SearchError};
 use crate::search::machine::{self, Move, Shape, TraceStep, World};
-use crate::search::strategy::{Run, Strategy};
+use crate::search::strategy::{Strategy, StrategyRun};
 
 /// A tree spells out at most this many branches.
 const BRANCHES_SHOWN: usize = 200;
@@ -45,12 +45,12 @@ fn grow_tree(program: &Program, query: &Query, strategy: impl Strategy, budget: 
     };
 
     let mut repeating = new_builder(false, BRANCHES_REPEATED);
-    let tree = repeating.grow(Run::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
+    let tree = repeating.grow(StrategyRun::new(program, strategy.clone(), budget)?, None, RBig::ONE, RBig::ONE)?;
     if repeating.branches_left > 0 {
         return Ok(tree);
     }
     let mut merging = new_builder(true, BRANCHES_SHOWN);
-    merging.grow(Run::new(program, strategy, budget)?, None, RBig::ONE, RBig::ONE)
+    merging.grow(StrategyRun::new(program, strategy, budget)?, None, RBig::ONE, RBig::ONE)
 }
 
 /// A tree builder follows a strategy through every outcome of its flips, for as long as it has branches left.
@@ -70,7 +70,7 @@ impl<'a> TreeBuilder<'a> {
     /// Builds the tree of `run`. If the run stands before the flip that opens this subtree, `outcome` is its outcome.
     fn grow(
         &mut self,
-        mut run: Run<'a, impl Strategy>,
+        mut run: StrategyRun<'a, impl Strategy>,
         mut outcome: Option<u64>,
         odds: RBig,
         probability: RBig,
@@ -78,7 +78,7 @@ impl<'a> TreeBuilder<'a> {
         let mut steps = Vec::new();
         let ending = loop {
             if run.world.all_finished() {
-                break Ending::Leaf { probability, payoff: run.payoff(self.query)? };
+                break TreeEnding::Leaf { probability, payoff: run.payoff(self.query)? };
             }
             // The tree branches at a flip, unless that flip's outcome is the one with which this subtree begins.
             let (Some(chance), None) = (run.chance()?, outcome) else {
@@ -94,11 +94,11 @@ impl<'a> TreeBuilder<'a> {
             };
             let key = run.key(self.shape);
             if let Some(&number) = self.shown.get(&key) {
-                break Ending::Again { number };
+                break TreeEnding::Again { number };
             }
             if chance.outcomes().nth(self.branches_left).is_some() {
                 self.branches_left = 0;
-                break Ending::Elided { probability };
+                break TreeEnding::Elided { probability };
             }
             self.branches_left -= chance.outcomes().count();
             self.flips += 1;
@@ -112,7 +112,7 @@ impl<'a> TreeBuilder<'a> {
             if !self.merges {
                 self.shown.remove(&key);
             }
-            break Ending::Flip { number, branches };
+            break TreeEnding::Flip { number, branches };
         };
         Ok(Tree { odds, steps, ending })
     }

@@ -15,7 +15,7 @@ use crate::driver::supervisor::Supervisor;
 use crate::front::compile::{Checked, Rejection};
 use crate::front::lower::{Calls, Client};
 use crate::history::files::HistoryFile;
-use crate::history::{CheckedHistory, Shape, Unread};
+use crate::history::{CheckedHistory, TypeShape, Unread};
 use crate::ir::{LayoutId, Program};
 
 /// The object, as it was at the start, that any number of histories are checked against.
@@ -24,7 +24,7 @@ pub struct Specification {
     checked: Checked,
     constants: Constants,
     /// A program that declares just that object, for each number of processes met so far.
-    programs: FxHashMap<usize, (Program, Shape)>,
+    programs: FxHashMap<usize, (Program, TypeShape)>,
     /// Whether each value is a pair of a key and the real value, with one such object for each key.
     pub by_key: bool,
     /// Whether a "yes" comes with an order of all the calls.
@@ -107,7 +107,7 @@ impl Specification {
     }
 
     /// A type that reads the number of processes is lowered anew for each number.
-    fn program(&mut self, procs: usize) -> Result<&(Program, Shape), Rejection> {
+    fn program(&mut self, procs: usize) -> Result<&(Program, TypeShape), Rejection> {
         let procs = self.programs.iter().find(|(_, (program, _))| !program.reads_procs).map_or(procs, |(&any, _)| any);
         if !self.programs.contains_key(&procs) {
             let client = Client { procs, calls: Calls::Each(0), values: Vec::new() };

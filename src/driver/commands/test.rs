@@ -13,7 +13,7 @@ use crate::driver::supervisor::Supervisor;
 use crate::front::claim::{Term, object_name};
 use crate::front::compile::{Compiled, Rejection};
 use crate::ir::Implemented;
-use crate::refine::survey::{Survey, survey};
+use crate::refine::survey::{CompletedSurvey, survey};
 use crate::refine::{Decider, Verification, infinite};
 use crate::search::explore::{Cause, Problem};
 
@@ -33,7 +33,7 @@ pub struct Tested<'a> {
 }
 
 pub enum Surveyed {
-    Clean(Survey),
+    Clean(CompletedSurvey),
     /// The file fails by it, or is unknown.
     Problem(Problem),
     /// What the survey met beside the claims' own search, and is only worth a remark: a limit, or a stuck state of a

@@ -35,13 +35,13 @@ use rustc_hash::FxHashMap;
 
 use checker::{Body, Checker};
 use dependencies::DependencyGraph;
-pub use result::{CheckResult, Index};
+pub use result::{Index, TypeCheckResult};
 use symbols::NameTables;
 pub use symbols::Symbol;
 pub use warnings::warnings;
 
 /// Resolves the names of a program, and checks its types and effects.
-pub fn check(modules: &load::Modules) -> CheckResult {
+pub fn check(modules: &load::Modules) -> TypeCheckResult {
     let mut checker = Checker {
         sources: &modules.sources,
         program: hir::Program::default(),
@@ -60,5 +60,5 @@ pub fn check(modules: &load::Modules) -> CheckResult {
     checker.check_effects();
     checker.errors.sort_by_key(|error| error.span);
     checker.errors.dedup();
-    CheckResult { program: checker.program, errors: checker.errors, index: checker.index }
+    TypeCheckResult { program: checker.program, errors: checker.errors, index: checker.index }
 }

@@ -8,7 +8,7 @@ use crate::base::diagnostic::Diagnostic;
 use crate::base::source::Span;
 
 /// The typed tree of a program, with its errors. The tree is fit to lower only if there are none.
-pub struct CheckResult {
+pub struct TypeCheckResult {
     pub program: hir::Program,
     pub errors: Vec<Diagnostic>,
     pub index: Index,

@@ -9,13 +9,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::values::{AFTERWARDS, CallInterval, NEVER};
+use super::values::{AFTERWARDS, NEVER, ValueInterval};
 
 /// A value with its calls or, without a put, a removal that finds nothing.
 #[derive(Clone, Copy)]
 pub struct LineupEntry {
-    pub put: Option<CallInterval>,
-    pub take: Option<CallInterval>,
+    pub put: Option<ValueInterval>,
+    pub take: Option<ValueInterval>,
 }
 
 /// The places of the calls in order. The error has all the entries, with those first that could not go.

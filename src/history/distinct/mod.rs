@@ -14,9 +14,9 @@ mod stack;
 mod trees;
 mod values;
 
-use self::values::{CallInterval, Values};
+use self::values::{ValueInterval, Values};
 use super::calls::TimedCall;
-use super::shape::{Shape, TypeFamily};
+use super::shape::{TypeFamily, TypeShape};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::spec::Spec;
 
@@ -37,7 +37,7 @@ pub struct Core {
 pub fn decide(
     family: TypeFamily,
     calls: &[TimedCall],
-    shape: &Shape,
+    shape: &TypeShape,
     spec: &Spec,
     budget: &Budget,
 ) -> Result<FastVerdict, Limit> {
@@ -55,7 +55,7 @@ pub fn decide(
 pub fn order(
     family: TypeFamily,
     calls: &[TimedCall],
-    shape: &Shape,
+    shape: &TypeShape,
     spec: &Spec,
     budget: &Budget,
 ) -> Result<Option<Vec<usize>>, Limit> {
@@ -68,7 +68,7 @@ pub fn order(
 }
 
 /// Only the method for queues knows of drains.
-fn sorted(family: TypeFamily, calls: &[TimedCall], shape: &Shape, spec: &Spec) -> Option<Values> {
+fn sorted(family: TypeFamily, calls: &[TimedCall], shape: &TypeShape, spec: &Spec) -> Option<Values> {
     if family != TypeFamily::Queue && calls.iter().any(|call| call.drain.is_some()) {
         return None;
     }
@@ -79,7 +79,7 @@ impl Core {
     fn new(mut calls: Vec<usize>, values: &Values) -> Core {
         calls.sort_unstable();
         calls.dedup();
-        let has = |call: &&CallInterval| calls.binary_search(&call.call).is_ok();
+        let has = |call: &&ValueInterval| calls.binary_search(&call.call).is_ok();
         let has_leftover =
             values.values.iter().any(|value| value.gets.is_empty() && value.put.iter().any(|put| has(&put)));
         let answered = values.values.iter().flat_map(|value| &value.gets).chain(&values.empty);

@@ -5,13 +5,13 @@
 //! any one moment at which all are open, in its *backward zone*. The history is linearizable unless a read returns
 //! before its write begins, two forward zones overlap, or a backward zone lies within a forward one.
 
-use super::values::{CallInterval, Values};
+use super::values::{ValueInterval, Values};
 
 /// The initial value is written before all else, by no call.
 struct Zone {
-    write: Option<CallInterval>,
-    first_to_return: Option<CallInterval>,
-    last_to_begin: CallInterval,
+    write: Option<ValueInterval>,
+    first_to_return: Option<ValueInterval>,
+    last_to_begin: ValueInterval,
 }
 
 pub fn core(values: &Values) -> Option<Vec<usize>> {

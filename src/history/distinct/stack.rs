@@ -10,8 +10,8 @@ use std::collections::{BTreeSet, BinaryHeap};
 use std::ops::Range;
 
 use super::cores::minimized;
-use super::trees::{Coverage, Waiting};
-use super::values::{AFTERWARDS, CallInterval, Item, NEVER, Values};
+use super::trees::{CoverageTree, Waiting};
+use super::values::{AFTERWARDS, Item, NEVER, ValueInterval, Values};
 use crate::base::budget::{Budget, Limit};
 
 /// The places of the calls of a core, if each item has just the pop that it is given.
@@ -74,7 +74,7 @@ pub fn order(values: &Values, items: &[Item]) -> Vec<usize> {
 ///
 /// The items beneath a value are popped after it, and peeling just those frees a moment of its push. So the peeling
 /// frees one before it needs a moment for a pop that is earlier than the value's own.
-pub fn deadlines(items: &[Item], pushes: &[CallInterval]) -> Vec<usize> {
+pub fn deadlines(items: &[Item], pushes: &[ValueInterval]) -> Vec<usize> {
     peel(&present(items), pushes).deadlines
 }
 
@@ -108,7 +108,7 @@ struct Peeled {
 }
 
 /// Each item must be present at some moment. Pops use the latest moments first.
-fn peel(items: &[Item], probes: &[CallInterval]) -> Peeling {
+fn peel(items: &[Item], probes: &[ValueInterval]) -> Peeling {
     let pushes = Vec::from_iter(items.iter().map(|item| &item.put).chain(probes).map(|push| push.from..push.to));
     let pops = Vec::from_iter(items.iter().map(|item| item.take.map_or(AFTERWARDS..NEVER, |take| take.from..take.to)));
     // A moment is the time between two neighbours of these positions.
@@ -122,7 +122,7 @@ fn peel(items: &[Item], probes: &[CallInterval]) -> Peeling {
     let [pushes, pops] = [pushes, pops].map(moments);
     let presence = |item: usize| pushes[item].end..pops[item].start;
 
-    let mut coverage = Coverage::new(positions.len() - 1, (0..items.len()).map(presence));
+    let mut coverage = CoverageTree::new(positions.len() - 1, (0..items.len()).map(presence));
     let [mut waiting_pushes, mut waiting_pops] = [&pushes, &pops].map(|calls| Waiting::new(calls.iter().cloned()));
     let mut times = vec![[None; 2]; items.len()];
     let mut peeling = Peeling { peeled: Vec::new(), deadlines: vec![NEVER; probes.len()] };

@@ -6,14 +6,14 @@ use std::ops::Range;
 const TAKEN: i32 = i32::MAX / 2;
 
 /// How many ranges cover each moment. A node holds the least count below it, less that of its parent.
-pub struct Coverage {
+pub struct CoverageTree {
     least: Vec<i32>,
 }
 
-impl Coverage {
-    pub fn new(moments: usize, ranges: impl Iterator<Item = Range<usize>>) -> Coverage {
+impl CoverageTree {
+    pub fn new(moments: usize, ranges: impl Iterator<Item = Range<usize>>) -> CoverageTree {
         let leaves = (moments + 1).next_power_of_two();
-        let mut coverage = Coverage { least: vec![0; 2 * leaves] };
+        let mut coverage = CoverageTree { least: vec![0; 2 * leaves] };
         let counts = &mut coverage.least[leaves..];
         for range in ranges {
             counts[range.start] += 1;

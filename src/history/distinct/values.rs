@@ -5,7 +5,7 @@ use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use crate::history::calls::{Expected, TimedCall};
-use crate::history::shape::{OpRole, Shape};
+use crate::history::shape::{OpRole, TypeShape};
 use crate::ir::Ty;
 use crate::ir::spec::Spec;
 
@@ -16,7 +16,7 @@ pub const AFTERWARDS: usize = NEVER - 1;
 
 /// A call, by its place in the history, with the positions of its invocation and its return.
 #[derive(Clone, Copy)]
-pub struct CallInterval {
+pub struct ValueInterval {
     pub call: usize,
     pub from: usize,
     pub to: usize,
@@ -25,9 +25,9 @@ pub struct CallInterval {
 
 #[derive(Default)]
 pub struct ValueCalls {
-    pub put: Option<CallInterval>,
+    pub put: Option<ValueInterval>,
     /// The reads or removals that returned it.
-    pub gets: SmallVec<[CallInterval; 1]>,
+    pub gets: SmallVec<[ValueInterval; 1]>,
 }
 
 #[derive(Default)]
@@ -35,26 +35,26 @@ pub struct Values {
     /// A value whose put has no answer, and that nobody got, is left out: that put need never take effect.
     pub values: Vec<ValueCalls>,
     /// The calls that found a register as it started, or a list empty.
-    pub empty: Vec<CallInterval>,
+    pub empty: Vec<ValueInterval>,
     /// The removals that have no answer.
-    pub unanswered: Vec<CallInterval>,
+    pub unanswered: Vec<ValueInterval>,
 }
 
 /// A value of a queue or a stack, which is removed at most once.
 #[derive(Clone, Copy)]
 pub struct Item {
-    pub put: CallInterval,
-    pub take: Option<CallInterval>,
+    pub put: ValueInterval,
+    pub take: Option<ValueInterval>,
 }
 
 impl Values {
     /// `None` if a value is put twice, or a response is not exact.
-    pub fn new(calls: &[TimedCall], shape: &Shape, spec: &Spec) -> Option<Values> {
+    pub fn new(calls: &[TimedCall], shape: &TypeShape, spec: &Spec) -> Option<Values> {
         let (mut sorted, initial) = (Values::default(), spec.initial_words());
         let mut values: IndexMap<&[i64], ValueCalls, FxBuildHasher> = IndexMap::default();
         for (place, call) in calls.iter().enumerate() {
             let (interval, args) = (
-                CallInterval { call: place, from: call.invoked, to: call.end(), drain: call.drain },
+                ValueInterval { call: place, from: call.invoked, to: call.end(), drain: call.drain },
                 spec.call_words(call.id).1,
             );
             match (shape.role(call, spec)?, call.expected()) {
@@ -84,7 +84,7 @@ impl Values {
     }
 
     /// A call that returns a value before any call has begun to put it, with that put if there is one.
-    pub fn out_of_thin_air(&self) -> Option<(CallInterval, Option<CallInterval>)> {
+    pub fn out_of_thin_air(&self) -> Option<(ValueInterval, Option<ValueInterval>)> {
         let early = self.values.iter().flat_map(|value| {
             value.gets.iter().filter(|get| value.put.is_none_or(|put| get.to < put.from)).map(|&get| (get, value.put))
         });
@@ -118,7 +118,7 @@ impl Values {
         });
         let covering =
             |time: usize| present.get(present.partition_point(|it| it.end <= time)).filter(|it| it.start <= time);
-        let vacancy = |empty: &CallInterval| {
+        let vacancy = |empty: &ValueInterval| {
             let first = covering(empty.from).map_or(empty.from, |times| times.end);
             let last = covering(empty.to - 1).map_or(empty.to, |times| times.start) - 1;
             (first, last)
@@ -145,7 +145,7 @@ impl Values {
             let joins = present.get(at + 1).is_some_and(|next| next.put.to < longest[at].leaves());
             clear[at] = if joins { clear[at + 1] } else { longest[at].leaves() };
         }
-        let is_covered = |empty: &&CallInterval| {
+        let is_covered = |empty: &&ValueInterval| {
             present
                 .partition_point(|item| item.put.to < empty.from)
                 .checked_sub(1)

@@ -18,7 +18,7 @@ pub struct ChoiceSequence(Vec<(u64, u64)>);
 
 /// Where one way through an operation ends.
 pub struct OperationOutcome {
-    pub way: ChoiceSequence,
+    pub choices: ChoiceSequence,
     pub state: Vec<i64>,
     /// `None` if the operation is blocked.
     pub response: Result<Option<Words>, Failure>,

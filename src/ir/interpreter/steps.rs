@@ -44,7 +44,7 @@ pub struct Interpreter<'a> {
     pub(super) lists: Lists,
     pub(super) events: Vec<Event>,
     /// The choices of the operation that ran last.
-    pub(super) way: ChoiceSequence,
+    pub(super) choices: ChoiceSequence,
     /// Whether this step has run a block that `changes` an object.
     pub(super) changed: bool,
     /// Done in this step, and the most allowed.
@@ -66,7 +66,7 @@ impl<'a> Interpreter<'a> {
             budget,
             lists: Lists::default(),
             events: Vec::new(),
-            way: ChoiceSequence::default(),
+            choices: ChoiceSequence::default(),
             changed: false,
             work: 0,
             fuel: limits::LOCAL_WORK,
@@ -111,7 +111,7 @@ impl<'a> Interpreter<'a> {
             point,
             call: None,
             action: Action::Empty,
-            way: ChoiceSequence::default(),
+            choices: ChoiceSequence::default(),
             changed: false,
             remote: Remote::default(),
             events: Vec::new(),
@@ -141,7 +141,7 @@ impl<'a> Interpreter<'a> {
         heap: &mut Heap,
         pick: Pick,
     ) -> Result<Option<Words>, Stop> {
-        (self.work, self.way) = (0, ChoiceSequence::default());
+        (self.work, self.choices) = (0, ChoiceSequence::default());
         let op = &self.program.class(class).ops[op as usize];
         if op.passes_lists {
             return self.with_lists((class, op), process, state, args, heap, pick);
@@ -197,8 +197,8 @@ impl<'a> Interpreter<'a> {
                 Err(Stop::Failure(failure)) => Err(failure),
                 Err(Stop::Limit(limit)) => return Err(limit),
             };
-            next = self.way.next();
-            outcomes.push(OperationOutcome { way: std::mem::take(&mut self.way), state, response });
+            next = self.choices.next();
+            outcomes.push(OperationOutcome { choices: std::mem::take(&mut self.choices), state, response });
         }
         Ok(outcomes)
     }
@@ -242,7 +242,7 @@ impl<'a> Interpreter<'a> {
                 let (class, slot) = (self.program.group(place.group).class, place.slot(self.program));
                 let mut state = std::mem::take(&mut heap[place.record].objects[slot]);
                 let response = self.operate((class, op), thread.process, &mut state, &args, heap, pick);
-                step.way = std::mem::take(&mut self.way);
+                step.choices = std::mem::take(&mut self.choices);
                 heap[place.record].objects[slot] = state;
                 match response {
                     Ok(Some(response)) => {
@@ -332,7 +332,7 @@ impl<'a> Interpreter<'a> {
             }
             let odds = thread.odds(outcomes);
             let position = pick(*by, &odds);
-            self.way.push(position, odds.count())?;
+            self.choices.push(position, odds.count())?;
             thread.pick(code, position);
             self.run(code, thread, heap, false)?;
         }

@@ -76,7 +76,7 @@ pub struct Step {
     pub call: Option<Call>,
     pub action: Action,
     /// The choices inside its access.
-    pub way: ChoiceSequence,
+    pub choices: ChoiceSequence,
     /// Whether its access wrote state that another process can read, even if only with the value that was there.
     pub changed: bool,
     pub remote: Remote,
@@ -141,7 +141,7 @@ impl From<Limit> for Stop {
 impl Step {
     /// The number by which a schedule names what the step did.
     pub fn outcome(&self) -> u64 {
-        if let Action::Pick { outcome, .. } = self.action { outcome } else { self.way.number() }
+        if let Action::Pick { outcome, .. } = self.action { outcome } else { self.choices.number() }
     }
 }
 

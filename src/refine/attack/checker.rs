@@ -21,7 +21,7 @@ use crate::front::excerpt::Excerpt;
 use crate::ir::Implemented;
 use crate::refine::decider::Decider;
 use crate::search::explore::Problem;
-use crate::verify::{Counterexample, Finding, Unresolved};
+use crate::verify::{Counterexample, Finding, UnresolvedChoice};
 
 /// If the whole attack has no gap or cannot finish, this many simpler ones are tried in its place.
 const MOST_STAND_INS: usize = 400;
@@ -34,7 +34,7 @@ pub struct Confirmed {
     text: String,
     atomic: Number,
     implemented: Number,
-    unresolved: Option<Unresolved>,
+    unresolved: Option<UnresolvedChoice>,
     states: usize,
 }
 
@@ -172,7 +172,7 @@ impl<'a> PlanChecker<'a> {
 
     /// Checks that the object is linearizable in the attack but not strongly, and gives what is left unresolved. An
     /// edit can misuse the object, so that it is not even linearizable, and a gap would then prove nothing.
-    fn unresolved(&self, compiled: Arc<Compiled>, budget: &Budget) -> Result<Option<Unresolved>, Flaw> {
+    fn unresolved(&self, compiled: Arc<Compiled>, budget: &Budget) -> Result<Option<UnresolvedChoice>, Flaw> {
         let wanted = |_: &Implemented| vec![Verdict::Linearizable.into(), Verdict::StronglyLinearizable.into()];
         let verification = Decider::new(budget).verify(compiled, &wanted, None);
         let verification = verification.map_err(|_| Flaw::NoGap)?;
@@ -182,7 +182,7 @@ impl<'a> PlanChecker<'a> {
         let object = verification.objects.iter().find(|object| object.name == self.object).ok_or(Flaw::NoGap)?;
         match object.verdicts.get(&Verdict::StronglyLinearizable.into()) {
             Some(Finding::Fails(counterexample))
-                if let Counterexample::Promises { doubt: unresolved, .. } = &**counterexample
+                if let Counterexample::Promises { unresolved, .. } = &**counterexample
                     && !object.fails(Verdict::Linearizable) =>
             {
                 Ok(unresolved.clone())

@@ -10,7 +10,7 @@
 use std::collections::BTreeMap;
 
 use crate::ir::{ObjectId, ProcessId, Program, Value, id};
-use crate::search::machine::Operation;
+use crate::search::machine::TraceOperation;
 use crate::verify::{Refutation, RefutationEnding};
 
 id!(
@@ -58,7 +58,7 @@ pub struct PlanProcess {
 #[derive(Clone, PartialEq)]
 pub enum PlanAction {
     /// The process calls an operation of the object under attack.
-    Call(CallId, Operation),
+    Call(CallId, TraceOperation),
     /// The process flips a coin.
     Flip(Coin),
     /// The process waits until this call has returned.

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::plan::{CallId, Coin, Plan, PlanAction, PlanProcess, WinCondition};
 use crate::ir::Value;
-use crate::search::machine::Operation;
+use crate::search::machine::TraceOperation;
 
 /// The one query of an attack has this name.
 pub const QUERY: &str = "wins";
@@ -97,8 +97,8 @@ impl<'a> PlanWriter<'a> {
     }
 
     /// Writes a call of an operation on the object under attack.
-    pub fn call(&self, operation: &Operation) -> String {
-        Operation { object: self.object.into(), ..operation.clone() }.to_string()
+    pub fn call(&self, operation: &TraceOperation) -> String {
+        TraceOperation { object: self.object.into(), ..operation.clone() }.to_string()
     }
 
     fn fresh(&self, mut name: String) -> String {
@@ -208,7 +208,7 @@ impl<'a> PlanWriter<'a> {
         Some(lines)
     }
 
-    fn call_statements(&self, process: usize, call: CallId, operation: &Operation) -> Vec<String> {
+    fn call_statements(&self, process: usize, call: CallId, operation: &TraceOperation) -> Vec<String> {
         let text = self.call(operation);
         if let Some(name) = self.variables.get(&Exported::Response(call)) {
             return vec![format!("let {name} = {text};")];
@@ -252,7 +252,12 @@ impl<'a> PlanWriter<'a> {
     }
 
     /// Gives the call of the first arm, if each arm is that one call with its own face for the last argument.
-    fn passes_face<'p>(&self, process: usize, faces: &[Value], arms: &'p [Vec<PlanAction>]) -> Option<&'p Operation> {
+    fn passes_face<'p>(
+        &self,
+        process: usize,
+        faces: &[Value],
+        arms: &'p [Vec<PlanAction>],
+    ) -> Option<&'p TraceOperation> {
         let [PlanAction::Call(_, first)] = &arms[0][..] else { return None };
         let (_, others) = first.args.split_last()?;
         let is_watched = |call: &CallId| {

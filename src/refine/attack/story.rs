@@ -5,7 +5,7 @@ use super::source::PlanWriter;
 use crate::base::diagnostic::list;
 use crate::base::number::Number;
 use crate::ir::Value;
-use crate::verify::{CallBy, Unresolved};
+use crate::verify::{CallBy, UnresolvedChoice};
 
 /// Every attack begins with these words, which tell it from a program that a person wrote.
 pub const OPENING: &str = "// An attack on ";
@@ -20,7 +20,7 @@ pub struct AttackStory<'a> {
     /// The subject is the object as it is made, such as `Vidyasankar(3, 1)`.
     pub subject: &'a str,
     /// This is the order or the response that `verify` finds unresolved in the attack itself.
-    pub unresolved: Option<&'a Unresolved>,
+    pub unresolved: Option<&'a UnresolvedChoice>,
     /// A strong adversary wins with this probability on an atomic object.
     pub atomic: &'a Number,
     /// A strong adversary wins with this probability on the implementation.
@@ -32,10 +32,10 @@ impl AttackStory<'_> {
     pub fn comment(&self) -> String {
         let AttackStory { subject, atomic, implemented, .. } = self;
         let can = match self.unresolved {
-            Some(Unresolved::Order([one, other])) => {
+            Some(UnresolvedChoice::Order([one, other])) => {
                 format!("still decide whether {} comes before or after {}", self.call_by(one), self.call_by(other))
             }
-            Some(Unresolved::Response([open, returned])) => {
+            Some(UnresolvedChoice::Response([open, returned])) => {
                 format!("still decide what {} returns once {} has returned", self.call_by(open), self.call_by(returned))
             }
             None => "still change the order of calls that overlap".into(),

@@ -53,7 +53,7 @@ pub fn infer<'a>(
                 Err(LearningError::Rejected(rejection)) => return Err(rejection),
             },
         };
-        inferences.push(Inference { implementation, result, helping, lessons: learner.counterexample_count() });
+        inferences.push(Inference { implementation, result, helping, counterexamples: learner.counterexample_count() });
     }
     Ok((file, inferences))
 }

@@ -15,7 +15,7 @@ pub struct Inference<'a> {
     /// These runs show why `@lin;` alone cannot do. They come with the program that they are runs of.
     pub helping: Option<(Helping, Compiled<'a>)>,
     /// This counts the counterexamples that were learnt from.
-    pub lessons: usize,
+    pub counterexamples: usize,
 }
 
 /// The marks that were found for an `impl`, or the reason that none were.

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use crate::analyze::explain::{Ending, Explanation, Tree};
+use crate::analyze::explain::{Explanation, Tree, TreeEnding};
 use crate::analyze::{Case, Row};
 use crate::base::model::Scheduler;
 use crate::base::number::Number;
@@ -95,8 +95,8 @@ fn leaf_text(payoff: i64, probability: &RBig) -> String {
 
 fn note_revisits(tree: &Tree, revisited: &mut Vec<usize>) {
     match &tree.ending {
-        Ending::Again { number } if !revisited.contains(number) => revisited.push(*number),
-        Ending::Flip { branches, .. } => {
+        TreeEnding::Again { number } if !revisited.contains(number) => revisited.push(*number),
+        TreeEnding::Flip { branches, .. } => {
             for branch in branches {
                 note_revisits(branch, revisited);
             }
@@ -108,12 +108,12 @@ fn note_revisits(tree: &Tree, revisited: &mut Vec<usize>) {
 fn tree_story(tree: &Tree, label: &str, revisited: &[usize], setting: Setting) -> Story {
     let mut story = Story::of(&tree.steps, setting);
     match &tree.ending {
-        Ending::Leaf { probability, payoff } => story.remarks.push(leaf_text(*payoff, probability)),
-        Ending::Again { number } => story.link = Some(Link::BackTo(*number)),
-        Ending::Elided { probability } => {
+        TreeEnding::Leaf { probability, payoff } => story.remarks.push(leaf_text(*payoff, probability)),
+        TreeEnding::Again { number } => story.link = Some(Link::BackTo(*number)),
+        TreeEnding::Elided { probability } => {
             story.remarks.push(format!("… and so on, with probability {}", fraction(probability)))
         }
-        Ending::Flip { number, branches } => {
+        TreeEnding::Flip { number, branches } => {
             story.link = revisited.contains(number).then_some(Link::Point(*number));
             for (position, branch) in (1..).zip(branches) {
                 let label = format!("{label}{position}.");

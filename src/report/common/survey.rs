@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use crate::base::diagnostic::{count, list};
 use crate::driver::test::Surveyed;
-use crate::refine::survey::Survey;
+use crate::refine::survey::CompletedSurvey;
 use crate::report::trace::story::Setting;
 use crate::search::explore::{Cause, Problem};
 use crate::search::machine::Cut;
@@ -27,7 +27,7 @@ pub fn brief(surveyed: &Surveyed) -> String {
 }
 
 /// `node_bound` names the bound on nodes.
-pub fn text(survey: &Survey, node_bound: &str, setting: Setting) -> String {
+pub fn text(survey: &CompletedSurvey, node_bound: &str, setting: Setting) -> String {
     let mut lines = vec![format!(
         "No run of this program's {} has a run-time error or gets stuck, under any schedule, flip and choice ({}).",
         count(setting.program.procs, "process"),

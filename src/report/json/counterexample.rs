@@ -8,7 +8,9 @@ use super::steps::{CallJson, StepJson};
 use super::values::{PossibilityJson, ValueJson};
 use crate::ir::Value;
 use crate::report::trace::story::Setting;
-use crate::verify::{Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding, Unresolved};
+use crate::verify::{
+    Counterexample, IllegalResponse, MarkFault, Ordered, Refutation, RefutationEnding, UnresolvedChoice,
+};
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
@@ -86,10 +88,12 @@ impl CounterexampleJson {
                 order: OrderedJson::list(order, setting),
                 unplaced: UnplacedJson::new(illegal, setting),
             },
-            Counterexample::Promises { refutation, doubt, .. } => CounterexampleJson::Promises {
-                reorderable: doubt.as_ref().map(|(Unresolved::Order(calls) | Unresolved::Response(calls))| {
-                    calls.each_ref().map(|call| CallJson::new(call, setting))
-                }),
+            Counterexample::Promises { refutation, unresolved, .. } => CounterexampleJson::Promises {
+                reorderable: unresolved.as_ref().map(
+                    |(UnresolvedChoice::Order(calls) | UnresolvedChoice::Response(calls))| {
+                        calls.each_ref().map(|call| CallJson::new(call, setting))
+                    },
+                ),
                 refutation: Box::new(RefutationJson::new(refutation, setting)),
             },
             Counterexample::Mark { run, order, fault, .. } => CounterexampleJson::Mark {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::steps::StepJson;
 use crate::analyze::Case;
-use crate::analyze::explain::{Ending, Explanation, Tree};
+use crate::analyze::explain::{Explanation, Tree, TreeEnding};
 use crate::report::trace::story::Setting;
 use crate::search::machine::TraceStep;
 
@@ -75,15 +75,17 @@ impl StrategyJson {
 impl TreeJson {
     fn new(tree: &Tree, setting: Setting) -> TreeJson {
         let ending = match &tree.ending {
-            Ending::Leaf { probability, payoff } => {
+            TreeEnding::Leaf { probability, payoff } => {
                 EndingJson::Leaf { probability: probability.to_string(), payoff: *payoff }
             }
-            Ending::Flip { number, branches } => EndingJson::Flip {
+            TreeEnding::Flip { number, branches } => EndingJson::Flip {
                 point: *number,
                 branches: branches.iter().map(|branch| TreeJson::new(branch, setting)).collect(),
             },
-            Ending::Again { number } => EndingJson::Again { again: *number },
-            Ending::Elided { probability } => EndingJson::Elided { probability: probability.to_string(), elided: true },
+            TreeEnding::Again { number } => EndingJson::Again { again: *number },
+            TreeEnding::Elided { probability } => {
+                EndingJson::Elided { probability: probability.to_string(), elided: true }
+            }
         };
         TreeJson { odds: tree.odds.to_string(), steps: StepJson::list(&tree.steps, setting), ending }
     }

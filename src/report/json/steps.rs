@@ -6,7 +6,7 @@ use super::diagnostics::PlaceJson;
 use super::values::ValueJson;
 use crate::ir::Cost;
 use crate::report::trace::story::{Setting, action_text};
-use crate::search::machine::{Operation, TraceAction, TraceStep};
+use crate::search::machine::{TraceAction, TraceOperation, TraceStep};
 use crate::verify::CallBy;
 
 #[derive(Serialize)]
@@ -80,7 +80,7 @@ impl StepJson {
 }
 
 impl OperationJson {
-    pub fn new(Operation { object, op, args }: &Operation) -> OperationJson {
+    pub fn new(TraceOperation { object, op, args }: &TraceOperation) -> OperationJson {
         OperationJson { object: object.clone(), op: op.to_string(), args: ValueJson::list(args) }
     }
 }

@@ -4,7 +4,7 @@ use indexmap::IndexMap;
 
 use crate::ir::{Program, Value, Variables};
 use crate::report::text::table::{shortened, table};
-use crate::search::machine::{Memory, Operation, TraceAction, TraceStep};
+use crate::search::machine::{Memory, TraceAction, TraceOperation, TraceStep};
 
 const OBJECTS_SHOWN: usize = 8;
 const VALUES_SHOWN: usize = 8;
@@ -51,7 +51,7 @@ pub fn aba(steps: &[TraceStep], program: &Program) -> Option<String> {
             return None;
         };
         let is_own = |step: &TraceStep| step.process == steps[at].process;
-        let Operation { object, op, .. } = operation;
+        let TraceOperation { object, op, .. } = operation;
         (&**op == "cas").then_some(())?;
         let start = steps[..=at].iter().rposition(|step| is_own(step) && step.invoked.is_some())?;
         let look = steps[start..at].iter().rposition(|step| is_own(step) && state_after(step, object).is_some())?;

@@ -4,7 +4,7 @@ use crate::base::model::Objects;
 use crate::base::source::{Origin, Sources, Span};
 use crate::front::compile::Compiled;
 use crate::ir::{ProcessId, Program, Value};
-use crate::search::machine::{Operation, TraceAction, TraceStep};
+use crate::search::machine::{TraceAction, TraceOperation, TraceStep};
 
 /// What a story needs to name things.
 #[derive(Clone, Copy)]
@@ -73,7 +73,7 @@ impl Story {
 }
 
 /// `x.read() → 3`, or the call alone if it gives nothing.
-pub fn answered(operation: &Operation, response: Option<&Value>) -> String {
+pub fn answered(operation: &TraceOperation, response: Option<&Value>) -> String {
     match response.filter(|value| !is_nothing(value)) {
         Some(value) => format!("{operation} → {value}"),
         None => operation.to_string(),
@@ -114,8 +114,8 @@ impl<'a> Setting<'a> {
         !self.program.is_generated || step.inside.is_some() || step.failure.is_some()
     }
 
-    pub fn operation(self, operation: &Operation) -> Operation {
-        Operation { object: self.object(&operation.object).into(), ..operation.clone() }
+    pub fn operation(self, operation: &TraceOperation) -> TraceOperation {
+        TraceOperation { object: self.object(&operation.object).into(), ..operation.clone() }
     }
 
     /// A generated client has one object, which needs no name.

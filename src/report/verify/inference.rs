@@ -26,7 +26,7 @@ pub fn summary(inference: &Inference, sources: &Sources) -> String {
         Inferred::Marks { count: marks, .. } => format!(
             "With {}, the points of `{name}` are right under these clients ({} learnt from).",
             count(*marks, "mark"),
-            count(inference.lessons, "counterexample")
+            count(inference.counterexamples, "counterexample")
         ),
         Inferred::NotStronglyLinearizable => {
             format!("No marks can be right for `{name}`: it is not strongly linearizable.")

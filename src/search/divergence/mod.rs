@@ -16,7 +16,7 @@ mod walk;
 
 pub use growers::{Grower, Quantity};
 pub use probe::Divergence;
-pub use scope::Scope;
+pub use scope::ProbeScope;
 
 #[cfg(test)]
 mod tests;

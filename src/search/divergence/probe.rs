@@ -2,7 +2,7 @@
 
 use super::growers::Grower;
 use super::round::{self, Repetition};
-use super::scope::Scope;
+use super::scope::ProbeScope;
 use super::trend;
 use super::walk::{SeededWalk, Terrain};
 use crate::base::budget::Budget;
@@ -30,7 +30,7 @@ pub struct Divergence {
     pub is_proved: bool,
 }
 
-impl Scope<'_> {
+impl ProbeScope<'_> {
     /// Says whether a few milliseconds prove that the states are infinitely many. If so, `divergence` proves it too.
     pub fn is_plainly_infinite(self) -> bool {
         let budget = unlimited();

@@ -122,7 +122,7 @@ fn is_steady_step(first: &LoggedStep, second: &LoggedStep) -> bool {
         _ => first == second,
     };
     first.step.point == second.step.point
-        && first.step.way == second.step.way
+        && first.step.choices == second.step.choices
         && first.log.len() == second.log.len()
         && first.log.iter().zip(&second.log).all(is_steady_entry)
 }

@@ -4,7 +4,7 @@ use crate::ir::Program;
 
 /// The runs that a search follows, and what it tells apart.
 #[derive(Clone, Copy)]
-pub struct Scope<'a> {
+pub struct ProbeScope<'a> {
     /// The runs are those of this program.
     pub program: &'a Program,
     /// This is true if the arguments and responses of calls tell states apart.

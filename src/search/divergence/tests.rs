@@ -1,5 +1,5 @@
 use super::round::is_steady;
-use super::{Quantity, Scope};
+use super::{ProbeScope, Quantity};
 use crate::base::budget::Budget;
 use crate::base::model::Objects;
 use crate::base::random::Random;
@@ -17,7 +17,7 @@ fn program(source: &str) -> Program {
 
 /// The name of the first thing that grows, and whether that is proved.
 fn finding(source: &str, most_nodes: Option<usize>) -> Option<(String, bool)> {
-    let divergence = Scope { program: &program(source), events: true, most_nodes }.divergence()?;
+    let divergence = ProbeScope { program: &program(source), events: true, most_nodes }.divergence()?;
     let name = match &divergence.growers[0].quantity {
         Quantity::Variable(name) | Quantity::Nodes(name) | Quantity::Field { name, .. } => name.to_string(),
         Quantity::Object { name, .. } => name.clone(),
@@ -144,7 +144,7 @@ fn no_program_that_a_search_finishes_is_proved_infinite() {
             Ok::<_, SearchError>(search.waiting() == 0)
         };
         let is_finite = search().ok().unwrap();
-        let is_proved = Scope { program: &program, events: false, most_nodes: None }.is_plainly_infinite();
+        let is_proved = ProbeScope { program: &program, events: false, most_nodes: None }.is_plainly_infinite();
         assert!(!(is_finite && is_proved), "{source}");
         tally[0] += usize::from(is_finite);
         tally[1] += usize::from(is_proved);

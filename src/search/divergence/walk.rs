@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use rustc_hash::FxHashMap;
 
-use super::scope::Scope;
+use super::scope::ProbeScope;
 use super::snapshot::{SplitState, Window};
 use crate::base::budget::Budget;
 use crate::base::random::Random;
@@ -30,7 +30,7 @@ const LONGEST_HABIT: u64 = 3;
 /// What all walks share, with the work that they have left.
 pub struct Terrain<'a> {
     /// The scope says which runs the walks may take.
-    pub scope: Scope<'a>,
+    pub scope: ProbeScope<'a>,
     shape: Shape<'a>,
     start: World<'a>,
     fuel: Cell<u64>,
@@ -70,7 +70,7 @@ pub struct SeededWalk<'a> {
 impl<'a> Terrain<'a> {
     /// Prepares for walks that may do this much work in all. It gives `None` if the program has no loop, or is too
     /// large to start within the work.
-    pub fn new(scope: Scope<'a>, work: u64, budget: &'a Budget) -> Option<Terrain<'a>> {
+    pub fn new(scope: ProbeScope<'a>, work: u64, budget: &'a Budget) -> Option<Terrain<'a>> {
         let program = scope.program;
         let registers: usize = program.processes().map(|process| program.family(process).code.registers.len()).sum();
         if !program.families.iter().any(|family| has_loop(&family.code)) || registers as u64 > work {
@@ -150,7 +150,7 @@ impl<'a> ProbeRun<'a> {
                 tried.map(|later| (wish + later) % odds.count()).filter(|&it| odds.weight(it) > 0).collect()
             }
             _ => {
-                let sequences = self.world.ways(process).ok()?;
+                let sequences = self.world.choice_sequences(process).ok()?;
                 let mut numbers = Vec::from_iter(sequences.iter().map(|sequence| sequence.number()));
                 self.terrain.charge(STEP_WORK * numbers.len() as u64);
                 let first = wish as usize % numbers.len().max(1);

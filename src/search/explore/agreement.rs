@@ -9,7 +9,7 @@ use super::graph::Graph;
 use super::label_numbers::LabelNumbers;
 use super::races::RaceDetector;
 use crate::search::cluster::wire;
-use crate::search::machine::{Dictionary, Edge, Halt, LabelId, Machine, Races, Space, Start, Translator};
+use crate::search::machine::{Dictionary, Edge, Halt, LabelId, Machine, Races, RowTranslator, Space, Start};
 
 /// The numbers that all the processes of a cluster have agreed on so far, which are called *common* numbers.
 pub(super) struct Agreement {
@@ -36,7 +36,7 @@ pub(super) enum Novelty {
 pub(super) struct Expander<'a> {
     space: &'a Space<'a>,
     machine: Machine<'a>,
-    translator: Translator<'a>,
+    translator: RowTranslator<'a>,
     detector: RaceDetector,
     /// This holds the label of each edge of the state at hand.
     labels: Vec<LabelId>,
@@ -50,7 +50,7 @@ impl Agreement {
     pub fn new(space: &Space, start: &Start) -> (Agreement, Vec<u32>) {
         let mut dictionary = Dictionary::new(space);
         let mut row = Vec::new();
-        Translator::new(space).learn(&mut dictionary, &start.row, &mut row);
+        RowTranslator::new(space).learn(&mut dictionary, &start.row, &mut row);
         (Agreement { dictionary, labels: LabelNumbers::default(), races: Races::default() }, row)
     }
 
@@ -105,7 +105,7 @@ impl<'a> Expander<'a> {
         Expander {
             space,
             machine: Machine::new(space, start),
-            translator: Translator::new(space),
+            translator: RowTranslator::new(space),
             detector: RaceDetector::default(),
             labels: Vec::new(),
             targets: Vec::new(),

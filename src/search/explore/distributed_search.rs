@@ -16,7 +16,7 @@ use super::error::SearchError;
 use super::graph::Graph;
 use super::local_states::{Batch, ExpandedState, LocalStates};
 use super::row_hash::BudgetColumn;
-use super::shard::{Address, Shard, Subgraph};
+use super::shard::{Shard, ShardAddress, Subgraph};
 use super::store::Store;
 use crate::base::budget::Limit;
 use crate::ir::interpreter::Frozen;
@@ -50,7 +50,7 @@ impl<'a> DistributedSearch<'a> {
             graph: Graph { frozen, initial_renaming, ..Graph::default() },
             owners: Vec::new(),
             discoveries: Vec::new(),
-            start: Address { rank: owner(space, &row, cluster.size()), number: 0 },
+            start: ShardAddress { rank: owner(space, &row, cluster.size()), number: 0 },
         };
         if usize::from(shard.start.rank) != cluster.rank {
             shard.graph.edges.finish_state();
@@ -136,7 +136,7 @@ impl<'a> DistributedSearch<'a> {
                     Err(Halt::Limit(limit)) => return Err(limit.into()),
                     Err(Halt::Failure(last, failure)) => {
                         let mut path = Subgraph::default();
-                        path.add_way_to(Address { rank, number: example[0] }, &self.shard, self.cluster)?;
+                        path.add_path_to(ShardAddress { rank, number: example[0] }, &self.shard, self.cluster)?;
                         let graph = path.graph(&self.shard);
                         let failing = StateId::new(graph.state_count() - 1);
                         let schedule = graph.schedule_then(&graph.path_to(failing), &last);
@@ -205,10 +205,10 @@ impl<'a> DistributedSearch<'a> {
 /// Gives the rows of a turn's messages, each with its edge, taken from the senders in rotation. That keeps states in
 /// nearly the order that one process would give them, in which neighbours take the same steps and find them in the
 /// cache.
-fn interleaved(mail: &Mail) -> Vec<(Address, &[u32])> {
+fn interleaved(mail: &Mail) -> Vec<(ShardAddress, &[u32])> {
     let sent = (0..).zip(mail).filter_map(|(rank, message)| {
         let (&number, rest) = message.split_first()?;
-        Some((Address { rank, number }, wire::lists(rest)))
+        Some((ShardAddress { rank, number }, wire::lists(rest)))
     });
     let mut senders = Vec::from_iter(sent);
     let mut rows = Vec::new();

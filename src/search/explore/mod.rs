@@ -35,7 +35,7 @@ pub use error::SearchError;
 pub use graph::Graph;
 pub use problem::{Cause, FailedRun, Problem, replay};
 pub use search::Search;
-pub use shard::{Address, Shard, Subgraph};
+pub use shard::{Shard, ShardAddress, Subgraph};
 pub use stuck::schedule_to_stuck;
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ impl BudgetColumn {
     /// Finds the column, if the space has a call budget by which one row can cover another.
     pub fn of(space: &Space) -> Option<BudgetColumn> {
         let call_budget = space.pruning.call_budget.filter(|call_budget| call_budget.covers)?;
-        Some(BudgetColumn { call_budget, column: space.credits_column() })
+        Some(BudgetColumn { call_budget, column: space.calls_left_column() })
     }
 
     /// Gives the comparison for rows that are packed in this way.

@@ -10,7 +10,7 @@ use crate::search::cluster::Cluster;
 
 /// A state or an edge of the whole graph: the rank that holds it, and its number there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Address {
+pub struct ShardAddress {
     /// This is the rank of the process that holds the state or the edge.
     pub rank: u16,
     /// This is the number of the state or the edge in that process's shard.
@@ -25,16 +25,16 @@ pub struct Shard {
     /// This holds, for each edge, the rank that owns its target.
     pub(super) owners: Vec<u16>,
     /// This holds, for each state but the first, the edge that found it.
-    pub(super) discoveries: Vec<Address>,
+    pub(super) discoveries: Vec<ShardAddress>,
     /// This is the address of the initial state.
-    pub start: Address,
+    pub start: ShardAddress,
 }
 
 /// Some edges of the whole graph, which every process knows.
 #[derive(Default)]
 pub struct Subgraph {
     /// This gives each edge's label and target, by the edge's source and its number in the source's shard.
-    edges: BTreeMap<(Address, u32), (u32, Address)>,
+    edges: BTreeMap<(ShardAddress, u32), (u32, ShardAddress)>,
 }
 
 impl Shard {
@@ -55,14 +55,14 @@ impl Shard {
 
     /// Gives the address of the state that an edge of this shard leads to.
     #[inline]
-    pub fn target(&self, edge: EdgeId) -> Address {
-        Address { rank: self.owners[edge], number: self.graph.edges.targets[edge] }
+    pub fn target(&self, edge: EdgeId) -> ShardAddress {
+        ShardAddress { rank: self.owners[edge], number: self.graph.edges.targets[edge] }
     }
 }
 
 impl Subgraph {
     /// Takes a round in which each process adds some of its `own` edges, and gives the sources of all those edges.
-    pub fn add(&mut self, own: &[EdgeId], shard: &Shard, cluster: &Cluster) -> Result<Vec<Address>, Limit> {
+    pub fn add(&mut self, own: &[EdgeId], shard: &Shard, cluster: &Cluster) -> Result<Vec<ShardAddress>, Limit> {
         let describe = |&edge: &EdgeId| {
             let edges = &shard.graph.edges;
             let target = shard.target(edge);
@@ -72,8 +72,8 @@ impl Subgraph {
         let messages = cluster.gather(own.iter().flat_map(describe).collect())?;
         for (rank, message) in (0..).zip(messages) {
             for &[source, edge, label, owner, target] in message.as_chunks().0 {
-                let source = Address { rank, number: source };
-                let target = Address { rank: owner as u16, number: target };
+                let source = ShardAddress { rank, number: source };
+                let target = ShardAddress { rank: owner as u16, number: target };
                 self.edges.insert((source, edge), (label, target));
                 sources.push(source);
             }
@@ -82,7 +82,7 @@ impl Subgraph {
     }
 
     /// Adds the edges by which the search came to a state.
-    pub fn add_way_to(&mut self, mut state: Address, shard: &Shard, cluster: &Cluster) -> Result<(), Limit> {
+    pub fn add_path_to(&mut self, mut state: ShardAddress, shard: &Shard, cluster: &Cluster) -> Result<(), Limit> {
         while state != shard.start {
             // The owner of the state tells which edge found it, and the owner of that edge then adds it.
             let mut message = Vec::new();

@@ -21,7 +21,7 @@ pub struct Dictionary {
 }
 
 /// A translator is one thread's means of changing the numbers in rows.
-pub struct Translator<'a> {
+pub struct RowTranslator<'a> {
     space: &'a Space<'a>,
     fragments: Fragments<'a>,
     /// Each fragment of each sort has the layouts of its nodes here. Reading the fragment would miss the cache twice.
@@ -45,11 +45,11 @@ impl Dictionary {
     }
 }
 
-impl<'a> Translator<'a> {
+impl<'a> RowTranslator<'a> {
     /// Makes a translator for the rows of a space.
-    pub fn new(space: &'a Space<'a>) -> Translator<'a> {
+    pub fn new(space: &'a Space<'a>) -> RowTranslator<'a> {
         let layouts = vec![Vec::new(); space.shape.sorts.len()];
-        Translator { space, fragments: Fragments::new(&space.fragments), layouts, nodes: Vec::new() }
+        RowTranslator { space, fragments: Fragments::new(&space.fragments), layouts, nodes: Vec::new() }
     }
 
     /// Writes a row in common numbers. Each fragment that has none is shown to `lacking`, by its sort and its own

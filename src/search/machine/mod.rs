@@ -24,9 +24,9 @@ mod state;
 mod step;
 mod system;
 
-pub use concrete::{Mark, Memory, Operation, Pending, ReplayError, Standing, Trace, TraceAction, TraceStep};
+pub use concrete::{Mark, Memory, Pending, ReplayError, Standing, Trace, TraceAction, TraceOperation, TraceStep};
 pub use concrete::{Move, Schedule, StartError, World, notation};
-pub use dictionary::{Dictionary, Translator};
+pub use dictionary::{Dictionary, RowTranslator};
 pub use label::{Cut, Label, LabelId, Renaming, StepKind, WordSets};
 pub use reduction::{CallBudget, Permutation, Pruning, Races};
 pub use space::Space;

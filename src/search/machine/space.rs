@@ -47,11 +47,11 @@ impl<'a> Space<'a> {
 
     /// Returns how many columns every row has ahead of its wiring.
     pub fn fixed_columns(&self) -> usize {
-        self.credits_column() + usize::from(self.pruning.call_budget.is_some())
+        self.calls_left_column() + usize::from(self.pruning.call_budget.is_some())
     }
 
     /// Returns the column that holds the calls that the processes have left, if the pruning has a `CallBudget`.
-    pub fn credits_column(&self) -> usize {
+    pub fn calls_left_column(&self) -> usize {
         self.shape.calls_left_column()
     }
 

@@ -7,12 +7,12 @@ use crate::search::machine::World;
 /// A fixed way of scheduling. A clone goes on independently, as when a flip is followed each way.
 pub trait Strategy: Clone {
     /// Decides what happens next. Some process must be unfinished.
-    fn decide(&mut self, world: &mut World) -> Result<Decision, Stop>;
+    fn decide(&mut self, world: &mut World) -> Result<StrategyDecision, Stop>;
 
-    /// Tells the strategy the outcome of the `Decision::Toss` just made.
+    /// Tells the strategy the outcome of the `StrategyDecision::Toss` just made.
     fn tossed(&mut self, _outcome: u64) {}
 
-    /// Tells the strategy the step of the `Decision::Step` just made, which left the world as it is now.
+    /// Tells the strategy the step of the `StrategyDecision::Step` just made, which left the world as it is now.
     fn stepped(&mut self, process: ProcessId, step: &Step, world: &World);
 
     /// Adds all that the strategy remembers to the key of a world.
@@ -26,7 +26,7 @@ pub trait Strategy: Clone {
 
 /// What a strategy wants to happen next.
 #[derive(Clone, Debug)]
-pub enum Decision {
+pub enum StrategyDecision {
     /// An unfinished process takes a step. If that chooses, `choice` is its outcome, or `None` for a random one.
     Step { process: ProcessId, choice: Option<u64> },
     /// The strategy flips a coin of its own.

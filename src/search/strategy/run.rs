@@ -2,7 +2,7 @@
 
 use dashu_base::Gcd;
 
-use super::decision::{Decision, Strategy};
+use super::decision::{Strategy, StrategyDecision};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::interpreter::{ChoiceSequence, Next, Odds, Step, Stop};
 use crate::ir::{Picker, Program, Query};
@@ -11,7 +11,7 @@ use crate::search::machine::{Move, Schedule, Shape, World};
 
 /// A run of a program under a strategy. A clone goes on independently.
 #[derive(Clone)]
-pub struct Run<'a, S> {
+pub struct StrategyRun<'a, S> {
     /// The world is the state that the run has reached.
     pub world: World<'a>,
     /// The schedule has the steps taken while `keeps_schedule` was set. A failure carries a copy of them.
@@ -20,7 +20,7 @@ pub struct Run<'a, S> {
     pub keeps_schedule: bool,
     strategy: S,
     /// This is the decision that `chance` asked the strategy for, until `advance` carries it out.
-    pending: Option<Decision>,
+    pending: Option<StrategyDecision>,
     /// If `chance` gave the odds of the choice sequences of an access, they are kept here for `advance`.
     offered: Option<SequenceOdds>,
 }
@@ -33,22 +33,29 @@ struct SequenceOdds {
     numbers: Vec<u64>,
 }
 
-impl<'a, S: Strategy> Run<'a, S> {
+impl<'a, S: Strategy> StrategyRun<'a, S> {
     /// Begins a run in the initial state. That fails if a process does so ahead of its first step.
-    pub fn new(program: &'a Program, strategy: S, budget: &'a Budget) -> Result<Run<'a, S>, SearchError> {
+    pub fn new(program: &'a Program, strategy: S, budget: &'a Budget) -> Result<StrategyRun<'a, S>, SearchError> {
         let world = World::new(program, budget)?;
-        Ok(Run { world, schedule: Schedule::new(), keeps_schedule: true, strategy, pending: None, offered: None })
+        Ok(StrategyRun {
+            world,
+            schedule: Schedule::new(),
+            keeps_schedule: true,
+            strategy,
+            pending: None,
+            offered: None,
+        })
     }
 
     /// Gives the odds that the next `advance` will draw from, if chance has a say in it. The run must not have ended.
     pub fn chance(&mut self) -> Result<Option<Odds>, SearchError> {
         let decision = self.take_decision()?;
         Ok(match *self.pending.insert(decision) {
-            Decision::Toss(ref odds) => Some(odds.clone()),
-            Decision::Step { process, choice } => match self.world.next(process) {
+            StrategyDecision::Toss(ref odds) => Some(odds.clone()),
+            StrategyDecision::Step { process, choice } => match self.world.next(process) {
                 Next::Pick { by, odds } if by == Picker::Flip || choice.is_none() => Some(odds),
                 Next::Access { .. } if choice.is_none() => {
-                    self.offered = odds_of(&self.world.ways(process)?)?;
+                    self.offered = odds_of(&self.world.choice_sequences(process)?)?;
                     self.offered.as_ref().map(|offered| offered.odds.clone())
                 }
                 _ => None,
@@ -67,8 +74,8 @@ impl<'a, S: Strategy> Run<'a, S> {
         observe: impl FnOnce(Move, &Step, &World<'a>),
     ) -> Result<(), SearchError> {
         match self.take_decision()? {
-            Decision::Toss(odds) => self.strategy.tossed(draw(&odds)),
-            Decision::Step { process, choice } => {
+            StrategyDecision::Toss(odds) => self.strategy.tossed(draw(&odds)),
+            StrategyDecision::Step { process, choice } => {
                 let drawn = self.offered.take().map(|offered| offered.numbers[draw(&offered.odds) as usize]);
                 let mut chosen = drawn.or(choice).map(ChoiceSequence::to);
                 let step = self.world.step_with(process, |by, odds| match &mut chosen {
@@ -100,7 +107,7 @@ impl<'a, S: Strategy> Run<'a, S> {
         if !self.strategy.stands_for_world() {
             key = self.world.key(shape);
             key.push(match self.pending {
-                Some(Decision::Step { process, .. }) => process.0.into(),
+                Some(StrategyDecision::Step { process, .. }) => process.0.into(),
                 _ => -1,
             });
         }
@@ -109,7 +116,7 @@ impl<'a, S: Strategy> Run<'a, S> {
     }
 
     #[inline]
-    fn take_decision(&mut self) -> Result<Decision, SearchError> {
+    fn take_decision(&mut self) -> Result<StrategyDecision, SearchError> {
         match self.pending.take() {
             Some(decision) => Ok(decision),
             None => self.strategy.decide(&mut self.world).map_err(|stop| self.stopped(stop)),

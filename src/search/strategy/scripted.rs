@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::decision::{Decision, Strategy};
+use super::decision::{Strategy, StrategyDecision};
 use super::observations::Observations;
 use super::run_queue::RunQueue;
 use crate::base::budget::{Budget, Limit};
@@ -86,7 +86,7 @@ impl<'a> ScriptedStrategy<'a> {
 }
 
 impl Strategy for ScriptedStrategy<'_> {
-    fn decide(&mut self, world: &mut World) -> Result<Decision, Stop> {
+    fn decide(&mut self, world: &mut World) -> Result<StrategyDecision, Stop> {
         if let Some(turn) = self.turn {
             return turn.decision(world);
         }
@@ -97,7 +97,7 @@ impl Strategy for ScriptedStrategy<'_> {
             }
         }
         if let Mode::Random = self.mode {
-            return Ok(Decision::Toss(Odds::Uniform(self.run_queue.count(world) as u64)));
+            return Ok(StrategyDecision::Toss(Odds::Uniform(self.run_queue.count(world) as u64)));
         }
         let turn = CurrentTurn { process: self.run_queue.next(world), choice: None };
         self.turn = Some(turn);
@@ -141,33 +141,35 @@ impl Strategy for ScriptedStrategy<'_> {
 
 impl CurrentTurn {
     /// Decides the next step of the turn. It fails if the script chose an outcome that the step does not have.
-    fn decision(self, world: &mut World) -> Result<Decision, Stop> {
+    fn decision(self, world: &mut World) -> Result<StrategyDecision, Stop> {
         let CurrentTurn { process, choice } = self;
-        let Some((index, span)) = choice else { return Ok(Decision::Step { process, choice: None }) };
-        let sequences = world.ways(process)?;
+        let Some((index, span)) = choice else { return Ok(StrategyDecision::Step { process, choice: None }) };
+        let sequences = world.choice_sequences(process)?;
         let len = match world.next(process) {
             Next::Pick { by: Picker::Choose, odds } => odds.count() as i64,
-            _ if sequences.is_empty() => return Ok(Decision::Step { process, choice: None }),
+            _ if sequences.is_empty() => return Ok(StrategyDecision::Step { process, choice: None }),
             _ => sequences.len() as i64,
         };
         if !(0..len).contains(&index) {
             return Err(Stop::Failure(Failure { fault: Fault::Index { index, len }, span, caller: None }));
         }
         let outcome = sequences.get(index as usize).map_or(index as u64, ChoiceSequence::number);
-        Ok(Decision::Step { process, choice: Some(outcome) })
+        Ok(StrategyDecision::Step { process, choice: Some(outcome) })
     }
 }
 
 impl RunningScript<'_> {
     /// Runs the script until it moves a process or flips. It gives `None` if the script ends first.
-    fn resume(&mut self, world: &mut World, turn: &mut Option<CurrentTurn>) -> Result<Option<Decision>, Stop> {
+    fn resume(&mut self, world: &mut World, turn: &mut Option<CurrentTurn>) -> Result<Option<StrategyDecision>, Stop> {
         let mut snapshot: Option<Thread> = None;
         for commands in 1..=MOST_COMMANDS {
             self.interpreter.resume(self.code, &mut self.thread)?;
             let point = self.thread.point;
             let (dst, command, args, op) = match self.code.instr(point) {
                 Some(Instr::Command { dst, command, args, op }) => (dst, *command, self.thread.words(args), op),
-                Some(Instr::Pick { outcomes, .. }) => return Ok(Some(Decision::Toss(self.thread.odds(outcomes)))),
+                Some(Instr::Pick { outcomes, .. }) => {
+                    return Ok(Some(StrategyDecision::Toss(self.thread.odds(outcomes))));
+                }
                 _ => return Ok(None),
             };
             self.thread.point.index += 1;

@@ -25,7 +25,7 @@ pub enum Counterexample {
         /// The scheduler breaks every promise with this strategy.
         refutation: Refutation,
         /// The runs leave this unresolved for too long, if two calls can be named for it.
-        doubt: Option<Unresolved>,
+        unresolved: Option<UnresolvedChoice>,
         /// The inner objects of this `shared` declaration are atomic in the runs.
         atomic_inside: Option<usize>,
     },
@@ -119,7 +119,7 @@ pub enum RefutationEnding {
 /// Something is unresolved if the scheduler can still decide it when the linearizer must already have promised it. Of
 /// the two calls, the second returns first.
 #[derive(Clone, Debug)]
-pub enum Unresolved {
+pub enum UnresolvedChoice {
     /// The scheduler can still decide which of the two calls comes first.
     Order([CallBy; 2]),
     /// The scheduler can still decide what the first call returns.

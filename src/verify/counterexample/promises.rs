@@ -31,7 +31,7 @@ pub fn explain(subject: Subject, mut game: LostGame, atomic_inside: Option<usize
     };
     let refutation = writer.refutation(PositionId::START, Vec::new())?;
     let unresolved = unresolved::find(subject, &mut writer.linearizer, &writer.evidence)?;
-    Ok(Counterexample::Promises { refutation, doubt: unresolved, atomic_inside })
+    Ok(Counterexample::Promises { refutation, unresolved, atomic_inside })
 }
 
 struct StrategyWriter<'a, 'b> {

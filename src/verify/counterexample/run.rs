@@ -4,7 +4,7 @@ use crate::base::budget::{Budget, Limit};
 use crate::ir::{ProcessId, Program, Value};
 use crate::search::explore::edges::EdgeId;
 use crate::search::explore::replay;
-use crate::search::machine::{Operation, Schedule, TraceStep};
+use crate::search::machine::{Schedule, TraceOperation, TraceStep};
 use crate::verify::check::subject::Subject;
 
 /// A run is a schedule from the program's start, with the steps that it takes.
@@ -22,7 +22,7 @@ pub struct CallBy {
     /// This process made the call.
     pub process: ProcessId,
     /// The process called this operation, with its object and arguments.
-    pub operation: Operation,
+    pub operation: TraceOperation,
 }
 
 impl Run {

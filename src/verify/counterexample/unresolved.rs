@@ -9,7 +9,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use rustc_hash::FxHashSet;
 
 use super::intervals::{self, CallInterval};
-use super::kinds::Unresolved;
+use super::kinds::UnresolvedChoice;
 use super::run::{CallBy, Run};
 use crate::base::budget::Limit;
 use crate::ir::ProcessId;
@@ -37,16 +37,20 @@ struct CallPair<'p> {
 }
 
 /// Finds two calls whose order the evidence leaves unresolved or, failing that, a call whose response it does.
-pub fn find(subject: Subject, linearizer: &mut Linearizer, evidence: &Evidence) -> Result<Option<Unresolved>, Limit> {
+pub fn find(
+    subject: Subject,
+    linearizer: &mut Linearizer,
+    evidence: &Evidence,
+) -> Result<Option<UnresolvedChoice>, Limit> {
     let Some(fork) = evidence.fork else { return Ok(None) };
     if linearizer.notion == Notion::Marked {
         return Ok(None);
     }
     if let Some(pair) = unresolved_order(linearizer, &evidence.paths, fork)? {
-        return Ok(Some(Unresolved::Order(pair.named(subject)?)));
+        return Ok(Some(UnresolvedChoice::Order(pair.named(subject)?)));
     }
     if let Some(pair) = unresolved_response(&linearizer.rules, evidence, fork) {
-        return Ok(Some(Unresolved::Response(pair.named(subject)?)));
+        return Ok(Some(UnresolvedChoice::Response(pair.named(subject)?)));
     }
     Ok(None)
 }

@@ -13,7 +13,7 @@ use rustc_hash::FxHashSet;
 use crate::base::budget::{Budget, Limit};
 use crate::search::cluster::{Backlog, Cluster, Mail};
 use crate::search::explore::edges::EdgeId;
-use crate::search::explore::{Address, Shard, Subgraph};
+use crate::search::explore::{Shard, ShardAddress, Subgraph};
 use crate::search::machine::Label;
 
 /// A process goes on from up to this many nodes in one round.
@@ -55,7 +55,7 @@ struct TrimmedGraph<'a> {
 /// A node was reached by this edge, from this lane.
 #[derive(Clone, Copy)]
 struct LaneArrival {
-    edge: Address,
+    edge: ShardAddress,
     lane: u32,
 }
 
@@ -169,7 +169,7 @@ impl<'a> TrimmedGraph<'a> {
                     let old_lane = both_lanes / self.lanes as u32;
                     let new_lane = both_lanes as usize % self.lanes;
                     let node = state as usize * self.lanes + new_lane;
-                    let arrival = LaneArrival { edge: Address { rank, number: edge }, lane: old_lane };
+                    let arrival = LaneArrival { edge: ShardAddress { rank, number: edge }, lane: old_lane };
                     if self.is_kept[node] && arrive(node, arrival) {
                         waiting.push(node);
                     }
@@ -203,7 +203,7 @@ impl<'a> TrimmedGraph<'a> {
         let Trimmer { shard, cluster, .. } = self.trimmer;
         let first = self.is_kept.iter().position(|&is_kept| is_kept);
         let own_first = first.map(|node| {
-            let state = Address { rank: cluster.rank as u16, number: (node / self.lanes) as u32 };
+            let state = ShardAddress { rank: cluster.rank as u16, number: (node / self.lanes) as u32 };
             (state, (node % self.lanes) as u32)
         });
         let (mut state, mut lane) = self.announce(own_first)?;
@@ -218,22 +218,22 @@ impl<'a> TrimmedGraph<'a> {
             state = sources[0];
             lane = earlier_lane;
         }
-        excerpt.add_way_to(state, shard, cluster)?;
+        excerpt.add_path_to(state, shard, cluster)?;
         Ok(excerpt)
     }
 
-    fn holds(&self, address: Address) -> bool {
+    fn holds(&self, address: ShardAddress) -> bool {
         usize::from(address.rank) == self.trimmer.cluster.rank
     }
 
     /// Makes an address and a lane known to every process. Those of the lowest rank that has any are taken.
-    fn announce(&self, own: Option<(Address, u32)>) -> Result<(Address, u32), Limit> {
+    fn announce(&self, own: Option<(ShardAddress, u32)>) -> Result<(ShardAddress, u32), Limit> {
         let message = match own {
             Some((address, lane)) => vec![address.rank.into(), address.number, lane],
             None => Vec::new(),
         };
         let told = self.trimmer.cluster.gather(message)?.concat();
-        let address = Address { rank: told[0] as u16, number: told[1] };
+        let address = ShardAddress { rank: told[0] as u16, number: told[1] };
         Ok((address, told[2]))
     }
 }

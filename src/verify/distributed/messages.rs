@@ -3,7 +3,7 @@
 use super::positions::Reliance;
 use crate::base::budget::Limit;
 use crate::search::cluster::{Cluster, Mail, wire};
-use crate::search::explore::Address;
+use crate::search::explore::ShardAddress;
 use crate::search::explore::edges::StateId;
 use crate::verify::safety::position::{Position, PositionId, PromiseId};
 use crate::verify::safety::rules::{Meaning, ObservationId, RelocationId};
@@ -50,7 +50,7 @@ impl GameOutbox {
     /// Tells the owner of `target` that a position here answers an edge to it with a promise. The edge is counted from
     /// the position's first.
     #[inline]
-    pub fn rely(&mut self, position: PositionId, edge: u32, target: Address, promise: PromiseId) {
+    pub fn rely(&mut self, position: PositionId, edge: u32, target: ShardAddress, promise: PromiseId) {
         self.reliances[usize::from(target.rank)].extend([target.number, promise.0, position.0, edge]);
     }
 

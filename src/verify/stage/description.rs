@@ -16,7 +16,7 @@ pub struct Stage {
     pub is_fallback: bool,
     pub version: Version,
     pub reductions: Reductions,
-    pub limits: Limits,
+    pub limits: StageLimits,
     /// The search for a shortest counterexample to a goal that this stage refutes, if there is to be one.
     pub shortening: Option<Box<Stage>>,
     /// The search for a shortest run to a run-time error that this stage meets, if there can be one.
@@ -58,7 +58,7 @@ pub struct Reductions {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Limits {
+pub struct StageLimits {
     /// A run is cut at the step after which more nodes than this can be reached.
     pub nodes: Option<usize>,
     /// The search stops after this many states.

@@ -6,5 +6,5 @@ mod exploration;
 mod search;
 
 pub use self::confirmation::Confirmation;
-pub use self::description::{Limits, Reductions, Searchable, Specialization, Stage, Version};
+pub use self::description::{Reductions, Searchable, Specialization, Stage, StageLimits, Version};
 pub use self::search::{SearchEvent, StageSearch};

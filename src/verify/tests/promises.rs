@@ -4,20 +4,22 @@ use super::definition::Judge;
 use crate::base::property::Property;
 use crate::ir::{ObjectId, Program};
 use crate::search::machine::{Move, TraceStep};
-use crate::verify::{CallBy, Counterexample, Refutation, RefutationEnding, Run, Unresolved};
+use crate::verify::{CallBy, Counterexample, Refutation, RefutationEnding, Run, UnresolvedChoice};
 
 pub fn confirm(program: &Program, object: ObjectId, property: &Property, counterexample: &Counterexample) {
-    let Counterexample::Promises { refutation, doubt, .. } = counterexample else { panic!("no promise is broken") };
+    let Counterexample::Promises { refutation, unresolved, .. } = counterexample else {
+        panic!("no promise is broken")
+    };
     let runs = counterexample.runs();
     let schedules: Vec<&[Move]> = runs.iter().map(|run| &run.schedule[..]).collect();
     let judge = Judge { program, objects: &[object], schedules: Some(&schedules), nodes_left: usize::MAX };
     confirm_orders(&judge, property, refutation);
-    match doubt {
-        Some(Unresolved::Order([one, other])) => {
+    match unresolved {
+        Some(UnresolvedChoice::Order([one, other])) => {
             let is_forced = |first, second| runs.iter().any(|run| is_forced(&judge, run, first, second));
             assert!(is_forced(one, other) && is_forced(other, one), "{one:?} and {other:?} are not in doubt");
         }
-        Some(Unresolved::Response(pair)) => {
+        Some(UnresolvedChoice::Response(pair)) => {
             assert!(pair.iter().all(|call| calls(&judge, &refutation.run).contains(call)))
         }
         None => {}

@@ -19,7 +19,7 @@ use crate::testing::objects::{Dice, client, implementation};
 use crate::testing::{cells, checked};
 use crate::verify::check::witness::Witness;
 use crate::verify::counterexample::Explainer;
-use crate::verify::{Counterexample, Unresolved};
+use crate::verify::{Counterexample, UnresolvedChoice};
 
 const DECISIVE: Property = Property::Plain(Verdict::DecisivelyLinearizable);
 const STRONG: Property = Property::Plain(Verdict::StronglyLinearizable);
@@ -138,9 +138,9 @@ fn the_games_agree_with_the_definitions_on_trees_of_linearizable_histories() {
                 .unwrap();
             assert_eq!(judge.verdicts_on(property), Some((true, found.is_none())), "{property}, seed {seed}");
             truths.insert(property.clone(), found.is_none());
-            if let Some(found @ Counterexample::Promises { doubt, .. }) = &found {
+            if let Some(found @ Counterexample::Promises { unresolved, .. }) = &found {
                 promises::confirm(program, ObjectId(0), property, found);
-                doubts.insert(doubt.as_ref().map(|doubt| matches!(doubt, Unresolved::Order(..))));
+                doubts.insert(unresolved.as_ref().map(|unresolved| matches!(unresolved, UnresolvedChoice::Order(..))));
             }
         }
         assert_implications(&truths, &seed);

@@ -11,7 +11,7 @@ mod tests;
 mod unread;
 
 use super::hir::{Definition, ExprKind, Measure, Program, Role, StatementKind};
-use super::result::CheckResult;
+use super::result::TypeCheckResult;
 use super::walk::Node;
 use crate::base::diagnostic::Diagnostic;
 use crate::base::limits;
@@ -20,7 +20,7 @@ use linter::Linter;
 use purity::Purity;
 
 /// The first warnings about the user's own files, in the order of their places. The program must have no errors.
-pub fn warnings(checked: &CheckResult, sources: &Sources) -> Vec<Diagnostic> {
+pub fn warnings(checked: &TypeCheckResult, sources: &Sources) -> Vec<Diagnostic> {
     let program = &checked.program;
     let mut linter = Linter { program, sources, purity: Purity::new(program), warnings: Vec::new() };
     let is_users = |span: Span| matches!(sources.file(span.file).origin, Origin::Disk(_));

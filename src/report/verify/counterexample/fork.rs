@@ -59,7 +59,7 @@ impl Wording {
 }
 
 /// One order that could have been promised, with what the adversary does about it.
-struct Case<'a> {
+struct ForkCase<'a> {
     /// Its position among the orders of its fork.
     position: usize,
     refutation: &'a Refutation,
@@ -67,7 +67,7 @@ struct Case<'a> {
     steps: Vec<TraceStep>,
 }
 
-impl Case<'_> {
+impl ForkCase<'_> {
     fn forks(&self) -> bool {
         matches!(self.refutation.ending, RefutationEnding::Fork(_))
     }
@@ -77,18 +77,18 @@ impl Case<'_> {
 /// forks there, others may go on beyond it.
 struct Continuation<'a> {
     steps: Vec<TraceStep>,
-    cases: Vec<Case<'a>>,
+    cases: Vec<ForkCase<'a>>,
 }
 
 impl<'a> Continuation<'a> {
-    fn of(case: Case<'a>) -> Continuation<'a> {
+    fn of(case: ForkCase<'a>) -> Continuation<'a> {
         Continuation { steps: case.steps.clone(), cases: vec![case] }
     }
 
     /// Both the continuations and their cases keep the order of the fork.
-    fn group(cases: Vec<Case<'a>>) -> Vec<Continuation<'a>> {
+    fn group(cases: Vec<ForkCase<'a>>) -> Vec<Continuation<'a>> {
         // A continuation reaches to its first fork, or else to its last fault.
-        let (mut forking, mut ending): (Vec<_>, Vec<_>) = cases.into_iter().partition(Case::forks);
+        let (mut forking, mut ending): (Vec<_>, Vec<_>) = cases.into_iter().partition(ForkCase::forks);
         forking.sort_by_key(|case| case.steps.len());
         ending.sort_by_key(|case| Reverse(case.steps.len()));
         let mut continuations: Vec<Continuation> = Vec::new();
@@ -105,16 +105,16 @@ impl<'a> Continuation<'a> {
         continuations
     }
 
-    fn covers(&self, case: &Case) -> bool {
+    fn covers(&self, case: &ForkCase) -> bool {
         match case.refutation.ending {
             // An order that a return has broken stays broken, however the run goes on.
             RefutationEnding::Broken(_) if self.steps.starts_with(&case.steps) => true,
-            _ if self.cases.iter().any(Case::forks) => case.steps.starts_with(&self.steps),
+            _ if self.cases.iter().any(ForkCase::forks) => case.steps.starts_with(&self.steps),
             _ => case.steps == self.steps,
         }
     }
 
-    fn is_outlasted_by(&self, case: &Case) -> bool {
+    fn is_outlasted_by(&self, case: &ForkCase) -> bool {
         case.steps.len() > self.steps.len()
     }
 }
@@ -125,13 +125,13 @@ struct ForkTeller<'a> {
 }
 
 impl ForkTeller<'_> {
-    fn case<'r>(&self, position: usize, refutation: &'r Refutation) -> Case<'r> {
-        Case { position, refutation, steps: self.narrator.steps(&refutation.run.steps[refutation.start..]).steps }
+    fn case<'r>(&self, position: usize, refutation: &'r Refutation) -> ForkCase<'r> {
+        ForkCase { position, refutation, steps: self.narrator.steps(&refutation.run.steps[refutation.start..]).steps }
     }
 
     /// `label` numbers the branch, as in `2.1`, and is empty for the common prefix.
     fn continuation(&self, continuation: &Continuation, label: &str) -> Story {
-        let is_fault = |case: &Case| {
+        let is_fault = |case: &ForkCase| {
             matches!(case.refutation.ending, RefutationEnding::Broken(_) | RefutationEnding::Mismarked(_))
         };
         let mut story = Story {
@@ -144,23 +144,23 @@ impl ForkTeller<'_> {
         if continuation.cases.iter().all(|case| promised_state(case.refutation) == state) {
             story.states.extend(state.map(|state| (0, state)));
         }
-        if continuation.cases.iter().any(Case::forks) {
+        if continuation.cases.iter().any(ForkCase::forks) {
             self.fork(&mut story, self.later_cases(continuation), label);
         }
         story
     }
 
     /// The cases that are open after the steps of a continuation. Two forks can lead to the same order.
-    fn later_cases<'r>(&self, continuation: &Continuation<'r>) -> Vec<Case<'r>> {
-        let mut later: Vec<Case> = Vec::new();
+    fn later_cases<'r>(&self, continuation: &Continuation<'r>) -> Vec<ForkCase<'r>> {
+        let mut later: Vec<ForkCase> = Vec::new();
         for case in &continuation.cases {
             if continuation.is_outlasted_by(case) {
                 let steps = case.steps[continuation.steps.len()..].to_vec();
-                later.push(Case { position: later.len(), refutation: case.refutation, steps });
+                later.push(ForkCase { position: later.len(), refutation: case.refutation, steps });
             } else if let RefutationEnding::Fork(branches) = &case.refutation.ending {
                 let earlier = later.len();
                 for branch in branches {
-                    let is_same = |known: &Case| {
+                    let is_same = |known: &ForkCase| {
                         known.refutation.promised == branch.promised && known.refutation.state == branch.state
                     };
                     if !later[..earlier].iter().any(is_same) {
@@ -201,7 +201,7 @@ impl ForkTeller<'_> {
     }
 
     /// Adds the branches that break the orders. If one breaks several, the orders are listed before the branches.
-    fn fork(&self, story: &mut Story, cases: Vec<Case>, label: &str) {
+    fn fork(&self, story: &mut Story, cases: Vec<ForkCase>, label: &str) {
         let orders = Vec::from_iter(cases.iter().map(|case| case.refutation));
         let continuations = Continuation::group(cases);
         // If the same steps follow whatever was promised, and break nothing, the story forks only after them.

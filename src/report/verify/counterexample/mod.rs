@@ -12,7 +12,7 @@ use crate::base::property::Property;
 use crate::report::trace::lanes::Detail;
 use crate::report::trace::memory;
 use crate::report::trace::story::Story;
-use crate::verify::{Counterexample, Unresolved};
+use crate::verify::{Counterexample, UnresolvedChoice};
 
 impl Narrator<'_> {
     /// One sentence that says what is wrong.
@@ -26,12 +26,12 @@ impl Narrator<'_> {
             Counterexample::History { .. } => {
                 format!("`{object}` is not {property}: no order of its calls explains this run.")
             }
-            Counterexample::Promises { doubt, .. } => {
-                let can = match doubt {
-                    Some(Unresolved::Order([one, other])) => {
+            Counterexample::Promises { unresolved, .. } => {
+                let can = match unresolved {
+                    Some(UnresolvedChoice::Order([one, other])) => {
                         format!("still decide whether {} comes before or after {}", self.call(one), self.call(other))
                     }
-                    Some(Unresolved::Response([open, returned])) => {
+                    Some(UnresolvedChoice::Response([open, returned])) => {
                         format!(
                             "still decide what {} returns, though {} has returned",
                             self.call(open),

@@ -12,7 +12,7 @@ mod trace_step;
 mod world;
 
 pub use schedule::{Move, Schedule};
-pub use source_names::{Memory, Operation};
+pub use source_names::{Memory, TraceOperation};
 pub use trace::{ReplayError, Standing, Trace};
 pub use trace_step::{Mark, Pending, TraceAction, TraceStep};
 pub(super) use world::continues_turn;

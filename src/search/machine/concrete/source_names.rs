@@ -21,7 +21,7 @@ pub struct Memory {
 /// An operation is shown as `counter[1].value.write(3)` or `Item#2.next.read()`. Nodes are numbered in the order they
 /// were made.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Operation {
+pub struct TraceOperation {
     /// This is the path of the object, such as `counter[1].value`.
     pub object: String,
     /// This is the name of the operation, such as `write`.
@@ -30,7 +30,7 @@ pub struct Operation {
     pub args: Vec<Value>,
 }
 
-impl fmt::Display for Operation {
+impl fmt::Display for TraceOperation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let args: Vec<String> = self.args.iter().map(Value::to_string).collect();
         let dot = if self.object.is_empty() { "" } else { "." };
@@ -53,7 +53,7 @@ impl SourceNames<'_> {
     }
 
     /// Names an access to an atomic object.
-    pub fn access(&self, place: Place, op: u32, args: &[i64]) -> Operation {
+    pub fn access(&self, place: Place, op: u32, args: &[i64]) -> TraceOperation {
         let group = self.program.group(place.group);
         let member = group.path.name(place.index as usize);
         let object = match place.record {
@@ -75,15 +75,15 @@ impl SourceNames<'_> {
     }
 
     /// Names a call on an implemented object.
-    pub fn call(&self, call: Call, args: &[i64]) -> Operation {
+    pub fn call(&self, call: Call, args: &[i64]) -> TraceOperation {
         self.operation(self.program.object(call.object).name.clone(), call.op(self.program), args)
     }
 
-    fn operation(&self, object: String, op: &Op, mut words: &[i64]) -> Operation {
+    fn operation(&self, object: String, op: &Op, mut words: &[i64]) -> TraceOperation {
         let args = op.params.iter().map(|ty| {
             let own = words.split_off(..ty.words()).unwrap_or_default();
             Value::with_node_numbers(self.program, ty, own, self.heap)
         });
-        Operation { object, op: op.name.clone(), args: args.collect() }
+        TraceOperation { object, op: op.name.clone(), args: args.collect() }
     }
 }

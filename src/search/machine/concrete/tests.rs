@@ -1,4 +1,4 @@
-use super::{Move, Operation, Pending, ReplayError, Trace, TraceAction, TraceStep, World};
+use super::{Move, Pending, ReplayError, Trace, TraceAction, TraceOperation, TraceStep, World};
 use crate::base::budget::Budget;
 use crate::front::lower::{Objects, for_test};
 use crate::ir::{Cost, Count, ProcessId, Program, Value};
@@ -109,7 +109,7 @@ fn remote_references_are_those_of_the_definition() {
             let process = ProcessId(dice.pick(&[0, 1, 40, 66]));
             let step = world.step_with(process, |_, odds| dice.below(odds.count() as usize) as u64);
             let step = TraceStep::new(&watching, &step, world.thread(process), world.heap());
-            let TraceAction::Access { operation: Operation { object, op, .. }, .. } = step.action else {
+            let TraceAction::Access { operation: TraceOperation { object, op, .. }, .. } = step.action else {
                 continue;
             };
             copies.retain(|(copied, _)| *copied != object || &*op == "read");

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::source_names::{Memory, Operation, SourceNames};
+use super::source_names::{Memory, SourceNames, TraceOperation};
 use crate::base::source::Span;
 use crate::ir::interpreter::{Action, Call, Event, Next, Step, Stop, Thread};
 use crate::ir::{Failure, Heap, Instr, ObjectId, Picker, ProcessId, Program, Remote, Value};
@@ -39,9 +39,9 @@ pub struct TraceStep {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum TraceAction {
     /// The process applied an operation to an atomic object. There is no response if the operation failed.
-    Access { operation: Operation, response: Option<Value> },
+    Access { operation: TraceOperation, response: Option<Value> },
     /// The process tried an operation whose guard was false.
-    Blocked { operation: Operation },
+    Blocked { operation: TraceOperation },
     /// The process flipped this value, whose probability is `weight / total`.
     Flip { value: Value, weight: u64, total: u64 },
     /// The adversary chose this value for the process.
@@ -56,7 +56,7 @@ pub struct Invocation {
     /// The call identifies the object and its operation.
     pub call: Call,
     /// The operation has the names and the arguments of the call.
-    pub operation: Operation,
+    pub operation: TraceOperation,
     /// The call is made at this place in the source.
     pub span: Span,
 }
@@ -85,9 +85,9 @@ pub struct Response {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Pending {
     /// The process is about to apply this operation to an atomic object.
-    Access(Operation),
+    Access(TraceOperation),
     /// The process is about to call this operation of an implemented object.
-    Call(Operation),
+    Call(TraceOperation),
     /// The process is about to flip or to choose.
     Pick(Picker),
     /// The process has finished with this result.

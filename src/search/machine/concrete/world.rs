@@ -149,7 +149,7 @@ impl<'a> World<'a> {
 
     /// Lists the choice sequences of a process's next step, if that is an access with several. Any other step has none.
     /// The state stays as it was.
-    pub fn ways(&mut self, process: ProcessId) -> Result<Vec<ChoiceSequence>, Limit> {
+    pub fn choice_sequences(&mut self, process: ProcessId) -> Result<Vec<ChoiceSequence>, Limit> {
         let program = self.program();
         let Next::Access { place, op } = self.next(process) else { return Ok(Vec::new()) };
         if !place.op(program, op).code.chooses() {
@@ -169,14 +169,14 @@ impl<'a> World<'a> {
         if outcomes.len() <= 1 {
             return Ok(Vec::new());
         }
-        Ok(outcomes.into_iter().map(|outcome| outcome.way).collect())
+        Ok(outcomes.into_iter().map(|outcome| outcome.choices).collect())
     }
 
     /// Lists the outcomes that a process's next step can have.
     #[cfg(test)]
     pub fn outcomes(&mut self, process: ProcessId) -> Vec<u64> {
         let next = self.next(process);
-        let sequences = self.ways(process).unwrap();
+        let sequences = self.choice_sequences(process).unwrap();
         match next {
             Next::Finished => Vec::new(),
             Next::Pick { odds, .. } => odds.outcomes().collect(),
@@ -195,7 +195,7 @@ impl<'a> World<'a> {
             Next::Pick { odds, .. } => odds.weight(next.outcome) > 0,
             Next::Access { .. } | Next::Empty if next.outcome == 0 => true,
             Next::Access { .. } | Next::Empty => {
-                let Ok(sequences) = self.ways(next.process) else { return false };
+                let Ok(sequences) = self.choice_sequences(next.process) else { return false };
                 sequences.iter().any(|sequence| sequence.number() == next.outcome)
             }
         }

@@ -147,7 +147,7 @@ impl<'a> Evaluator<'a> {
                 if matches!(failure.fault, Fault::Assumption(_)) && self.space.pruning.cuts_at_assumptions =>
             {
                 let label = self.space.intern(Label { is_cut: true, assumption: Some(failure.span), ..label });
-                return Ok((StepOutcome { label, rewiring: Rewiring::default(), mentions: Vec::new() }, step.way));
+                return Ok((StepOutcome { label, rewiring: Rewiring::default(), mentions: Vec::new() }, step.choices));
             }
             Some(Stop::Failure(failure)) => return Err(Halt::Failure(vec![label.as_move()], failure)),
             Some(Stop::Limit(limit)) => return Err(limit.into()),
@@ -183,7 +183,7 @@ impl<'a> Evaluator<'a> {
         let dropped = made.iter().skip(rewiring.made.len());
         rewiring.made.extend(dropped.map(|&node| self.heap[node].layout));
         let label = self.space.intern(label);
-        Ok((StepOutcome { label, rewiring, mentions }, step.way))
+        Ok((StepOutcome { label, rewiring, mentions }, step.choices))
     }
 
     /// Freezes the nodes in a step's events, and returns its `StepOutcome::mentions`. The inputs had `known` nodes.

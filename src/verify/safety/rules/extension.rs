@@ -30,7 +30,7 @@ pub struct FreeStep {
 }
 
 /// This search appends pending calls one by one. A node is a configuration, with the calls whose order is of interest.
-type OrderSearch = BreadthFirst<(Configuration, Vec<PlacedCall>), PlacedCall>;
+type AppendSearch = BreadthFirst<(Configuration, Vec<PlacedCall>), PlacedCall>;
 
 impl Extension {
     /// Makes the extension that appends nothing.
@@ -98,10 +98,10 @@ impl Rules<'_> {
         config: Configuration,
         last: Option<ProcessId>,
         matters: impl Fn(&Spec, PlacedCall) -> bool,
-    ) -> Result<OrderSearch, Limit> {
+    ) -> Result<AppendSearch, Limit> {
         // Nothing can go ahead of a call that is in the order already.
         let is_open = last.is_none_or(|last| matches!(config.slot(last), CallSlot::Pending(_)));
-        let mut search = OrderSearch::new((config, Vec::new()));
+        let mut search = AppendSearch::new((config, Vec::new()));
         if !is_open {
             return Ok(search);
         }
