@@ -1,6 +1,6 @@
 //! How much time, memory and search a piece of work may use, and how far it has got.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -47,6 +47,7 @@ pub struct Budget {
     grace_ends: Option<Instant>,
     interrupted: Arc<AtomicBool>,
     lost_peer: Arc<OnceLock<String>>,
+    effort: Arc<AtomicUsize>,
     progress: Arc<Mutex<Progress>>,
     topic: Arc<Mutex<String>>,
 }
@@ -62,6 +63,7 @@ impl Default for Budget {
             grace_ends: None,
             interrupted: Arc::default(),
             lost_peer: Arc::default(),
+            effort: Arc::default(),
             progress: Arc::default(),
             topic: Arc::default(),
         }
@@ -110,6 +112,17 @@ impl Budget {
             Some(most) if states as u64 > most => Err(Limit::States(most)),
             _ => self.check(),
         }
+    }
+
+    /// Counts some work, in the units of `base::effort`. That limits nothing by itself.
+    #[inline]
+    pub fn charge(&self, effort: usize) {
+        self.effort.fetch_add(effort, Ordering::Relaxed);
+    }
+
+    /// All the effort that has been charged to this budget and its clones.
+    pub fn charged(&self) -> usize {
+        self.effort.load(Ordering::Relaxed)
     }
 
     pub fn report(&self, activity: &'static str, done: u64, unit: &'static str) {

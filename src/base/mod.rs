@@ -2,6 +2,7 @@
 
 pub mod budget;
 pub mod diagnostic;
+pub mod effort;
 pub mod encoding;
 pub mod host;
 pub mod limits;

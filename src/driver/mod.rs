@@ -9,7 +9,6 @@ pub mod claims;
 mod commands;
 pub mod input;
 mod outcome;
-mod shapes;
 mod supervisor;
 
 pub use commands::{analyze, check, emit, history, reasons, replay, run, simulate, sweep, test, verify};

@@ -45,7 +45,9 @@ pub use heap::{Heap, NodeRef, Record};
 pub(crate) use ids::id;
 pub use ids::{ClassId, GroupId, LayoutId, ListId, ObjectId, ProcessId};
 pub use liveness::{Liveness, Observed};
-pub use program::{Class, Family, Group, Implemented, InterchangeableObjects, Layout, OfferedOp, Op, Path, Program};
+pub use program::{
+    Class, Family, Group, Implemented, InterchangeableObjects, Layout, MenuCall, OfferedOp, Op, Path, Program,
+};
 pub use query::{Direction, Measure, Payoff, Query, Reading};
 pub use recorded::RecordedCall;
 pub use reg_set::RegSet;

@@ -40,6 +40,8 @@ pub struct Program {
     pub has_tokens: bool,
     /// Whether its processes are a generated client, each of which may stop between any two calls.
     pub is_generated: bool,
+    /// The call that each outcome of a generated client's pick stands for.
+    pub menu: Vec<MenuCall>,
     /// Whether any of its code or sizes depends on `procs`.
     pub reads_procs: bool,
     /// Only `watching` sets it, and native code never runs such a program.
@@ -294,4 +296,12 @@ impl Heap {
         });
         NodeRef::new(self.records.len() - 1)
     }
+}
+
+/// A call that a generated client can pick.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct MenuCall {
+    /// The operation's place in `Class::ops`.
+    pub op: u32,
+    pub args: Vec<i64>,
 }

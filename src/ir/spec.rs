@@ -12,6 +12,7 @@ use super::states::States;
 use super::ty::{Kind, Ty};
 use super::value::{Value, Variables};
 use crate::base::budget::{self, Budget, Limit};
+use crate::base::effort;
 use crate::base::numbering::Numbering;
 
 id!(
@@ -26,6 +27,7 @@ id!(ResponseId);
 
 pub struct Spec<'a> {
     interpreter: Interpreter<'a>,
+    budget: &'a Budget,
     class: ClassId,
     /// The nodes that calls pass.
     nodes: Frozen,
@@ -66,6 +68,7 @@ impl<'a> Spec<'a> {
         states.number(initial.to_vec());
         Spec {
             interpreter: Interpreter::new(program, Some(budget)),
+            budget,
             class,
             nodes,
             traits: declared.ops.iter().map(|op| (op.code.reads_self(), declared.may_change(op))).collect(),
@@ -245,6 +248,8 @@ impl<'a> Spec<'a> {
     fn learn(&mut self, state: SpecState, call: CallId) -> Result<Answers, Limit> {
         let ((op, process, args), words) = (&self.calls[call.0], &self.states.words(state.0));
         let outcomes = self.interpreter.outcomes((self.class, *op), *process, words, args, &mut self.nodes.heap)?;
+        let words = outcomes.len() * (words.len() + self.interpreter.work() as usize);
+        self.budget.charge(outcomes.len() * effort::NEW_STEP + words * effort::NEW_STEP_WORD);
         let inspects =
             |outcome: &OperationOutcome| matches!(&outcome.response, Err(it) if it.fault == Fault::Inspected(None));
         if !self.interpreter.program.has_tokens && outcomes.iter().any(inspects) {

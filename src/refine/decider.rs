@@ -11,6 +11,7 @@ use super::tokens::Tokens;
 use super::verification::{self, Verification, Wanted};
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Objects;
+use crate::base::source::Span;
 use crate::front::compile::{Compiled, Rejection};
 use crate::front::lower::Client;
 use crate::search::cluster::Cluster;
@@ -34,6 +35,8 @@ pub struct Decider<'a> {
     pub cluster: Option<&'a Cluster>,
     /// Where counterexamples go if the work goes on for long after they are found.
     pub show_early: Option<&'a ShowEarly<'a>>,
+    /// The places of the run-time errors that have been reported already, and are only to cut a run.
+    pub known_errors: Vec<Span>,
     early: EarlyCounterexamples<'a>,
     tokens: Tokens,
     races: Races,
@@ -58,6 +61,7 @@ impl<'a> Decider<'a> {
             shortening_states: SHORTENING_STATES,
             cluster: None,
             show_early: None,
+            known_errors: Vec::new(),
             early: EarlyCounterexamples::default(),
             tokens: if budget.reduces { Tokens::Except(Vec::new()) } else { Tokens::None },
             races: Races::default(),
@@ -171,7 +175,7 @@ impl<'a> Decider<'a> {
             if is_decided {
                 decision.left_out = open;
             }
-            if self.has_stopping_fault(&decision) || (!is_decided && bounds.states.is_some()) {
+            if self.has_stopping_fault(&decision) || (!is_decided && bounds.may_stop_early()) {
                 decision.ending = Ending::Stopped;
             } else if !is_decided {
                 // No checker gives up on the last stage of a search without bounds, so a witness could not be replayed.
@@ -190,7 +194,7 @@ impl<'a> Decider<'a> {
     /// A search without bounds gets a default limit if its states are known to be infinitely many. The processes of a
     /// cluster do not look into that, since they must stop at the same state whatever time each has.
     fn budget_for(&self, compiled: &Compiled, bounds: SearchBounds) -> Budget {
-        if bounds.states.is_some() || self.cluster.is_some() {
+        if bounds.may_stop_early() || self.cluster.is_some() {
             return self.budget.clone();
         }
         infinite::budget_for(infinite::of_verdicts(compiled, bounds.nodes), &self.budget)
@@ -203,6 +207,7 @@ impl<'a> Decider<'a> {
             calls: compiled.client.as_ref().and_then(Client::calls_of_each),
             has_tokens: self.tokens.exceptions().is_some(),
             defeats_covering: self.defeats_covering,
+            known_errors: self.known_errors.clone(),
             layers: program.implemented.iter().map(|object| object.layered.then_some(object.declaration)).collect(),
         }
     }

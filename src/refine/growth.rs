@@ -1,87 +1,336 @@
-//! Verifies an object under generated clients of one size after another, and gathers what they show.
+//! Verifies an object under generated clients of one size after another, and samples those that are too large.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
+use super::capacity::{self, Capacity};
 use super::decider::Decider;
-use super::infinite;
-use super::schedule::{Allowance, Importance, SizeSchedule, Trial};
-use super::sizes::{ClientBounds, Growth, ObjectTraits, Size};
-use super::verification::{self, Verification, Wanted};
-use crate::base::budget::Limit;
+use super::gathered::Gathered;
+use super::question::ObjectQuestion;
+use super::sampling::{SampledFault, Suspicion};
+use super::schedule::{Allowance, Importance, SampleRound, ScheduledTurn, SizeSchedule, Spending, Trial, TrialEnd};
+use super::sizes::{ObjectTraits, Size};
+use super::verification::Verification;
+use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::list;
-use crate::base::model::{Objects, Verdict};
-use crate::base::property::Property;
-use crate::front::compile::{Checked, Compiled, Rejection};
+use crate::base::effort::{LOWERED_INSTRUCTION, MILLISECOND, USUAL_STATE};
+use crate::base::model::Objects;
+use crate::base::source::Span;
+use crate::front::compile::{Compiled, Rejection};
 use crate::front::lower::Client;
-use crate::ir::{Kind, ObjectId, Program, Ty};
 use crate::search::explore::{Cause, Problem};
-use crate::search::machine::Cut;
-use crate::search::reduce::Symmetry;
-use crate::verify::{Coverage, Covered, Decision, Ending, Finding, Goal, SearchBounds};
+use crate::search::machine::Interleaving;
+use crate::verify::sampling::RunScript;
+use crate::verify::{Decision, Ending, Goal, SearchBounds};
 
-/// The one object of a program whose clients are generated.
-const OBJECT: ObjectId = ObjectId(0);
+/// The default effort takes about ten seconds. An object whose steps are far slower than their effort says, or a slow
+/// machine, ends after this long instead.
+const MOST_DEFAULT_TIME: Duration = Duration::from_secs(40);
+/// The search for a shortest counterexample in the client of a sampled one may take this much effort.
+const SHORTENING_EFFORT: usize = 500 * MILLISECOND;
+/// Lowering a program costs as if it had this many instructions more.
+const LEAST_INSTRUCTIONS: usize = 200;
 
-/// An object, and the clients to verify it under.
-#[derive(Clone, Copy)]
-pub struct ObjectQuestion<'c, 'q> {
-    /// A program that was opened with the object.
-    pub checked: &'c Checked,
-    pub constants: &'q [(String, i64)],
-    pub bounds: &'q ClientBounds,
-    /// A run is cut at the step after which more nodes than this can be reached.
-    pub nodes: Option<usize>,
-    pub wanted: &'q Wanted<'q>,
-}
-
-/// Tries the sizes that the schedule gives, until none is left or nothing more is worth knowing.
+/// Takes the turns that the schedule gives, until none is left or nothing more is worth knowing.
 pub fn grow<'c: 'd, 'd>(
     question: ObjectQuestion<'c, '_>,
     decider: &mut Decider<'d>,
 ) -> Result<Verification<'c>, Rejection> {
-    let allowance = Allowance {
-        states: decider.budget.max_states.map(|states| states as usize),
-        // The processes of a cluster must try the same sizes, whatever time each has.
-        time: decider.budget.timeout.filter(|_| decider.cluster.is_none()),
-    };
-    let mut schedule = SizeSchedule::new(question.bounds, question.nodes, allowance, decider.budget.reduces);
-    let mut gathered = Gathered::new(question)?;
-    while gathered.is_worth_going_on(decider.stops_at_first)
-        && let Some(trial) = schedule.next(gathered.traits(decider))
+    let mut grower = ClientGrower::new(question, decider)?;
+    while grower.is_worth_going_on()
+        && let Some(turn) = grower.schedule.next(grower.traits())
     {
-        let compiled = match question.compile(&trial.size.client) {
+        match turn {
+            ScheduledTurn::Search(trial) => grower.search(&trial)?,
+            ScheduledTurn::Sample(round) => grower.sample(&round)?,
+        }
+    }
+    grower.conclude()
+}
+
+struct ClientGrower<'c, 'q, 'd> {
+    question: ObjectQuestion<'c, 'q>,
+    decider: &'q mut Decider<'d>,
+    schedule: SizeSchedule<'q>,
+    gathered: Gathered<'c, 'q>,
+    /// The limits that the user has set.
+    given: Budget,
+    /// The limits on the turns that have a share of the effort, once there has been one.
+    shared: Option<Budget>,
+    /// The places of the run-time errors that may only mean that the object is full, and that no longer end a search.
+    known_errors: Vec<Span>,
+    /// The programs that samples are drawn from, and `None` for a client that the object does not allow.
+    sampled: Vec<(Client, Option<Arc<Compiled<'c>>>)>,
+    /// How many states the last search of the required size had.
+    required_states: usize,
+    /// Whether a limit or a run-time error has ended the work.
+    has_ended: bool,
+}
+
+impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
+    fn new(question: ObjectQuestion<'c, 'q>, decider: &'q mut Decider<'d>) -> Result<Self, Rejection> {
+        let given = decider.budget.clone();
+        let allowance = match given.max_states {
+            Some(states) => Allowance::States(states as usize),
+            // The processes of a cluster must try the same sizes, whatever time each has.
+            None if given.timeout.is_some() && decider.cluster.is_none() => Allowance::Open,
+            None => Allowance::Default,
+        };
+        Ok(ClientGrower {
+            question,
+            schedule: SizeSchedule::new(question.bounds, question.nodes, allowance, given.reduces),
+            gathered: Gathered::new(question)?,
+            decider,
+            given,
+            shared: None,
+            known_errors: Vec::new(),
+            sampled: Vec::new(),
+            required_states: 0,
+            has_ended: false,
+        })
+    }
+
+    fn traits(&self) -> ObjectTraits {
+        self.gathered.traits(self.decider.tokens_stand_for_all())
+    }
+
+    /// Once an object is not linearizable, only a number of calls that the user has fixed is still worth finishing.
+    fn is_worth_going_on(&self) -> bool {
+        let gathered = &self.gathered;
+        let is_owed = self.question.bounds.calls.is_some() && !gathered.is_required_finished;
+        !self.has_ended
+            && !gathered.is_answered(self.decider.stops_at_first)
+            && (is_owed || !gathered.is_not_linearizable())
+    }
+
+    /// The limits on a turn that has a share of the effort. The schedule answers for the user's limit on states.
+    fn shared_budget(&mut self) -> Budget {
+        let shared = self.shared.get_or_insert_with(|| {
+            let mut shared = self.given.clone();
+            if shared.timeout.is_none() && shared.max_states.is_none() && self.decider.cluster.is_none() {
+                shared = shared.renewed();
+                shared.timeout = Some(MOST_DEFAULT_TIME);
+            }
+            shared.max_states = None;
+            shared
+        });
+        shared.clone()
+    }
+
+    fn search(&mut self, trial: &Trial) -> Result<(), Rejection> {
+        let size = &trial.size;
+        let compiled = match self.question.compile(&size.client) {
             // An object need not exist for every number of processes.
             Err(_) if trial.importance == Importance::Extra => {
-                schedule.give_up(trial.size);
-                continue;
+                self.schedule.record(trial, size.clone(), TrialEnd::Dropped, Spending::default());
+                return Ok(());
             }
             compiled => compiled?,
         };
-        if trial.importance == Importance::Extra {
-            // The schedule shares out the states among the sizes that nobody asked for.
-            decider.budget.max_states = None;
+        let mut goals = self.gathered.open.clone();
+        if size.interleaving == Interleaving::LastCalls {
+            // A process that may not interrupt a call would seem to stand still fairly.
+            goals.retain(|goal| !goal.is_about_progress());
         }
-        decider.budget.set_topic(topic(&trial.size, &gathered.open));
-        let Size { nodes, alone_above, .. } = trial.size;
-        let bounds =
-            SearchBounds { nodes, alone_above, states: trial.states, depth: trial.depth, ..Default::default() };
-        let decision = decider.decide(&compiled, &gathered.open, bounds)?;
+        self.decider.budget = if trial.effort.is_some() { self.shared_budget() } else { self.given.clone() };
+        self.decider.budget.set_topic(topic(size, &goals));
+        // A search that could still give a "yes" must meet every error.
+        let proves = size.is_whole() && self.gathered.failed.is_none();
+        self.decider.known_errors = if proves { Vec::new() } else { self.known_errors.clone() };
+        let Trial { states, effort, depth, .. } = *trial;
+        let bounds = SearchBounds {
+            nodes: size.nodes,
+            interleaving: size.interleaving,
+            states,
+            effort,
+            depth,
+            ..Default::default()
+        };
+        let (mut decision, spent) = self.decide(&compiled, &goals, bounds)?;
+        if trial.importance == Importance::Required {
+            self.required_states = decision.work;
+        }
+        self.gathered.take_refutations(&compiled, &mut decision);
+        let mut covered = size.clone();
+        let end = match decision.ending {
+            Ending::Complete => {
+                covered = self.gathered.add_finished(trial, decision);
+                TrialEnd::Finished
+            }
+            // A search that stops far short of its share has met something that a larger one would not get past.
+            Ending::Stopped if effort.is_some_and(|share| spent.effort < share / 8) => TrialEnd::Dropped,
+            Ending::Stopped => TrialEnd::PutAside,
+            Ending::Problem { problem: Problem::Limit(limit, _), .. } if trial.importance == Importance::Extra => {
+                self.reach_limit(limit, size.clone())?;
+                TrialEnd::Dropped
+            }
+            Ending::Problem { problem: Problem::Limit(..), .. } => {
+                self.has_ended = true;
+                self.gathered.failed.get_or_insert((compiled, decision.ending));
+                TrialEnd::Dropped
+            }
+            Ending::Problem { .. } => self.meet_error(size, trial.importance, compiled, decision.ending),
+        };
+        self.schedule.record(trial, covered, end, spent);
+        Ok(())
+    }
 
-        schedule.charge(&trial, decision.work);
-        match gathered.add(&trial, compiled, decision, decider.stops_at_first) {
-            Some(finished) => schedule.finish(finished.size.clone(), finished.covered.states),
-            None => schedule.give_up(trial.size),
+    /// Decides some goals, and tells what that took.
+    fn decide(
+        &mut self,
+        compiled: &Arc<Compiled<'c>>,
+        goals: &BTreeSet<Goal>,
+        bounds: SearchBounds,
+    ) -> Result<(Decision, Spending), Rejection> {
+        let before = self.given.charged();
+        let decision = self.decider.decide(compiled, goals, bounds)?;
+        let program = compiled.program(Objects::Implemented);
+        let instructions: usize = program.families.iter().map(|family| family.code.instrs().count()).sum();
+        let lowering = (LEAST_INSTRUCTIONS + instructions) * (program.procs + 3) * LOWERED_INSTRUCTION;
+        let searching = match self.decider.cluster {
+            None => self.given.charged() - before,
+            // The processes of a cluster must agree on the effort, and each has done only its own share of the checks.
+            Some(_) => decision.work * USUAL_STATE,
+        };
+        let spent = Spending { states: decision.work, effort: lowering + searching };
+        Ok((decision, spent))
+    }
+
+    fn sample(&mut self, round: &SampleRound) -> Result<(), Rejection> {
+        let Some(compiled) = self.program_to_sample(&round.client) else {
+            self.schedule.record_round(Spending::default());
+            return Ok(());
+        };
+        let budget = &self.shared_budget();
+        budget.set_topic(format!("{} processes: ", round.client.procs));
+        budget.report("sampling", self.gathered.sampled.runs as u64, "run");
+        let suspicion = Suspicion { open: &self.gathered.open, known_errors: &self.known_errors, budget };
+        let program = compiled.program(Objects::Implemented);
+        let result = match suspicion.sample(program, &round.most_calls, round.seed, round.effort) {
+            Ok(result) => result,
+            Err(limit) => return self.leave_at(limit),
+        };
+        self.schedule.record_round(Spending { states: result.effort / USUAL_STATE, effort: result.effort });
+        let sampled = &mut self.gathered.sampled;
+        sampled.runs += result.runs;
+        sampled.procs = sampled.procs.max(round.client.procs);
+        sampled.calls = round.most_calls.iter().copied().fold(sampled.calls, usize::max);
+        sampled.values = sampled.values.max(round.client.values.len());
+        match result.found {
+            Some((script, fault)) => self.report_sampled(&compiled, script, &fault),
+            None => Ok(()),
         }
     }
-    let required = schedule.required(gathered.traits(decider));
-    gathered.abandoned = gathered.abandoned.or(schedule.unaffordable);
-    Ok(Verification { shown_early: decider.shown_early(), ..gathered.conclude(required)? })
-}
 
-impl<'c> ObjectQuestion<'c, '_> {
-    fn compile(&self, client: &Client) -> Result<Arc<Compiled<'c>>, Rejection> {
-        Ok(Arc::new(self.checked.compile_with(self.constants, Some(client.clone()))?))
+    fn program_to_sample(&mut self, client: &Client) -> Option<Arc<Compiled<'c>>> {
+        if let Some((_, known)) = self.sampled.iter().find(|(other, _)| other == client) {
+            return known.clone();
+        }
+        let compiled = self.question.compile(client).ok();
+        let compiled = compiled.filter(|compiled| !compiled.program(Objects::Implemented).menu.is_empty());
+        self.sampled.push((client.clone(), compiled.clone()));
+        compiled
+    }
+
+    /// Reports a faulty run under the least client that has it, with a shortest run of that client if one is near.
+    fn report_sampled(&mut self, sampled: &Compiled, script: RunScript, fault: &SampledFault) -> Result<(), Rejection> {
+        let budget = self.shared_budget();
+        let suspicion = Suspicion { open: &self.gathered.open, known_errors: &self.known_errors, budget: &budget };
+        let (compiled, mut decision) = match suspicion.confirm(self.question, sampled, script, fault) {
+            Ok(Some(confirmed)) => confirmed,
+            Ok(None) => return Ok(()),
+            Err(limit) => return self.leave_at(limit),
+        };
+        let client = compiled.client.clone().expect("only generated clients are sampled");
+        if matches!(decision.problem(), Some(Problem::Run(_))) {
+            // The client is not searched in full, so it counts as one that leaves out interleavings.
+            let size = Size { client, nodes: None, interleaving: Interleaving::LastCalls };
+            self.meet_error(&size, Importance::Extra, compiled, decision.ending);
+            return Ok(());
+        }
+        if !decision.findings.is_empty() {
+            self.decider.budget = budget;
+            self.decider.known_errors.clone_from(&self.known_errors);
+            let bounds = SearchBounds { effort: Some(SHORTENING_EFFORT), ..SearchBounds::default() };
+            let (searched, spent) = self.decide(&compiled, &decision.findings.keys().cloned().collect(), bounds)?;
+            self.schedule.record_round(spent);
+            decision.findings.extend(searched.findings.into_iter().filter(|(_, it)| it.counterexample().is_some()));
+        }
+        self.gathered.take_refutations(&compiled, &mut decision);
+        Ok(())
+    }
+
+    /// Reports a run-time error, or only warns of it, and tells whether its size is worth another turn without it.
+    fn meet_error(
+        &mut self,
+        size: &Size,
+        importance: Importance,
+        compiled: Arc<Compiled<'c>>,
+        ending: Ending,
+    ) -> TrialEnd {
+        let Ending::Problem { problem: Problem::Run(run), atomic_inside } = &ending else { return TrialEnd::Dropped };
+        let Cause::Error(failure) = &run.cause else { unreachable!("a search for verdicts is never stuck") };
+        let capacity = match atomic_inside {
+            None => capacity::likelihood(compiled.program(Objects::Implemented), failure, run, &self.given),
+            Some(_) => Capacity::Unlikely,
+        };
+        if capacity == Capacity::Unlikely {
+            self.has_ended = true;
+            self.gathered.failed = Some((compiled, ending));
+            return TrialEnd::Dropped;
+        }
+        self.known_errors.push(failure.span);
+        let is_excused = size.is_endless() || (capacity == Capacity::Likely && !size.is_whole());
+        if is_excused && importance == Importance::Extra {
+            self.gathered.capacity_error.get_or_insert((size.clone(), failure.fault.to_string()));
+            return if size.is_whole() { TrialEnd::Dropped } else { TrialEnd::PutAside };
+        }
+        // A number of calls that the user has fixed has its answer, and is not searched again.
+        self.has_ended = self.question.bounds.calls.is_some();
+        self.gathered.failed.get_or_insert((compiled, ending));
+        TrialEnd::PutAside
+    }
+
+    /// Ends the work at a limit that was reached outside any search, of which the rest of a cluster must be told.
+    fn leave_at(&mut self, limit: Limit) -> Result<(), Rejection> {
+        let limit = self.decider.cluster.map_or(limit.clone(), |cluster| cluster.leave(limit));
+        let next = self.schedule.next_size(self.traits());
+        self.reach_limit(limit, next)
+    }
+
+    /// Ends the work at a limit. That is a problem only if it is Ctrl-C, or comes before the required size is finished.
+    fn reach_limit(&mut self, limit: Limit, size: Size) -> Result<(), Rejection> {
+        self.has_ended = true;
+        self.gathered.is_overdue = matches!(limit, Limit::Time(_)) && self.given.timeout.is_none();
+        if self.gathered.is_required_finished && limit != Limit::Interrupted {
+            self.gathered.abandoned = Some(size);
+            return Ok(());
+        }
+        self.fail_at(limit)
+    }
+
+    /// Reports a limit as the problem of the required size, unless there is a run-time error to report.
+    fn fail_at(&mut self, limit: Limit) -> Result<(), Rejection> {
+        let compiled = self.question.compile(&self.schedule.required(self.traits()).client)?;
+        if limit == Limit::Interrupted {
+            self.gathered.failed = None;
+        } else {
+            self.given.report("searching", self.required_states as u64, "state");
+        }
+        let ending = Ending::Problem { problem: Problem::limit(limit, &self.given), atomic_inside: None };
+        self.gathered.failed.get_or_insert((compiled, ending));
+        Ok(())
+    }
+
+    fn conclude(mut self) -> Result<Verification<'c>, Rejection> {
+        if self.gathered.is_required_finished {
+            self.gathered.abandoned = self.gathered.abandoned.take().or(self.schedule.unaffordable.take());
+        } else if self.is_worth_going_on() {
+            self.fail_at(Limit::States(self.given.max_states.unwrap_or(self.required_states as u64)))?;
+        }
+        let required = self.schedule.required(self.traits());
+        Ok(Verification { shown_early: self.decider.shown_early(), ..self.gathered.conclude(required)? })
     }
 }
 
@@ -90,248 +339,4 @@ fn topic(size: &Size, open: &BTreeSet<Goal>) -> String {
     let open: Vec<String> = open.iter().map(|goal| goal.property.to_string()).collect();
     let open = if open.len() > 2 { format!("{} and {} more", open[0], open.len() - 1) } else { list(&open, "and") };
     format!("{} × {}, {open}: ", size.client.procs, size.client.calls)
-}
-
-/// A size whose search was complete.
-struct FinishedSize {
-    size: Size,
-    covered: Covered,
-    symmetries: Option<Vec<Symmetry>>,
-}
-
-/// What the sizes so far have shown.
-struct Gathered<'c, 'q> {
-    question: ObjectQuestion<'c, 'q>,
-    /// The program with the smallest client, which tells what kind of object this is.
-    smallest: Arc<Compiled<'c>>,
-    /// The goals that no client has refuted yet.
-    open: BTreeSet<Goal>,
-    /// The goals that a cluster has left undecided for some client.
-    left_out: BTreeSet<Goal>,
-    refuted: BTreeMap<Goal, Finding>,
-    /// The program that each counterexample is a run of.
-    refuting: BTreeMap<Property, Arc<Compiled<'c>>>,
-    finished: Vec<FinishedSize>,
-    /// The required size once it has been tried, and whether it was finished.
-    required: Option<(Size, bool)>,
-    /// Whether the processes were interchangeable in every size but the parts.
-    is_symmetric: bool,
-    /// What all the finished sizes together ask of the object.
-    coverage: Option<Coverage>,
-    /// The size at which the budget ended.
-    abandoned: Option<Size>,
-    /// Whether a limit of the user's has been reached, so that no further size can be tried.
-    is_out_of_budget: bool,
-    /// The first client that had a problem to report, and how its search ended.
-    failed: Option<(Arc<Compiled<'c>>, Ending)>,
-    endless_error: Option<(Size, String)>,
-}
-
-impl<'c, 'q> Gathered<'c, 'q> {
-    fn new(question: ObjectQuestion<'c, 'q>) -> Result<Gathered<'c, 'q>, Rejection> {
-        let smallest = question.compile(&question.bounds.smallest())?;
-        Ok(Gathered {
-            question,
-            open: verification::goals(smallest.program(Objects::Implemented), question.wanted),
-            smallest,
-            left_out: BTreeSet::new(),
-            refuted: BTreeMap::new(),
-            refuting: BTreeMap::new(),
-            finished: Vec::new(),
-            required: None,
-            is_symmetric: true,
-            coverage: None,
-            abandoned: None,
-            is_out_of_budget: false,
-            failed: None,
-            endless_error: None,
-        })
-    }
-
-    fn is_worth_going_on(&self, stops_at_first: bool) -> bool {
-        let is_linearizable = !self.refuted.contains_key(&Goal::new(OBJECT, Verdict::Linearizable));
-        match self.required {
-            _ if self.is_out_of_budget || self.is_answered(stops_at_first) => false,
-            None => self.failed.is_none(),
-            Some((_, is_finished)) => is_finished && is_linearizable,
-        }
-    }
-
-    fn is_answered(&self, stops_at_first: bool) -> bool {
-        !self.refuted.is_empty() && (self.open.is_empty() || stops_at_first)
-    }
-
-    fn traits(&self, decider: &Decider) -> ObjectTraits {
-        let program = self.smallest.program(Objects::Implemented);
-        let uses_tokens = decider.tokens_stand_for_all() && !takes(program, has_optional_integer);
-        ObjectTraits {
-            inspects_values: takes(program, has_integer) && !uses_tokens,
-            is_symmetric: self.is_symmetric,
-            has_nodes: program.layouts.len() > 1,
-        }
-    }
-
-    /// Adds what one trial has decided, and gives its size if that was finished.
-    fn add(
-        &mut self,
-        trial: &Trial,
-        compiled: Arc<Compiled<'c>>,
-        mut decision: Decision,
-        stops_at_first: bool,
-    ) -> Option<&FinishedSize> {
-        for (goal, finding) in decision.findings.extract_if(.., |_, finding| finding.counterexample().is_some()) {
-            self.open.remove(&goal);
-            self.refuting.insert(goal.property.clone(), compiled.clone());
-            self.refuted.insert(goal, finding);
-        }
-        if trial.importance == Importance::Required {
-            self.required = Some((trial.size.clone(), decision.is_complete()));
-        }
-        let size = &trial.size;
-        let is_extra = trial.importance == Importance::Extra;
-        match &decision.ending {
-            Ending::Complete => {
-                self.add_finished(trial, decision);
-                return self.finished.last();
-            }
-            Ending::Stopped => {
-                if is_extra && !size.is_endless() && size.alone_above.is_none() && !self.is_answered(stops_at_first) {
-                    self.abandoned.get_or_insert(size.clone());
-                }
-            }
-            Ending::Problem { problem: Problem::Limit(limit, _), .. } => {
-                self.is_out_of_budget = true;
-                if is_extra && *limit != Limit::Interrupted {
-                    self.abandoned = Some(size.clone());
-                } else {
-                    self.failed = Some((compiled, decision.ending));
-                }
-            }
-            Ending::Problem { problem: Problem::Run(run), .. } => match &run.cause {
-                Cause::Error(error) if is_extra && size.is_endless() => {
-                    self.endless_error.get_or_insert((size.clone(), error.fault.to_string()));
-                }
-                _ => _ = self.failed.get_or_insert((compiled, decision.ending)),
-            },
-        }
-        None
-    }
-
-    fn add_finished(&mut self, trial: &Trial, decision: Decision) {
-        let Decision { left_out, covered, symmetries, .. } = decision;
-        let covered = covered.unwrap_or_default();
-        let mut size = trial.size.clone();
-        if let Some(new) = covered.objects.get(OBJECT.index()) {
-            // A bound that cut no run is no bound.
-            if trial.importance == Importance::Extra && !new.cuts.contains(&Cut::Nodes) {
-                size.nodes = None;
-            }
-            let all = self.coverage.get_or_insert_with(|| new.clone());
-            all.called.extend(&new.called);
-            all.misses_overlap &= new.misses_overlap;
-            all.clients_end &= new.clients_end;
-            all.has_every_call |= size.is_endless() && new.cuts.is_empty();
-        }
-        if trial.importance != Importance::Part {
-            self.is_symmetric &= symmetries.iter().flatten().all(|symmetry| symmetry.obstacle.is_none());
-        }
-        self.left_out.extend(left_out);
-        self.finished.push(FinishedSize { size, covered, symmetries });
-    }
-
-    /// A verdict that stands is a "yes" only if the required size was finished, and no client had an error.
-    fn conclude(mut self, untried: Size) -> Result<Verification<'c>, Rejection> {
-        let question = self.question;
-        let (required, is_required_finished) = self.required.take().unwrap_or((untried, false));
-        self.finished.retain(|done| done.size.alone_above.is_none());
-        let mut largest = self.largest_sizes();
-        let headline = if is_required_finished { self.take_headline(&required) } else { None };
-        if let Some(headline) = &headline
-            && !largest.contains(&headline.size)
-        {
-            largest.insert(0, headline.size.clone());
-        }
-        let headline =
-            headline.unwrap_or(FinishedSize { size: required, covered: Covered::default(), symmetries: None });
-
-        // Only the cuts in the sizes that the report names bear on what it says.
-        let is_reported = |done: &&FinishedSize| largest.contains(&done.size) && !headline.size.includes(&done.size);
-        let reported = self.finished.iter().filter(is_reported).chain([&headline]);
-        let cuts =
-            reported.flat_map(|done| &done.covered.objects).flat_map(|coverage| &coverage.cuts).copied().collect();
-        let coverage = self.coverage.map(|coverage| Coverage { cuts, ..coverage });
-
-        let (compiled, ending) = match self.failed {
-            Some(failed) => failed,
-            None => (question.compile(&headline.size.client)?, Ending::Complete),
-        };
-        let mut decision =
-            Decision { findings: self.refuted, left_out: &self.open & &self.left_out, ending, ..Decision::default() };
-        let mut covered = Covered { states: headline.covered.states, objects: Vec::new() };
-        if is_required_finished && !matches!(decision.problem(), Some(Problem::Run(_))) {
-            let standing = self.open.difference(&decision.left_out);
-            decision.findings.extend(standing.map(|goal| (goal.clone(), Finding::Holds)));
-            covered.objects.extend(coverage);
-        }
-        decision.covered = Some(covered);
-        if compiled.client.as_ref() == Some(&headline.size.client) {
-            decision.symmetries = headline.symmetries;
-        }
-
-        let divergence = self.abandoned.as_ref().and_then(|size| {
-            let compiled = question.compile(&size.client).ok()?;
-            infinite::of_verdicts(&compiled, size.nodes).divergence()
-        });
-        let growth = Growth {
-            size: headline.size,
-            uses_values: takes(self.smallest.program(Objects::Implemented), has_integer),
-            finished: largest,
-            abandoned: self.abandoned,
-            divergence,
-            refuting: self.refuting,
-            endless_error: self.endless_error,
-        };
-        let verification = Verification::new(compiled, decision, question.wanted);
-        Ok(Verification { nodes: question.nodes, growth: Some(growth), ..verification }.diagnosed())
-    }
-
-    /// The finished sizes that no other includes. Those that end and those that do not are compared apart.
-    fn largest_sizes(&self) -> Vec<Size> {
-        let sizes = || self.finished.iter().map(|done| &done.size);
-        let is_beyond = |large: &Size, size: &Size| {
-            large != size && large.includes(size) && large.is_endless() == size.is_endless()
-        };
-        sizes().filter(|size| !sizes().any(|other| is_beyond(other, size))).cloned().collect()
-    }
-
-    /// Takes out the finished size that the report leads with, which is the widest that has the required one's shape.
-    fn take_headline(&mut self, required: &Size) -> Option<FinishedSize> {
-        let shape = |size: &Size| std::mem::discriminant(&size.client.calls);
-        let width = |size: &Size| {
-            let Client { procs, values, .. } = &size.client;
-            (values.len().min(2), (*procs).min(3), size.total_calls(), *procs, values.len())
-        };
-        let alike = self.finished.iter().enumerate().filter(|(_, done)| shape(&done.size) == shape(required));
-        let (index, _) = alike.max_by_key(|(_, done)| width(&done.size))?;
-        Some(self.finished.swap_remove(index))
-    }
-}
-
-/// Whether some operation of the object has a parameter of such a type.
-fn takes(program: &Program, is_such: impl Fn(&Ty) -> bool) -> bool {
-    let object = program.object(OBJECT);
-    object.ops.iter().flat_map(|offered| &program.class(object.spec).ops[offered.op as usize].params).any(is_such)
-}
-
-fn has_integer(ty: &Ty) -> bool {
-    ty.kinds().contains(&Kind::Int)
-}
-
-/// Tokens never stand for an optional integer.
-fn has_optional_integer(ty: &Ty) -> bool {
-    match ty {
-        Ty::Option(value) => has_integer(value),
-        Ty::Array(element, _) => has_optional_integer(element),
-        _ => ty.parts().into_iter().any(has_optional_integer),
-    }
 }

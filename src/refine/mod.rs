@@ -6,17 +6,23 @@
 //! |---|---|
 //! | `decider` | The version of one program: it runs the stages of a plan, and drops each token that is inspected. |
 //! | `growth` | The size of a generated client, in the order that `schedule` gives. |
+//! | `sampling` | A faulty random run of a large client, by shrinking it and its client. |
 //! | `inference` | The marks of an `impl`, by one counterexample after another. |
 //! | `attack` | A program that loses by an object, by shrinking it for as long as it still loses. |
 
 pub mod attack;
+mod capacity;
 mod decider;
 mod early;
+mod gathered;
 pub mod growth;
 pub mod inference;
 pub mod infinite;
 mod lowerings;
+mod question;
+mod sampling;
 mod schedule;
+pub mod shapes;
 pub mod sizes;
 pub mod survey;
 mod tokens;
@@ -24,4 +30,5 @@ mod verification;
 
 pub use self::decider::Decider;
 pub use self::early::ShowEarly;
+pub use self::question::ObjectQuestion;
 pub use self::verification::{Findings, Verification, Wanted};

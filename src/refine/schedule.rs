@@ -1,30 +1,49 @@
-//! The order in which the sizes of a generated client are tried, and how many states each may take.
+//! The order in which the sizes of a generated client are searched and sampled, and how much effort each may take.
 //!
-//! The size that the user asked for, or else the smallest, must be finished. Its parts come before it, since they show
-//! most faults much sooner. Whatever the user left open then grows: the next size is always the one that is expected to
-//! be cheapest, until the states are used up. Nothing here looks at a program or a clock.
+//! The next search is the one that promises most for its effort: small sizes come first, and those in which faults are
+//! rare come later than their cost alone would say. A size that is not finished within its share is put aside, and has
+//! another turn with a larger share once the others have caught up. So no size starves the rest. Rounds of sampling take
+//! a fixed part of all the effort.
+//!
+//! The order does not depend on the allowance, which only says where it ends. So more time never covers less. Nothing
+//! here looks at a program or a clock, so the result repeats.
 
 use std::collections::VecDeque;
-use std::time::Duration;
 
 use super::sizes::{ClientBounds, ObjectTraits, Size};
+use crate::base::effort::MILLISECOND;
 use crate::front::lower::{Calls, Client};
+use crate::search::machine::Interleaving;
 
-/// The states that all the sizes after the first share, unless a limit is given. Unlike a time, it lets results repeat.
-const GROWTH_STATES: usize = 4_000_000;
-/// What a size costs before its search begins, counted as states.
-const STATES_PER_SIZE: usize = 4000;
-/// The most states that a part of the first size may take.
+/// The effort of all the sizes together, unless the user has set a limit.
+const DEFAULT_EFFORT: usize = 10_000 * MILLISECOND;
+/// No search gets a smaller share.
+const LEAST_SHARE: usize = 60 * MILLISECOND;
+/// A search may take this many times the effort that it is expected to.
+const LEEWAY: usize = 3;
+/// One round of sampling takes this much effort.
+const ROUND_EFFORT: usize = 50 * MILLISECOND;
+/// Sampling begins after this much searching, which finds the plain faults with their shortest runs.
+const HEAD_START: usize = 150 * MILLISECOND;
+/// From then on, the searches take this many times the effort of the samples.
+const SEARCHING_RATIO: usize = 3;
+/// When every size is finished, sampling still gets this many rounds, or `ROUNDS_FOR_VALUES` if larger values may matter.
+const LEAST_ROUNDS: usize = 4;
+const ROUNDS_FOR_VALUES: usize = 24;
+/// The most states that a part of a size that the user has fixed may take.
 const PART_STATES: usize = 1 << 20;
 /// A part that begins with calls run alone has all the calls of the whole, so it may take this many.
 const SETUP_STATES: usize = 1 << 22;
-/// An endless client that nobody asked for may take this many states, unless there are many more to spend.
-const ENDLESS_STATES: usize = 1 << 17;
 /// An endless client that may be given up is not followed deeper. A list that grows with each call makes every state as
-/// large as the search is deep, so a count of states alone would not bound the memory.
+/// large as the search is deep, so its effort alone would not bound the memory.
 const ENDLESS_DEPTH: usize = 1 << 9;
-/// Roughly what a search gets through, to size an endless client under a time limit.
-const STATES_PER_SECOND: usize = 1 << 20;
+
+/// What to do next.
+#[derive(Clone, Debug, PartialEq)]
+pub enum ScheduledTurn {
+    Search(Trial),
+    Sample(SampleRound),
+}
 
 /// One search to make.
 #[derive(Clone, Debug, PartialEq)]
@@ -33,8 +52,21 @@ pub struct Trial {
     pub importance: Importance,
     /// The search is given up after this many states.
     pub states: Option<usize>,
+    /// The search is given up after this much effort. Only then does the schedule answer for the user's limit on states.
+    pub effort: Option<usize>,
     /// The search is given up at about this depth.
     pub depth: Option<usize>,
+}
+
+/// One round of random runs to make.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SampleRound {
+    /// The client to draw from, which never ends.
+    pub client: Client,
+    /// The most calls that each process makes in one run.
+    pub most_calls: Vec<usize>,
+    pub seed: u64,
+    pub effort: usize,
 }
 
 /// Why a size is tried.
@@ -44,153 +76,286 @@ pub enum Importance {
     Part,
     /// No verdict is a "yes" unless this size is finished.
     Required,
-    /// The size would widen what a "yes" covers.
+    /// The size would widen what a "yes" covers, or may show a fault.
     Extra,
 }
 
-/// The limits that the user has set.
-#[derive(Clone, Copy, Default)]
-pub struct Allowance {
-    pub states: Option<usize>,
-    pub time: Option<Duration>,
+/// How a search ended, as far as the schedule cares.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum TrialEnd {
+    Finished,
+    /// The search used up its share, and may do better with a larger one.
+    PutAside,
+    /// The search is not worth another turn, and nor is any that includes it.
+    Dropped,
+}
+
+/// Where the schedule ends.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Allowance {
+    /// It ends after `DEFAULT_EFFORT`.
+    #[default]
+    Default,
+    /// It ends after this many states.
+    States(usize),
+    /// It goes on until its caller's time is up.
+    Open,
+}
+
+/// What a search or a round of sampling took.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spending {
+    pub states: usize,
+    pub effort: usize,
+}
+
+/// The last search of one size.
+struct Tried {
+    size: Size,
+    end: TrialEnd,
+    effort: usize,
+    /// How many searches the size has had.
+    turns: u32,
 }
 
 pub struct SizeSchedule<'a> {
     bounds: &'a ClientBounds,
     nodes: Option<usize>,
     allowance: Allowance,
+    reduces: bool,
     /// The parts of the required size that are yet to be tried.
     parts: VecDeque<Size>,
-    /// Whether the required size has had its turn.
-    is_growing: bool,
-    /// The sizes that were finished, each with its number of states.
-    finished: Vec<(Size, usize)>,
-    /// The sizes that took too many states or had an error. Those that include them are not tried.
-    given_up: Vec<Size>,
-    /// The states that count against the allowance.
-    spent: usize,
-    /// The size that was too large for the states that were left.
+    /// The required size, once it has had a turn.
+    required: Option<Size>,
+    tried: Vec<Tried>,
+    /// The states of all the searches and samples.
+    states: usize,
+    /// The effort of the searches that had a share.
+    searching: usize,
+    sampling: usize,
+    rounds: usize,
+    /// The size whose turn it was when the allowance ended.
     pub unaffordable: Option<Size>,
 }
 
 impl<'a> SizeSchedule<'a> {
-    /// `tries_parts` is a reduction, since it can only save time.
-    pub fn new(bounds: &'a ClientBounds, nodes: Option<usize>, allowance: Allowance, tries_parts: bool) -> Self {
-        let smallest = Size { client: bounds.smallest(), nodes, alone_above: None };
+    /// A schedule that `reduces` also tries parts of sizes, which can only save time.
+    pub fn new(bounds: &'a ClientBounds, nodes: Option<usize>, allowance: Allowance, reduces: bool) -> Self {
+        let smallest = Size { client: bounds.smallest(), nodes, interleaving: Interleaving::Any };
         // A process that ends lets go of its nodes, so a part can have runs that a bound on nodes cuts from the whole.
-        let parts = if tries_parts && nodes.is_none() { smallest.parts().into() } else { VecDeque::new() };
+        let parts = if reduces && nodes.is_none() { smallest.parts().into() } else { VecDeque::new() };
         SizeSchedule {
             bounds,
             nodes,
             allowance,
+            reduces,
             parts,
-            is_growing: false,
-            finished: Vec::new(),
-            given_up: Vec::new(),
-            spent: 0,
+            required: None,
+            tried: Vec::new(),
+            states: 0,
+            searching: 0,
+            sampling: 0,
+            rounds: 0,
             unaffordable: None,
         }
     }
 
     /// The size that must be finished.
     pub fn required(&self, object: ObjectTraits) -> Size {
-        self.bounds.candidates(self.nodes, object).swap_remove(0)
+        self.required.clone().unwrap_or_else(|| self.bounds.candidates(self.nodes, object).swap_remove(0))
     }
 
-    /// The next search to make, given what is known of the object by now.
-    pub fn next(&mut self, object: ObjectTraits) -> Option<Trial> {
-        if self.is_growing {
-            return self.next_extra(object);
+    /// The next thing to do, given what is known of the object by now.
+    pub fn next(&mut self, object: ObjectTraits) -> Option<ScheduledTurn> {
+        if self.required.is_none() {
+            return Some(ScheduledTurn::Search(self.opening(object)));
         }
+        let best = self.most_promising(object);
+        let least_rounds = if object.inspects_values { ROUNDS_FOR_VALUES } else { LEAST_ROUNDS };
+        let is_time_to_sample = match best {
+            Some(_) => HEAD_START + SEARCHING_RATIO * self.sampling < self.searching,
+            None => self.rounds < least_rounds,
+        };
+        // A sample could go beyond a number of calls or of nodes that the user has fixed.
+        if is_time_to_sample && self.bounds.calls.is_none() && self.nodes.is_none() && self.can_afford(ROUND_EFFORT) {
+            return Some(ScheduledTurn::Sample(self.next_round(object)));
+        }
+        let (size, expected) = best?;
+        if self.can_afford(expected) {
+            return Some(ScheduledTurn::Search(self.with_share(size, expected * LEEWAY)));
+        }
+        self.unaffordable = Some(size);
+        self.last_chance().map(ScheduledTurn::Search)
+    }
+
+    /// The size that would be searched next.
+    pub fn next_size(&self, object: ObjectTraits) -> Size {
+        self.most_promising(object).map_or_else(|| self.required(object), |(size, _)| size)
+    }
+
+    /// Takes note of how a search went. `size` is the trial's, or one that the search turned out to cover.
+    pub fn record(&mut self, trial: &Trial, size: Size, end: TrialEnd, spent: Spending) {
+        self.states += spent.states;
+        if trial.effort.is_some() {
+            self.searching += spent.effort;
+        }
+        let earlier = self.tried.iter().position(|tried| tried.size == trial.size).map(|at| self.tried.remove(at));
+        let turns = earlier.map_or(1, |tried| tried.turns + 1);
+        let effort = if end == TrialEnd::PutAside { spent.effort.max(trial.effort.unwrap_or(0)) } else { spent.effort };
+        self.tried.push(Tried { size, end, effort, turns });
+    }
+
+    /// Takes note of what a round of sampling took.
+    pub fn record_round(&mut self, spent: Spending) {
+        self.states += spent.states;
+        self.sampling += spent.effort.max(ROUND_EFFORT);
+    }
+
+    /// The parts of the required size, and then that size. One whose calls the user has fixed is searched to its end.
+    fn opening(&mut self, object: ObjectTraits) -> Trial {
         while let Some(size) = self.parts.pop_front() {
-            if !self.is_too_large(&size) {
-                let states = if size.alone_above.is_some() { SETUP_STATES } else { PART_STATES };
-                return Some(Trial { size, importance: Importance::Part, states: Some(states), depth: None });
+            if !self.tried.iter().any(|tried| tried.end != TrialEnd::Finished && size.includes(&tried.size)) {
+                let states = if size.is_whole() { PART_STATES } else { SETUP_STATES };
+                return Trial { size, importance: Importance::Part, states: Some(states), effort: None, depth: None };
             }
         }
-        self.is_growing = true;
-        self.given_up.clear();
-        Some(Trial { size: self.required(object), importance: Importance::Required, states: None, depth: None })
-    }
-
-    /// Counts the states that a trial has expanded.
-    pub fn charge(&mut self, trial: &Trial, work: usize) {
-        if trial.importance == Importance::Extra || self.allowance.states.is_some() {
-            self.spent += work + STATES_PER_SIZE;
+        self.tried.retain(|tried| tried.end == TrialEnd::Finished);
+        let size = self.required(object);
+        self.required = Some(size.clone());
+        match self.bounds.calls {
+            Some(_) => Trial { size, importance: Importance::Required, states: None, effort: None, depth: None },
+            None => self.with_share(size, LEAST_SHARE),
         }
     }
 
-    /// Takes note that a size was searched to its end.
-    pub fn finish(&mut self, size: Size, states: usize) {
-        self.finished.push((size, states));
+    /// A number of processes that the user has fixed is searched to its end, even after the default allowance.
+    fn last_chance(&self) -> Option<Trial> {
+        let size = self.required.clone()?;
+        let is_put_aside = self.tried.iter().any(|tried| tried.size == size && tried.end == TrialEnd::PutAside);
+        let is_owed = is_put_aside && self.bounds.procs.is_some() && self.allowance == Allowance::Default;
+        is_owed.then_some(Trial { size, importance: Importance::Required, states: None, effort: None, depth: None })
     }
 
-    /// Takes note that a size could not be searched to its end.
-    pub fn give_up(&mut self, size: Size) {
-        self.given_up.push(size);
-    }
-
-    fn next_extra(&mut self, object: ObjectTraits) -> Option<Trial> {
-        let (expected, size) = self.cheapest(self.bounds.candidates(self.nodes, object))?;
-        let total = match self.allowance {
-            Allowance { states: Some(states), .. } => states,
-            Allowance { time: Some(_), .. } => usize::MAX,
-            Allowance { states: None, time: None } => GROWTH_STATES,
-        };
-        let left = total.saturating_sub(self.spent);
-        if expected / 2 >= left {
-            self.unaffordable = Some(size);
-            return None;
-        }
-        // No one size may use up what others need, unless it is expected to be that large.
-        let share = if size.is_endless() && self.bounds.calls.is_none() {
-            let in_time = self.allowance.time.map(|time| (time.as_secs() as usize).saturating_mul(STATES_PER_SECOND));
-            let affordable = left.min(in_time.unwrap_or(left));
-            ENDLESS_STATES.min(left / 4).max(affordable / 64).min(PART_STATES)
-        } else {
-            expected.saturating_mul(4).max(left / 2)
+    fn with_share(&self, size: Size, share: usize) -> Trial {
+        let importance = if self.required.as_ref() == Some(&size) { Importance::Required } else { Importance::Extra };
+        let share = share.max(LEAST_SHARE);
+        let (states, effort) = match self.allowance {
+            Allowance::Default => (None, share.min(self.effort_left())),
+            Allowance::States(states) => (Some(states.saturating_sub(self.states)), share),
+            Allowance::Open => (None, share),
         };
         let depth = size.is_endless().then_some(ENDLESS_DEPTH);
-        Some(Trial { size, importance: Importance::Extra, states: Some(share.min(left)), depth })
+        Trial { size, importance, states, effort: Some(effort), depth }
     }
 
-    /// Among the candidates that have no smaller one left, that which is expected to take the fewest states.
-    fn cheapest(&self, mut candidates: Vec<Size>) -> Option<(usize, Size)> {
-        candidates.retain(|size| !self.is_covered(size) && !self.is_too_large(size));
-        let is_minimal = |size: &&Size| !candidates.iter().any(|other| other != *size && comes_before(other, size));
-        let minimal = candidates.iter().filter(is_minimal);
-        minimal.map(|size| (self.expected_states(size), size.clone())).min_by_key(|(expected, _)| *expected)
+    fn effort_left(&self) -> usize {
+        DEFAULT_EFFORT.saturating_sub(self.searching + self.sampling)
     }
 
-    /// An object may depend on the number of processes that it is made for, so each number has its own turn.
-    fn is_covered(&self, size: &Size) -> bool {
-        self.finished.iter().any(|(done, _)| done.client.procs == size.client.procs && done.includes(size))
+    fn can_afford(&self, effort: usize) -> bool {
+        match self.allowance {
+            Allowance::Default => effort <= self.effort_left(),
+            Allowance::States(states) => self.states < states,
+            Allowance::Open => true,
+        }
     }
 
-    fn is_too_large(&self, size: &Size) -> bool {
-        self.given_up.iter().any(|large| size.includes(large))
+    /// The size to search next, with the effort that it is expected to take. A size waits for those below it to have had
+    /// a turn.
+    fn most_promising(&self, object: ObjectTraits) -> Option<(Size, usize)> {
+        let mut candidates = self.bounds.candidates(self.nodes, object);
+        candidates.extend(self.required.clone().filter(|required| !candidates.contains(required)));
+        candidates.retain(|size| (self.reduces || size.is_whole()) && !self.is_settled(size));
+        let untried = Vec::from_iter(candidates.iter().filter(|size| self.last_search(size).is_none()));
+        let is_ready = |size: &&Size| !untried.iter().any(|other| other != size && comes_before(other, size));
+        let ready = candidates.iter().filter(is_ready).map(|size| (size, self.expected_effort(size)));
+        let price = |(size, expected): &(&Size, usize)| *expected as f64 * self.rarity(size, object);
+        let (size, expected) = ready.min_by(|one, other| price(one).total_cmp(&price(other)))?;
+        Some((size.clone(), expected))
     }
 
-    /// A guess from the largest finished size that comes before this one. It also holds back the sizes in which faults
-    /// are rarer.
-    fn expected_states(&self, size: &Size) -> usize {
-        let by_values = if size.client.values.len() > 2 { 2 } else { 1 };
-        let by_shape = match size.client.calls {
-            Calls::PerProcess(_) => 2,
-            Calls::Each(_) | Calls::Any => 1 << size.client.procs.min(8),
+    /// Whether a size is covered by one that was finished, or includes one that was dropped. An object may depend on the
+    /// number of processes that it is made for, so each number has its own turn.
+    fn is_settled(&self, size: &Size) -> bool {
+        self.tried.iter().any(|tried| match tried.end {
+            TrialEnd::Finished => tried.size.client.procs == size.client.procs && tried.size.includes(size),
+            TrialEnd::PutAside => false,
+            TrialEnd::Dropped => size.includes(&tried.size),
+        })
+    }
+
+    fn last_search(&self, size: &Size) -> Option<&Tried> {
+        self.tried.iter().find(|tried| tried.size == *size)
+    }
+
+    /// A guess from the size's own last search, and from the costliest search of a size below it.
+    fn expected_effort(&self, size: &Size) -> usize {
+        let own = self.last_search(size).map_or(0, |tried| tried.effort.saturating_mul(4) / LEEWAY);
+        let below = self.tried.iter().filter(|tried| tried.size != *size && comes_before(&tried.size, size));
+        let Some(costliest) = below.max_by_key(|tried| tried.effort) else { return own };
+        let more_calls = like_bounded(size).total_calls().saturating_sub(like_bounded(&costliest.size).total_calls());
+        let doublings = more_calls.clamp(1, 4) + usize::from(costliest.end == TrialEnd::PutAside);
+        own.max(costliest.effort.saturating_mul(1 << doublings).min(usize::MAX / 16))
+    }
+
+    /// How much rarer than usual a new fault is in a size. Most faults need three processes and about four calls in all,
+    /// or two processes and a few calls more.
+    fn rarity(&self, size: &Size, object: ObjectTraits) -> f64 {
+        const USUAL_CALLS: usize = 6;
+        let more_calls = like_bounded(size).total_calls().saturating_sub(USUAL_CALLS) as i32;
+        let by_calls = f64::powi(if size.is_whole() { 1.6 } else { 1.25 }, more_calls);
+        let by_procs = if size.client.procs > 3 { 3.0 } else { 1.0 };
+        let by_values = match size.client.values.len() {
+            1 if object.inspects_values => 2.0,
+            3.. if object.inspects_values => 3.0,
+            _ => 1.0,
         };
-        let smaller = self.finished.iter().filter(|(done, _)| comes_before(done, size));
-        smaller.map(|&(_, states)| states).max().unwrap_or(0).saturating_mul(by_values * by_shape)
+        // An endless client that was put aside most likely has infinitely many states.
+        let turns = self.last_search(size).map_or(0, |tried| tried.turns as i32);
+        let by_turns = if size.is_endless() { f64::powi(4.0, turns) } else { 1.0 };
+        by_calls * by_procs * by_values * by_turns
+    }
+
+    /// The lengths of these lists have no common factor, so the rounds go through all their combinations.
+    fn next_round(&mut self, object: ObjectTraits) -> SampleRound {
+        const PROCS: [usize; 5] = [3, 2, 4, 3, 5];
+        const VALUES: [i64; 4] = [8, 2, 4, 3];
+        /// The most calls of the first process, and of each other.
+        const CALLS: [(usize, usize); 3] = [(6, 6), (12, 3), (12, 12)];
+        let round = self.rounds;
+        self.rounds += 1;
+        let procs = self.bounds.fixed_procs().unwrap_or(PROCS[round % PROCS.len()]);
+        let count = if object.inspects_values { VALUES[round % VALUES.len()] } else { 4 };
+        let values = self.bounds.values.clone().unwrap_or_else(|| (0..count).collect());
+        let (first, others) = CALLS[round % CALLS.len()];
+        let mut most_calls = vec![others; procs];
+        most_calls[round / CALLS.len() % procs] = first;
+        SampleRound {
+            client: Client { procs, calls: Calls::Any, values },
+            most_calls,
+            seed: round as u64,
+            effort: ROUND_EFFORT,
+        }
     }
 }
 
 /// Whether one size is smaller than another. Against clients that end, an endless one counts as making two calls.
 fn comes_before(smaller: &Size, larger: &Size) -> bool {
-    if smaller.is_endless() || !larger.is_endless() {
+    if smaller.is_endless() {
         return larger.includes(smaller);
     }
-    let client = Client { calls: Calls::Each(2), ..larger.client.clone() };
-    Size { client, nodes: None, alone_above: None }.includes(smaller)
+    // A size that leaves out interleavings does not wait for the whole of a size that is just as long.
+    let is_shorter = smaller.total_calls() <= 3 && smaller.is_whole();
+    let interleaving = if is_shorter { Interleaving::Any } else { larger.interleaving };
+    Size { interleaving, ..like_bounded(larger) }.includes(smaller)
+}
+
+/// The same size, or for an endless one, that with two calls each.
+fn like_bounded(size: &Size) -> Size {
+    if !size.is_endless() {
+        return size.clone();
+    }
+    Size { client: Client { calls: Calls::Each(2), ..size.client.clone() }, nodes: None, ..size.clone() }
 }
 
 #[cfg(test)]
@@ -199,52 +364,77 @@ mod tests {
 
     const OBJECT: ObjectTraits = ObjectTraits { inspects_values: false, is_symmetric: true, has_nodes: false };
 
-    /// The first trials for an object that has five times as many states with each call, and infinitely many with any.
-    fn trials(bounds: ClientBounds, allowance: Allowance, count: usize) -> String {
-        let mut schedule = SizeSchedule::new(&bounds, None, allowance, true);
+    /// Four times the effort with each call, and infinitely much with any number.
+    fn usual(size: &Size) -> usize {
+        4usize.saturating_pow(size.total_calls().min(99) as u32).saturating_mul(MILLISECOND / 100)
+    }
+
+    /// Up to so many turns, for an object whose sizes take this effort. The required size has a `!`.
+    fn turns(bounds: &ClientBounds, allowance: Allowance, effort_of: fn(&Size) -> usize, count: usize) -> Vec<String> {
+        let mut schedule = SizeSchedule::new(bounds, None, allowance, true);
         let mut words = Vec::new();
         while words.len() < count
-            && let Some(trial) = schedule.next(OBJECT)
+            && let Some(turn) = schedule.next(OBJECT)
         {
-            let size = trial.size.clone();
+            let ScheduledTurn::Search(trial) = turn else {
+                schedule.record_round(Spending::default());
+                words.push("sample".into());
+                continue;
+            };
+            let Size { client, interleaving, .. } = &trial.size;
+            let restriction = match interleaving {
+                Interleaving::Any => String::new(),
+                Interleaving::AloneAbove(calls) => format!("/{calls}"),
+                Interleaving::LastCalls => "/last".into(),
+            };
             let mark = if trial.importance == Importance::Required { "!" } else { "" };
-            let alone = size.alone_above.map_or(String::new(), |calls| format!("/{calls}"));
-            words.push(format!("{}x{}{alone}{mark}", size.client.procs, size.client.calls));
-            let states = 5usize.saturating_pow(size.total_calls().min(99) as u32);
-            schedule.charge(&trial, states.min(trial.states.unwrap_or(states)));
-            match trial.states {
-                Some(most) if states > most => schedule.give_up(size),
-                _ => schedule.finish(size, states),
-            }
+            words.push(format!("{}x{}{restriction}{mark}", client.procs, client.calls));
+            let needed = effort_of(&trial.size);
+            let effort = needed.min(trial.effort.unwrap_or(needed));
+            let end = if effort == needed { TrialEnd::Finished } else { TrialEnd::PutAside };
+            schedule.record(&trial, trial.size.clone(), end, Spending { states: effort / 1000, effort });
         }
-        words.join(" ")
+        words
     }
 
     #[test]
-    fn each_request_gets_its_sizes() {
-        let fixed = |procs, calls| ClientBounds { procs, calls, values: Some(vec![0, 1]) };
-        let few_states = Allowance { states: Some(9000), time: None };
+    fn a_fixed_number_of_calls_is_searched_to_its_end_after_its_parts() {
         let table = [
-            (fixed(Some(2), Some(Calls::Each(1))), Allowance::default(), "2x1!"),
-            (fixed(Some(3), Some(Calls::Each(2))), Allowance::default(), "3x1,0,1 3x2,0,2 3x1 3x2!"),
-            (
-                fixed(None, Some(Calls::PerProcess(vec![4, 1]))),
-                Allowance::default(),
-                "2x1 2x2,1 2x4,1/1 2x4,1/2 2x4,1!",
-            ),
-            (fixed(None, Some(Calls::Each(1))), Allowance::default(), "2x1! 3x1 4x1"),
-            (fixed(None, None), few_states, "2x1! 2x2,1 2x3,1/1"),
+            (Some(2), Calls::Each(1), "2x1!"),
+            (Some(3), Calls::Each(2), "3x1,0,1 3x2,0,2 3x1 3x2!"),
+            (None, Calls::PerProcess(vec![4, 1]), "2x1 2x2,1 2x4,1/1 2x4,1/2 2x4,1!"),
+            (None, Calls::Each(1), "2x1! 3x1 4x1"),
         ];
-        for (bounds, allowance, expected) in table {
-            assert_eq!(trials(bounds.clone(), allowance, 12), expected, "{bounds:?}");
+        for (procs, calls, expected) in table {
+            let bounds = ClientBounds { procs, calls: Some(calls), values: Some(vec![0, 1]) };
+            assert_eq!(turns(&bounds, Allowance::Default, usual, 99).join(" "), expected);
         }
     }
 
     #[test]
-    fn growth_ends_by_itself_and_tries_no_size_twice() {
-        let all = trials(ClientBounds::default(), Allowance::default(), 1000);
-        let sizes = Vec::from_iter(all.split(' '));
-        assert!((10..200).contains(&sizes.len()), "{all}");
-        assert_eq!(std::collections::BTreeSet::from_iter(&sizes).len(), sizes.len(), "{all}");
+    fn the_allowance_only_says_where_the_order_ends() {
+        let bounds = ClientBounds::default();
+        let open = turns(&bounds, Allowance::Open, usual, 2000);
+        for allowance in [Allowance::States(10_000), Allowance::States(3_000_000), Allowance::Default] {
+            let limited = turns(&bounds, allowance, usual, 2000);
+            assert!(limited.len() > 3 && limited.len() < open.len(), "{allowance:?} {limited:?}");
+            assert_eq!(limited, open[..limited.len()], "{allowance:?}");
+        }
+    }
+
+    #[test]
+    fn three_processes_with_a_few_calls_come_before_many_calls_by_one() {
+        let turns = turns(&ClientBounds::default(), Allowance::Open, usual, 2000);
+        let place = |size: &str| turns.iter().position(|turn| turn == size).unwrap_or(usize::MAX);
+        for early in ["3x1", "3x2,1,1", "3x3,1,1", "3x2", "2x3", "sample"] {
+            assert!(place(early) < place("2x8,1"), "{early} in {turns:?}");
+        }
+    }
+
+    #[test]
+    fn a_first_size_that_never_ends_starves_no_other() {
+        let turns = turns(&ClientBounds::default(), Allowance::Default, |_| usize::MAX, 2000);
+        let count = |size: &str| turns.iter().filter(|turn| *turn == size).count();
+        assert!(turns.len() < 2000 && count("2x1!") > 1 && count("3x1") > 0 && count("sample") > 10, "{turns:?}");
     }
 }

@@ -7,11 +7,11 @@ use crate::base::property::Property;
 use crate::front::compile::Compiled;
 use crate::front::lower::{Calls, Client, ClientSettings};
 use crate::search::divergence::Divergence;
+use crate::search::machine::Interleaving;
 
 const MOST_PROCS: usize = 4;
 const CALLS: [usize; 9] = [1, 2, 3, 4, 5, 6, 8, 10, 12];
 const NODES: [usize; 3] = [4, 8, 16];
-const MOST_SETUP_CALLS: usize = 6;
 
 /// What the user has fixed about the generated clients. The rest grows.
 #[derive(Clone, Debug, Default)]
@@ -27,8 +27,8 @@ pub struct Size {
     pub client: Client,
     /// Runs are cut where more nodes can be reached.
     pub nodes: Option<usize>,
-    /// While a process has more calls left than this, it runs alone to set the object up.
-    pub alone_above: Option<usize>,
+    /// Which of the calls may overlap.
+    pub interleaving: Interleaving,
 }
 
 /// What is known of the object that makes some sizes pointless.
@@ -54,8 +54,21 @@ pub struct Growth<'a> {
     pub divergence: Option<Divergence>,
     /// For each "no", the program that its counterexample is a run of.
     pub refuting: BTreeMap<Property, Arc<Compiled<'a>>>,
-    /// A run-time error of an endless client that nobody asked for, as when an object runs out of capacity.
-    pub endless_error: Option<(Size, String)>,
+    /// A run-time error that is taken to mean that the object is full, with the client that nobody asked for which has it.
+    pub capacity_error: Option<(Size, String)>,
+    /// The random runs that were made of larger clients.
+    pub sampled: Sampled,
+    /// Whether the clock ended the work before the default effort was spent, so that another run may cover other sizes.
+    pub is_overdue: bool,
+}
+
+/// How much sampling there was. Only the runs are a total, and each other figure is the most in any run.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Sampled {
+    pub runs: usize,
+    pub procs: usize,
+    pub calls: usize,
+    pub values: usize,
 }
 
 impl ClientBounds {
@@ -83,20 +96,20 @@ impl ClientBounds {
         let mut sizes = Vec::new();
         for procs in self.fixed_procs().map_or(2..=MOST_PROCS, |procs| procs..=procs) {
             for values in &value_sets {
-                let size = |calls, nodes, alone_above| Size {
+                let size = |calls, nodes, interleaving| Size {
                     client: Client { procs, calls, values: values.clone() },
                     nodes,
-                    alone_above,
+                    interleaving,
                 };
                 if let Some(calls) = &self.calls {
-                    sizes.push(size(calls.clone(), nodes, None));
+                    sizes.push(size(calls.clone(), nodes, Interleaving::Any));
                     continue;
                 }
-                sizes.extend(CALLS.map(|calls| size(Calls::Each(calls), nodes, None)));
+                sizes.extend(CALLS.map(|calls| size(Calls::Each(calls), nodes, Interleaving::Any)));
                 if object.has_nodes && nodes.is_none() {
-                    sizes.extend(NODES.map(|nodes| size(Calls::Any, Some(nodes), None)));
+                    sizes.extend(NODES.map(|nodes| size(Calls::Any, Some(nodes), Interleaving::Any)));
                 } else {
-                    sizes.push(size(Calls::Any, nodes, None));
+                    sizes.push(size(Calls::Any, nodes, Interleaving::Any));
                 }
                 // One process goes deep while the others make a call or two. It is the first or, where that matters, the last.
                 let deep_ones = [0, procs - 1].into_iter().take(if object.is_symmetric { 1 } else { 2 });
@@ -104,9 +117,12 @@ impl ClientBounds {
                     let uneven = |most, rest| {
                         Calls::PerProcess((0..procs).map(|it| if it == deep { most } else { rest }).collect())
                     };
-                    sizes.extend(CALLS[1..].iter().map(|&calls| size(uneven(calls, 1), nodes, None)));
-                    for (setup, rest) in (2..=MOST_SETUP_CALLS).flat_map(|setup| [(setup, 1), (setup, 2)]) {
-                        sizes.extend(nodes.is_none().then(|| size(uneven(setup + rest, rest), None, Some(rest))));
+                    sizes.extend(CALLS[1..].iter().map(|&calls| size(uneven(calls, 1), nodes, Interleaving::Any)));
+                    // Calls are not counted where nodes are bounded, so there is no telling which call is the last.
+                    let rests: &[usize] = if nodes.is_none() { &[1, 2] } else { &[] };
+                    for &rest in rests {
+                        let longer = (3..=CALLS[CALLS.len() - 1]).map(|calls| uneven(calls, rest));
+                        sizes.extend(longer.map(|calls| size(calls, None, Interleaving::LastCalls)));
                     }
                 }
             }
@@ -133,7 +149,12 @@ impl Size {
             && self.client.procs >= other.client.procs
             && other.client.values.iter().all(|value| self.client.values.contains(value))
             && self.nodes.is_none_or(|own| other.nodes.is_some_and(|other| own >= other))
-            && self.alone_above.is_none_or(|own| other.alone_above.is_some_and(|other| own >= other))
+            && self.interleaving.includes(other.interleaving)
+    }
+
+    /// Whether it has every run of its client. Otherwise it can only show faults, and proves nothing.
+    pub fn is_whole(&self) -> bool {
+        self.interleaving == Interleaving::Any
     }
 
     pub fn is_endless(&self) -> bool {
@@ -169,7 +190,9 @@ impl Size {
         // A process with more calls than the others is mostly there to set the object up.
         if own[1..].iter().all(|&calls| calls < own[0]) && procs > 1 {
             let setups = (1..own[0].saturating_sub(1)).take(MOST_CALLS_AFTER_SETUP);
-            parts.extend(setups.map(|left| Size { alone_above: Some(left), ..self.clone() }));
+            parts.extend(
+                setups.map(|left| Size { interleaving: Interleaving::AloneAbove(left as u32), ..self.clone() }),
+            );
         }
         parts
     }

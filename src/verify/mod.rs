@@ -14,6 +14,7 @@ pub mod inference;
 mod plan;
 mod progress;
 mod safety;
+pub mod sampling;
 mod stage;
 #[cfg(test)]
 mod tests;

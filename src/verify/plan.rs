@@ -15,7 +15,8 @@ use super::goal::Goal;
 use super::stage::{Reductions, Specialization, Stage, StageLimits, Version};
 use crate::base::model::Verdict;
 use crate::base::property::Property;
-use crate::search::machine::CallBudget;
+use crate::base::source::Span;
+use crate::search::machine::{CallBudget, Interleaving};
 
 /// The first check is early, since a faulty object may grow until each state is slow to expand.
 const FIRST_CHECK: usize = 1 << 9;
@@ -39,6 +40,8 @@ pub struct ProgramTraits {
     pub defeats_covering: bool,
     /// For each object that has implemented objects inside, its `shared` declaration.
     pub layers: Vec<Option<usize>>,
+    /// The places of the run-time errors that have been reported already, and are only to cut a run.
+    pub known_errors: Vec<Span>,
 }
 
 /// What the searches of one decision may leave out.
@@ -52,10 +55,19 @@ pub struct SearchBounds {
     pub states: Option<usize>,
     /// A search stops at about this depth, without that being a problem.
     pub depth: Option<usize>,
-    /// While a generated process has more calls left than this, it runs alone. Nothing is then proved.
-    pub alone_above: Option<usize>,
+    /// A search stops after this much effort, without that being a problem.
+    pub effort: Option<usize>,
+    /// Which calls of a generated client may overlap. Unless all may, nothing is proved.
+    pub interleaving: Interleaving,
     /// The search for a shortest counterexample may take this many states.
     pub shortening_states: usize,
+}
+
+impl SearchBounds {
+    /// Whether a search may stop before its end without that being a problem.
+    pub fn may_stop_early(self) -> bool {
+        self.states.is_some() || self.effort.is_some()
+    }
 }
 
 /// The stages that decide the goals, in order. The first searches the program as written even if it has no goal, for
@@ -102,6 +114,7 @@ fn plain_stage(
     Stage {
         goals,
         is_fallback: false,
+        known_errors: traits.known_errors.clone(),
         version: Version { atomic_inside, is_endless: false, has_tokens: false, specialization },
         reductions: Reductions {
             call_budget: None,
@@ -114,9 +127,10 @@ fn plain_stage(
             nodes: bounds.nodes,
             states: bounds.states,
             depth: bounds.depth,
+            effort: bounds.effort,
             first_check: FIRST_PLAIN_CHECK,
             near_positions: NEAR_POSITIONS,
-            may_give_up: bounds.states.is_some(),
+            may_give_up: bounds.states.is_some() && bounds.effort.is_none(),
         },
         shortening: None,
         error_shortening: None,
@@ -125,7 +139,13 @@ fn plain_stage(
 
 /// The small search for a shortest counterexample, which is a plain stage that takes only so many states.
 fn shortening(plain: &Stage, bounds: SearchBounds) -> Stage {
-    let limits = StageLimits { states: Some(bounds.shortening_states), depth: None, may_give_up: true, ..plain.limits };
+    let limits = StageLimits {
+        states: Some(bounds.shortening_states),
+        depth: None,
+        effort: None,
+        may_give_up: true,
+        ..plain.limits
+    };
     Stage { limits, shortening: None, error_shortening: None, ..plain.clone() }
 }
 
@@ -157,7 +177,7 @@ fn exact_stage(traits: &ProgramTraits, plain: Stage, bounds: SearchBounds) -> St
     stage.reductions.defers_picks = traits.is_generated || !needs_flips;
     stage.reductions.defers_accesses = true;
     if let Some(mut call_budget) = traits.calls.as_deref().and_then(CallBudget::new) {
-        call_budget.alone_above = bounds.alone_above.map(|calls| calls as u32);
+        call_budget.interleaving = bounds.interleaving;
         stage.reductions.call_budget = Some(call_budget);
         stage.version.is_endless = true;
     }
@@ -166,7 +186,9 @@ fn exact_stage(traits: &ProgramTraits, plain: Stage, bounds: SearchBounds) -> St
 
 /// Adds tokens and covering to an exact stage, if either applies.
 fn abstract_stage(traits: &ProgramTraits, exact: &Stage) -> Option<Stage> {
-    let covers = exact.reductions.call_budget.is_some() && !traits.defeats_covering;
+    // A call that may be interrupted has runs that the same call lacks where more calls are left.
+    let can_cover = exact.reductions.call_budget.is_some_and(|it| it.interleaving != Interleaving::LastCalls);
+    let covers = can_cover && !traits.defeats_covering;
     if !covers && !traits.has_tokens {
         return None;
     }
@@ -184,8 +206,15 @@ mod tests {
     use super::*;
     use crate::ir::ObjectId;
 
-    const REDUCED: SearchBounds =
-        SearchBounds { reduces: true, nodes: None, states: None, depth: None, alone_above: None, shortening_states: 9 };
+    const REDUCED: SearchBounds = SearchBounds {
+        reduces: true,
+        nodes: None,
+        states: None,
+        depth: None,
+        effort: None,
+        interleaving: Interleaving::Any,
+        shortening_states: 9,
+    };
 
     /// The stages in words, with the number of each one's goals.
     fn planned(traits: &ProgramTraits, properties: &[Property], bounds: SearchBounds) -> String {
@@ -252,6 +281,12 @@ mod tests {
                 safety,
                 few_nodes,
                 "2 symmetry tokens picks gives-up shortened; 2 fallback symmetry picks shortened",
+            ),
+            (
+                &bounded,
+                safety,
+                SearchBounds { interleaving: Interleaving::LastCalls, ..REDUCED },
+                "2 symmetry counting picks accesses shortened",
             ),
             (&layered, safety, plain, "1; 1 inside-atomic"),
             (&layered, &safety[1..], plain, "0; 1 inside-atomic"),

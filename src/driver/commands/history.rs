@@ -10,13 +10,13 @@ use crate::base::source::{File, Origin};
 use crate::base::{encoding, limits};
 use crate::driver::input::Constants;
 use crate::driver::outcome::Outcome;
-use crate::driver::shapes;
 use crate::driver::supervisor::Supervisor;
 use crate::front::compile::{Checked, Rejection};
 use crate::front::lower::{Calls, Client};
 use crate::history::files::HistoryFile;
 use crate::history::{CheckedHistory, TypeShape, Unread};
 use crate::ir::{LayoutId, Program};
+use crate::refine::shapes;
 
 /// The object, as it was at the start, that any number of histories are checked against.
 pub struct Specification {

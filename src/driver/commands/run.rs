@@ -6,13 +6,13 @@ use std::sync::{Mutex, PoisonError};
 use crate::base::budget::{Budget, Limit};
 use crate::base::model::Objects;
 use crate::driver::outcome::Outcome;
-use crate::driver::shapes;
 use crate::driver::supervisor::Supervisor;
 use crate::front::compile::{Checked, Compiled, Rejection};
 use crate::front::lower::{Calls, Client, Manner};
 use crate::history::runs::{NonLinearizableRun, RunMonitor};
 use crate::ir::{Heap, Program, RecordedCall};
 use crate::native::{self, RunEnding, RunSummary};
+use crate::refine::shapes;
 use crate::refine::sizes::ClientBounds;
 
 /// The size of a random client, where the user leaves it open.

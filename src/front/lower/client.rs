@@ -217,6 +217,7 @@ impl<'a> Lowerer<'a> {
         let protocol = self.protocol(instance.template, spec);
 
         let mut menu = Vec::new();
+        let mut calls = Vec::new();
         for offered in self.offered_ops(instance.template, spec) {
             let ir::Op { name, params, .. } = &self.ir.class(class).ops[offered.op as usize];
             let transitions: Vec<_> = match offered.is_in_protocol {
@@ -231,13 +232,16 @@ impl<'a> Lowerer<'a> {
             for words in all_arguments {
                 let plain = words.iter().zip(&origins).filter(|(_, token)| token.is_none()).map(|(&word, _)| word);
                 let first = *alike.entry(Vec::from_iter(plain)).or_insert(menu.len());
+                let call = ir::MenuCall { op: offered.op, args: words.clone() };
                 let words = words.into_iter().map(Operand::Const).collect();
                 let args = super::types::split(&FlatValue { ty: Ty::Tuple(params[..].into()), words });
                 for (first_alike, &transition) in (first..).zip(&transitions) {
+                    calls.push(call.clone());
                     menu.push(MenuItem { op, args: args.clone(), transition, first_alike });
                 }
             }
         }
+        self.ir.menu = calls;
         Ok(menu)
     }
 }

@@ -84,6 +84,11 @@ impl<'a> Interpreter<'a> {
         (self.log.as_mut().map(std::mem::take).unwrap_or_default(), self.work)
     }
 
+    /// About how many instructions the last step or operation took.
+    pub fn work(&self) -> u64 {
+        self.work
+    }
+
     /// Runs a process up to its first step.
     pub fn start(&mut self, process: ProcessId, heap: &mut Heap) -> Result<(Thread, Vec<Event>), Stop> {
         let code = &self.program.family(process).code;

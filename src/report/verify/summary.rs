@@ -122,7 +122,7 @@ impl<'a> VerificationReport<'a> {
         let (program, Some(coverage)) = (self.setting.program, &object.coverage) else { return Vec::new() };
         let mut warnings =
             coverage::warnings(program, &program.object(object.id), name, coverage, self.generated.is_some());
-        if let Some(Growth { endless_error: Some((size, error)), uses_values, .. }) = self.generated {
+        if let Some(Growth { capacity_error: Some((size, error)), uses_values, .. }) = self.generated {
             let title = format!("a client of {} meets a run-time error: {error}", sizes::sentence(size, *uses_values));
             let help = "`--calls any` shows the run; if the object has a capacity, say so with `assume`";
             warnings.push(Diagnostic::unplaced(title).help(help));

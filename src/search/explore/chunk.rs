@@ -48,6 +48,8 @@ pub(super) struct StateChunk {
     pub overflow: Option<Widths>,
     /// This is the failure or the limit, if any, that was met in the state after the last of `ends`.
     pub stop: Option<Halt>,
+    /// The targets of the edges have this many words, with one more for each access that was joined into an edge.
+    pub words: usize,
 }
 
 impl StateChunk {
@@ -61,6 +63,7 @@ impl StateChunk {
         self.hashes.clear();
         self.finals.clear();
         self.payoffs.clear();
+        self.words = 0;
         self.races = RaceDetector::default();
     }
 
@@ -144,6 +147,7 @@ impl StateChunk {
     #[inline(always)]
     fn add(&mut self, edge: &Edge, context: &ChunkContext) {
         self.labels.push(edge.label);
+        self.words += edge.target.len() + edge.footprint.len();
         if !context.packing.pack(edge.target, &mut self.successors) {
             self.widths(context).add_row(edge.target);
         }

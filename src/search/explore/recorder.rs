@@ -8,6 +8,7 @@ use super::label_numbers::LabelNumbers;
 use super::row_hash::BudgetColumn;
 use super::store::Store;
 use crate::base::budget::{Budget, Limit};
+use crate::base::effort;
 use crate::ir::Query;
 use crate::ir::interpreter::Frozen;
 use crate::search::machine::{Halt, Races, Space, Start};
@@ -27,6 +28,8 @@ pub(super) struct Recorder<'a> {
     labels: LabelNumbers,
     /// These kinds of deferred access race in some expanded state.
     pub races: Races,
+    /// This is the effort of making the edges, in the units of `base::effort`.
+    pub effort: usize,
 }
 
 impl<'a> Recorder<'a> {
@@ -47,6 +50,7 @@ impl<'a> Recorder<'a> {
             graph,
             labels: LabelNumbers::default(),
             races: Races::default(),
+            effort: 0,
         }
     }
 
@@ -89,6 +93,7 @@ impl<'a> Recorder<'a> {
             }
             None => {}
         }
+        self.effort += chunk.labels.len() * effort::EDGE + chunk.words * effort::EDGE_WORD;
         let accesses = chunk.races.found.iter().filter_map(|&label| self.space.label(label).access);
         self.races.extend(accesses.map(|(kind, _)| kind));
         self.graph.finals.states.extend(&chunk.finals);

@@ -120,6 +120,11 @@ impl<'a> Search<'a> {
         self.recorder.store.len() - self.expanded()
     }
 
+    /// Gives the effort of expanding the states so far.
+    pub fn effort(&self) -> usize {
+        self.recorder.effort + self.recorder.space.interpreting_effort()
+    }
+
     /// Gives the kinds of deferred access that race in the states expanded so far.
     pub fn races(&self) -> &Races {
         &self.recorder.races

@@ -1,11 +1,15 @@
 //! The tables that all the threads of one search share.
 
+use std::hash::BuildHasher;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::label::{Label, LabelId};
 use super::reduction::Pruning;
 use super::state::{Fragment, Interner, Options, Shape};
 use crate::base::budget::Budget;
+use crate::base::effort;
 use crate::ir::interpreter::Frozen;
 use crate::ir::{Program, Ty};
 
@@ -26,8 +30,17 @@ pub struct Space<'a> {
     /// This interner numbers the labels of steps and of edges.
     pub(super) labels: Interner<Label>,
     frozen: Mutex<Frozen>,
+    interpreted: Mutex<InterpretedSteps>,
     /// A layout is named if events can hold its nodes, which then need names. The list is empty without events.
     pub(super) is_named: Vec<bool>,
+}
+
+/// The steps that have been interpreted. Each counts once, however many threads had to interpret it.
+#[derive(Default)]
+struct InterpretedSteps {
+    /// This has a hash of the inputs of each step. A collision only leaves some effort uncounted.
+    inputs: FxHashSet<u64>,
+    effort: usize,
 }
 
 impl<'a> Space<'a> {
@@ -38,6 +51,7 @@ impl<'a> Space<'a> {
             fragments: shape.sorts.iter().map(|_| Interner::default()).collect(),
             labels: Interner::default(),
             frozen: Mutex::new(Frozen::new(program)),
+            interpreted: Mutex::default(),
             is_named: if options.events { passed_layouts(program) } else { Vec::new() },
             shape,
             pruning,
@@ -63,6 +77,22 @@ impl<'a> Space<'a> {
     /// Locks the table of the nodes that occur in the events of labels.
     pub fn frozen(&self) -> MutexGuard<'_, Frozen> {
         self.frozen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Returns the effort of interpreting the steps so far, which is only counted in a search for verdicts.
+    pub fn interpreting_effort(&self) -> usize {
+        self.interpreted.lock().unwrap_or_else(PoisonError::into_inner).effort
+    }
+
+    /// Counts the effort of a step with these inputs, whose outcomes took so many instructions and words in all.
+    pub(super) fn count_step(&self, inputs: &[u32], outcomes: usize, words: usize) {
+        if !self.shape.options.events {
+            return;
+        }
+        let mut interpreted = self.interpreted.lock().unwrap_or_else(PoisonError::into_inner);
+        if interpreted.inputs.insert(FxBuildHasher.hash_one(inputs)) {
+            interpreted.effort += outcomes * effort::NEW_STEP + words * effort::NEW_STEP_WORD;
+        }
     }
 
     /// Returns the id of a label, and gives it one if it is new.

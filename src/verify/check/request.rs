@@ -6,6 +6,7 @@ use super::coverage::Coverage;
 use super::subject::Subject;
 use super::witness::Witness;
 use crate::base::budget::{Budget, Limit};
+use crate::base::effort;
 use crate::base::property::Property;
 use crate::ir::{ObjectId, Program};
 use crate::search::explore::Graph;
@@ -28,6 +29,8 @@ pub struct Check<'a> {
     pub is_complete: bool,
     /// A checker that may give up does so once it has done a modest amount of work.
     pub may_give_up: bool,
+    /// Each checker gives up after about this much effort, whether or not it may otherwise.
+    pub most_effort: Option<usize>,
     /// If the search counts calls, no invocation can be repeated for ever.
     pub counts_calls: bool,
     /// With shortcuts the checkers try the marks first, and leave out the linearizer's options that lazier ones cover.
@@ -57,14 +60,19 @@ impl<'a> Check<'a> {
             graph,
             object,
             budget: self.budget,
-            most_work: if self.may_give_up { self.modest_work() } else { usize::MAX },
+            most_work: if self.may_give_up { self.modest_work() } else { self.affordable_work() },
             prunes_options: self.takes_shortcuts,
         }
     }
 
     /// Gives the work after which a checker gives up, if it may.
     pub fn modest_work(&self) -> usize {
-        LEAST_WORK + WORK_PER_STATE * self.states
+        (LEAST_WORK + WORK_PER_STATE * self.states).min(self.affordable_work())
+    }
+
+    /// A checker may always visit each state twice, so that a search is not wasted for want of its check.
+    fn affordable_work(&self) -> usize {
+        self.most_effort.map_or(usize::MAX, |most| 2 * self.states + most / (4 * effort::POSITION))
     }
 
     /// Lists the properties that the goals ask of one object.

@@ -2,6 +2,7 @@
 
 use super::witness::Witness;
 use crate::base::budget::{Budget, Limit};
+use crate::base::effort;
 use crate::ir::protocol::Protocol;
 use crate::ir::{ObjectId, Program};
 use crate::search::explore::Graph;
@@ -58,6 +59,7 @@ impl<'a> Subject<'a> {
     /// Stops a checker that has done too much. The checker calls this every few hundred `rounds`, with how many
     /// positions it has met, and how many words the states of the type take.
     pub fn poll(self, activity: &'static str, positions: usize, words: usize, rounds: usize) -> Result<(), Undecided> {
+        self.budget.charge(256 * effort::POSITION);
         if positions + words / 4 > self.most_work {
             return Err(Undecided::TooMuchWork);
         }

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use crate::base::budget::Budget;
+use crate::base::source::Span;
 use crate::ir::Program;
 use crate::search::machine::{CallBudget, Options, Pruning, Races, Space};
 use crate::search::reduce::{self, Purpose, Symmetry};
@@ -14,6 +15,8 @@ pub struct Stage {
     pub goals: BTreeSet<Goal>,
     /// Whether the stage is skipped if none of its goals is open.
     pub is_fallback: bool,
+    /// A run-time error at one of these places only cuts its run.
+    pub known_errors: Vec<Span>,
     pub version: Version,
     pub reductions: Reductions,
     pub limits: StageLimits,
@@ -65,6 +68,8 @@ pub struct StageLimits {
     pub states: Option<usize>,
     /// The search stops once it has this many times the states of its widest frontier, and so is at least about this deep.
     pub depth: Option<usize>,
+    /// The search stops after about this much effort, that of its checks included.
+    pub effort: Option<usize>,
     /// The graph is first checked when this many states have their edges.
     pub first_check: usize,
     /// A refutation is the least among this many positions of the game.
@@ -100,6 +105,7 @@ impl Stage {
             drops_stops,
             races: defers_accesses.then(|| races.clone()),
             cuts_at_assumptions: true,
+            known_errors: self.known_errors.clone(),
             most_nodes: self.limits.nodes,
             ..Pruning::default()
         };

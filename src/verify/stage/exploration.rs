@@ -2,6 +2,7 @@
 
 use rayon::prelude::*;
 
+use crate::base::effort;
 use crate::search::cluster::Cluster;
 use crate::search::explore::{DistributedSearch, Graph, Search, SearchError};
 use crate::search::machine::{Races, Space};
@@ -46,6 +47,14 @@ impl<'a> Exploration<'a> {
         }
     }
 
+    /// The effort of expanding the states so far. The processes of a cluster must agree on it, so they go by states.
+    pub fn effort(&self) -> usize {
+        match self {
+            Exploration::Local(search) => search.effort(),
+            Exploration::Distributed(search, _) => search.expanded() * effort::USUAL_STATE,
+        }
+    }
+
     /// The kinds of deferred access that have been seen to race.
     pub fn races(&self) -> &Races {
         match self {
@@ -72,7 +81,7 @@ impl<'a> Exploration<'a> {
 }
 
 /// Checks the safety of each object, and their progress, side by side.
-fn check_locally(check: &Check, graph: &Graph) -> CheckResult {
+pub fn check_locally(check: &Check, graph: &Graph) -> CheckResult {
     let checkers = LocalCheckers { near_positions: check.near_positions };
     let objects = Vec::from_iter(check.program.objects());
     let (of_safety, mut result): (Vec<_>, _) = rayon::join(

@@ -7,4 +7,5 @@ mod search;
 
 pub use self::confirmation::Confirmation;
 pub use self::description::{Reductions, Searchable, Specialization, Stage, StageLimits, Version};
+pub use self::exploration::check_locally;
 pub use self::search::{SearchEvent, StageSearch};

@@ -55,6 +55,10 @@ pub struct StageSearch<'a> {
     next_pause: usize,
     next_check: usize,
     widest_frontier: usize,
+    /// The effort that the budget had been charged when the search began.
+    charged_before: usize,
+    /// The effort of expanding states that the budget has been charged since.
+    expanding_effort: usize,
 }
 
 impl<'a> StageSearch<'a> {
@@ -71,6 +75,8 @@ impl<'a> StageSearch<'a> {
             next_pause: FIRST_PAUSE,
             next_check: stage.limits.first_check,
             widest_frontier: 0,
+            charged_before: space.budget.charged(),
+            expanding_effort: 0,
         };
         match Exploration::new(space, cluster) {
             Ok(exploration) => search.exploration = Some(exploration),
@@ -100,7 +106,10 @@ impl<'a> StageSearch<'a> {
     fn advance(&mut self, mut exploration: Exploration<'a>) -> Result<(), SearchError> {
         let most_states = self.stage.limits.states.unwrap_or(usize::MAX);
         let before = exploration.expanded();
-        exploration.expand_up_to(self.next_pause.min(most_states))?;
+        let affordable = self.affordable_states(&exploration);
+        exploration.expand_up_to(self.next_pause.min(most_states).min(affordable))?;
+        self.space.budget.charge(exploration.effort() - self.expanding_effort);
+        self.expanding_effort = exploration.effort();
         let expanded = exploration.expanded();
         let waiting = exploration.waiting();
         self.events.push_back(SearchEvent::Progress(expanded - before));
@@ -119,7 +128,7 @@ impl<'a> StageSearch<'a> {
         let is_ending = waiting < self.widest_frontier && self.next_pause < 2 * self.next_check;
         self.widest_frontier = self.widest_frontier.max(waiting);
         let is_too_deep = self.stage.limits.depth.is_some_and(|depth| expanded / self.widest_frontier >= depth);
-        let is_last = expanded >= most_states || is_too_deep;
+        let is_last = expanded >= most_states.min(affordable) || is_too_deep;
         if is_last || (self.next_pause >= self.next_check && !is_ending) {
             let result = exploration.check(&self.check(expanded + waiting, false));
             self.refute(result.witnesses);
@@ -137,6 +146,20 @@ impl<'a> StageSearch<'a> {
         Ok(())
     }
 
+    /// How many states the search can have expanded when its effort is used up, going by what those so far have taken.
+    fn affordable_states(&self, exploration: &Exploration) -> usize {
+        let expanded = exploration.expanded();
+        let spent = match exploration {
+            Exploration::Local(_) => self.space.budget.charged() - self.charged_before,
+            // The processes of a cluster must stop at the same state, and each has done only its share of the checks.
+            Exploration::Distributed(..) => exploration.effort(),
+        };
+        match self.stage.limits.effort {
+            Some(effort) if expanded > 0 => expanded + effort.saturating_sub(spent) / (spent / expanded).max(1),
+            _ => usize::MAX,
+        }
+    }
+
     fn check(&self, states: usize, is_complete: bool) -> Check<'_> {
         Check {
             program: self.space.shape.program,
@@ -144,6 +167,7 @@ impl<'a> StageSearch<'a> {
             states,
             is_complete,
             may_give_up: !is_complete || self.stage.limits.may_give_up,
+            most_effort: self.stage.limits.effort,
             counts_calls: self.stage.reductions.call_budget.is_some(),
             takes_shortcuts: self.stage.reductions.takes_shortcuts,
             near_positions: self.stage.limits.near_positions,

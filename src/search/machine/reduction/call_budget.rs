@@ -8,6 +8,7 @@
 //! program. A real cycle has no invocation. Along such edges the calls left can only grow, so the edges lie on a cycle
 //! of the graph exactly if they lie on a real one.
 
+use super::interleaving::Interleaving;
 use crate::ir::ProcessId;
 
 /// A call budget packs the calls that all processes have left into one column of a row. Each process has a lane of bits
@@ -22,8 +23,8 @@ pub struct CallBudget {
     guards: u32,
     /// If this is set, a state with at least as many calls left for every process stands in for another.
     pub covers: bool,
-    /// While a process has more calls left than this, only it moves. That leaves out runs, so it can only find faults.
-    pub alone_above: Option<u32>,
+    /// This says which of the calls may overlap.
+    pub interleaving: Interleaving,
 }
 
 impl CallBudget {
@@ -41,7 +42,7 @@ impl CallBudget {
             initial += (calls as u32) << shift;
             guards += 1 << (shift + lane - 1);
         }
-        Some(CallBudget { initial, lane, guards, covers: false, alone_above: None })
+        Some(CallBudget { initial, lane, guards, covers: false, interleaving: Interleaving::Any })
     }
 
     /// Tells whether `more` has at least the calls of `fewer` in every lane. A lane with too few borrows its guard.

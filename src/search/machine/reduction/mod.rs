@@ -10,6 +10,7 @@
 
 mod branching;
 mod call_budget;
+mod interleaving;
 mod object_symmetry;
 mod permutation;
 mod process_symmetry;
@@ -18,6 +19,7 @@ mod settling;
 
 pub(super) use branching::{Branching, Recall};
 pub use call_budget::CallBudget;
+pub use interleaving::Interleaving;
 pub(super) use object_symmetry::ObjectSymmetry;
 pub use permutation::Permutation;
 pub(super) use process_symmetry::{OrderId, ProcessSymmetry};

@@ -34,6 +34,8 @@
 use rustc_hash::FxHashSet;
 
 use super::call_budget::CallBudget;
+use crate::base::source::Span;
+use crate::ir::{Failure, Fault};
 use crate::search::machine::label::{AccessKind, Label, StepKind};
 
 /// A pruning says which steps a search joins into one edge, and where it ends runs. The default prunes nothing.
@@ -58,6 +60,8 @@ pub struct Pruning {
     pub drops_stops: bool,
     /// A false `assume` cuts the run if this is set, and is an error otherwise.
     pub cuts_at_assumptions: bool,
+    /// A run-time error at one of these places cuts the run, since it has been reported already.
+    pub known_errors: Vec<Span>,
     /// A run is cut at the step after which more than this many nodes can be reached. No access may then be deferred.
     pub most_nodes: Option<usize>,
 }
@@ -66,6 +70,15 @@ impl Pruning {
     /// Tells whether the step with this label is a pick that may be deferred.
     pub fn defers_pick(&self, label: &Label) -> bool {
         (self.defers_picks && label.is_pick_outside_calls()) || (self.defers_choices && label.kind == StepKind::Choose)
+    }
+
+    /// Tells whether a failure only cuts its run.
+    pub fn cuts_at(&self, failure: &Failure) -> bool {
+        match failure.fault {
+            Fault::Assumption(_) => self.cuts_at_assumptions,
+            Fault::Inspected(_) => false,
+            _ => self.known_errors.contains(&failure.span),
+        }
     }
 
     /// Tells whether an edge can have several steps.

@@ -10,7 +10,7 @@ use crate::base::limits;
 use crate::ir::interpreter::{
     Action, ChoiceSequence, Event, Interpreter, Next, Odds, Step, Stop, Thread, check_outcomes,
 };
-use crate::ir::{Fault, Heap, Instr, NodeRef, Payoff, Picker, ProcessId, Reg};
+use crate::ir::{Heap, Instr, NodeRef, Payoff, Picker, ProcessId, Reg};
 use crate::search::machine::concrete::{Pending, TraceStep, World, continues_turn};
 use crate::search::machine::label::{AccessKind, Label, LabelId, LocalTransition, WordSets};
 use crate::search::machine::space::Space;
@@ -41,6 +41,10 @@ pub(super) struct Evaluator<'a> {
     /// among the inputs have their true state.
     heap: Heap,
     steps: u32,
+    /// The fragments that were pasted last have this many words.
+    pasted_words: usize,
+    /// The outcomes of the step at hand have taken this many instructions and words.
+    words: usize,
 }
 
 impl<'a> Evaluator<'a> {
@@ -49,7 +53,7 @@ impl<'a> Evaluator<'a> {
         let program = space.shape.program;
         let fragments = Fragments::new(&space.fragments);
         let interpreter = Interpreter::new(program, Some(space.budget));
-        Evaluator { space, fragments, interpreter, heap: program.heap.clone(), steps: 0 }
+        Evaluator { space, fragments, interpreter, heap: program.heap.clone(), steps: 0, pasted_words: 0, words: 0 }
     }
 
     /// Returns a rewiring that writes every column as it is in a world that has taken no step.
@@ -83,6 +87,7 @@ impl<'a> Evaluator<'a> {
 
     /// Interprets a step once for each outcome that can happen. The inputs must include the step's `target`.
     pub fn transitions(&mut self, inputs: &Inputs) -> Result<Vec<StepOutcome>, Halt> {
+        self.words = 0;
         let mut outcomes = Vec::new();
         let (first, mut choices) = self.transition(inputs, true, |_, odds| {
             outcomes = odds.outcomes().take(limits::OUTCOMES as usize + 1).collect();
@@ -102,6 +107,7 @@ impl<'a> Evaluator<'a> {
             all.push(transition);
             choices = taken;
         }
+        self.space.count_step(&inputs.key, all.len(), self.words);
         // Outcomes of a deferred pick that lead to the same state are the same to every verdict and every value.
         if all.len() > 1 && self.space.pruning.defers_pick(&self.space.label(all[0].label)) {
             let mut seen = FxHashSet::default();
@@ -137,15 +143,14 @@ impl<'a> Evaluator<'a> {
         let is_at_pick = matches!(thread.instr(shape.program), Some(Instr::Pick { .. }));
         let registers = (is_at_pick && self.space.pruning.joins_steps()).then(|| thread.registers.clone());
         let step = self.interpreter.step(&mut thread, &mut self.heap, pick);
+        self.words += self.interpreter.work() as usize + thread.registers.len() / 8 + self.pasted_words;
         let mut label = Label::new(thread.process, &step, is_first);
         label.is_forced = shape.must_move(thread.process.index(), before);
         if self.space.pruning.races.is_some() {
             label.access = self.access_kind(&step, thread.process, accessed.as_deref());
         }
         match step.stop {
-            Some(Stop::Failure(failure))
-                if matches!(failure.fault, Fault::Assumption(_)) && self.space.pruning.cuts_at_assumptions =>
-            {
+            Some(Stop::Failure(failure)) if self.space.pruning.cuts_at(&failure) => {
                 let label = self.space.intern(Label { is_cut: true, assumption: Some(failure.span), ..label });
                 return Ok((StepOutcome { label, rewiring: Rewiring::default(), mentions: Vec::new() }, step.choices));
             }
@@ -280,10 +285,12 @@ impl<'a> Evaluator<'a> {
     ) {
         let shape = &self.space.shape;
         self.heap.records.truncate(shape.first_loose());
+        self.pasted_words = 0;
         let mut key = &inputs.key[1..];
         for (position, &site) in inputs.sites.iter().enumerate() {
             let sort = sort_at(shape, &self.heap, site);
             let fragment = self.fragments.get(sort, key[0]);
+            self.pasted_words += fragment.words.len() + 8 * fragment.nodes.len();
             key = &key[1..];
             let words = if position == 0 {
                 // The key leaves out the links of the first site, which are 0, 1, ….

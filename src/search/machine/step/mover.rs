@@ -171,12 +171,13 @@ impl<'a> Mover<'a> {
         })
     }
 
-    /// Tells whether the process is back where the edge began, at an object that it has accessed before. It is then
-    /// most likely spinning, and further steps would only repeat these.
+    /// Tells whether the process is most likely spinning, so that further steps would only repeat these. It is if it is
+    /// back where the edge began, at an object that it has accessed before, or makes the same access for the third time.
     #[inline]
     fn has_come_round(&self, edge: PartialEdge, taken: TakenStep) -> bool {
-        taken.local == edge.source[edge.process]
-            && self.footprint.iter().any(|access| Some(access.object) == taken.object)
+        let earlier = || self.footprint.iter().filter(|access| Some(access.object) == taken.object);
+        (taken.local == edge.source[edge.process] && earlier().next().is_some())
+            || earlier().filter(|access| access.deferred == Some(taken.label)).count() >= 2
     }
 
     /// Tells whether the process's next step is forced, and can join the step just taken.

@@ -7,6 +7,7 @@ use super::mover::{Mover, PartialEdge};
 use super::representation::{Counters, Representation};
 use crate::base::budget::Limit;
 use crate::search::machine::label::LabelId;
+use crate::search::machine::reduction::Interleaving;
 use crate::search::machine::space::Space;
 use crate::search::machine::state::{Control, Options, Shape};
 
@@ -63,8 +64,13 @@ impl<'a> Scheduling<'a> {
         state.load(row);
         let Movers { mut processes, active } = movers(shape, |process| state.control(process));
         let calls_left = |process| Some(space.pruning.call_budget?.of(counters.calls_left?, process));
-        if let Some(most) = space.pruning.call_budget.and_then(|budget| budget.alone_above)
-            && let Some(alone) = processes.clone().find(|&process| calls_left(process) > Some(most))
+        let interleaving = space.pruning.call_budget.map_or(Interleaving::Any, |budget| budget.interleaving);
+        let mut runs_alone = |process| {
+            let is_in_call = || state.control(process).is_some_and(|control| control.call.is_some());
+            calls_left(process).is_some_and(|left| interleaving.excludes_others(left, is_in_call))
+        };
+        if interleaving != Interleaving::Any
+            && let Some(alone) = processes.clone().find(|&process| runs_alone(process))
         {
             processes = alone..alone + 1;
         }

@@ -7,6 +7,7 @@ use super::configuration::{CallSlot, Configuration, PlacedCall};
 use super::meaning::Rules;
 use super::observation::Observation;
 use crate::base::budget::Limit;
+use crate::base::effort;
 use crate::base::numbering::Numbering;
 use crate::ir::ProcessId;
 use crate::ir::spec::{Answer, Answers, Spec};
@@ -106,6 +107,7 @@ impl Rules<'_> {
             return Ok(search);
         }
         while let Some((number, (shorter, order))) = search.next() {
+            self.budget.charge(effort::CONFIGURATION);
             if number % 1024 == 1023 {
                 self.budget.check()?;
             }

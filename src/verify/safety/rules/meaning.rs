@@ -6,6 +6,7 @@ use super::configuration::{CallSlot, ConfigId, Configuration};
 use super::observation::{Marking, Observation, ObservationId};
 use super::relocation::{Relocation, RelocationId, Relocator};
 use crate::base::budget::Budget;
+use crate::base::effort;
 use crate::base::numbering::Numbering;
 use crate::ir::spec::{Spec, SpecState};
 use crate::search::explore::edges::EdgeId;
@@ -101,6 +102,7 @@ impl<'a> Rules<'a> {
 
     /// Makes a relocator that carries one promise through a relocation.
     pub fn relocator(&mut self, id: RelocationId) -> Relocator<'_, 'a> {
+        self.budget.charge(effort::CONFIGURATION);
         Relocator::new(&mut self.spec, &mut self.configs, &self.relocations[id.0], self.drops_broken_promises)
     }
 }
