@@ -1,6 +1,8 @@
 //! The standard library. Each object has a client in `tests/library`, whose first line gives the flags for its generated
-//! clients. Its header and `docs/reference/library.md` must say what both find;
-//! `UPDATE_DOCS=1 cargo test` rewrites them.
+//! clients. Its header and `docs/reference/library.md` must say what both find; `UPDATE_DOCS=1 cargo test` rewrites them.
+//!
+//! Where those flags take minutes, the second line gives quicker ones. An ignored test, which `.ci/run` includes, checks
+//! that both find the same.
 
 use std::path::{Path, PathBuf};
 
@@ -9,6 +11,7 @@ use serde_json::Value;
 use crate::support::{Scratch, project, slc, slc_in, words};
 
 const TABLE_START: &str = "| Module | Object |";
+const QUICK_START: &str = "// Quicker: ";
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let mut paths: Vec<PathBuf> = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
@@ -44,41 +47,67 @@ struct Findings {
     size: String,
     /// Under the generated clients of that size, and under the object's own client.
     complete: [Value; 2],
-    /// Under small endless clients, which need not be finished.
+    /// Under small endless clients, as far as they were searched.
     endless: Value,
+    /// Whether that search was finished. If not it can only refute a verdict, and the table says so.
+    is_endless_finished: bool,
+}
+
+/// The flags of the size that the table gives.
+fn stated_flags(source: &str) -> Vec<&str> {
+    words(source.lines().next().unwrap().trim_start_matches("// "))
+}
+
+fn quick_flags(source: &str) -> Option<Vec<&str>> {
+    source.lines().nth(1)?.strip_prefix(QUICK_START).map(words)
+}
+
+fn kinds_of_errors(report: &Value) -> Vec<&str> {
+    let errors = report["errors"].as_array().into_iter().flatten();
+    errors.map(|error| error["kind"].as_str().unwrap()).filter(|kind| *kind != "false verdict").collect()
 }
 
 impl Findings {
-    fn new(module: String, client: &Path, source: &str) -> Findings {
-        let flags = words(source.lines().next().unwrap().trim_start_matches("// "));
-        let flag = |name| flags[flags.iter().position(|flag| *flag == name).unwrap() + 1];
-        let verify =
-            |flags: &[&str]| slc_in(project(), &[&["verify", "--json", client.to_str().unwrap()], flags].concat());
+    fn new(module: String, client: &Path, source: &str, flags: &[&str]) -> Findings {
+        let stated = stated_flags(source);
+        let flag = |name| stated[stated.iter().position(|flag| *flag == name).unwrap() + 1];
+        let verify = |flags: &[&str]| {
+            slc_in(project(), &[&["verify", "--json", client.to_str().unwrap()], flags].concat()).json()
+        };
         let weaker = words(if module == "register" { "--decisive --strong-for write" } else { "--decisive" });
-        let complete = [&flags[..], &[]].map(|flags| {
-            let output = verify(&[flags, &weaker].concat());
-            let is_verdict = |error: &Value| error["kind"] == "false verdict";
-            assert!(
-                output.json()["errors"].as_array().into_iter().flatten().all(is_verdict),
-                "{}",
-                output.transcript()
-            );
-            output.json()["objects"][0].take()
+        let complete = [flags, &[]].map(|flags| {
+            let report = verify(&[flags, &weaker].concat());
+            assert!(kinds_of_errors(&report).is_empty(), "{report}");
+            report["objects"][0].clone()
         });
-        let endless = words("--procs 2 --calls any --nodes 3 --values 1 --max-states 3000");
+        let endless_flags = words("--procs 2 --calls any --nodes 3 --values 1 --max-states 3000");
+        let report = verify(&[&["--object", flag("--object")], &endless_flags[..]].concat());
+        let endless = report["objects"][0].clone();
+        let is_endless_finished = match kinds_of_errors(&report)[..] {
+            [] => true,
+            ["limit"] => false,
+            _ => panic!("{report}"),
+        };
         Findings {
             module,
             object: flag("--object").to_owned(),
             size: format!("{} | {} | {}", flag("--procs"), flag("--calls"), flag("--values")),
             complete,
-            endless: verify(&[&["--object", flag("--object")], &endless[..]].concat()).json()["objects"][0].clone(),
+            endless,
+            is_endless_finished,
         }
     }
 
-    /// A verdict is a path into the JSON of an object.
+    /// A verdict is a path into the JSON of an object. Each search that was finished must affirm it.
     fn holds(&self, verdict: &str) -> bool {
         let truth = |object: &Value| object.pointer(&format!("/{verdict}")).and_then(Value::as_bool);
-        self.complete.iter().all(|object| truth(object) == Some(true)) && truth(&self.endless) != Some(false)
+        // The endless clients are not asked about the weaker notions.
+        let is_weaker = verdict.starts_with("decisively") || verdict.starts_with("strongly_linearizable_for");
+        let endless_agrees = match truth(&self.endless) {
+            Some(truth) => truth,
+            None => is_weaker || !self.is_endless_finished,
+        };
+        endless_agrees && self.complete.iter().all(|object| truth(object) == Some(true))
     }
 
     fn safety(&self) -> String {
@@ -117,8 +146,9 @@ impl Findings {
 
     fn row(&self) -> String {
         let Findings { module, object, size, .. } = self;
+        let endless = if self.is_endless_finished { "in full" } else { "in part" };
         format!(
-            "| `std.{module}` | `{object}` | {size} | {} | {} | {} |\n",
+            "| `std.{module}` | `{object}` | {size} | {endless} | {} | {} | {} |\n",
             self.safety(),
             self.marks(),
             self.progress()
@@ -153,16 +183,31 @@ fn assert_is_current(path: &str, update: impl FnOnce(&str) -> String) {
 
 #[test]
 fn the_headers_and_the_table_say_what_is_found() {
-    let all = Vec::from_iter(clients().map(|(module, client, source)| Findings::new(module, &client, &source)));
+    let all = Vec::from_iter(clients().map(|(module, client, source)| {
+        let flags = quick_flags(&source).unwrap_or_else(|| stated_flags(&source));
+        Findings::new(module, &client, &source, &flags)
+    }));
     for findings in &all {
         assert_is_current(&format!("stdlib/{}.sl", findings.module), |source| findings.with_header(source));
     }
     assert_is_current("docs/reference/library.md", |page| {
         let (before, rest) = page.split_once(TABLE_START).unwrap();
         let (rows, after) = (String::from_iter(all.iter().map(Findings::row)), &rest[rest.find("\n\n").unwrap() + 1..]);
-        let heading = format!("{TABLE_START} Processes | Calls each | Values | Verdict | Marks | Progress |");
-        format!("{before}{heading}\n|---|---|---|---|---|---|---|---|\n{rows}{after}")
+        let heading =
+            format!("{TABLE_START} Processes | Calls each | Values | Endless clients | Verdict | Marks | Progress |");
+        format!("{before}{heading}\n|---|---|---|---|---|---|---|---|---|\n{rows}{after}")
     });
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn the_stated_sizes_find_what_the_quicker_ones_do() {
+    for (module, client, source) in clients() {
+        if let Some(quick) = quick_flags(&source) {
+            let row = |flags: &[&str]| Findings::new(module.clone(), &client, &source, flags).row();
+            assert_eq!(row(&stated_flags(&source)), row(&quick));
+        }
+    }
 }
 
 #[test]

@@ -1,4 +1,5 @@
 // --object 'Abd<int>(0, 3)' --procs 2 --calls 2 --values 2
+// Quicker: --object 'Abd<int>(0, 3)' --procs 2 --calls 2,1 --values 2
 use std.abd;
 
 shared r = Abd<int>(0, 3);

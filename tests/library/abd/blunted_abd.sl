@@ -1,4 +1,5 @@
 // --object 'BluntedAbd<int>(0, 3, 2)' --procs 2 --calls 2 --values 2
+// Quicker: --object 'BluntedAbd<int>(0, 3, 2)' --procs 2 --calls 2,1 --values 2
 use std.abd;
 
 shared r = BluntedAbd<int>(0, 3, 2);
