@@ -13,9 +13,9 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 from measure import SLC, Measurement, heading, machine, measure, row
-from verify import VERDICTS
 
 WORK = "verify std.stack --object Treiber<int>() --procs 3 --calls 3 --values 2 --no-reduce --threads 1 --json"
+VERDICTS = ["linearizable", "strongly_linearizable", "points", "wait_free", "lock_free", "obstruction_free"]
 
 
 def free_ports(count: int) -> list[int]:

@@ -1,16 +1,15 @@
 #!/usr/bin/env python3
 """Times native runs, and prints the tables of docs/internals/performance.md.
 
-    BASELINE=path/to/an/older/slc benches/native.py [rust] [reclamation] [start]
+    benches/native.py [rust] [reclamation] [start]
 
-Needs a release build. `reclamation` also needs the binary to compare with, and `start` needs spin and gcc.
+Needs a release build, and for `start` spin and gcc.
 """
 
-import os
 import sys
 from functools import partial
 
-from measure import SLC, Measurement, build_peers, heading, machine, measure, median, peer, row, slc
+from measure import Measurement, build_peers, heading, machine, measure, median, peer, row, slc
 
 WORK = {
     "counter": ("Compare-and-swap loop on a counter", 40_000_000),
@@ -24,9 +23,9 @@ RECLAIMED = {
 }
 
 
-def run(binary: str, name: str, threads: int, rounds: int) -> Measurement:
+def run(name: str, threads: int, rounds: int) -> Measurement:
     program = f"benches/programs/{name}.sl"
-    return measure([binary, "run", program, f"-DTHREADS={threads}", f"-DROUNDS={rounds}", "--json"])
+    return slc("run", program, f"-DTHREADS={threads}", f"-DROUNDS={rounds}")
 
 
 def against_rust() -> None:
@@ -34,7 +33,7 @@ def against_rust() -> None:
     heading("Work", "Threads", "slc, ns a round", "Rust, ns a round", "slc / Rust")
     for name, (title, most) in WORK.items():
         for threads, rounds in ((1, most), (2, most // 4)):
-            ours = partial(run, SLC, name, threads, rounds)
+            ours = partial(run, name, threads, rounds)
             pairs = [(ours().output, peer("by_hand", name, str(threads), str(rounds)).output) for _ in range(5)]
             if any(sum(mine["results"]["p"]) != theirs["total"] for mine, theirs in pairs):
                 raise SystemExit(f"slc and Rust disagree on {name}")
@@ -43,22 +42,16 @@ def against_rust() -> None:
 
 
 def reclamation() -> None:
-    """Takes turns between the two binaries, so that a slow spell of the machine falls on both."""
-    if "BASELINE" not in os.environ:
-        raise SystemExit(__doc__)
-    binaries = (os.environ["BASELINE"], SLC)
-    heading("Work", "Rounds in all", "Threads", "Baseline, ns a round", "Memory", "slc, ns a round", "Memory", "Time")
+    heading("Work", "Rounds in all", "Threads", "ns a round", "Memory")
     for name, (title, total) in RECLAIMED.items():
         for threads in (1, 2):
             rounds = total // threads
-            turns = [[run(binary, name, threads, rounds) for binary in binaries] for _ in range(5)]
-            if len({sum(found.output["results"]["p"]) for turn in turns for found in turn}) > 1:
-                raise SystemExit(f"the two binaries disagree on {name}")
-            cells, times = [], []
-            for side in zip(*turns, strict=True):
-                times.append(sorted(found.output["seconds"] for found in side)[2] * 1e9 / rounds)
-                cells += [f"{times[-1]:.3g}", f"{max(found.megabytes for found in side):,.0f} MB"]
-            row(title, f"{total:,}", str(threads), *cells, f"{times[1] / times[0]:.2f}")
+            runs = [run(name, threads, rounds) for _ in range(5)]
+            if len({sum(found.output["results"]["p"]) for found in runs}) > 1:
+                raise SystemExit(f"the runs of {name} disagree")
+            nanoseconds = sorted(found.output["seconds"] for found in runs)[2] * 1e9 / rounds
+            megabytes = max(found.megabytes for found in runs)
+            row(title, f"{total:,}", str(threads), f"{nanoseconds:.3g}", f"{megabytes:,.0f} MB")
 
 
 def start_up() -> None:

@@ -1,17 +1,16 @@
 #!/usr/bin/env python3
 """Times slc beside Storm and Spin, and prints the tables of docs/internals/performance.md.
 
-    BASELINE=path/to/an/older/slc benches/search.py [storm] [spin] [hand] [ratio] [reach] [simulate]
+    benches/search.py [storm] [spin] [hand] [reach] [simulate]
 
-Needs a release build, for `storm` stormpy 2.0.0, for `spin` spin and gcc, and for `ratio` the baseline.
+Needs a release build, for `storm` stormpy 2.0.0, and for `spin` spin and gcc.
 """
 
-import os
 import sys
 from fractions import Fraction
 from functools import partial
 
-from measure import SLC, Measurement, build_peers, heading, machine, measure, median, peer, row, slc
+from measure import Measurement, build_peers, heading, machine, measure, median, peer, row, slc
 
 # slc's arguments and Storm's. Both are exact, on one thread and on the same states.
 SAME_WORK = (
@@ -26,9 +25,10 @@ SAME_QUESTION = [
     ("shared_coin.sl -D N=6 -D K=2 --query heads", "coin N=6 K=2 --query heads --mode float"),
     ("load_balance.sl -D N=5 -D M=2 -D K=4 --objects implemented", "load N=5 M=2 K=4 --query load --mode float"),
 ]
-SLC_ALONE = "shared_coin.sl -D N=10 -D K=2"
 
-COMPARED = [
+# Large programs: those that are quick enough to run three times, and the others.
+QUICK = [
+    "shared_coin.sl -D N=10 -D K=2 --adversary strong",
     "load_balance.sl -D N=6 -D M=3 -D K=4 --adversary weak --objects implemented",
     "shared_coin.sl -D N=16 --adversary strong",
 ]
@@ -72,8 +72,6 @@ def storm() -> None:
         ours, theirs = beside_storm(work, model)
         arithmetic = "exact" if model.endswith("exact") else "floating point"
         row(f"`{work}`", f"{states(ours):,}", cost(ours), arithmetic, cost(theirs))
-    ours = analyze(SLC_ALONE)
-    row(f"`{SLC_ALONE}`", f"{states(ours):,}", cost(ours), "", "not run")
 
 
 def spin() -> None:
@@ -106,22 +104,10 @@ def hand() -> None:
     row(cost(ours), cost(theirs), f"{ours.seconds / theirs.seconds:.2f}")
 
 
-def ratio() -> None:
-    heading("`slc analyze`", "Baseline", "States", "slc", "States", "Speed")
-    for work in COMPARED:
-        arguments = ["analyze", *f"examples/{work}".split(), "--json"]
-        rounds = [[measure([binary, *arguments]) for binary in (os.environ["BASELINE"], SLC)] for _ in range(3)]
-        old, new = (sorted(side, key=lambda found: found.seconds)[1] for side in zip(*rounds, strict=True))
-        if [it["value"] for it in old.output["results"]] != [it["value"] for it in new.output["results"]]:
-            raise SystemExit(f"the two binaries disagree on {work}")
-        cells = [cost(old), f"{states(old):,}", cost(new), f"{states(new):,}"]
-        row(f"`{work}`", *cells, f"{old.seconds / new.seconds:.1f}×")
-
-
 def reach() -> None:
-    heading("`slc analyze`", "States", "Cost")
-    for work in REACH:
-        found = slc("analyze", *f"examples/{work}".split())
+    heading("`slc analyze`", "States", "Time and memory")
+    for work in QUICK + REACH:
+        found = median(partial(slc, "analyze", *f"examples/{work}".split()), 3 if work in QUICK else 1)
         row(f"`{work}`", f"{states(found):,}", cost(found))
 
 
@@ -134,7 +120,7 @@ def simulate() -> None:
 
 
 if __name__ == "__main__":
-    PARTS = {"storm": storm, "spin": spin, "hand": hand, "ratio": ratio, "reach": reach, "simulate": simulate}
+    PARTS = {"storm": storm, "spin": spin, "hand": hand, "reach": reach, "simulate": simulate}
     if not set(sys.argv[1:]) <= set(PARTS):
         raise SystemExit(__doc__)
     print(machine())
