@@ -50,6 +50,7 @@ pub struct Budget {
     effort: Arc<AtomicUsize>,
     progress: Arc<Mutex<Progress>>,
     topic: Arc<Mutex<String>>,
+    has_fault: Arc<AtomicBool>,
 }
 
 impl Default for Budget {
@@ -66,6 +67,7 @@ impl Default for Budget {
             effort: Arc::default(),
             progress: Arc::default(),
             topic: Arc::default(),
+            has_fault: Arc::default(),
         }
     }
 }
@@ -140,6 +142,15 @@ impl Budget {
 
     pub fn topic(&self) -> String {
         self.topic.lock().map(|topic| topic.clone()).unwrap_or_default()
+    }
+
+    /// Says whether the work has found a fault, which it would report if it were stopped now.
+    pub fn set_has_fault(&self, has_fault: bool) {
+        self.has_fault.store(has_fault, Ordering::Relaxed);
+    }
+
+    pub fn has_fault(&self) -> bool {
+        self.has_fault.load(Ordering::Relaxed)
     }
 
     /// The same limits after a second in which neither the time nor Ctrl-C counts, for the little work that saves a

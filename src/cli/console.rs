@@ -40,6 +40,8 @@ pub struct Console {
     follows_failure: bool,
     /// The warnings shown so far. A sweep, or files that share an import, meet the same warning again.
     warned: FxHashSet<String>,
+    /// The line that ends the output, with the outcome that it explains.
+    last_line: Option<(Outcome, String)>,
 }
 
 impl Console {
@@ -53,6 +55,7 @@ impl Console {
             is_quiet: false,
             follows_failure: false,
             warned: FxHashSet::default(),
+            last_line: None,
         }
     }
 
@@ -190,7 +193,18 @@ impl Console {
         }
     }
 
+    /// Has the output end with the reason for the outcome so far. The line is dropped if the outcome changes after all,
+    /// as when a picture cannot be saved.
+    pub fn explain_status(&mut self, explain: impl FnOnce(Outcome) -> Option<String>) {
+        self.last_line = explain(self.outcome).map(|line| (self.outcome, line));
+    }
+
     pub fn finish(self) -> Outcome {
+        if let Some((explained, line)) = &self.last_line
+            && *explained == self.outcome
+        {
+            self.say(&format!("\n{}\n", self.screen.wrapped(line)));
+        }
         if let Some(document) = &self.document {
             write_out(&document::line(document));
         }

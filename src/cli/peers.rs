@@ -56,7 +56,7 @@ impl Peers {
 
 /// All that steers the work. Threads, limits on time and memory, and the form of the output may differ between the processes.
 fn terms(checked: &Checked, request: &VerifyRequest, budget: &Budget) -> Terms {
-    let VerifyRequest { constants, clients, only, also, nodes, cluster: _, show_early: _ } = request;
+    let VerifyRequest { constants, clients, only, also, nodes, cluster: _ } = request;
     let written = checked.sources.files().filter(|file| matches!(file.origin, Origin::Disk(_)));
     let module = &checked.sources.file(Sources::MAIN).origin;
     let terms = [

@@ -14,6 +14,7 @@ use crate::base::diagnostic::count;
 pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
     interrupt::catch(budget);
     budget.report("", 0, "");
+    budget.set_has_fault(false);
     if !std::io::stderr().is_terminal() {
         return work();
     }
@@ -23,13 +24,6 @@ pub fn supervise<T>(budget: &Budget, work: impl FnOnce() -> T) -> T {
         let _done = done;
         work()
     })
-}
-
-/// Clears the spinner's line, so that a result can be printed while the work goes on.
-pub fn make_way() {
-    if std::io::stderr().is_terminal() {
-        eprint!("\r\x1b[K");
-    }
 }
 
 fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
@@ -43,7 +37,8 @@ fn show_progress(budget: &Budget, finished: &mpsc::Receiver<()>) {
             progress if progress.activity.is_empty() => "working".into(),
             progress => format!("{}: {}", progress.activity, count(progress.done, progress.unit)),
         });
-        spinner.set_prefix(budget.topic());
+        let news = if budget.has_fault() { "found a fault (Ctrl-C shows it); " } else { "" };
+        spinner.set_prefix(format!("{news}{}", budget.topic()));
         spinner.tick();
     }
     spinner.finish_and_clear();

@@ -7,21 +7,20 @@ use super::flags::{self, ClientFlags, Defines, Format, SearchFlags};
 use super::peers::Peers;
 use super::pictures::Pictures;
 use super::reasons::Reasons;
-use super::streams::{write_error, write_out};
-use super::{outputs, progress, schedules};
+use super::{outputs, schedules};
 use crate::base::diagnostic::count;
 use crate::base::model::Verdict;
 use crate::base::property::{Operations, Property};
 use crate::driver::verify::VerifyRequest;
 use crate::driver::{self, Outcome, input};
-use crate::front::compile::{Compiled, Rejection};
+use crate::front::compile::Rejection;
 use crate::report::common::problem;
 use crate::report::json::errors::Category;
 use crate::report::json::verification::VerificationJson;
-use crate::report::verify::fault::FaultReport;
+use crate::report::verify::gravity::Shown;
+use crate::report::verify::status;
 use crate::report::verify::summary::VerificationReport;
 use crate::search::explore::Problem;
-use crate::verify::Counterexample;
 
 #[derive(clap::Args)]
 pub struct Arguments {
@@ -70,7 +69,6 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
         also: decisive.into_iter().chain(arguments.strong_for.iter().cloned().map(Property::StrongFor)).collect(),
         nodes: arguments.nodes,
         cluster: None,
-        show_early: None,
     };
     let cluster = match arguments.peers.join(&checked, &request, &budget)? {
         Ok(cluster) => cluster,
@@ -80,17 +78,7 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
             return Ok(());
         }
     };
-    let screen = console.screen;
-    let show_early = |compiled: &Compiled, goal: &_, counterexample: &Counterexample| {
-        let fault = FaultReport::new(compiled, goal, counterexample, schedules::keep);
-        progress::make_way();
-        // Standard output holds nothing but the one JSON object.
-        let write = if arguments.format.json { write_error } else { write_out };
-        if reports {
-            write(&format!("{}\n", fault.text(screen)));
-        }
-    };
-    let request = VerifyRequest { cluster: cluster.as_ref(), show_early: Some(&show_early), ..request };
+    let request = VerifyRequest { cluster: cluster.as_ref(), ..request };
     let verified = driver::verify::verify(&checked, &request, &budget, console)?;
     if !reports {
         if let Some(Problem::Limit(..)) = verified.own.problem {
@@ -102,7 +90,9 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
 
     let reports: Vec<_> =
         verified.parts().map(|part| (part, VerificationReport::new(part, &verified.named, schedules::keep))).collect();
-    let texts = reports.iter().map(|(_, report)| report.text(screen)).filter(|text| !text.is_empty());
+    let has_false_claim = verified.judgements.iter().any(|judgement| judgement.holds == Some(false));
+    let shown = if has_false_claim { Shown::Everything } else { Shown::Faults };
+    let texts = reports.iter().map(|(_, report)| report.text(shown, console.screen)).filter(|text| !text.is_empty());
     console.say_colored(&Vec::from_iter(texts).join("\n"));
     if let Some((cluster, bytes)) = cluster.as_ref().zip(verified.bytes_sent) {
         let (processes, bytes) = (count(cluster.size(), "process"), count(bytes, "byte"));
@@ -124,5 +114,7 @@ pub fn verify(arguments: &Arguments, console: &mut Console) -> Result<(), Reject
     console.conclude(verified.outcome());
     // The other processes have left by now, which the budget that they shared takes for a limit.
     let budget = if cluster.is_some() { arguments.search.budget() } else { budget };
-    arguments.reasons.write(&verified, &budget, console)
+    arguments.reasons.write(&verified, &budget, console)?;
+    console.explain_status(|outcome| status::line(&verified, &arguments.verdict, outcome));
+    Ok(())
 }

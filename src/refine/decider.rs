@@ -4,13 +4,12 @@
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
-use super::early::{EarlyCounterexamples, ShowEarly, Unshown};
 use super::infinite;
 use super::lowerings::Lowerings;
 use super::tokens::Tokens;
 use super::verification::{self, Verification, Wanted};
 use crate::base::budget::{Budget, Limit};
-use crate::base::model::Objects;
+use crate::base::model::{Objects, Verdict};
 use crate::base::source::Span;
 use crate::front::compile::{Compiled, Rejection};
 use crate::front::lower::Client;
@@ -33,11 +32,8 @@ pub struct Decider<'a> {
     pub shortening_states: usize,
     /// The processes that share the large searches. Each of them must ask the same questions in the same order.
     pub cluster: Option<&'a Cluster>,
-    /// Where counterexamples go if the work goes on for long after they are found.
-    pub show_early: Option<&'a ShowEarly<'a>>,
     /// The places of the run-time errors that have been reported already, and are only to cut a run.
     pub known_errors: Vec<Span>,
-    early: EarlyCounterexamples<'a>,
     tokens: Tokens,
     races: Races,
     /// Whether a checker has given up on a graph with covering.
@@ -60,9 +56,7 @@ impl<'a> Decider<'a> {
             stops_at_first: false,
             shortening_states: SHORTENING_STATES,
             cluster: None,
-            show_early: None,
             known_errors: Vec::new(),
-            early: EarlyCounterexamples::default(),
             tokens: if budget.reduces { Tokens::Except(Vec::new()) } else { Tokens::None },
             races: Races::default(),
             defeats_covering: false,
@@ -78,7 +72,7 @@ impl<'a> Decider<'a> {
     ) -> Result<Verification<'c>, Rejection> {
         let goals = verification::goals(compiled.program(Objects::Implemented), wanted);
         let decision = self.decide(&compiled, &goals, SearchBounds { nodes, ..SearchBounds::default() })?;
-        Ok(Verification { nodes, shown_early: self.shown_early(), ..Verification::new(compiled, decision, wanted) })
+        Ok(Verification { nodes, ..Verification::new(compiled, decision, wanted) })
     }
 
     /// Runs the stages that `verify::plan` gives, until the goals are decided or a search ends short.
@@ -137,13 +131,10 @@ impl<'a> Decider<'a> {
         let mut sequel = Sequel::NextStage;
         while let Some(event) = search.next() {
             match event {
-                SearchEvent::Progress(states) => {
-                    decision.work += states;
-                    self.show_what_is_due(states);
-                }
+                SearchEvent::Progress(states) => decision.work += states,
                 SearchEvent::Refuted(witnesses) => {
                     let confirmed = confirmation.refutations(&witnesses);
-                    self.keep_for_showing(compiled, &confirmed);
+                    self.tell_of_faults(&confirmed);
                     absorb(decision, confirmed, stage);
                     // A program of the user's own is searched to its end in any case, for its run-time errors.
                     let is_answered = compiled.client.is_some() && decision.open(&stage.goals).is_empty();
@@ -221,24 +212,12 @@ impl<'a> Decider<'a> {
         self.stops_at_first && decision.has_fault()
     }
 
-    fn keep_for_showing(&mut self, compiled: &Arc<Compiled<'a>>, confirmed: &Decision) {
-        for (goal, finding) in &confirmed.findings {
-            if let Some(counterexample) = finding.counterexample().cloned() {
-                self.early.add(Unshown { compiled: compiled.clone(), goal: goal.clone(), counterexample });
-            }
+    /// Lets the line of progress say that there is something to see. That a call can starve is not worth stopping for.
+    fn tell_of_faults(&self, confirmed: &Decision) {
+        let mut refuted = confirmed.findings.iter().filter(|(_, finding)| finding.counterexample().is_some());
+        if refuted.any(|(goal, _)| matches!(goal.property.progress(), None | Some(Verdict::DeadlockFree))) {
+            self.budget.set_has_fault(true);
         }
-    }
-
-    fn show_what_is_due(&mut self, states: usize) {
-        let Some(show) = self.show_early else { return };
-        for Unshown { compiled, goal, counterexample } in self.early.due_after(states) {
-            show(&compiled, &goal, &counterexample);
-        }
-    }
-
-    /// The goals whose counterexamples have been shown while the work went on.
-    pub(super) fn shown_early(&self) -> BTreeSet<Goal> {
-        self.early.shown.clone()
     }
 
     /// Whether the program has not been seen to inspect any argument that a token can stand for.

@@ -330,7 +330,7 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
             self.fail_at(Limit::States(self.given.max_states.unwrap_or(self.required_states as u64)))?;
         }
         let required = self.schedule.required(self.traits());
-        Ok(Verification { shown_early: self.decider.shown_early(), ..self.gathered.conclude(required)? })
+        self.gathered.conclude(required)
     }
 }
 

@@ -13,7 +13,6 @@
 pub mod attack;
 mod capacity;
 mod decider;
-mod early;
 mod gathered;
 pub mod growth;
 pub mod inference;
@@ -29,6 +28,5 @@ mod tokens;
 mod verification;
 
 pub use self::decider::Decider;
-pub use self::early::ShowEarly;
 pub use self::question::ObjectQuestion;
 pub use self::verification::{Findings, Verification, Wanted};

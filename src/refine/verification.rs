@@ -37,8 +37,6 @@ pub struct Verification<'a> {
     pub growth: Option<Growth<'a>>,
     /// The search of a program that has processes and no implemented object, if it found nothing wrong.
     pub survey: Option<CompletedSurvey>,
-    /// The goals whose counterexamples were shown while the work went on.
-    pub shown_early: BTreeSet<Goal>,
 }
 
 /// What was found out about one object.
@@ -98,7 +96,6 @@ impl<'a> Verification<'a> {
             nodes: None,
             growth: None,
             survey: None,
-            shown_early: BTreeSet::new(),
         }
     }
 

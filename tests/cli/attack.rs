@@ -76,7 +76,8 @@ fn every_library_object_that_is_only_linearizable_has_a_short_attack() {
 fn the_attack_on_a_register_reads_like_the_papers() {
     let scratch = Scratch::new();
     let output = run(&scratch, &format!("{REGISTER} --attack out.sl")).with_status(1);
-    let report = output.stdout.rsplit("\n\n").next().unwrap();
+    let report = output.stdout.split_inclusive("\n\n").find(|part| part.starts_with("Wrote an attack")).unwrap();
+    let report = report.strip_suffix('\n').unwrap();
     insta::assert_snapshot!(format!("{report}\n{}", confirmed(&scratch, "out.sl")));
 
     let attack = &run(&scratch, &format!("{REGISTER} --attack out.sl --json")).json()["attack"];

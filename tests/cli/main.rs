@@ -33,6 +33,7 @@ mod progress;
 mod reach;
 mod remote;
 mod replays;
+mod screen;
 mod simulate;
 mod storm;
 mod subjects;

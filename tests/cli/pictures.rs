@@ -30,7 +30,7 @@ fn a_strategy_has_flips_branches_and_source_lines() {
 fn each_kind_of_result_has_its_figure() {
     for (line, status, expected) in [
         ("verify @/register.sl", 0, "if the order begins"),
-        ("verify @/wrong_mark.sl", 0, "linearization point"),
+        ("verify @/wrong_mark.sl --object Early() --procs 2 --calls 1", 1, "linearization point"),
         ("verify @/starvation.sl", 0, "these steps repeat for ever"),
         ("verify std.stack --object Treiber<int>() --procs 2 --calls 1", 0, "strongly linearizable"),
         ("analyze @/shared_coin.sl -D K=1..=3 --query heads --adversary strong", 0, "<polyline"),
@@ -70,7 +70,7 @@ fn orders_that_one_run_breaks_share_a_branch() {
     let line = "verify agm.sl --object Agm(4) --procs 3 --calls 1 --values 2";
     let text = scratch.slc(line).with_status(1).stdout;
     assert_eq!(text.matches("To see it again").count(), 2);
-    insta::assert_snapshot!(text[text.find("By now").unwrap()..]);
+    insta::assert_snapshot!(text[text.find("By now").unwrap()..text.find("\nA \"yes\"").unwrap()]);
     let (_, figure) = draw(&scratch, line, 1);
     assert!(figure.matches(". in case").count() == 2 && !figure.contains("more branch"), "{figure}");
     let json = scratch.slc(&format!("{line} --json")).stdout;

@@ -78,11 +78,9 @@ fn a_limit_keeps_every_no_and_every_finished_size_and_gives_no_yes() {
     assert_eq!((&queue["strongly_linearizable"], &queue["linearizable"]), (&json!(false), &Value::Null));
     assert!(report["error"]["kind"] == "limit" && !report["finished"].as_array().unwrap().is_empty());
     let text = slc(line).stdout;
-    assert!(
-        text.starts_with("`MichaelScott<int>()` is not strongly linearizable"),
-        "the counterexample comes first:\n{text}"
-    );
-    assert!(!text.contains("yes") && text.matches("is not strongly").count() == 1, "{text}");
+    assert!(text.lines().nth(1).is_some_and(|row| row.starts_with("  strongly linearizable ")), "{text}");
+    assert!(!text.contains("need not care"), "linearizability is unknown:\n{text}");
+    assert!(!text.contains("yes") && text.matches("after this prefix").count() == 1, "{text}");
 }
 
 #[test]

@@ -67,7 +67,8 @@ for (const command of COMMANDS) {
     assert.ok((await page.locator("[data-tip]").count()) > 0);
     assert.ok((await page.evaluate(() => document.documentElement.scrollWidth)) <= 1280);
     assert.deepEqual(await page.evaluate(collisions), []);
-    const fault = page.locator(".fault .wrong").first();
+    if (command.startsWith("verify")) assert.equal(await page.locator("h1 + table").count(), 1);
+    const fault = page.locator(".fault > summary").first();
     if (await fault.count()) assert.ok((await fault.boundingBox()).y < 800, "the fault is not on the first screen");
     for (const drawn of await page.locator("figure").allTextContents()) {
       for (const [, point] of drawn.matchAll(/from point (\d+)/g)) assert.match(drawn, new RegExp(`◆ point ${point}\\b`));

@@ -17,7 +17,7 @@ use crate::ir::Implemented;
 use crate::refine::ObjectQuestion;
 use crate::refine::growth;
 use crate::refine::sizes::ClientBounds;
-use crate::refine::{Decider, ShowEarly, Verification, Wanted, survey};
+use crate::refine::{Decider, Verification, Wanted, survey};
 use crate::search::cluster::Cluster;
 use crate::search::explore::Problem;
 
@@ -34,8 +34,6 @@ pub struct VerifyRequest<'c> {
     pub nodes: Option<usize>,
     /// The processes that share the work. Each must have the same program and request.
     pub cluster: Option<&'c Cluster>,
-    /// Where counterexamples go if the work goes on for long after they are found.
-    pub show_early: Option<&'c ShowEarly<'c>>,
 }
 
 pub struct VerifiedFile<'a> {
@@ -157,7 +155,6 @@ impl<'c> VerifyRequest<'c> {
         let mut decider = Decider::new(budget);
         decider.stops_at_first = self.stops_at_first(claims);
         decider.cluster = self.cluster;
-        decider.show_early = self.show_early;
         decider
     }
 

@@ -9,7 +9,7 @@ use crate::base::property::Property;
 use crate::driver::verify::VerifiedFile;
 use crate::front::lower::{Calls, Client};
 use crate::refine::Findings;
-use crate::refine::sizes::Size;
+use crate::refine::sizes::{Growth, Sampled, Size};
 use crate::report::trace::replay::Keep;
 use crate::report::verify::summary::VerificationReport;
 use crate::verify::Finding;
@@ -84,6 +84,23 @@ struct GrowthJson {
     abandoned: Option<ClientJson>,
     /// These stand apart from `finished`, in which `calls` is always a number.
     finished_endless: Vec<ClientJson>,
+    sampled: Option<SampledJson>,
+    overdue: bool,
+    capacity_error: Option<CapacityErrorJson>,
+}
+
+#[derive(Serialize)]
+struct SampledJson {
+    runs: usize,
+    procs: usize,
+    calls: usize,
+    values: usize,
+}
+
+#[derive(Serialize)]
+struct CapacityErrorJson {
+    message: String,
+    size: ClientJson,
 }
 
 #[derive(Serialize)]
@@ -127,17 +144,25 @@ impl SearchJson {
             states: report.verification.states,
             covers: report.coverage(),
             symmetry: symmetries.map(|symmetry| SymmetryJson::new(symmetry, report.setting)).collect(),
-            growth: report.generated.map(|growth| GrowthJson {
-                size: ClientJson::of_size(&growth.size),
-                finished: growth.finished.iter().filter(|size| !size.is_endless()).map(ClientJson::of_size).collect(),
-                abandoned: growth.abandoned.as_ref().map(ClientJson::of_size),
-                finished_endless: growth
-                    .finished
-                    .iter()
-                    .filter(|size| size.is_endless())
-                    .map(ClientJson::of_size)
-                    .collect(),
-            }),
+            growth: report.generated.map(GrowthJson::new),
+        }
+    }
+}
+
+impl GrowthJson {
+    fn new(growth: &Growth) -> GrowthJson {
+        let (endless, ending): (Vec<&Size>, Vec<&Size>) = growth.finished.iter().partition(|size| size.is_endless());
+        let Sampled { runs, procs, calls, values } = growth.sampled;
+        let capacity_error = growth.capacity_error.as_ref();
+        GrowthJson {
+            size: ClientJson::of_size(&growth.size),
+            finished: ending.into_iter().map(ClientJson::of_size).collect(),
+            abandoned: growth.abandoned.as_ref().map(ClientJson::of_size),
+            finished_endless: endless.into_iter().map(ClientJson::of_size).collect(),
+            sampled: (runs > 0).then_some(SampledJson { runs, procs, calls, values }),
+            overdue: growth.is_overdue,
+            capacity_error: capacity_error
+                .map(|(size, message)| CapacityErrorJson { message: message.clone(), size: ClientJson::of_size(size) }),
         }
     }
 }

@@ -1,11 +1,14 @@
-//! What `slc verify` says: the table of verdicts, what a "yes" covers, and each counterexample.
+//! What `slc verify` says: the table of verdicts, the faults, what a "yes" covers, and the reason for the exit status.
 
 pub mod attack;
 pub mod client;
 pub mod counterexample;
 pub mod coverage;
 pub mod fault;
+pub mod gravity;
 pub mod inference;
-pub mod sizes;
+mod scope;
+mod sizes;
+pub mod status;
 pub mod summary;
 pub mod verdict_table;

@@ -1,7 +1,8 @@
-//! The table of `slc verify`. It leads with what fails, and leaves out the progress verdicts that follow from others.
+//! The table of `slc verify`. It leads with the faults, and leaves out the progress verdicts that follow from others.
 
 use std::collections::BTreeSet;
 
+use super::gravity::{Refuted, gravity, is_fault};
 use crate::base::diagnostic::{list, quoted_list};
 use crate::base::model::Verdict;
 use crate::base::property::{PROGRESS, Property};
@@ -36,13 +37,16 @@ impl<'a> VerdictTable<'a> {
         let mut rows = Vec::from_iter(BTreeSet::from_iter(shown));
         rows.sort_by_key(|&property| {
             let fails = all().any(|object| answer(object, property) == CellAnswer::No);
-            (!fails, rank(property, fails))
+            match all().any(|object| is_fault(object, property)) {
+                true => (0, gravity(property)),
+                false => (1 + usize::from(fails), rank(property, fails)),
+            }
         });
         VerdictTable { objects, rows }
     }
 
-    /// `scope` says which clients a "yes" covers.
-    pub fn cells(&self, scope: impl Fn(&Property) -> String) -> Vec<Vec<String>> {
+    /// `scope` says which clients a "yes" covers. A "no" that none of the runs `shown` explains gets the flag that shows one.
+    pub fn cells(&self, scope: impl Fn(&Property) -> String, shown: &[Refuted]) -> Vec<Vec<String>> {
         let names = self.objects.iter().map(|&(name, _)| name);
         let mut cells = vec![Vec::from_iter([""].into_iter().chain(names).chain([""]).map(String::from))];
         for &property in &self.rows {
@@ -54,8 +58,16 @@ impl<'a> VerdictTable<'a> {
             } else {
                 String::new()
             };
+            let is_unexplained = |&(_, object): &(&str, &Findings)| {
+                answer(object, property) == CellAnswer::No && !shown.iter().any(|run| run.explains(object, property))
+            };
+            let remark = match self.objects.iter().any(is_unexplained) {
+                false => scope,
+                true if scope.is_empty() => format!("{}; `--verdict {property}` shows the run", meaning(property)),
+                true => format!("{scope}; for a \"no\", see `--verdict {property}`"),
+            };
             let words = answers.into_iter().map(|answer| answer.word().into());
-            cells.push([title(property)].into_iter().chain(words).chain([scope]).collect());
+            cells.push([title(property)].into_iter().chain(words).chain([remark]).collect());
         }
         cells
     }
@@ -168,6 +180,19 @@ impl CellAnswer {
             CellAnswer::LeftOut => "not decided",
             CellAnswer::NotAsked => "–",
         }
+    }
+}
+
+/// What a "no" means, where it is not shown by a run.
+fn meaning(property: &Property) -> &'static str {
+    match property.progress() {
+        Some(Verdict::WaitFree) => "a call can go on for ever",
+        Some(Verdict::LockFree) => "calls can hold each other up",
+        Some(Verdict::ObstructionFree) => "a call can block",
+        Some(Verdict::Terminating) => "a call can be kept waiting",
+        Some(Verdict::StarvationFree) => "a call can starve",
+        Some(_) => "only with probability 0",
+        None => "no marks can be right",
     }
 }
 
