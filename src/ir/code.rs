@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::command::Command;
 use super::fault::Fault;
 use super::ids::{GroupId, LayoutId, ListId, id};
+use super::statements::StatementStart;
 use super::ty::{Kind, Ty};
 use crate::base::source::Span;
 
@@ -39,6 +40,8 @@ pub struct Block {
     pub instrs: Vec<Instr>,
     /// The source of each instruction.
     pub spans: Vec<Span>,
+    /// The statements that begin in the block, in order.
+    pub starts: Vec<StatementStart>,
     pub exit: Exit,
     pub exit_span: Span,
     /// In an operation, whether it writes state that another process can read.

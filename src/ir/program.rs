@@ -11,6 +11,7 @@ use super::ids::{ClassId, GroupId, LayoutId, ObjectId, ProcessId};
 use super::protocol::Protocol;
 use super::query::Query;
 use super::script::Script;
+use super::statements::Statement;
 use super::token_origin::TokenOrigin;
 use super::ty::{Kind, Ty};
 use crate::base::source::Span;
@@ -30,6 +31,8 @@ pub struct Program {
     pub heap: Heap,
     /// The implemented objects that the program declares. Empty when they were replaced by their types.
     pub implemented: Vec<Implemented>,
+    /// What the calls on those objects can run.
+    pub statements: Vec<Statement>,
     pub queries: Vec<Query>,
     pub scripts: Vec<Script>,
     /// Groups of processes that run the same code, and that a search may reorder. Only `reduce` finds any.
@@ -211,6 +214,12 @@ impl Program {
 
     pub fn object(&self, id: ObjectId) -> &Implemented {
         &self.implemented[id.index()]
+    }
+
+    /// The statements that calls on an object can run, in no order.
+    pub fn statements_of(&self, id: ObjectId) -> impl Iterator<Item = &Statement> {
+        let declaration = self.object(id).declaration;
+        self.statements.iter().filter(move |statement| statement.declaration == declaration)
     }
 
     pub fn class(&self, id: ClassId) -> &Class {

@@ -1,6 +1,7 @@
 //! Drops the blocks that nothing reaches, and joins those that always run one after the other.
 
 use super::code::{Block, BlockId, Exit, Function};
+use super::statements::StatementStart;
 
 impl Function {
     pub fn tidied(self) -> Function {
@@ -19,6 +20,7 @@ fn tidy(mut function: Function) -> Function {
             Block {
                 instrs: Vec::new(),
                 spans: Vec::new(),
+                starts: Vec::new(),
                 changes: false,
                 exit: Exit::Unreachable,
                 exit_span: block.exit_span,
@@ -31,6 +33,10 @@ fn tidy(mut function: Function) -> Function {
         {
             let tail = emptied(&mut function.blocks[next.index()]);
             let block = &mut function.blocks[id.index()];
+            let offset = block.instrs.len() as u32;
+            block
+                .starts
+                .extend(tail.starts.iter().map(|&start| StatementStart { index: offset + start.index, ..start }));
             block.instrs.extend(tail.instrs);
             block.spans.extend(tail.spans);
             (block.exit, block.exit_span) = (tail.exit, tail.exit_span);

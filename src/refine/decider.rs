@@ -13,6 +13,7 @@ use crate::base::model::{Objects, Verdict};
 use crate::base::source::Span;
 use crate::front::compile::{Compiled, Rejection};
 use crate::front::lower::Client;
+use crate::ir::interpreter::Reached;
 use crate::search::cluster::Cluster;
 use crate::search::explore::Problem;
 use crate::search::machine::Races;
@@ -155,6 +156,9 @@ impl<'a> Decider<'a> {
             }
         }
         self.races.extend(search.races());
+        if stage.version.atomic_inside.is_none() {
+            decision.reached.extend(search.reached());
+        }
         sequel
     }
 
@@ -228,9 +232,10 @@ impl<'a> Decider<'a> {
 
 /// Adds what one stage has found to a decision.
 fn absorb(decision: &mut Decision, mut found: Decision, stage: &Stage) {
-    // A report counts the states of the program as written.
+    // A report speaks of the states and the statements of the program as written.
     if stage.version.atomic_inside.is_some() {
         found.covered = None;
+        found.reached = Reached::default();
     }
     decision.absorb(found);
     // The search for a shortest counterexample can instead clear the last suspect, and has then seen every state.

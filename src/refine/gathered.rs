@@ -12,6 +12,7 @@ use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
 use crate::front::compile::{Compiled, Rejection};
 use crate::front::lower::Client;
+use crate::ir::interpreter::Reached;
 use crate::ir::{Kind, ObjectId, Program, Ty};
 use crate::search::explore::Problem;
 use crate::search::machine::Cut;
@@ -53,6 +54,8 @@ pub struct Gathered<'c, 'q> {
     /// A run-time error that is taken to mean that the object is full, with its client.
     pub capacity_error: Option<(Size, String)>,
     pub sampled: Sampled,
+    /// The statements that any search or sample came to.
+    pub reached: Reached,
     /// Whether the clock ended the work before the default effort was spent.
     pub is_overdue: bool,
 }
@@ -75,6 +78,7 @@ impl<'c, 'q> Gathered<'c, 'q> {
             failed: None,
             capacity_error: None,
             sampled: Sampled::default(),
+            reached: Reached::default(),
             is_overdue: false,
         })
     }
@@ -169,6 +173,7 @@ impl<'c, 'q> Gathered<'c, 'q> {
             covered.objects.extend(coverage);
         }
         decision.covered = Some(covered);
+        decision.reached = self.reached;
         if compiled.client.as_ref() == Some(&headline.size.client) {
             decision.symmetries = headline.symmetries;
         }

@@ -185,6 +185,7 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
     ) -> Result<(Decision, Spending), Rejection> {
         let before = self.given.charged();
         let decision = self.decider.decide(compiled, goals, bounds)?;
+        self.gathered.reached.extend(&decision.reached);
         let program = compiled.program(Objects::Implemented);
         let instructions: usize = program.families.iter().map(|family| family.code.instrs().count()).sum();
         let lowering = (LEAST_INSTRUCTIONS + instructions) * (program.procs + 3) * LOWERED_INSTRUCTION;
@@ -212,6 +213,7 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
             Err(limit) => return self.leave_at(limit),
         };
         self.schedule.record_round(Spending { states: result.effort / USUAL_STATE, effort: result.effort });
+        self.gathered.reached.extend(&result.reached);
         let sampled = &mut self.gathered.sampled;
         sampled.runs += result.runs;
         sampled.procs = sampled.procs.max(round.client.procs);

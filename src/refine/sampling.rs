@@ -18,6 +18,7 @@ use crate::base::source::Span;
 use crate::front::compile::Compiled;
 use crate::front::lower::{Calls, Client};
 use crate::history::runs::RunMonitor;
+use crate::ir::interpreter::Reached;
 use crate::ir::{Failure, Heap, ObjectId, Program};
 use crate::search::explore::{Cause, Problem};
 use crate::verify::sampling::{self, Execution, RunEnd, RunScript};
@@ -35,6 +36,7 @@ const STUCK_FACTOR: usize = 8;
 pub struct Round {
     pub runs: usize,
     pub effort: usize,
+    pub reached: Reached,
     /// The first faulty run.
     pub found: Option<(RunScript, SampledFault)>,
 }
@@ -74,6 +76,7 @@ impl<'a> Suspicion<'a> {
         let mut round = Round::default();
         for batch in batches {
             round.runs += batch.runs;
+            round.reached.extend(&batch.reached);
             round.effort += batch.effort;
             round.found = round.found.or(batch.found);
         }
@@ -94,6 +97,7 @@ impl<'a> Suspicion<'a> {
             let mut execution = sampling::draw(program, most_calls, &mut random, self.budget);
             let fault = inspector.fault(&mut execution)?;
             round.runs += 1;
+            execution.hand_on_visits(&mut round.reached);
             round.effort += execution.effort * effort::SAMPLED_INSTRUCTION;
             round.found = fault.map(|fault| (execution.script, fault));
         }

@@ -10,9 +10,11 @@ use crate::base::model::{Objects, Verdict};
 use crate::base::property::Property;
 use crate::base::source::Span;
 use crate::front::compile::Compiled;
+use crate::ir::interpreter::Reached;
 use crate::ir::{Implemented, ObjectId, Program};
 use crate::search::explore::Problem;
 use crate::search::reduce::Symmetry;
+use crate::verify::unreached::{self, Stretch};
 use crate::verify::{Coverage, Decision, Ending, Finding, Goal};
 
 /// Gives the properties to decide of an object.
@@ -26,6 +28,8 @@ pub struct Verification<'a> {
     pub objects: Vec<Findings>,
     /// How many states the complete search had, or 0 if none was complete.
     pub states: usize,
+    /// The statements that any run came to.
+    pub reached: Reached,
     /// Which processes were interchangeable, unless the searches did without symmetry.
     pub symmetries: Option<Vec<Symmetry>>,
     pub problem: Option<Problem>,
@@ -90,6 +94,7 @@ impl<'a> Verification<'a> {
             compiled,
             objects,
             states: decision.covered.map_or(0, |covered| covered.states),
+            reached: decision.reached,
             symmetries: decision.symmetries,
             problem,
             problem_inside,
@@ -122,6 +127,23 @@ impl<'a> Verification<'a> {
     pub fn has_fault(&self) -> bool {
         let mut findings = self.objects.iter().flat_map(|object| object.verdicts.values());
         findings.any(|finding| finding.counterexample().is_some())
+    }
+
+    /// What no call on any of some objects came to. They must be of one declaration. That is not known if no search was
+    /// complete, or if a run failed.
+    pub fn unreached(&self, objects: &[Findings]) -> Option<Vec<Stretch>> {
+        let has_failed = matches!(self.problem, Some(Problem::Run(_)));
+        if has_failed || objects.iter().any(|object| object.coverage.is_none()) {
+            return None;
+        }
+        let ids: Vec<ObjectId> = objects.iter().map(|object| object.id).collect();
+        let program = self.compiled.program(Objects::Implemented);
+        Some(unreached::stretches(program, &ids, &self.reached, self.compiled.sources()))
+    }
+
+    /// Whether no run came to some statement that other clients might reach.
+    pub fn has_unreached(&self) -> bool {
+        self.reached.misses_any(self.compiled.program(Objects::Implemented))
     }
 
     /// Takes back every "yes", and keeps only the faults.

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::check::coverage::Coverage;
 use super::counterexample::Counterexample;
 use super::goal::Goal;
+use crate::ir::interpreter::Reached;
 use crate::search::explore::Problem;
 use crate::search::reduce::Symmetry;
 
@@ -16,6 +17,8 @@ pub struct Decision {
     pub left_out: BTreeSet<Goal>,
     /// What the last complete search of the program as written covered, if there was one.
     pub covered: Option<Covered>,
+    /// The statements that the searches came to, whether or not they were complete.
+    pub reached: Reached,
     /// How many states were expanded in all the searches.
     pub work: usize,
     /// Which processes were interchangeable, unless the searches did without symmetry.
@@ -59,6 +62,7 @@ impl Decision {
     /// Adds what a later search has decided. The first problem stands.
     pub fn absorb(&mut self, later: Decision) {
         self.findings.extend(later.findings);
+        self.reached.extend(&later.reached);
         self.work += later.work;
         if later.covered.is_some() {
             self.covered = later.covered;

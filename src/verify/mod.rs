@@ -18,6 +18,7 @@ pub mod sampling;
 mod stage;
 #[cfg(test)]
 mod tests;
+pub mod unreached;
 
 pub use self::check::coverage::Coverage;
 pub use self::counterexample::kinds::*;

@@ -68,6 +68,8 @@ fn three_processes_answer_as_one_does() {
         let objects = |output: &Output| output.json()["objects"].as_array().unwrap().clone();
         let verdicts = |output| Vec::from_iter(objects(output).iter().map(|it| DECIDED.map(|name| it[name].clone())));
         assert_eq!(verdicts(&first), verdicts(&alone), "{subject}");
+        let unreached = |output| Vec::from_iter(objects(output).iter().map(|it| it["unreached"].clone()));
+        assert_eq!(unreached(&first), unreached(&alone), "{subject}");
         assert!(first.json()["bytes_sent"].as_u64() > Some(0));
     }
 }

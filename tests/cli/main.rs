@@ -40,5 +40,6 @@ mod subjects;
 mod support;
 mod survey;
 mod traces;
+mod unreached;
 mod verify;
 mod weaker;

@@ -9,7 +9,10 @@ use rustc_hash::FxHashMap;
 use crate::base::source::Span;
 use crate::front::check::hir::VarId;
 use crate::front::syntax::ast::Name;
-use crate::ir::{Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs, Variable};
+use crate::ir::{
+    Block, BlockId, Exit, Fault, Function, Instr, Kind, Operand, Operator, Reg, Regs, StatementId, StatementStart,
+    Variable,
+};
 
 /// The first block holds only what is hoisted out of the rest.
 const ENTRY: BlockId = BlockId(0);
@@ -28,9 +31,20 @@ pub struct Builder {
     pub exact_division: Option<Span>,
     /// For each variable, how many assignments and list methods that change it have been written.
     pub changes: FxHashMap<VarId, usize>,
+    pub listing: Listing,
     function: Function,
     current: BlockId,
     tables: FxHashMap<(Vec<Operand>, Vec<Kind>), Regs>,
+}
+
+/// What is known of the statements that are being written.
+#[derive(Clone, Copy, Default)]
+pub struct Listing {
+    /// The first object of the declaration whose call is being written. Outside calls, nothing is listed.
+    pub object: Option<usize>,
+    /// The name of the function that is being inlined.
+    pub function: Span,
+    pub is_ruled_out: bool,
 }
 
 /// A position between two instructions: a block, and how many of its instructions come before.
@@ -40,6 +54,8 @@ pub struct InsertionPoint(BlockId, usize);
 pub struct SetAside {
     instrs: Vec<Instr>,
     spans: Vec<Span>,
+    /// These count their indices from the first of `instrs`.
+    starts: Vec<StatementStart>,
     current: BlockId,
 }
 
@@ -59,6 +75,7 @@ impl Builder {
             growth: 0,
             exact_division: None,
             changes: FxHashMap::default(),
+            listing: Listing::default(),
             function: Function { registers: state.to_vec(), ..Function::default() },
             current: ENTRY,
             tables: FxHashMap::default(),
@@ -112,11 +129,17 @@ impl Builder {
         block.spans.push(self.span);
     }
 
+    pub fn begin_statement(&mut self, statement: StatementId) {
+        let block = &mut self.function.blocks[self.current.index()];
+        block.starts.push(StatementStart { index: block.instrs.len() as u32, statement });
+    }
+
     pub fn new_block(&mut self) -> BlockId {
         self.growth += 1;
         self.function.blocks.push(Block {
             instrs: Vec::new(),
             spans: Vec::new(),
+            starts: Vec::new(),
             changes: false,
             exit: Exit::Unreachable,
             exit_span: self.span,
@@ -164,11 +187,15 @@ impl Builder {
     pub fn rewind(&mut self, InsertionPoint(id, at): InsertionPoint) -> SetAside {
         let block = &mut self.function.blocks[id.index()];
         let current = std::mem::replace(&mut self.current, id);
-        SetAside { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), current }
+        let mut starts = block.starts.split_off(block.starts.partition_point(|start| start.index as usize <= at));
+        starts.iter_mut().for_each(|start| start.index -= at as u32);
+        SetAside { instrs: block.instrs.split_off(at), spans: block.spans.split_off(at), starts, current }
     }
 
     pub fn restore(&mut self, rest: SetAside) {
         let block = &mut self.function.blocks[self.current.index()];
+        let offset = block.instrs.len() as u32;
+        block.starts.extend(rest.starts.iter().map(|&start| StatementStart { index: offset + start.index, ..start }));
         block.instrs.extend(rest.instrs);
         block.spans.extend(rest.spans);
         self.current = rest.current;

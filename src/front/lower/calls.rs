@@ -3,6 +3,7 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::builder::Listing;
 use super::error::{Error, Result};
 use super::frame::Frame;
 use super::lowerer::Lowerer;
@@ -149,7 +150,8 @@ impl Lowerer<'_> {
     fn body_of(&mut self, function: FunctionId) -> Result<FlatValue> {
         let function = &self.hir[function];
         let result = self.ty(&self.hir[function.result].ty)?;
-        self.inlined(&function.body, result)
+        let listing = Listing { function: function.name.span, ..self.code.listing };
+        self.listed_as(listing, |this| this.inlined(&function.body, result))
     }
 
     fn implemented_operation(
@@ -185,7 +187,11 @@ impl Lowerer<'_> {
                 })?;
                 this.check_requires(op, Some(call))?;
                 let flips = this.tables.flips;
-                let response = this.body_of(op)?;
+                let listing = match declaration {
+                    Some(_) => Listing { object: implemented.number, ..Listing::default() },
+                    None => this.code.listing,
+                };
+                let response = this.listed_as(listing, |this| this.body_of(op))?;
                 if this.tables.flips > flips {
                     let called = this.ir.implemented.iter_mut().filter(|it| Some(it.declaration) == declaration);
                     called.for_each(|object| object.flips = true);

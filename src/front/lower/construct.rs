@@ -250,6 +250,9 @@ impl Lowerer<'_> {
             layered,
             flips: false,
         };
+        if path.count() > 0 {
+            self.tables.declared_impls.push((self.ir.implemented.len(), implemented.template));
+        }
         self.ir.implemented.extend((0..path.count()).map(object));
         Ok(())
     }

@@ -28,10 +28,15 @@ impl Lowerer<'_> {
 
     /// Jumps to `otherwise` if the condition is false, and goes on writing the code for when it is true.
     pub fn unless(&mut self, condition: &Expr, otherwise: BlockId) -> Result<()> {
+        self.test(condition, otherwise).map(drop)
+    }
+
+    /// As `unless`, and gives the condition's value if that is the same for all clients.
+    pub fn test(&mut self, condition: &Expr, otherwise: BlockId) -> Result<Option<bool>> {
         let then = self.code.new_block();
-        self.branch(condition, then, otherwise)?;
+        let fixed = self.branch(condition, then, otherwise)?;
         self.code.resume(then);
-        Ok(())
+        Ok(fixed)
     }
 
     /// Whether `left` comes before `right`, in the order of tuples of integers.
@@ -159,20 +164,28 @@ impl Lowerer<'_> {
         })
     }
 
-    fn branch(&mut self, condition: &Expr, then: BlockId, otherwise: BlockId) -> Result<()> {
+    /// Gives the condition's value if that is the same for all clients.
+    fn branch(&mut self, condition: &Expr, then: BlockId, otherwise: BlockId) -> Result<Option<bool>> {
         self.nested(condition.span, |this| match &condition.kind {
-            ExprKind::Not(operand) => this.branch(operand, otherwise, then),
+            ExprKind::Not(operand) => Ok(this.branch(operand, otherwise, then)?.map(|truth| !truth)),
             ExprKind::Binary(op @ (BinaryOp::And | BinaryOp::Or), _, left, right) => {
                 let second = this.code.new_block();
                 let (if_true, if_false) = if *op == BinaryOp::And { (second, otherwise) } else { (then, second) };
-                this.branch(left, if_true, if_false)?;
+                let decisive = Some(*op == BinaryOp::Or);
+                let left = this.branch(left, if_true, if_false)?;
                 this.code.resume(second);
-                this.branch(right, then, otherwise)
+                let mut listing = this.code.listing;
+                listing.is_ruled_out |= left == decisive;
+                let right = this.listed_as(listing, |this| this.branch(right, then, otherwise))?;
+                Ok(if left == decisive || right == decisive { decisive } else { left.and(right) })
             }
             _ => {
-                let condition = this.glance(condition)?.words[0];
-                this.code.branch(condition, then, otherwise);
-                Ok(())
+                let word = this.glance(condition)?.words[0];
+                this.code.branch(word, then, otherwise);
+                Ok(match word {
+                    Operand::Const(word) if this.is_same_for_all_clients(condition) => Some(word != 0),
+                    _ => None,
+                })
             }
         })
     }
@@ -186,19 +199,19 @@ impl Lowerer<'_> {
     ) -> Result<FlatValue> {
         let result = self.code.allocate(&ty.kinds());
         let (second, end) = (self.code.new_block(), self.code.new_block());
-        self.unless(condition, second)?;
-        let value = then(self)?;
-        self.code.assign(result, &value.words);
+        let fixed = self.test(condition, second)?;
+        self.arm(fixed == Some(false), |this| then(this).map(|value| this.code.assign(result, &value.words)))?;
         self.code.end(Exit::Jump(end), second);
-        let value = otherwise(self)?;
-        self.code.assign(result, &value.words);
+        self.arm(fixed == Some(true), |this| otherwise(this).map(|value| this.code.assign(result, &value.words)))?;
         self.code.fall_into(end);
         Ok(FlatValue::held_in(ty, result))
     }
 
     fn block_value(&mut self, block: &Block, ty: &Ty) -> Result<FlatValue> {
         self.statements(&block.statements)?;
-        block.value.as_ref().map_or(Ok(FlatValue::zero(ty.clone())), |value| self.value_as(value, ty))
+        let Some(value) = &block.value else { return Ok(FlatValue::zero(ty.clone())) };
+        self.begin_arm_value(value);
+        self.value_as(value, ty)
     }
 
     /// Lowers a value that is used at once, and so need not be copied out of its variable.

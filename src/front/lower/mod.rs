@@ -17,6 +17,7 @@ mod construct;
 mod error;
 mod expressions;
 mod frame;
+mod listing;
 mod lowerer;
 mod nodes;
 mod objects;
@@ -126,6 +127,7 @@ impl Lowerer<'_> {
                 settings.push(self.client_settings(subject)?);
             }
         }
+        self.list_uncalled();
         for object in &mut self.ir.implemented {
             object.layered |= self.tables.nodes_have_implementations;
         }

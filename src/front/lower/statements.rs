@@ -14,7 +14,10 @@ type Exits = (BlockId, BlockId);
 
 impl Lowerer<'_> {
     pub fn statements(&mut self, statements: &[Statement]) -> Result<()> {
-        statements.iter().try_for_each(|statement| self.nested(statement.span, |this| this.statement(&statement.kind)))
+        statements.iter().try_for_each(|statement| {
+            self.begin_statement(statement);
+            self.nested(statement.span, |this| this.statement(&statement.kind))
+        })
     }
 
     /// The body of a process or of an operation of a type, which ends the IR function.
@@ -30,8 +33,9 @@ impl Lowerer<'_> {
     pub fn inlined(&mut self, body: &Block, ty: Ty) -> Result<FlatValue> {
         self.frame.result = Some(ResultSlot::Inlined(ty.clone(), None));
         let value = match body.statements.split_last() {
-            Some((Statement { kind: StatementKind::Return(last), .. }, rest)) => {
+            Some((statement @ Statement { kind: StatementKind::Return(last), .. }, rest)) => {
                 self.statements(rest)?;
+                self.begin_statement(statement);
                 self.value_as(last, &ty)?
             }
             _ => self.statements(&body.statements).map(|()| FlatValue::zero(ty.clone()))?,
@@ -163,17 +167,18 @@ impl Lowerer<'_> {
             }
             StatementKind::If(condition, then, otherwise) => {
                 let (second, end) = (self.code.new_block(), self.code.new_block());
-                self.unless(condition, second)?;
-                self.statements(&then.statements)?;
+                let fixed = self.test(condition, second)?;
+                let after_then = self.arm(fixed == Some(false), |this| this.statements(&then.statements))?;
                 self.code.end(Exit::Jump(end), second);
-                self.statements(&otherwise.statements)?;
+                let after_otherwise = self.arm(fixed == Some(true), |this| this.statements(&otherwise.statements))?;
+                self.code.listing.is_ruled_out = after_then && after_otherwise;
                 self.code.fall_into(end);
             }
             StatementKind::While(condition, body) => {
                 let (top, end) = (self.code.new_block(), self.code.new_block());
                 self.code.fall_into(top);
-                condition.as_ref().map_or(Ok(()), |condition| self.unless(condition, end))?;
-                self.loop_body(body, (top, end))?;
+                let fixed = condition.as_ref().map_or(Ok(None), |condition| self.test(condition, end))?;
+                self.arm(fixed == Some(false), |this| this.loop_body(body, (top, end)))?;
                 self.code.end(Exit::Jump(top), end);
             }
             StatementKind::For(pattern, sequence, body) => {
@@ -182,8 +187,12 @@ impl Lowerer<'_> {
             StatementKind::Break | StatementKind::Continue => {
                 let (next, end) = self.frame.loops.last().copied().unwrap_or_default();
                 self.code.leave(Exit::Jump(if matches!(statement, StatementKind::Break) { end } else { next }));
+                self.code.listing.is_ruled_out = true;
             }
-            StatementKind::Return(value) => self.give_result(value)?,
+            StatementKind::Return(value) => {
+                self.give_result(value)?;
+                self.code.listing.is_ruled_out = true;
+            }
             StatementKind::Assert(condition, why) => {
                 let condition = self.word(condition)?;
                 self.code.check(condition, Fault::Assertion(why.clone()));
@@ -204,7 +213,7 @@ impl Lowerer<'_> {
 
     fn loop_body(&mut self, body: &Block, exits: Exits) -> Result<()> {
         self.frame.loops.push(exits);
-        self.statements(&body.statements)?;
+        self.listed_as(self.code.listing, |this| this.statements(&body.statements))?;
         self.frame.loops.pop();
         Ok(())
     }

@@ -9,6 +9,7 @@ use rustc_hash::FxHashMap;
 use super::scope::{Placement, Scope};
 use super::value::FlatValue;
 use crate::base::diagnostic::Diagnostic;
+use crate::base::source::Span;
 use crate::front::check::hir::{self, FamilyId, FunctionId, TemplateId, VarId};
 use crate::ir::{self, Kind, Operand, Ty};
 
@@ -28,6 +29,10 @@ pub struct Tables {
     pub shared: FxHashMap<VarId, Rc<Placement>>,
     /// The lengths of each array of objects, by its reported name.
     pub dimensions: FxHashMap<Arc<str>, Vec<usize>>,
+    /// The first object of each `shared` declaration that has an `impl`, with that `impl`.
+    pub declared_impls: Vec<(usize, TemplateId)>,
+    /// The statements that have been listed for each `shared` declaration.
+    pub statements: FxHashMap<(usize, Span), ir::StatementId>,
     /// The declared objects that have `local`s.
     pub with_locals: Vec<Rc<Placement>>,
     /// The `local`s of the root's objects, which are the first registers of every process.

@@ -7,6 +7,7 @@ mod frozen;
 mod inspection;
 mod log;
 mod odds;
+mod reached;
 mod steps;
 mod thread;
 
@@ -14,6 +15,7 @@ pub use choice_sequence::{ChoiceSequence, OperationOutcome};
 pub use frozen::Frozen;
 pub use log::{Entry, Log};
 pub use odds::Odds;
+pub use reached::{Reached, Visits};
 pub use steps::{Interpreter, check_outcomes};
 pub use thread::{Action, Call, Event, Next, Place, Step, Stop, Thread};
 

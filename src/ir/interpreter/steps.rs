@@ -4,11 +4,12 @@ use super::choice_sequence::{ChoiceSequence, OperationOutcome};
 use super::endless::LoopWatch;
 use super::log::{self, Log};
 use super::odds::Odds;
+use super::reached::{Reached, Visits};
 use super::thread::{Action, Call, Event, Place, Step, Stop, Thread};
 use crate::base::budget::{Budget, Limit};
 use crate::base::source::Span;
 use crate::base::{limits, work};
-use crate::ir::code::{Exit, Function, Instr, Picker, Point};
+use crate::ir::code::{Block, Exit, Function, Instr, Picker, Point};
 use crate::ir::cost::Remote;
 use crate::ir::fault::{Failure, Fault};
 use crate::ir::heap::Heap;
@@ -36,6 +37,8 @@ pub struct Interpreter<'a> {
     pub touched: Option<u64>,
     /// Whether some integers are tokens or atoms, whose inspection is a fault.
     pub watches_opaque_words: bool,
+    /// If given, it gathers the statements that calls come to.
+    pub visits: Option<Visits>,
     /// If given, it gathers what the code computes with.
     pub(super) log: Option<Log>,
     /// The words of the object whose operation is running, or else 0.
@@ -61,6 +64,7 @@ impl<'a> Interpreter<'a> {
             prints: false,
             touched: None,
             watches_opaque_words: program.has_tokens,
+            visits: None,
             log: None,
             state_words: 0,
             budget,
@@ -77,6 +81,18 @@ impl<'a> Interpreter<'a> {
     /// One that keeps a log of each step, and gives up a step that takes more work than `fuel`.
     pub fn logging(program: &'a Program, fuel: u64) -> Interpreter<'a> {
         Interpreter { log: Some(Log::new()), fuel, ..Interpreter::new(program, None) }
+    }
+
+    /// One that gathers the statements that calls come to.
+    pub fn visiting(program: &'a Program, budget: &'a Budget) -> Interpreter<'a> {
+        Interpreter { visits: Some(Visits::default()), ..Interpreter::new(program, Some(budget)) }
+    }
+
+    /// Adds the statements that it has come to since this was last called.
+    pub fn hand_on_visits(&mut self, reached: &mut Reached) {
+        if let Some(visits) = &mut self.visits {
+            visits.hand_on(self.program, reached);
+        }
     }
 
     /// The log of the last step, and the work that it took.
@@ -353,19 +369,17 @@ impl<'a> Interpreter<'a> {
         let mut watch: Option<LoopWatch> = None;
         loop {
             let block = code.block(thread.point.block);
-            for (instr, &span) in block.instrs.iter().zip(&block.spans).skip(thread.point.index as usize) {
-                match instr {
-                    Instr::Access { .. } | Instr::Pick { .. } | Instr::Invoke { .. } | Instr::Command { .. } => {
-                        return Ok(());
-                    }
-                    Instr::Return { .. } if entering => return Ok(()),
-                    _ => {}
-                }
-                if let Some(log) = &mut self.log {
-                    log::note(log, code, instr, span, thread);
-                }
-                self.execute(instr, span, thread, heap)?;
-                thread.point.index += 1;
+            let call = thread.call;
+            let first = thread.point.index;
+            let is_at_exit = self.run_block(code, block, thread, heap, entering);
+            if let Some(visits) = &mut self.visits
+                && let Some(call) = call
+                && !block.starts.is_empty()
+            {
+                visits.note(self.program, call.object, block, first..=thread.point.index);
+            }
+            if !is_at_exit? {
+                return Ok(());
             }
             self.changed |= block.changes;
             if self.state_words > 0 {
@@ -391,6 +405,33 @@ impl<'a> Interpreter<'a> {
                 return Err(failure(Fault::EndlessLoop, span));
             }
         }
+    }
+
+    /// Runs the rest of a block's instructions, as far as `run` may go. Tells whether it got to the block's exit.
+    #[inline(always)]
+    fn run_block(
+        &mut self,
+        code: &Function,
+        block: &Block,
+        thread: &mut Thread,
+        heap: &mut Heap,
+        entering: bool,
+    ) -> Result<bool, Stop> {
+        for (instr, &span) in block.instrs.iter().zip(&block.spans).skip(thread.point.index as usize) {
+            match instr {
+                Instr::Access { .. } | Instr::Pick { .. } | Instr::Invoke { .. } | Instr::Command { .. } => {
+                    return Ok(false);
+                }
+                Instr::Return { .. } if entering => return Ok(false),
+                _ => {}
+            }
+            if let Some(log) = &mut self.log {
+                log::note(log, code, instr, span, thread);
+            }
+            self.execute(instr, span, thread, heap)?;
+            thread.point.index += 1;
+        }
+        Ok(true)
     }
 
     #[inline]

@@ -16,5 +16,6 @@ pub mod simulation;
 mod starvation;
 mod steps;
 mod symmetry;
+mod unreached;
 pub(super) mod values;
 pub mod verification;

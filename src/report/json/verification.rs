@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::counterexample::CounterexampleJson;
 use super::symmetry::SymmetryJson;
+use super::unreached::UnreachedJson;
 use super::values::Named;
 use crate::base::property::Property;
 use crate::driver::verify::VerifiedFile;
@@ -47,6 +48,8 @@ struct ObjectJson {
     /// These two are `null` unless a search was complete.
     clients_end: Option<bool>,
     runs_cut: Option<bool>,
+    #[serde(flatten)]
+    unreached: UnreachedJson,
     counterexamples: ByProperty<ReproducibleJson>,
     warnings: Vec<String>,
     /// An object that is declared `for clients` has a search of its own.
@@ -186,6 +189,7 @@ impl ObjectJson {
             not_decided: object.left_out.iter().map(Property::to_string).collect(),
             clients_end: object.coverage.as_ref().map(|coverage| coverage.clients_end),
             runs_cut: object.coverage.as_ref().map(|coverage| !coverage.cuts.is_empty()),
+            unreached: UnreachedJson::new(object, report.verification),
             counterexamples: counterexamples.collect(),
             warnings: report.warnings_of(object, &object.name).into_iter().map(|warning| warning.title).collect(),
             search: None,

@@ -11,4 +11,5 @@ mod scope;
 mod sizes;
 pub mod status;
 pub mod summary;
+pub mod unreached;
 pub mod verdict_table;

@@ -114,6 +114,7 @@ impl<'a> VerificationReport<'a> {
                 warnings.extend(array.iter().flat_map(|object| self.warnings_of(object, &object.name)));
             }
         }
+        warnings.extend(super::unreached::warnings(self.verification));
         warnings
     }
 

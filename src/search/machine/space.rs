@@ -10,7 +10,7 @@ use super::reduction::Pruning;
 use super::state::{Fragment, Interner, Options, Shape};
 use crate::base::budget::Budget;
 use crate::base::effort;
-use crate::ir::interpreter::Frozen;
+use crate::ir::interpreter::{Frozen, Reached};
 use crate::ir::{Program, Ty};
 
 /// A space holds the states of a program as rows of numbers. Two rows are the same state exactly when they are equal
@@ -30,6 +30,7 @@ pub struct Space<'a> {
     /// This interner numbers the labels of steps and of edges.
     pub(super) labels: Interner<Label>,
     frozen: Mutex<Frozen>,
+    reached: Mutex<Reached>,
     interpreted: Mutex<InterpretedSteps>,
     /// A layout is named if events can hold its nodes, which then need names. The list is empty without events.
     pub(super) is_named: Vec<bool>,
@@ -51,6 +52,7 @@ impl<'a> Space<'a> {
             fragments: shape.sorts.iter().map(|_| Interner::default()).collect(),
             labels: Interner::default(),
             frozen: Mutex::new(Frozen::new(program)),
+            reached: Mutex::default(),
             interpreted: Mutex::default(),
             is_named: if options.events { passed_layouts(program) } else { Vec::new() },
             shape,
@@ -77,6 +79,12 @@ impl<'a> Space<'a> {
     /// Locks the table of the nodes that occur in the events of labels.
     pub fn frozen(&self) -> MutexGuard<'_, Frozen> {
         self.frozen.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Locks the statements that the steps so far have come to, which are only gathered in a search for verdicts. Which
+    /// thread interprets a step makes no difference, so whenever a search pauses they depend only on its states.
+    pub fn reached(&self) -> MutexGuard<'_, Reached> {
+        self.reached.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Returns the effort of interpreting the steps so far, which is only counted in a search for verdicts.

@@ -10,6 +10,9 @@ pub fn trimmed(code: &Function, keeps_result: bool, keeps_events: bool) -> Funct
     let mut code = code.clone();
     let blank = |words: &mut [Operand]| words.fill(Operand::Const(0));
     for block in &mut code.blocks {
+        if !keeps_events {
+            block.starts.clear();
+        }
         for instr in &mut block.instrs {
             match instr {
                 Instr::Print { pieces } => pieces.clear(),
@@ -102,7 +105,8 @@ fn drop_dead(code: &mut Function, events: bool) {
         let mut kept = Vec::new();
         let instrs = std::mem::take(&mut block.instrs);
         let spans = std::mem::take(&mut block.spans);
-        for (instr, span) in instrs.into_iter().zip(spans).rev() {
+        let mut dropped = Vec::new();
+        for (index, (instr, span)) in instrs.into_iter().zip(spans).enumerate().rev() {
             let is_idle = match instr {
                 Instr::Bounds { index: Operand::Const(index), len: Operand::Const(len) } => (0..len).contains(&index),
                 Instr::Check { condition: Operand::Const(condition), .. } => condition != 0,
@@ -110,9 +114,15 @@ fn drop_dead(code: &mut Function, events: bool) {
                 _ => instr.is_pure() && !live.intersects(instr.writes()),
             };
             liveness.step_back(&instr, &mut live);
-            if !is_idle {
+            if is_idle {
+                dropped.push(index as u32);
+            } else {
                 kept.push((instr, span));
             }
+        }
+        dropped.reverse();
+        for start in &mut block.starts {
+            start.index -= dropped.partition_point(|&index| index < start.index) as u32;
         }
         (block.instrs, block.spans) = kept.into_iter().rev().unzip();
     }

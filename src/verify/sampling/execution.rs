@@ -2,7 +2,7 @@
 
 use super::script::{RunScript, ScriptedCall, Slice};
 use crate::base::budget::{Budget, Limit};
-use crate::ir::interpreter::{Action, Event, Interpreter, Odds, Step, Stop, Thread, Words};
+use crate::ir::interpreter::{Action, Event, Interpreter, Odds, Reached, Step, Stop, Thread, Words};
 use crate::ir::{Failure, Fault, Heap, MenuCall, Picker, ProcessId, Program, RecordedCall};
 use crate::search::machine::{Move, Schedule};
 
@@ -59,7 +59,7 @@ impl<'a> Execution<'a> {
     pub fn new(program: &'a Program, budget: &'a Budget) -> Execution<'a> {
         let mut execution = Execution {
             program,
-            interpreter: Interpreter::new(program, Some(budget)),
+            interpreter: Interpreter::visiting(program, budget),
             threads: Vec::new(),
             heap: program.heap.clone(),
             under_way: vec![None; program.procs],
@@ -102,6 +102,11 @@ impl<'a> Execution<'a> {
 
     pub fn program(&self) -> &'a Program {
         self.program
+    }
+
+    /// Adds the statements that the run has come to.
+    pub fn hand_on_visits(&mut self, reached: &mut Reached) {
+        self.interpreter.hand_on_visits(reached);
     }
 
     pub fn is_in_call(&self, process: ProcessId) -> bool {

@@ -17,6 +17,7 @@ use crate::verify::counterexample::Explainer;
 use crate::verify::decision::Finding;
 use crate::verify::decision::{Decision, Ending};
 use crate::verify::goal::Goal;
+use crate::verify::unreached;
 
 /// The stage whose findings are to be confirmed, with the two versions of its program.
 #[derive(Clone, Copy)]
@@ -85,8 +86,12 @@ impl Confirmation<'_> {
             None if is_shortest => replay(failure, schedule),
             None => replay(failure, schedule).of_one_run(),
         };
+        let mut reached = shortest.decision.reached;
+        if let Problem::Run(run) = &problem {
+            reached.extend(&unreached::reached_by(self.written, &run.schedule, self.budget));
+        }
         let ending = Ending::Problem { problem, atomic_inside: self.stage.version.atomic_inside };
-        Decision { work: shortest.decision.work, ending, ..Decision::default() }
+        Decision { work: shortest.decision.work, reached, ending, ..Decision::default() }
     }
 
     /// Searches until every goal has a witness, or the stage's states are used up.
@@ -117,6 +122,7 @@ impl Confirmation<'_> {
                 SearchEvent::Raced | SearchEvent::Inspected(_) => unreachable!("a plain search has no races or tokens"),
             }
         }
+        shortest.decision.reached.extend(search.reached());
         shortest
     }
 

@@ -2,7 +2,9 @@
 
 use rayon::prelude::*;
 
+use crate::base::budget::Limit;
 use crate::base::effort;
+use crate::ir::interpreter::Reached;
 use crate::search::cluster::Cluster;
 use crate::search::explore::{DistributedSearch, Graph, Search, SearchError};
 use crate::search::machine::{Races, Space};
@@ -61,6 +63,17 @@ impl<'a> Exploration<'a> {
             Exploration::Local(search) => search.races(),
             Exploration::Distributed(search, _) => search.races(),
         }
+    }
+
+    /// The statements that the steps so far have come to. Every process of a cluster must ask at the same pause.
+    pub fn reached(&self, space: &Space) -> Result<Reached, Limit> {
+        let mut reached = space.reached().clone();
+        if let Exploration::Distributed(_, cluster) = self {
+            for words in cluster.gather(reached.to_words())? {
+                reached.extend_from_words(&words);
+            }
+        }
+        Ok(reached)
     }
 
     /// Checks the graph so far.

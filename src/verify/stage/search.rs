@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use super::description::Stage;
 use super::exploration::Exploration;
 use crate::base::budget::Limit;
+use crate::ir::interpreter::Reached;
 use crate::ir::{Failure, Fault, TokenOrigin};
 use crate::search::cluster::Cluster;
 use crate::search::explore::{Problem, SearchError};
@@ -51,6 +52,7 @@ pub struct StageSearch<'a> {
     /// The goals that the graph has neither refuted nor proved.
     open: BTreeSet<Goal>,
     races: Races,
+    reached: Reached,
     /// The numbers of expanded states at which the search next pauses, and from which it next checks the graph.
     next_pause: usize,
     next_check: usize,
@@ -72,6 +74,7 @@ impl<'a> StageSearch<'a> {
             events: VecDeque::new(),
             open: goals,
             races: Races::default(),
+            reached: Reached::default(),
             next_pause: FIRST_PAUSE,
             next_check: stage.limits.first_check,
             widest_frontier: 0,
@@ -97,6 +100,12 @@ impl<'a> StageSearch<'a> {
         &self.races
     }
 
+    /// The statements that the search had come to at its last pause. How far it got after that depends on the timing of
+    /// threads.
+    pub fn reached(&self) -> &Reached {
+        &self.reached
+    }
+
     /// Whether a checker of safety has given up. The question makes sense only once the search is complete.
     pub fn has_given_up(&self) -> bool {
         self.open.iter().any(|goal| !goal.is_about_progress())
@@ -114,6 +123,7 @@ impl<'a> StageSearch<'a> {
         let waiting = exploration.waiting();
         self.events.push_back(SearchEvent::Progress(expanded - before));
         self.races.clone_from(exploration.races());
+        self.reached = exploration.reached(self.space)?;
         if waiting == 0 {
             let result = exploration.check_last(&self.check(expanded, true));
             self.conclude(expanded, result);

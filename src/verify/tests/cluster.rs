@@ -77,6 +77,7 @@ fn compare(size: usize, cases: impl Iterator<Item = Case>) -> (BTreeSet<(Propert
                 }
                 if expected.coverage.is_some() && found.coverage.is_some() {
                     assert_eq!(found.coverage, expected.coverage, "{search:?} in\n{case}");
+                    assert_eq!(shared.reached, alone.reached, "{search:?} in\n{case}");
                     assert!(search.reduces || shared.states == alone.states, "{case}");
                 }
             }

@@ -22,6 +22,8 @@ pub struct Tally {
     pub errors: usize,
     /// The refutations of strong linearizability in which every run is linearizable.
     pub broken_promises: usize,
+    /// The cases with a statement that no run reached.
+    pub with_unreached: usize,
     pub plain_states: usize,
     pub reduced_states: usize,
     /// The distinct ones.
@@ -93,6 +95,9 @@ fn assert_same_outcomes(plain: &Verification, reduced: &Verification, search: Se
             assert_eq!(expected.coverage, found.coverage, "{search:?}");
         }
     }
+    if !fails_everything(plain) {
+        assert_eq!(plain.reached, reduced.reached, "{search:?}");
+    }
 }
 
 fn assert_no_longer(plain: &Verification, reduced: &Verification, hides_picks: bool) {
@@ -123,6 +128,7 @@ impl Outcome {
 impl Tally {
     fn add(&mut self, plain: &Verification) {
         self.compared += 1;
+        self.with_unreached += usize::from(plain.problem.is_none() && plain.has_unreached());
         self.errors += usize::from(plain.problem.is_some());
         self.broken_promises +=
             counterexamples(plain).filter(|(_, found)| matches!(found, Counterexample::Promises { .. })).count();

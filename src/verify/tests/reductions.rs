@@ -34,6 +34,7 @@ fn on_generated_objects() {
         assert!(coverages().any(|coverage| coverage.clients_end == truth));
         assert!(coverages().any(|coverage| coverage.cuts.is_empty() != truth));
     }
+    assert!((1..tally.compared - tally.errors).contains(&tally.with_unreached), "{tally:?}");
     assert!(tally.errors > 0 && tally.broken_promises > 0, "{tally:?}");
     assert!(tally.reduced_states * 2 < tally.plain_states, "{tally:?}");
 }

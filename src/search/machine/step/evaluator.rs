@@ -8,7 +8,7 @@ use super::fragmenter::{Fragmenter, MadeNodes, sort_at};
 use crate::base::budget::Limit;
 use crate::base::limits;
 use crate::ir::interpreter::{
-    Action, ChoiceSequence, Event, Interpreter, Next, Odds, Step, Stop, Thread, check_outcomes,
+    Action, ChoiceSequence, Event, Interpreter, Next, Odds, Step, Stop, Thread, Visits, check_outcomes,
 };
 use crate::ir::{Heap, Instr, NodeRef, Payoff, Picker, ProcessId, Reg};
 use crate::search::machine::concrete::{Pending, TraceStep, World, continues_turn};
@@ -52,7 +52,8 @@ impl<'a> Evaluator<'a> {
     pub fn new(space: &'a Space<'a>) -> Evaluator<'a> {
         let program = space.shape.program;
         let fragments = Fragments::new(&space.fragments);
-        let interpreter = Interpreter::new(program, Some(space.budget));
+        let mut interpreter = Interpreter::new(program, Some(space.budget));
+        interpreter.visits = space.shape.options.events.then(Visits::default);
         Evaluator { space, fragments, interpreter, heap: program.heap.clone(), steps: 0, pasted_words: 0, words: 0 }
     }
 
@@ -143,6 +144,9 @@ impl<'a> Evaluator<'a> {
         let is_at_pick = matches!(thread.instr(shape.program), Some(Instr::Pick { .. }));
         let registers = (is_at_pick && self.space.pruning.joins_steps()).then(|| thread.registers.clone());
         let step = self.interpreter.step(&mut thread, &mut self.heap, pick);
+        if self.interpreter.visits.as_ref().is_some_and(Visits::has_news) {
+            self.interpreter.hand_on_visits(&mut self.space.reached());
+        }
         self.words += self.interpreter.work() as usize + thread.registers.len() / 8 + self.pasted_words;
         let mut label = Label::new(thread.process, &step, is_first);
         label.is_forced = shape.must_move(thread.process.index(), before);
