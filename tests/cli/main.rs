@@ -3,6 +3,7 @@
 mod adversaries;
 mod assume;
 mod attack;
+mod blocking;
 mod cases;
 mod choice;
 mod claims;

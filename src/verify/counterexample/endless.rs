@@ -1,7 +1,7 @@
 //! Makes a counterexample from a lasso, by following it on the program as written.
 //!
 //! Who moves, flips, returns and finishes is the same in every version of a program, so it is enough that the lasso
-//! closes.
+//! closes. Only the type's excuse for a call that starves can depend on the values behind tokens.
 
 use std::collections::VecDeque;
 
@@ -11,24 +11,43 @@ use super::starvation::{FlipOutcome, FlipStrategy, Starvation};
 use crate::base::budget::{Budget, Limit};
 use crate::ir::Program;
 use crate::search::breadth_first::BreadthFirst;
+use crate::search::explore::Graph;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::search::machine::{Move, Options, Shape, World};
 use crate::verify::check::lasso::{Lasso, LassoSegment};
+use crate::verify::check::subject::Subject;
 use crate::verify::goal::Goal;
-use crate::verify::progress::Fairness;
+use crate::verify::progress::{self, Fairness};
 
 /// Values that the search leaves out can take some rounds to repeat, so each point may stand for this many states.
 const MOST_ROUNDS: usize = 256;
 /// The steps of a strategy are written out for up to this many flips.
 const MOST_FLIPS: usize = 256;
+/// A lasso that was found with tokens is dropped if it takes more work than this to tell whether it is excused.
+const MOST_WORK: usize = 1 << 20;
 
-/// Makes the counterexample of a lasso that refutes a goal, or gives `None` if the lasso is not one of this program.
-pub fn explain(program: &Program, goal: &Goal, lasso: &Lasso, budget: &Budget) -> Result<Option<Starvation>, Limit> {
+/// Makes the counterexample of a lasso that refutes a goal, or gives `None` if the lasso is not one of this program,
+/// or is excused in it.
+pub fn explain(
+    program: &Program,
+    goal: &Goal,
+    lasso: &Lasso,
+    had_tokens: bool,
+    budget: &Budget,
+) -> Result<Option<Starvation>, Limit> {
     let Some(lasso) = unfold(program, lasso, budget) else {
         // A step may have failed only because the time is up, which says nothing about the lasso.
         budget.check_clock()?;
         return Ok(None);
     };
     let lasso = lasso.settled(budget)?;
+    if had_tokens && progress::may_excuse(program, goal.object, &goal.property) {
+        let graph = graph_of(program, &lasso, budget)?;
+        let subject = Subject { most_work: MOST_WORK, ..Subject::whole(program, &graph, goal.object, budget) };
+        if !progress::has_unexcused_run(subject, &goal.property)? {
+            return Ok(None);
+        }
+    }
     let run = Run::of(program, [&lasso.stem[..], &lasso.round()].concat(), budget)?;
     let starved = run.call_at(run.steps.len() - 1, lasso.starved);
     let strategy = if lasso.is_flip(0) { Some(strategy(program, &lasso, budget)?) } else { None };
@@ -68,6 +87,41 @@ fn unfold(program: &Program, lasso: &Lasso, budget: &Budget) -> Option<Lasso> {
         }
     }
     Some(Lasso { stem: lasso.stem.clone(), points, starved: lasso.starved })
+}
+
+/// Makes the graph whose endless paths are the runs of a settled lasso of the program.
+fn graph_of(program: &Program, lasso: &Lasso, budget: &Budget) -> Result<Graph, Limit> {
+    // Each point has a schedule here that leads to it, and each segment one that ends with it.
+    let mut prefixes = vec![lasso.stem.clone()];
+    let mut runs = Vec::new();
+    for (number, point) in lasso.points.iter().enumerate() {
+        for segment in point {
+            let run = [&prefixes[number][..], &segment.moves].concat();
+            if segment.next == prefixes.len() {
+                prefixes.push(run.clone());
+            }
+            runs.push(run);
+        }
+    }
+    let mut graph = Graph::of_runs(program, &runs, budget)?;
+    let last_edge = |schedule: &[Move]| {
+        let mut last: Option<EdgeId> = None;
+        for &next in schedule {
+            let state = last.map_or(StateId(0), |edge| graph.edges.target(edge));
+            last = graph.edges.range(state).find(|&edge| graph.label(edge).as_move() == next);
+        }
+        last.expect("a call has begun before any point of a lasso")
+    };
+    let points: Vec<StateId> = prefixes.iter().map(|prefix| graph.edges.target(last_edge(prefix))).collect();
+    let ends: Vec<EdgeId> = runs.iter().map(|run| last_edge(run)).collect();
+    for (end, segment) in ends.into_iter().zip(lasso.segments()) {
+        graph.edges.targets[end] = points[segment.next].0;
+    }
+    // The edges that leave one point are the outcomes of one flip.
+    for later_outcome in points.into_iter().flat_map(|point| graph.edges.range(point).skip(1)) {
+        graph.labels[graph.edges.label(later_outcome) as usize].starts_move = false;
+    }
+    Ok(graph)
 }
 
 /// Makes some moves, and gives `None` at the first that is not allowed or that stops the program.

@@ -39,7 +39,7 @@ impl Explainer<'_> {
             }
             Witness::Runs(runs) => self.explain_runs(goal, runs),
             Witness::Endless(lasso) => {
-                let starvation = endless::explain(self.program, goal, lasso, self.budget)?;
+                let starvation = endless::explain(self.program, goal, lasso, searched.has_tokens, self.budget)?;
                 Ok(starvation.map(Counterexample::Starvation))
             }
         }

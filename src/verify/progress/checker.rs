@@ -7,7 +7,7 @@ use super::recurrence::Recurrence;
 use super::region::{CycleRegion, Flips};
 use super::restriction::Restriction;
 use super::suspects::Cycles;
-use super::{phases, strategy};
+use super::{blame, phases, strategy};
 use crate::base::budget::Limit;
 use crate::base::model::Verdict;
 use crate::base::property::{PROGRESS, Property};
@@ -33,7 +33,7 @@ fn check_objects(check: &Check, graph: &Graph, result: &mut CheckResult) -> Resu
     }
     let recurrence = Recurrence::new(graph, check.counts_calls, check.budget)?;
     for object in check.program.objects() {
-        // The checkers of progress only ever look at finitely many positions, so they need not give up.
+        // The searches for cycles only ever look at finitely many positions, so they need not give up.
         let subject = check.subject(graph, object).without_work_limit();
         if check.is_complete {
             let returns = |edge| graph.label(edge).returns_from(object);
@@ -44,37 +44,42 @@ fn check_objects(check: &Check, graph: &Graph, result: &mut CheckResult) -> Resu
         if properties.is_empty() {
             continue;
         }
-        let mut lassos = refuting_lassos(subject, &recurrence, &properties)?;
+        let mut lassos = refuting_lassos(&cycles_of_interest(subject, &recurrence, &properties)?, &properties)?;
+        let mut answer = |property: Property, lasso: Option<Lasso>| {
+            result.witnesses.insert(Goal::new(object, property), lasso.map(Witness::Endless));
+        };
+        let mut doubted = Vec::new();
         for property in properties {
-            let witness = lassos.remove(property).map(Witness::Endless);
-            result.witnesses.insert(Goal::new(object, property.clone()), witness);
+            match lassos.remove(property) {
+                Some(_) if blame::may_excuse(check.program, object, property) => doubted.push(property),
+                lasso => answer(property.clone(), lasso),
+            }
+        }
+        // The states of a type can grow for ever along a cycle, so this checker may have to give up.
+        for (property, lasso) in blame::unexcused_lassos(check.subject(graph, object), &recurrence, &doubted)? {
+            answer(property, lasso);
         }
     }
     Ok(())
 }
 
 /// Finds a lasso for each of the properties that fails.
-fn refuting_lassos(
-    subject: Subject,
-    recurrence: &Recurrence,
-    properties: &[&Property],
-) -> Result<BTreeMap<Property, Lasso>, Limit> {
-    let cycles = cycles_of_interest(subject, recurrence, properties)?;
+pub(super) fn refuting_lassos(cycles: &Cycles, properties: &[&Property]) -> Result<BTreeMap<Property, Lasso>, Limit> {
     let is_asked = |property: Property| properties.contains(&&property);
 
     let mut plain = PROGRESS.to_vec();
     plain.retain(|&verdict| is_asked(Property::Plain(verdict)));
-    let possible = nearest_lassos(&cycles, &plain, Flips::AnyOutcome)?;
+    let possible = nearest_lassos(cycles, &plain, Flips::AnyOutcome)?;
 
     // A verdict that holds however the flips come out holds almost surely too.
     let holds_surely = |verdict: Verdict| plain.contains(&verdict) && !possible.contains_key(&verdict);
     let mut almost_sure = PROGRESS.to_vec();
     almost_sure.retain(|&verdict| is_asked(Property::AlmostSurely(verdict)) && !holds_surely(verdict));
-    let mut likely = nearest_lassos(&cycles, &almost_sure, Flips::Random)?;
+    let mut likely = nearest_lassos(cycles, &almost_sure, Flips::Random)?;
 
     // A loop without a flip is easier to read than a strategy.
     let refuted: Vec<Verdict> = likely.keys().copied().collect();
-    likely.extend(nearest_lassos(&cycles, &refuted, Flips::Avoided)?);
+    likely.extend(nearest_lassos(cycles, &refuted, Flips::Avoided)?);
 
     let mut lassos = BTreeMap::new();
     for (verdict, lasso) in possible {
@@ -87,7 +92,7 @@ fn refuting_lassos(
 }
 
 /// Gathers the components that might refute one of the properties.
-fn cycles_of_interest<'a>(
+pub(super) fn cycles_of_interest<'a>(
     subject: Subject<'a>,
     recurrence: &'a Recurrence<'a>,
     properties: &[&Property],

@@ -21,9 +21,15 @@
 //!
 //! Symmetry keeps a cycle but forgets who moves in it. The verdicts are decided by following one process at a time, in
 //! `suspects` and `orbits`. Only around a fault is the symmetry undone, in `unwinding`.
+//!
+//! Under generated clients, the type's own `when` can excuse a fair run. Where it might, a verdict that fails here is
+//! decided again by `blame`, with the same search on a graph that follows the linearizations.
 
+mod blame;
+mod breakpoints;
 mod checker;
 mod cover;
+mod excuses;
 mod fairness;
 mod orbits;
 mod phases;
@@ -34,6 +40,7 @@ mod strategy;
 mod suspects;
 mod unwinding;
 
+pub use self::blame::{has_unexcused_run, may_excuse};
 pub use self::checker::check;
 pub use self::fairness::Fairness;
 pub use self::restriction::{Admitted, Restriction};

@@ -26,10 +26,13 @@ impl<'a> Recurrence<'a> {
     /// Lists the edges of a state that lie on a cycle.
     #[inline]
     pub fn edges(&self, state: StateId) -> impl Iterator<Item = EdgeId> {
+        self.graph.edges.range(state).filter(move |&edge| self.repeats(state, edge))
+    }
+
+    /// Tells whether an edge of a state lies on a cycle.
+    #[inline]
+    pub fn repeats(&self, state: StateId, edge: EdgeId) -> bool {
         let edges = &self.graph.edges;
-        let repeats = move |&edge: &EdgeId| {
-            self.components.together(state, edges.target(edge)) && self.may_repeat[edges.label(edge) as usize]
-        };
-        edges.range(state).filter(repeats)
+        self.components.together(state, edges.target(edge)) && self.may_repeat[edges.label(edge) as usize]
     }
 }

@@ -53,7 +53,7 @@ pub fn lasso(
     let tries = (STATES_FOR_ALL_TRIES / nodes.len()).clamp(1, MOST_TRIES);
     let mut lassos = Vec::new();
     for &start in nodes.iter().step_by(nodes.len().div_ceil(tries)) {
-        let first = planner.path(start, |edge| unwinding.mover(edge) == starved)?;
+        let first = planner.path(start, |edge| unwinding.mover(edge) == starved && unwinding.cover.starves(edge))?;
         let cycle = planner.cycle(start, first, &unwinding.served(start, fairness))?;
         let strategy = planner.strategy(start, &cycle)?;
         lassos.push(strategy.settled(subject.budget)?);

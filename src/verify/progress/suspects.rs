@@ -10,11 +10,11 @@ use std::collections::BTreeSet;
 
 use super::cover::Cover;
 use super::recurrence::Recurrence;
-use super::restriction::Restriction;
+use super::restriction::{Admitted, Restriction};
 use crate::base::budget::Limit;
 use crate::base::meter::Meter;
 use crate::ir::ProcessId;
-use crate::search::explore::edges::StateId;
+use crate::search::explore::edges::{EdgeId, StateId};
 use crate::verify::check::subject::Subject;
 
 /// The cycles of a subject are the components of its graph in which a call on its object might starve.
@@ -29,6 +29,8 @@ pub struct Cycles<'a> {
     places: Vec<u32>,
     /// The processes at these positions repeat a step of a call.
     callers: BTreeSet<ProcessId>,
+    /// If this is given, each edge of the graph says here whether it may count as a step that starves.
+    may_starve: Option<&'a [bool]>,
 }
 
 impl<'a> Cycles<'a> {
@@ -58,7 +60,25 @@ impl<'a> Cycles<'a> {
                 }
             }
         }
-        Ok(Cycles { subject, recurrence, states, places, callers })
+        Ok(Cycles { subject, recurrence, states, places, callers, may_starve: None })
+    }
+
+    /// Lets only some edges of the graph count as steps that starve, so that a cycle must have one of those.
+    pub fn starving_only_at(self, may_starve: &'a [bool]) -> Cycles<'a> {
+        Cycles { may_starve: Some(may_starve), ..self }
+    }
+
+    /// Tells whether a state lies in one of the components.
+    pub fn contains(&self, state: StateId) -> bool {
+        self.places.get(state.index()).is_some_and(|&place| self.states[place as usize] == state)
+    }
+
+    /// Says what an edge is under a restriction, and gives `None` if the run may not repeat it.
+    #[inline]
+    pub fn admits(&self, restriction: Restriction, edge: EdgeId, is_by_suspect: bool) -> Option<Admitted> {
+        let admitted = restriction.admits(self.subject.graph.label(edge), self.subject.object, is_by_suspect)?;
+        let may_starve = self.may_starve.is_none_or(|may_starve| may_starve[edge.index()]);
+        Some(if may_starve { admitted } else { Admitted::Other })
     }
 
     /// Gives the sets of positions among which a suspect can move, each sorted. A restriction that has no suspect gets
@@ -77,7 +97,7 @@ impl<'a> Cycles<'a> {
 
     /// Makes the cover that has a node for each state and each of the positions, with the suspect there.
     pub fn following(&self, positions: &[ProcessId], restriction: Restriction) -> Result<Cover<'a>, Limit> {
-        let Subject { graph, object, budget, .. } = self.subject;
+        let Subject { graph, budget, .. } = self.subject;
         let node_count = self.states.len() * positions.len();
         budget.report("following cycles", node_count as u64, "state");
         let mut meter = Meter::new(budget);
@@ -87,7 +107,7 @@ impl<'a> Cycles<'a> {
                 for edge in self.recurrence.edges(state) {
                     meter.spend(4)?;
                     let label = graph.label(edge);
-                    let Some(admitted) = restriction.admits(label, object, label.process == suspect) else { continue };
+                    let Some(admitted) = self.admits(restriction, edge, label.process == suspect) else { continue };
                     let rank = match positions {
                         [_] => 0,
                         _ => positions.binary_search(&label.position_of(suspect)).expect("a group keeps its members"),

@@ -153,7 +153,7 @@ impl<'a> UnwindingOrigin<'a, '_> {
             for edge in self.cycles.recurrence.edges(state) {
                 let label = graph.label(edge);
                 let process = permutations[node as usize][label.process.index()];
-                let Some(admitted) = restriction.admits(label, subject.object, process == suspect) else { continue };
+                let Some(admitted) = self.cycles.admits(restriction, edge, process == suspect) else { continue };
                 if stopped.contains(&process) {
                     continue;
                 }

@@ -6,6 +6,7 @@
 
 use std::collections::{HashMap, VecDeque};
 
+use super::excuses::{self, HistoryEvent};
 use crate::base::budget::Budget;
 use crate::base::model::Verdict;
 use crate::base::property::Property;
@@ -23,6 +24,8 @@ struct State {
     /// For each process, the object on which it has a call under way, and whether a fair run may leave it here for ever.
     under_way: Vec<Option<ObjectId>>,
     may_stop: Vec<bool>,
+    /// Whether the type excuses a run in which no call begins or returns after this state.
+    is_excused: bool,
     /// The steps that an adversary can pick, each with its outcomes.
     moves: Vec<Vec<Step>>,
 }
@@ -55,14 +58,26 @@ pub fn may_stop(world: &World, process: ProcessId, phase: usize) -> bool {
 impl Runs {
     /// `None` if the program has an error, or too many states.
     pub fn of(program: &Program, most_states: usize) -> Option<Runs> {
+        Runs::search(program, most_states, false)
+    }
+
+    /// As `of`, with a state for each history, so that the type can excuse a run. The generated client must end.
+    pub fn with_excuses(program: &Program, most_states: usize) -> Option<Runs> {
+        Runs::search(program, most_states, true)
+    }
+
+    fn search(program: &Program, most_states: usize, keeps_histories: bool) -> Option<Runs> {
+        let mut excused = HashMap::new();
         let (budget, shape) = (Budget::default(), Shape::new(program, Options::default()));
-        let start = (World::new(program, &budget).ok()?, vec![0; program.procs]);
-        let mut numbers = HashMap::from([((start.0.key(&shape), start.1.clone()), 0)]);
+        let start = (World::new(program, &budget).ok()?, vec![0; program.procs], Vec::<HistoryEvent>::new());
+        let mut numbers = HashMap::from([((start.0.key(&shape), start.1.clone(), Vec::new()), 0)]);
         let (mut states, mut waiting) = (Vec::new(), VecDeque::from([start]));
-        while let Some((mut world, phases)) = waiting.pop_front() {
+        while let Some((mut world, phases, history)) = waiting.pop_front() {
+            let judge = || keeps_histories && excuses::is_excused(program, &history, &[]);
             let mut state = State {
                 under_way: program.processes().map(|it| world.thread(it).call.map(|call| call.object)).collect(),
                 may_stop: program.processes().map(|it| may_stop(&world, it, phases[it.index()])).collect(),
+                is_excused: *excused.entry(history.clone()).or_insert_with(judge),
                 moves: Vec::new(),
             };
             for outcomes in moves(&mut world) {
@@ -73,13 +88,19 @@ impl Runs {
                     if let Some(&Event::Invoke { call, .. }) = step.events.first() {
                         phases[process] = after(program, phases[process], call);
                     }
+                    let mut history = history.clone();
+                    if keeps_histories {
+                        history.extend(HistoryEvent::of(next.process, &step.events));
+                    }
                     let count = numbers.len();
                     let to = match step.stop {
                         Some(Stop::Failure(failure)) if matches!(failure.fault, Fault::Assumption(_)) => None,
                         Some(_) => return None,
-                        None => Some(*numbers.entry((world.key(&shape), phases.clone())).or_insert(count)),
+                        None => {
+                            Some(*numbers.entry((world.key(&shape), phases.clone(), history.clone())).or_insert(count))
+                        }
                     };
-                    waiting.extend((to == Some(count)).then_some((world, phases)));
+                    waiting.extend((to == Some(count)).then_some((world, phases, history)));
                     let returns = step.events.iter().any(|event| matches!(event, Event::Return { .. }));
                     steps.push(Step {
                         from: states.len(),
@@ -113,8 +134,8 @@ impl Runs {
                     Verdict::LockFree => !completes,
                     Verdict::ObstructionFree => step.process == starved,
                     Verdict::Terminating => stopped().all(|it| state.under_way[it] != Some(object)),
-                    Verdict::StarvationFree => stopped().all(|it| state.may_stop[it]),
-                    Verdict::DeadlockFree => stopped().all(|it| state.may_stop[it]) && !completes,
+                    Verdict::StarvationFree => stopped().all(|it| state.may_stop[it]) && !state.is_excused,
+                    Verdict::DeadlockFree => stopped().all(|it| state.may_stop[it]) && !state.is_excused && !completes,
                     _ => unreachable!("{verdict:?} is not about progress"),
                 };
                 is_of_kind && steps(step.process) && (step.process != starved || (is_inside(step) && !step.returns))

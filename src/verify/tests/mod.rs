@@ -1,11 +1,13 @@
 //! Tests that would catch a wrong verdict. Every counterexample that any of them meets is confirmed too.
 
+mod blocked_calls;
 mod choice;
 mod cluster;
 mod comparison;
 mod confirmation;
 mod definition;
 mod endless_runs;
+mod excuses;
 mod marks;
 mod on_the_fly;
 mod progress;
