@@ -19,7 +19,13 @@ pub fn front_end(bytes: &[u8]) {
     if !errors.is_empty() {
         return look_up_places(&Rejection { sources, errors });
     }
-    let checked = Checked { sources, hir: checked.program, warnings: Vec::new(), subjects: Vec::new() };
+    let checked = Checked {
+        sources,
+        hir: checked.program,
+        numerals: Default::default(),
+        warnings: Vec::new(),
+        subjects: Vec::new(),
+    };
     if let Err(rejection) = checked.compile(&[]) {
         look_up_places(&rejection);
     }

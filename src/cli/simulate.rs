@@ -134,7 +134,7 @@ fn show_problems(simulated: &Simulated, console: &mut Console) {
 }
 
 fn show_replay(replayed: &Replayed, console: &mut Console) {
-    let setting = Setting { program: replayed.program(), sources: replayed.compiled.sources() };
+    let setting = Setting { program: replayed.program(), ..Setting::of(replayed.compiled, replayed.objects) };
     for limit in &replayed.limits {
         console.problem(limit, replayed.compiled, replayed.objects);
     }

@@ -10,6 +10,7 @@ use crate::front::check::load::{self, Modules};
 use crate::front::check::{self, hir};
 use crate::front::claim::Claim;
 use crate::front::lower::{self, Lowered, Manner};
+use crate::front::numerals::Numerals;
 use crate::ir;
 
 /// Why there is no program, with the files that the errors point into.
@@ -23,6 +24,7 @@ pub struct Rejection {
 pub struct Checked {
     pub sources: Sources,
     pub hir: hir::Program,
+    pub numerals: Numerals,
     /// Likely mistakes in the user's own files, in the order of their places.
     pub warnings: Vec<Diagnostic>,
     /// For each object that is declared `for clients`, the program that has it for its subject.
@@ -155,6 +157,7 @@ impl Checked {
                 return Ok(Checked {
                     subjects: declared.map(|subject| Checked::of_declared_subject(&modules, subject.var)).collect(),
                     warnings: check::warnings(&checked, &modules.sources),
+                    numerals: Numerals::of(&modules.sources),
                     sources: modules.sources,
                     hir: checked.program,
                 });
@@ -167,7 +170,8 @@ impl Checked {
     /// The modules must have passed the checker, which numbers their variables alike each time.
     fn of_declared_subject(modules: &Modules, subject: hir::VarId) -> Checked {
         let hir = hir::Program { subject: Some(subject), ..check::check(modules).program };
-        Checked { sources: modules.sources.clone(), hir, warnings: Vec::new(), subjects: Vec::new() }
+        let numerals = Numerals::of(&modules.sources);
+        Checked { sources: modules.sources.clone(), hir, numerals, warnings: Vec::new(), subjects: Vec::new() }
     }
 
     pub fn compile(&self, defines: &[(String, i64)]) -> Result<Compiled<'_>, Rejection> {

@@ -6,6 +6,7 @@ pub mod compile;
 pub mod excerpt;
 mod habits;
 pub mod lower;
+pub mod numerals;
 pub mod sites;
 pub mod syntax;
 pub mod token;

@@ -15,7 +15,7 @@ pub struct SymmetryJson {
 }
 
 impl SymmetryJson {
-    pub fn new(symmetry: &Symmetry, Setting { program, sources }: Setting) -> SymmetryJson {
+    pub fn new(symmetry: &Symmetry, Setting { program, sources, .. }: Setting) -> SymmetryJson {
         let names = |group: &Vec<ProcessId>| group.iter().map(|&process| program.process_name(process)).collect();
         SymmetryJson {
             family: program.families[symmetry.family].name.to_string(),

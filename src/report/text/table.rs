@@ -39,14 +39,23 @@ pub fn wrapped(line: &str, width: usize, hang: &str) -> Vec<String> {
             used > width
         };
         let Some((end, _)) = rest.char_indices().find(overflows).filter(|&(end, _)| end > 0) else { break };
-        let is_late = |&space: &usize| space > end / 3;
-        let cut =
-            if rest[end..].starts_with(' ') { end } else { rest[..end].rfind(' ').filter(is_late).unwrap_or(end) };
+        let cut = best_cut(rest, end);
         parts.push(format!("{start}{}", rest[..cut].trim_end()));
         (rest, start) = (rest[cut..].trim_start(), hang);
     }
     parts.push(format!("{start}{rest}"));
     parts
+}
+
+/// Where to break a line of which only the part before `end` fits.
+fn best_cut(line: &str, end: usize) -> usize {
+    let fitting = &line[..end];
+    let is_late = |&cut: &usize| fitting[..cut].width() > fitting.width() / 3;
+    let space = if line[end..].starts_with(' ') { Some(end) } else { fitting.rfind(' ') };
+    // An arrow stays with the value that it points to.
+    let space = space.map(|space| line[..space].strip_suffix(" →").map_or(space, str::len));
+    let inside_word = || fitting.rfind(['(', '.']).map(|mark| mark + 1).filter(is_late);
+    space.filter(is_late).or_else(inside_word).unwrap_or(end)
 }
 
 /// Takes the middle out of a text of over `most` characters. The end stays, where the answer is.

@@ -13,12 +13,13 @@ use crate::search::machine::{TraceAction, TraceStep};
 
 /// With more processes than this, or than fit, each line names its own.
 const MOST_COLUMNS: usize = 8;
-/// A longer cell runs on into the columns to its right, which are empty on its line.
-const WIDEST_COLUMN: usize = 36;
-const NARROWEST_COLUMN: usize = 10;
+/// A longer cell takes several rows, unless it is in the last column and that has room.
+const WIDEST_COLUMN: usize = 52;
+/// Cells are not broken to fit a narrower column than this.
+const NARROWEST_COLUMN: usize = 18;
 const GAP: usize = 3;
-/// The least room that the last column gets, if it has use for it.
-const LAST_COLUMN: usize = 30;
+/// The least room that the columns get together, however narrow the screen.
+const LEAST_ROOM: usize = 30;
 /// A longer stretch keeps this many of its first and last lines.
 const LONGEST_STRETCH: usize = 150;
 const FIRST_LINES: usize = 20;
@@ -29,8 +30,8 @@ pub enum Detail {
     /// Every step, however many there are.
     Whole,
     EveryStep,
-    /// A call takes one line if no other step interrupts it, it has no flip, choice or remote access, and it is not
-    /// the one that goes wrong.
+    /// A call takes one line if no other step interrupts it, it has no flip, choice or remote access, and it
+    /// neither goes wrong nor has a key step.
     FoldedCalls,
 }
 
@@ -40,13 +41,14 @@ pub fn render(story: &Story, setting: Setting, detail: Detail, screen: Screen) -
     let processes = story.processes();
     let cells = || sheet.lines.iter().filter_map(|line| if let Line::Cell(cell) = line { Some(cell) } else { None });
     let margin = cells().map(|cell| cell.line.width()).fold("line".len(), usize::max);
-    let room = screen.width.saturating_sub(margin + 4).max(LAST_COLUMN);
+    let room = screen.width.saturating_sub(margin + 4).max(LEAST_ROOM);
     let names: Vec<String> = processes.iter().map(|&process| setting.program.process_name(process)).collect();
     let widest = |(process, name): (&ProcessId, &String)| {
         cells().filter(|cell| cell.process == *process).map(|cell| cell.text.width()).fold(name.width(), usize::max)
     };
+    let least = names.iter().map(|name| name.width()).fold(NARROWEST_COLUMN, usize::max);
     let starts = (processes.len() <= MOST_COLUMNS)
-        .then(|| column_starts(&Vec::from_iter(processes.iter().zip(&names).map(widest)), room))
+        .then(|| column_starts(&Vec::from_iter(processes.iter().zip(&names).map(widest)), least, room))
         .flatten();
 
     let mut text = String::new();
@@ -79,36 +81,37 @@ pub fn render(story: &Story, setting: Setting, detail: Detail, screen: Screen) -
     text
 }
 
-/// Where each column starts, given its widest cell. The others narrow until the last has room. `None` if it never has.
-fn column_starts(widest: &[usize], room: usize) -> Option<Vec<usize>> {
+/// Where each column starts, given its widest cell. The widest columns narrow until all fit, and the last has the rest of
+/// the room. `None` if that would take a column below the `least` width.
+fn column_starts(widest: &[usize], least: usize, room: usize) -> Option<Vec<usize>> {
     let (&last, others) = widest.split_last()?;
-    let starts_within = |most: usize| {
-        let widths = others.iter().map(|&width| width.min(most) + GAP);
-        widths.fold(vec![0], |starts, width| [&starts[..], &[starts[starts.len() - 1] + width]].concat())
-    };
-    let fit = |least: usize, wanted: usize| {
-        (least..=WIDEST_COLUMN).rev().map(starts_within).find(|starts| starts[others.len()] + wanted <= room)
-    };
-    fit(2 * NARROWEST_COLUMN, last).or_else(|| fit(NARROWEST_COLUMN, last.min(LAST_COLUMN)))
+    (least..=WIDEST_COLUMN).rev().find_map(|most| {
+        let mut starts = vec![0];
+        for (column, &width) in others.iter().enumerate() {
+            starts.push(starts[column] + width.min(most) + GAP);
+        }
+        (starts[others.len()] + last.min(most) <= room).then_some(starts)
+    })
 }
 
 impl Cell {
-    /// The cell in its column, on as many rows as it takes, with the bars of the other processes' calls.
+    /// The cell within its column, on as many rows as it takes, with the bars of the other processes' calls.
     fn rows(&self, processes: &[ProcessId], starts: &[usize], room: usize) -> Vec<String> {
-        let own = processes.binary_search(&self.process).map_or(0, |column| starts[column]);
+        let column = processes.binary_search(&self.process).unwrap_or(0);
+        let end = starts.get(column + 1).map_or(room, |next| next - GAP);
         let hang = if self.text.starts_with(['┌', '│']) { "│   " } else { "    " };
         let row = |part: String| {
             let mut row = String::new();
             for (process, &start) in processes.iter().zip(starts) {
                 if *process == self.process {
                     row = padded(&row, start) + &part;
-                } else if self.in_calls.contains(process) && (start == 0 || row.width() < start) {
+                } else if self.in_calls.contains(process) {
                     row = padded(&row, start) + "│";
                 }
             }
             row
         };
-        wrapped(&self.text, room - own, hang).into_iter().map(row).collect()
+        wrapped(&self.text, end - starts[column], hang).into_iter().map(row).collect()
     }
 }
 
@@ -139,7 +142,10 @@ impl Sheet<'_> {
         let (mut steps, first_line) = (&story.steps[..], self.lines.len());
         while let Some(step) = steps.first() {
             let is_fault = |call: &[TraceStep]| story.ends_in_fault && call.len() == steps.len();
-            let folded = whole_call(steps).filter(|call| self.detail == Detail::FoldedCalls && !is_fault(call));
+            let first = story.steps.len() - steps.len();
+            let is_key = |call: &[TraceStep]| story.key_steps.iter().any(|at| (first..first + call.len()).contains(at));
+            let may_fold = |call: &&[TraceStep]| self.detail == Detail::FoldedCalls && !is_fault(call) && !is_key(call);
+            let folded = whole_call(steps).filter(may_fold);
             match (folded, &step.invoked) {
                 (Some(call), Some(invoked)) => {
                     let last = &call[call.len() - 1];

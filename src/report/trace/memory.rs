@@ -44,8 +44,15 @@ pub fn changes(steps: &[TraceStep]) -> Vec<String> {
     start.chain(rows.lines().map(String::from)).collect()
 }
 
-/// Points out the last compare-and-swap that succeeded although its object had changed since the same call looked at it.
-pub fn aba(steps: &[TraceStep], program: &Program) -> Option<String> {
+/// A compare-and-swap that succeeded although its object had changed since the same call looked at it.
+pub struct Aba {
+    pub remark: String,
+    /// The places of the steps that changed the object in between.
+    pub changes: Vec<usize>,
+}
+
+/// Finds the last ABA in these steps.
+pub fn aba(steps: &[TraceStep], program: &Program) -> Option<Aba> {
     (0..steps.len()).rev().find_map(|at| {
         let TraceAction::Access { operation, response: Some(Value::Bool(true)) } = &steps[at].action else {
             return None;
@@ -55,11 +62,16 @@ pub fn aba(steps: &[TraceStep], program: &Program) -> Option<String> {
         (&**op == "cas").then_some(())?;
         let start = steps[..=at].iter().rposition(|step| is_own(step) && step.invoked.is_some())?;
         let look = steps[start..at].iter().rposition(|step| is_own(step) && state_after(step, object).is_some())?;
-        let mut values = Vec::from_iter(steps[start + look..at].iter().filter_map(|step| state_after(step, object)));
-        values.dedup();
+        let accesses = (start + look..at).filter_map(|place| Some((place, state_after(&steps[place], object)?)));
+        let mut states = Vec::from_iter(accesses);
+        states.dedup_by_key(|&mut (_, state)| state);
+        let (places, values): (Vec<usize>, Vec<&Variables>) = states.into_iter().unzip();
         (values.len() > 2 && values.first() == values.last()).then(|| {
-            let (name, course) = (program.process_name(steps[at].process), course(&values));
-            format!("ABA: {name}'s {operation} succeeds, though {object} went {course} after {name} looked at it.")
+            let name = program.process_name(steps[at].process);
+            let course = course(&values);
+            let remark =
+                format!("ABA: {name}'s {operation} succeeds, though {object} went {course} after {name} looked at it.");
+            Aba { remark, changes: places[1..].to_vec() }
         })
     })
 }

@@ -4,4 +4,5 @@ pub mod lanes;
 pub mod memory;
 pub mod replay;
 pub mod responses;
+mod spelling;
 pub mod story;

@@ -1,8 +1,10 @@
 //! A run, or a tree of runs with a common prefix, ready to be drawn as text or as a picture.
 
+use super::spelling::Spelled;
 use crate::base::model::Objects;
 use crate::base::source::{Origin, Sources, Span};
 use crate::front::compile::Compiled;
+use crate::front::numerals::Numerals;
 use crate::ir::{ProcessId, Program, Value};
 use crate::search::machine::{TraceAction, TraceOperation, TraceStep};
 
@@ -11,6 +13,7 @@ use crate::search::machine::{TraceAction, TraceOperation, TraceStep};
 pub struct Setting<'a> {
     pub program: &'a Program,
     pub sources: &'a Sources,
+    pub numerals: &'a Numerals,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -20,6 +23,8 @@ pub struct Story {
     pub steps: Vec<TraceStep>,
     /// Whether its last step is where things go wrong.
     pub ends_in_fault: bool,
+    /// The places of the steps that explain the fault, whose calls are never folded.
+    pub key_steps: Vec<usize>,
     /// Whether the memory matters for understanding it, so that a text sums that up after the steps.
     pub shows_memory: bool,
     /// The type's state, each time after so many of the steps.
@@ -49,7 +54,8 @@ impl Link {
 
 impl Story {
     pub fn of(steps: &[TraceStep], setting: Setting) -> Story {
-        let shown = steps.iter().filter(|step| setting.shows(step)).cloned().map(|mut step| {
+        let shown = steps.iter().filter(|step| setting.shows(step)).map(|step| {
+            let mut step = setting.spelled(step);
             if let TraceAction::Access { operation, .. } | TraceAction::Blocked { operation } = &mut step.action {
                 *operation = setting.operation(operation);
             }
@@ -106,7 +112,11 @@ pub fn remote_mark(step: &TraceStep) -> &'static str {
 
 impl<'a> Setting<'a> {
     pub fn of(compiled: &'a Compiled, objects: Objects) -> Setting<'a> {
-        Setting { program: compiled.program(objects), sources: compiled.sources() }
+        Setting {
+            program: compiled.program(objects),
+            sources: compiled.sources(),
+            numerals: &compiled.checked.numerals,
+        }
     }
 
     /// The steps of a generated client between its calls only pick the next call.
@@ -115,7 +125,12 @@ impl<'a> Setting<'a> {
     }
 
     pub fn operation(self, operation: &TraceOperation) -> TraceOperation {
-        TraceOperation { object: self.object(&operation.object).into(), ..operation.clone() }
+        TraceOperation { object: self.object(&operation.object).into(), ..self.spelled(operation) }
+    }
+
+    /// A copy whose integers read as the program writes them.
+    pub fn spelled<T: Spelled>(self, holder: &T) -> T {
+        holder.spelled(self.numerals)
     }
 
     /// A generated client has one object, which needs no name.

@@ -11,7 +11,6 @@ use super::narrator::{Narrator, ORDER_SHOWN};
 use crate::base::diagnostic::{count, list};
 use crate::base::model::Verdict;
 use crate::base::property::Property;
-use crate::report::trace::memory::assignments;
 use crate::report::trace::story::Story;
 use crate::search::machine::TraceStep;
 use crate::verify::{Ordered, Refutation, RefutationEnding};
@@ -140,8 +139,8 @@ impl ForkTeller<'_> {
             remarks: self.endings(continuation, label),
             ..Story::default()
         };
-        let state = promised_state(continuation.cases[0].refutation);
-        if continuation.cases.iter().all(|case| promised_state(case.refutation) == state) {
+        let state = self.promised_state(continuation.cases[0].refutation);
+        if continuation.cases.iter().all(|case| self.promised_state(case.refutation) == state) {
             story.states.extend(state.map(|state| (0, state)));
         }
         if continuation.cases.iter().any(ForkCase::forks) {
@@ -238,12 +237,17 @@ impl ForkTeller<'_> {
         }
     }
 
+    fn promised_state(&self, Refutation { state, promised, .. }: &Refutation) -> Option<String> {
+        let state = state.as_ref().or_else(|| promised.last()?.state.as_ref())?;
+        (!state.is_empty()).then(|| self.narrator.state(state))
+    }
+
     /// Of a long order, it leaves out early calls among the `agreed` ones.
     fn supposition(&self, order: &Refutation, agreed: usize) -> String {
         let earlier = order.promised.len().saturating_sub(ORDER_SHOWN / 2).min(agreed);
         let shown = order.promised[earlier..].iter().map(|call| self.narrator.ordered(call));
         let calls = Vec::from_iter((earlier > 0).then(|| "…".into()).into_iter().chain(shown));
-        let leaving = promised_state(order).map_or(String::new(), |state| format!(",  leaving {state}"));
+        let leaving = self.promised_state(order).map_or(String::new(), |state| format!(",  leaving {state}"));
         format!("{}   {}{leaving}", self.wording.supposing, calls.join(";  "))
     }
 }
@@ -262,10 +266,6 @@ fn case_names(label: &str, positions: &[usize]) -> String {
 
 fn returns_in(steps: &[TraceStep]) -> usize {
     steps.iter().filter(|step| step.returned.is_some()).count()
-}
-
-fn promised_state(Refutation { state, promised, .. }: &Refutation) -> Option<String> {
-    state.as_ref().or_else(|| promised.last()?.state.as_ref()).filter(|state| !state.is_empty()).map(assignments)
 }
 
 /// How many calls all the orders that could be promised begin with.

@@ -52,9 +52,11 @@ impl Narrator<'_> {
     pub fn story(&self, property: &Property, counterexample: &Counterexample) -> (Story, Detail) {
         match counterexample {
             Counterexample::History { run, order, illegal } => {
-                let (story, mut remarks) = (self.faulty_run(&run.steps, order), vec![String::new()]);
+                let mut story = self.faulty_run(&run.steps, order);
+                let mut remarks = vec![String::new()];
                 if let Some(aba) = memory::aba(&story.steps, self.setting.program) {
-                    remarks.extend([aba, String::new()]);
+                    remarks.extend([aba.remark, String::new()]);
+                    story.key_steps = aba.changes;
                 }
                 remarks.extend(self.order("Up to that last return, the calls can be ordered:", order));
                 remarks.push(format!("✗ {}", self.illegal(illegal, "wherever it is placed")));

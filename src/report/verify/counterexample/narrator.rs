@@ -1,5 +1,6 @@
 //! The words for calls, orders and faults that every kind of counterexample needs.
 
+use crate::ir::Variables;
 use crate::ir::spec::Possibility;
 use crate::report::text::table::table;
 use crate::report::trace::memory::assignments;
@@ -24,8 +25,13 @@ impl Narrator<'_> {
 
     pub(super) fn faulty_run(&self, steps: &[TraceStep], order: &[Ordered]) -> Story {
         let shown_by = |step: usize| steps[..=step].iter().filter(|step| self.setting.shows(step)).count();
-        let states = order.iter().filter_map(|call| Some((shown_by(call.step), assignments(call.state.as_ref()?))));
+        let states = order.iter().filter_map(|call| Some((shown_by(call.step), self.state(call.state.as_ref()?))));
         Story { ends_in_fault: true, shows_memory: true, states: states.collect(), ..self.steps(steps) }
+    }
+
+    /// The variables of a type, as in `size = 2, items = [1, 2]`.
+    pub(super) fn state(&self, variables: &Variables) -> String {
+        assignments(&self.setting.spelled(variables))
     }
 
     /// Names a call with its process, as in `p's x.read()`.
@@ -34,7 +40,7 @@ impl Narrator<'_> {
     }
 
     pub(super) fn ordered(&self, Ordered { call, response, .. }: &Ordered) -> String {
-        let text = answered(&self.setting.operation(&call.operation), Some(response));
+        let text = answered(&self.setting.operation(&call.operation), Some(&self.setting.spelled(response)));
         format!("{}: {text}", self.setting.program.process_name(call.process))
     }
 
@@ -42,7 +48,7 @@ impl Narrator<'_> {
     pub(super) fn order(&self, heading: &str, order: &[Ordered]) -> Vec<String> {
         let row = |(number, call): (usize, &Ordered)| {
             let state = call.state.as_ref().filter(|state| !state.is_empty());
-            let leaving = state.map_or(String::new(), |state| format!("leaving {}", assignments(state)));
+            let leaving = state.map_or(String::new(), |state| format!("leaving {}", self.state(state)));
             vec![format!("{number}. {}", self.ordered(call)), leaving]
         };
         let earlier = order.len().saturating_sub(ORDER_SHOWN);
@@ -52,8 +58,8 @@ impl Narrator<'_> {
     }
 
     pub(super) fn illegal(&self, illegal: &IllegalResponse, wherever: &str) -> String {
-        let returns = format!("{} {}", self.call(&illegal.call), returns(&illegal.returned));
-        match &illegal.possible[..] {
+        let returns = format!("{} {}", self.call(&illegal.call), returns(&self.setting.spelled(&illegal.returned)));
+        match &self.setting.spelled(&illegal.possible)[..] {
             [Possibility::Gives(promised)] if illegal.was_promised => {
                 format!("{returns}, but was promised {promised}.")
             }
@@ -65,8 +71,10 @@ impl Narrator<'_> {
         match fault {
             MarkFault::Unmarked { call, .. } => format!("{} returns, and no `@lin` has marked it.", self.call(call)),
             MarkFault::Misplaced { call, mark, implied, returned } => {
+                let returned = self.setting.spelled(returned);
                 let but = returned.as_ref().map_or(String::new(), |returned| format!(" But it {}.", returns(returned)));
-                let (place, implied) = (self.setting.sources.place(*mark), possibilities(implied));
+                let place = self.setting.sources.place(*mark);
+                let implied = possibilities(&self.setting.spelled(implied));
                 format!("The `@lin` at {place} puts {} next, where the type {implied}.{but}", self.call(call))
             }
         }
