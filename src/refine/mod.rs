@@ -7,12 +7,15 @@
 //! | `decider` | The version of one program: it runs the stages of a plan, and drops each token that is inspected. |
 //! | `growth` | The size of a generated client, in the order that `schedule` gives. |
 //! | `sampling` | A faulty random run of a large client, by shrinking it and its client. |
+//! | `distinct` | The values in a counterexample, by replaying it with others for as long as it stays one. |
 //! | `inference` | The marks of an `impl`, by one counterexample after another. |
 //! | `attack` | A program that loses by an object, by shrinking it for as long as it still loses. |
 
+mod arguments;
 pub mod attack;
 mod capacity;
 mod decider;
+mod distinct;
 mod gathered;
 pub mod growth;
 pub mod inference;
@@ -28,5 +31,6 @@ mod tokens;
 mod verification;
 
 pub use self::decider::Decider;
+pub use self::distinct::DistinctValues;
 pub use self::question::ObjectQuestion;
 pub use self::verification::{Findings, Verification, Wanted};

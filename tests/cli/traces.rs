@@ -1,6 +1,10 @@
 //! What a counterexample shows in a terminal.
 
-use crate::support::{Output, Scratch, command, project, slc, slc_on, words};
+use std::collections::BTreeSet;
+
+use serde_json::Value;
+
+use crate::support::{Output, Scratch, command, project, slc, slc_in, slc_on, words};
 
 fn slc_with(variables: &[(&str, &str)], line: &str) -> Output {
     let mut command = command(project(), &words(line));
@@ -21,6 +25,131 @@ fn a_value_that_went_and_came_back_is_pointed_out() {
     let remark = text.lines().find(|line| line.contains("ABA: "));
     assert!(remark.is_some_and(|it| it.contains("top.cas(") && it.matches(" → ").count() >= 2), "{text}");
     assert!(!slc("verify examples/wrong_mark.sl --object Racy()").stdout.contains("ABA"));
+}
+
+/// A register that fails at its fourth write, whatever is written.
+const WORN: &str = "impl Worn() of Register(0) {
+    shared writes = Counter(0);
+    op write(v: int) { assert writes.fetch_inc() < 3; }
+}";
+
+/// The argument of each call of an operation in a JSON list of steps.
+fn arguments(steps: &Value, op: &str) -> Vec<i64> {
+    let calls = steps.as_array().unwrap().iter().map(|step| &step["invokes"]).filter(|call| call["op"] == op);
+    calls.map(|call| call["args"][0].as_i64().unwrap()).collect()
+}
+
+/// The steps that a printed command replays.
+fn replayed_steps(scratch: &Scratch, command: &Value) -> Value {
+    let flags = [&words(command.as_str().unwrap())[1..], &["--json"]].concat();
+    slc_in(scratch.path(), &flags).json()["steps"].clone()
+}
+
+#[test]
+fn a_counterexample_has_distinct_values_and_still_replays() {
+    let source = "impl Leaky() of Stack<int>() {
+        shared items = Stack<int>();
+        shared pushes = Counter(0);
+        op push(v: int) { if pushes.fetch_inc() < 3 { items.push(v); } }
+        op pop() -> int? { return items.pop(); }
+    }";
+    let scratch = Scratch::with("case.sl", source);
+    let report =
+        scratch.slc("verify case.sl --object Leaky() --procs 1 --calls 5 --verdict linearizable --json").json();
+    let shown = &report["objects"][0]["counterexamples"]["linearizable"];
+    let pushed = arguments(&shown["steps"], "push");
+    assert_eq!((pushed.len(), BTreeSet::from_iter(&pushed).len()), (4, 4), "{pushed:?}");
+    assert_eq!(replayed_steps(&scratch, &shown["replays"][0]), shown["steps"]);
+}
+
+#[test]
+fn a_run_time_error_has_distinct_values_among_those_that_were_given() {
+    let scratch = Scratch::with("case.sl", WORN);
+    for (flags, written) in [("--json", [0, 1, 2, 3]), ("--json --values 5,7", [5, 7, 5, 5])] {
+        let report = scratch.slc(&format!("verify case.sl --object Worn() --procs 1 --calls 4 {flags}")).json();
+        let error = &report["error"];
+        assert_eq!(arguments(&error["steps"], "write"), written);
+        assert_eq!(arguments(&replayed_steps(&scratch, &error["replay"]), "write"), written);
+    }
+}
+
+#[test]
+fn a_value_repeats_where_the_fault_needs_it() {
+    let source = "impl Twice() of Register(0) {
+        shared first = Register(-1);
+        shared writes = Counter(0);
+        op write(v: int) {
+            let n = writes.fetch_inc();
+            if n == 0 { first.write(v); }
+            assert n < 2 || first.read() != v;
+        }
+    }";
+    let report = slc_on(source, "verify --object Twice() --procs 1 --calls 3 --json").with_status(1).json();
+    assert_eq!(arguments(&report["error"]["steps"], "write"), [0, 1, 0]);
+}
+
+#[test]
+fn a_run_that_never_ends_has_distinct_values() {
+    let source = "impl Jammed() of Stack<int>() {
+        shared pushes = Counter(0);
+        op push(v: int) { if pushes.fetch_inc() == 2 { while pushes.read() > 0 {} } }
+    }";
+    let text = slc_on(source, "verify --object Jammed() --procs 1 --calls 3 --verdict lock_free").with_status(1).stdout;
+    assert!(["push(0)", "push(1)", "push(2) need never return"].iter().all(|call| text.contains(call)), "{text}");
+}
+
+#[test]
+fn the_calls_that_make_an_aba_show_their_steps() {
+    let source = "impl Toggle() of Counter(0) {
+            shared low = Cas(0);
+            shared total = Counter(0);
+            op fetch_inc() -> int {
+                if self == 1 { low.write(1 - low.read()); return total.fetch_inc(); }
+                let seen = low.read();
+                let n = total.read();
+                if total.read() == n + 2 && low.cas(seen, seen) { return -1; }
+                return total.fetch_inc();
+            }
+        }
+        shared c = Toggle();
+        process p { c.fetch_inc(); }
+        process q { c.fetch_inc(); c.fetch_inc(); }";
+    let text = slc_on(source, "verify --verdict linearizable").with_status(1).stdout;
+    assert!(text.contains("ABA: ") && text.contains("low.write(1)") && text.contains("low.write(0)"), "{text}");
+    assert!(!text.contains('■'), "{text}");
+}
+
+#[test]
+fn a_wide_cell_stays_in_its_column() {
+    let source = "shared a_register_with_quite_a_long_name = Register([1000000; 9]);
+        shared done = Counter(0);
+        process p[i in 0..3] { a_register_with_quite_a_long_name.read(); assert done.fetch_inc() < 2; }";
+    let text = slc_on(source, "verify").with_status(1).transcript();
+    let mut lines = text.lines().skip_while(|line| !line.contains("line  p[0]"));
+    let heading = lines.next().unwrap();
+    let rows: Vec<Vec<char>> = lines.take_while(|line| !line.is_empty()).map(|line| line.chars().collect()).collect();
+    for start in ["p[1]", "p[2]"].map(|name| heading.find(name).unwrap()) {
+        assert!(rows.iter().all(|row| row.iter().take(start).skip(start - 3).all(|&it| it == ' ')), "{text}");
+    }
+    assert_eq!(rows.concat().iter().collect::<String>().matches("1000000").count(), 27, "{text}");
+}
+
+#[test]
+fn a_value_written_in_hexadecimal_is_shown_so() {
+    let source = "const POISON = 0xDEAD;
+        impl Freed() of Register(0x0) {
+            shared cell = Register(0x1);
+            op read() -> int {
+                for v in [0x80, 12 * 11, 1000, 1000 + 1, 0x8000 | 1, -0x8000, POISON] { cell.write(v); }
+                return cell.read();
+            }
+        }";
+    let line = "verify --object Freed() --procs 1 --calls 1 --verdict linearizable";
+    let text = slc_on(source, line).with_status(1).stdout;
+    assert!(text.contains("cell   1 → 0x80 → 132 → 1000 → 1001 → 0x8001 → -0x8000 → 0xDEAD"), "{text}");
+    assert!(text.contains("read() returns 0xDEAD, but") && !text.contains("57005"), "{text}");
+    let report = slc_on(source, &format!("{line} --json")).json();
+    assert_eq!(report["objects"][0]["counterexamples"]["linearizable"]["unplaced"]["returned"], 0xdead);
 }
 
 #[test]

@@ -17,7 +17,7 @@ use crate::ir::Implemented;
 use crate::refine::ObjectQuestion;
 use crate::refine::growth;
 use crate::refine::sizes::ClientBounds;
-use crate::refine::{Decider, Verification, Wanted, survey};
+use crate::refine::{Decider, DistinctValues, Verification, Wanted, survey};
 use crate::search::cluster::Cluster;
 use crate::search::explore::Problem;
 
@@ -109,7 +109,7 @@ fn verify_object<'a>(
     request.check_operations(&checked.compile_with(&request.constants, Some(bounds.smallest()))?)?;
     let wanted = &|object: &Implemented| request.wanted(object, &[]);
     let question = ObjectQuestion { checked, constants: &request.constants, bounds, nodes: request.nodes, wanted };
-    supervisor.supervise(budget, || growth::grow(question, &mut request.decider(&[], budget)))
+    supervisor.supervise(budget, || answer(question, &mut request.decider(&[], budget)))
 }
 
 /// Verifies the objects of a program under its own processes.
@@ -147,7 +147,19 @@ pub(super) fn verify_declared<'a: 'd, 'd>(
     let question = ObjectQuestion { checked: object.checked, constants, bounds, nodes, wanted };
     let budget = decider.budget.renewed();
     decider.budget = budget.clone();
-    supervisor.supervise(&budget, || growth::grow(question, &mut decider))
+    supervisor.supervise(&budget, || answer(question, &mut decider))
+}
+
+/// Grows the clients of an object, and then gives distinct values to the runs that will be shown.
+fn answer<'a: 'd, 'd>(
+    question: ObjectQuestion<'a, '_>,
+    decider: &mut Decider<'d>,
+) -> Result<Verification<'a>, Rejection> {
+    let may_add = question.bounds.values.is_none();
+    let budget = &decider.budget.clone();
+    let mut verification = growth::grow(question, decider)?;
+    DistinctValues { may_add, budget }.apply(&mut verification);
+    Ok(verification)
 }
 
 impl<'c> VerifyRequest<'c> {

@@ -13,5 +13,6 @@ mod shrink;
 pub use self::draw::draw;
 pub use self::execution::{Execution, RunEnd};
 pub use self::refutation::refute;
+pub(super) use self::refutation::{Cycle, refute_run};
 pub use self::script::RunScript;
 pub use self::shrink::shrink;

@@ -25,12 +25,12 @@ use crate::verify::stage::check_locally;
 const MOST_ROUNDS: usize = 48;
 
 /// The steps with which a run comes to repeat itself.
-struct Cycle {
+pub struct Cycle {
     /// The moves that lead to the cycle, and then one round of it.
-    schedule: Schedule,
+    pub schedule: Schedule,
     /// How many of those moves come before the cycle.
-    start: usize,
-    has_flips: bool,
+    pub start: usize,
+    pub has_flips: bool,
 }
 
 /// The counterexamples to those of the goals that a run refutes. The program is the one that they are replayed on.
@@ -40,8 +40,19 @@ pub fn refute(
     goals: &BTreeSet<Goal>,
     budget: &Budget,
 ) -> Result<BTreeMap<Goal, Finding>, Limit> {
-    let mut goals = goals.clone();
     let cycle = if goals.iter().any(Goal::is_about_progress) { close(program, schedule, budget) } else { None };
+    refute_run(program, schedule, cycle, goals, budget)
+}
+
+/// As `refute`, for the run that ends in a cycle if one is given, and otherwise for the schedule as it is.
+pub fn refute_run(
+    program: &Program,
+    schedule: &[Move],
+    cycle: Option<Cycle>,
+    goals: &BTreeSet<Goal>,
+    budget: &Budget,
+) -> Result<BTreeMap<Goal, Finding>, Limit> {
+    let mut goals = goals.clone();
     let run = cycle.as_ref().map_or(schedule, |cycle| &cycle.schedule);
     let mut graph = Graph::of_runs(program, &[run.to_vec()], budget)?;
     if let Some(cycle) = &cycle
