@@ -55,6 +55,14 @@ fn starvation_is_a_row_with_the_flag_that_shows_the_run() {
 }
 
 #[test]
+fn any_number_of_calls_is_qualified_where_an_assumption_cut_runs() {
+    let source = "impl Few() of Counter(0) { shared c = Counter(0);
+        op fetch_inc() -> int { let n = c.fetch_inc(); assume n < 3; return n; } }";
+    let output = slc_on(source, "verify --object Few() --procs 2 --calls any").with_status(0);
+    assert!(row(&output, "linearizable").ends_with("2 processes × any number of calls, cut by `assume`"));
+}
+
+#[test]
 fn a_lock_that_blocks_is_no_fault() {
     let output = slc_on(TICKET, "verify --object Ticket(1) --procs 2 --calls 2").with_status(0);
     assert_is_short_and_clean(&output);
@@ -85,14 +93,14 @@ fn the_gravest_fault_comes_first() {
 
 #[test]
 fn the_last_line_says_who_can_do_without_strong_linearizability() {
-    let line = "verify std.queue --object HerlihyWing<int>(4) --procs 2 --calls 2";
+    let line = "verify std.queue --object MichaelScott<int>() --procs 2 --calls 3";
     let output = slc(line).with_status(1);
     let last = last_line(&output);
     assert!(last.starts_with("Exit status 1: not strongly linearizable.") && last.contains("need not care"), "{last}");
     slc(&format!("{line} {}", last.split('`').nth(1).unwrap())).with_status(0);
 
     let asked = slc(&format!("{line} --verdict strongly_linearizable")).with_status(1);
-    assert_eq!(last_line(&asked), "Exit status 1: `HerlihyWing<int>(4)` is not strongly linearizable.");
+    assert_eq!(last_line(&asked), "Exit status 1: `MichaelScott<int>()` is not strongly linearizable.");
 }
 
 #[test]

@@ -13,6 +13,7 @@ use crate::refine::sizes::{Growth, Sampled, Size};
 use crate::report::common::{divergence, survey, symmetry};
 use crate::report::trace::story::Setting;
 use crate::search::explore::{Cause, Problem};
+use crate::search::machine::Cut;
 
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
@@ -70,7 +71,9 @@ impl<'a> Scope<'a> {
         let endless = growth.finished.iter().filter(|size| size.is_endless() && needs_endless_clients(property));
         let size =
             endless.max_by_key(|size| (size.client.values.len().min(2), size.client.procs)).unwrap_or(&growth.size);
-        sizes::brief(size, growth.uses_values)
+        // An `assume` often bounds the calls, so "any number" must not stand alone.
+        let is_cut = size.is_endless() && self.cuts().iter().any(|cut| matches!(cut, Cut::Assumption(_)));
+        sizes::brief(size, growth.uses_values) + if is_cut { ", cut by `assume`" } else { "" }
     }
 
     pub fn is_declared_for_clients(self) -> bool {
@@ -167,8 +170,7 @@ impl<'a> Scope<'a> {
         {
             notes.push("If the object has a capacity, state it with `assume`, or bound the client with `--procs` and `--calls`.".into());
         }
-        let coverages = objects.iter().filter_map(|object| object.coverage.as_ref());
-        let cuts: BTreeSet<_> = coverages.flat_map(|coverage| &coverage.cuts).copied().collect();
+        let cuts = self.cuts();
         if self.says(true) && !cuts.is_empty() {
             let cuts = survey::cuts(&cuts, &self.node_bound(), self.setting);
             notes.push(format!("{cuts} A \"yes\" speaks of the others."));
@@ -197,6 +199,11 @@ impl<'a> Scope<'a> {
             None => "call in a `loop`, or use `--object` with `--calls any`",
         };
         format!("To settle that, {how}.")
+    }
+
+    fn cuts(self) -> BTreeSet<Cut> {
+        let coverages = self.verification.objects.iter().filter_map(|object| object.coverage.as_ref());
+        coverages.flat_map(|coverage| &coverage.cuts).copied().collect()
     }
 
     fn node_bound(self) -> String {
