@@ -1,8 +1,7 @@
-//! Which counterexamples a report shows, and in what order.
+//! Which counterexamples a report shows, and the order of those and of its rows.
 
-use super::verdict_table::rank;
 use crate::base::model::Verdict;
-use crate::base::property::Property;
+use crate::base::property::{PROGRESS, Property};
 use crate::refine::Findings;
 use crate::verify::{self, Counterexample};
 
@@ -75,5 +74,19 @@ pub fn gravity(property: &Property) -> usize {
         None if *property == Verdict::Linearizable => 0,
         Some(Verdict::DeadlockFree) => 1,
         _ => 2 + rank(property, true),
+    }
+}
+
+/// Safety comes before progress. Of the progress verdicts, the worst failure comes first, and else the best promise.
+pub fn rank(property: &Property, fails: bool) -> usize {
+    match property {
+        Property::Plain(Verdict::Linearizable) => 0,
+        Property::Plain(Verdict::DecisivelyLinearizable) => 1,
+        Property::StrongFor(_) => 2,
+        Property::Plain(Verdict::StronglyLinearizable) => 3,
+        _ => PROGRESS
+            .iter()
+            .position(|&verdict| property.progress() == Some(verdict))
+            .map_or(4, |place| 5 + if fails { PROGRESS.len() - place } else { place }),
     }
 }

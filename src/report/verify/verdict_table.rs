@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::gravity::{Refuted, gravity, is_fault};
+use super::gravity::{Refuted, gravity, is_fault, rank};
 use crate::base::diagnostic::{list, quoted_list};
 use crate::base::model::Verdict;
 use crate::base::property::{PROGRESS, Property};
@@ -153,20 +153,6 @@ fn follows(object: &Findings, property: &Property) -> bool {
             CellAnswer::Unknown => other.implies(property) && other.progress() == property.progress(),
             _ => other.implies(property),
         })
-}
-
-/// Safety comes before progress. Of the progress verdicts, the worst failure comes first, and else the best promise.
-pub fn rank(property: &Property, fails: bool) -> usize {
-    match property {
-        Property::Plain(Verdict::Linearizable) => 0,
-        Property::Plain(Verdict::DecisivelyLinearizable) => 1,
-        Property::StrongFor(_) => 2,
-        Property::Plain(Verdict::StronglyLinearizable) => 3,
-        _ => PROGRESS
-            .iter()
-            .position(|&verdict| property.progress() == Some(verdict))
-            .map_or(4, |place| 5 + if fails { PROGRESS.len() - place } else { place }),
-    }
 }
 
 impl CellAnswer {
