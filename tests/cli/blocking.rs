@@ -26,14 +26,14 @@ const EVENT: &str = "
 
 /// Whether an object is deadlock-free and whether it is starvation-free, which no reduction may change.
 fn fair_verdicts(source: &str, object: &str, clients: &str) -> [bool; 2] {
-    let [reduced, plain] = ["", " --no-reduce"].map(|flag| {
-        let command =
-            format!("verify --object {object} {clients} --verdict deadlock_free,starvation_free --json{flag}");
-        let report = slc_on(&format!("{PARKER}{source}"), &command).json();
-        ["deadlock_free", "starvation_free"].map(|verdict| report["objects"][0][verdict].as_bool().unwrap())
-    });
-    assert_eq!(reduced, plain, "{object} {clients}");
-    reduced
+    ["deadlock_free", "starvation_free"].map(|verdict| {
+        let [reduced, plain] = ["", " --no-reduce"].map(|flag| {
+            let command = format!("verify --object {object} {clients} --verdict {verdict} --json{flag}");
+            slc_on(&format!("{PARKER}{source}"), &command).json()["objects"][0][verdict].as_bool().unwrap()
+        });
+        assert_eq!(reduced, plain, "{verdict} of {object} {clients}");
+        reduced
+    })
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn a_lost_wakeup_is_told_from_its_repair() {
     }
     let command = "verify --object Ev(true) --procs 2 --calls 1 --verdict deadlock_free";
     let text = slc_on(&format!("{PARKER}{EVENT}"), command).with_status(1).stdout;
-    assert!(text.contains("wait() need never return") && text.contains("wake_all()"), "{text}");
+    assert!(text.contains("wait() need never return") && text.contains("q.sleep() is blocked"), "{text}");
 }
 
 #[test]
