@@ -14,6 +14,7 @@ mod commands;
 mod diagnostics;
 mod files;
 mod fmt;
+mod growth;
 mod habits;
 mod history;
 mod history_formats;
