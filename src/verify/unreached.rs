@@ -21,8 +21,6 @@ use crate::search::machine::Move;
 pub struct Stretch {
     /// The first statement on each line. There is at least one.
     pub lines: Vec<UnreachedLine>,
-    /// Whether no client is meant to reach the statements.
-    pub is_ruled_out: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +30,14 @@ pub struct UnreachedLine {
     pub number: usize,
     /// Whether no run reached any other part of the line either.
     pub is_whole: bool,
+    /// Whether no client is meant to reach the statement.
+    pub is_ruled_out: bool,
+}
+
+impl Stretch {
+    pub fn is_ruled_out(&self) -> bool {
+        self.lines.iter().all(|line| line.is_ruled_out)
+    }
 }
 
 /// What no call on any of some objects came to, in the order of the source. The objects must share their declaration.
@@ -46,20 +52,19 @@ pub fn stretches(program: &Program, objects: &[ObjectId], reached: &Reached, sou
         reached_lines.extend([line_at(span.file, span.start), line_at(span.file, span.end)]);
     }
 
-    let kind = |statement: &Statement| (statement.function, statement.is_ruled_out, is_reached(statement));
+    let line = |&&Statement { span, is_ruled_out, .. }: &&Statement| {
+        let (file, number) = line_at(span.file, span.start);
+        UnreachedLine { span, number, is_whole: !reached_lines.contains(&(file, number)), is_ruled_out }
+    };
+    let kind = |statement: &Statement| (statement.function, is_reached(statement));
     let mut stretches = Vec::new();
     for alike in statements.chunk_by(|one, other| kind(one) == kind(other)).filter(|alike| !is_reached(alike[0])) {
-        let line = |statement: &&Statement| {
-            let (file, number) = line_at(statement.span.file, statement.span.start);
-            UnreachedLine { span: statement.span, number, is_whole: !reached_lines.contains(&(file, number)) }
-        };
         let mut lines: Vec<UnreachedLine> = alike.iter().map(line).collect();
-        lines.dedup_by_key(|line| line.number);
         // A part of a line that is turned off, as in `if is_buggy { return; }`, is no news to anyone.
-        let is_ruled_out = alike[0].is_ruled_out;
-        lines.retain(|line| line.is_whole || !is_ruled_out);
+        lines.retain(|line| line.is_whole || !line.is_ruled_out);
+        lines.dedup_by_key(|line| line.number);
         if !lines.is_empty() {
-            stretches.push(Stretch { lines, is_ruled_out });
+            stretches.push(Stretch { lines });
         }
     }
     stretches

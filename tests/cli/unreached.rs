@@ -146,3 +146,14 @@ fn nothing_is_claimed_of_a_search_that_ended_early() {
         assert!(output.status != 0 && !output.stderr.contains("no run reached"), "{}", output.transcript());
     }
 }
+
+#[test]
+fn a_warning_stays_short_however_many_stretches_there_are() {
+    let branches = String::from_iter((10..16).map(|value| format!("if v == {value} {{ r.read(); }}\n")));
+    let source = format!(
+        "impl Many() of Register(0) {{ shared r = Register(0);\nop write(v: int) {{\n{branches}r.write(v); }} }}"
+    );
+    let stderr = verify(&source, "--object Many() --procs 1 --calls 1 --values 2").with_status(0).stderr;
+    assert!(stderr.contains("no run reached a part of 6 lines of `Many()`"), "{stderr}");
+    assert!(stderr.contains("  case.sl:6:14: r.read(); }  (also lines 7 and 8)\n  help: "), "{stderr}");
+}

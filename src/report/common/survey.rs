@@ -9,8 +9,6 @@ use crate::report::trace::story::Setting;
 use crate::search::explore::{Cause, Problem};
 use crate::search::machine::Cut;
 
-const ASSUMPTIONS_SHOWN: usize = 4;
-
 /// For a file's line under `slc test`, as in `no run fails or gets stuck in 12 states`.
 pub fn brief(surveyed: &Surveyed) -> String {
     match surveyed {
@@ -48,11 +46,7 @@ pub fn cuts(cuts: &BTreeSet<Cut>, node_bound: &str, setting: Setting) -> String 
         Cut::Assumption(span) => Some(setting.sources.place(span).to_string()),
         Cut::Nodes => None,
     };
-    let mut places: Vec<String> = cuts.iter().filter_map(place).collect();
-    if places.len() > ASSUMPTIONS_SHOWN + 1 {
-        let others = places.split_off(ASSUMPTIONS_SHOWN);
-        places.push(count(others.len(), "other place"));
-    }
+    let places: Vec<String> = cuts.iter().filter_map(place).collect();
     let mut causes = Vec::new();
     if !places.is_empty() {
         causes.push(format!("by the `assume` at {}", list(&places, "and")));

@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::diagnostics::PlaceJson;
 use crate::base::source::Sources;
 use crate::refine::{Findings, Verification};
-use crate::verify::unreached::Stretch;
+use crate::verify::unreached::{Stretch, UnreachedLine};
 
 /// Both lists are `null` unless it is known what the runs reached.
 #[derive(Serialize)]
@@ -32,15 +32,10 @@ impl UnreachedJson {
 
 /// Each line comes once, with its first unreached statement.
 fn lines(stretches: &[Stretch], is_whole: bool, sources: &Sources) -> Vec<LineJson> {
-    let mut lines = Vec::new();
-    for stretch in stretches {
-        lines.extend(
-            stretch.lines.iter().filter(|line| line.is_whole == is_whole).map(|line| (line, stretch.is_ruled_out)),
-        );
-    }
-    lines.dedup_by_key(|(line, _)| (line.span.file, line.number));
-    lines
-        .into_iter()
-        .map(|(line, ruled_out)| LineJson { place: PlaceJson::new(line.span, sources), ruled_out })
-        .collect()
+    let all = stretches.iter().flat_map(|stretch| &stretch.lines);
+    let mut lines: Vec<&UnreachedLine> = all.filter(|line| line.is_whole == is_whole).collect();
+    lines.dedup_by_key(|line| (line.span.file, line.number));
+    let json =
+        |line: &UnreachedLine| LineJson { place: PlaceJson::new(line.span, sources), ruled_out: line.is_ruled_out };
+    lines.into_iter().map(json).collect()
 }

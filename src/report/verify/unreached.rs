@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use crate::base::diagnostic::{Diagnostic, count, list};
 use crate::base::model::Verdict;
-use crate::base::source::Sources;
+use crate::base::source::{FileId, Sources};
 use crate::refine::{Findings, Verification};
 use crate::verify::unreached::Stretch;
 
-/// A warning has this many lines for its stretches. If they are too few, the last gives only the numbers of lines.
+/// A warning has this many lines for its stretches. If they are too few, the last also numbers the lines of the rest.
 const MOST_QUOTED: usize = 4;
 /// That last line has room for this many stretches.
 const MOST_NUMBERED: usize = 8;
@@ -30,9 +30,9 @@ fn warning(verification: &Verification, array: &[Findings]) -> Option<Diagnostic
     let mut warning = Diagnostic::unplaced(format!("no run reached {} of `{name}`", extent(&stretches)));
 
     // The longest stretches that a client could reach say the most.
-    stretches.sort_by_key(|stretch| (stretch.is_ruled_out, std::cmp::Reverse(stretch.lines.len())));
+    stretches.sort_by_key(|stretch| (stretch.is_ruled_out(), std::cmp::Reverse(stretch.lines.len())));
     let advice = match verification.growth {
-        _ if stretches[0].is_ruled_out => None,
+        _ if stretches[0].is_ruled_out() => None,
         Some(_) => Some("the verdicts say nothing about such code; try more `--values`, `--calls` or `--procs`"),
         None => Some("the verdicts say nothing about such code; `--object` generates other clients"),
     };
@@ -43,8 +43,10 @@ fn warning(verification: &Verification, array: &[Findings]) -> Option<Diagnostic
     for stretch in quoted {
         warning = warning.related(stretch.lines[0].span, quotation(stretch, sources));
     }
-    if let Some(next) = others.first() {
-        warning = warning.related(next.lines[0].span, further_lines(others, sources));
+    if let Some((next, rest)) = others.split_first() {
+        let span = next.lines[0].span;
+        warning = warning
+            .related(span, format!("{}  ({})", quotation(next, sources), further_lines(rest, span.file, sources)));
     }
     Some(Diagnostic { help: advice.map(String::from), ..warning })
 }
@@ -74,15 +76,14 @@ fn quotation(stretch: &Stretch, sources: &Sources) -> String {
     if let [_, .., last] = &stretch.lines[..] {
         notes.push(format!("to line {}", last.number));
     }
-    if stretch.is_ruled_out {
+    if stretch.is_ruled_out() {
         notes.push("ruled out by constants".into());
     }
     if notes.is_empty() { text } else { format!("{text}  ({})", notes.join(", ")) }
 }
 
-/// Lists the lines of the stretches that are not quoted. A file is named only if it is not that of the first.
-fn further_lines(stretches: &[Stretch], sources: &Sources) -> String {
-    let file = stretches[0].lines[0].span.file;
+/// Lists the lines of the stretches that are not quoted. A file is named only if it is not `file`.
+fn further_lines(stretches: &[Stretch], file: FileId, sources: &Sources) -> String {
     let range = |stretch: &Stretch| {
         let first = stretch.lines[0];
         let mut text = first.number.to_string();
@@ -97,5 +98,6 @@ fn further_lines(stretches: &[Stretch], sources: &Sources) -> String {
         ranges.truncate(MOST_NUMBERED);
         ranges.push("others that `--json` lists".into());
     }
-    format!("also on lines {}", list(&ranges, "and"))
+    let noun = if ranges.len() == 1 && stretches[0].lines.len() == 1 { "line" } else { "lines" };
+    format!("also {noun} {}", list(&ranges, "and"))
 }
