@@ -156,7 +156,12 @@ impl<'a, 'c> ValueChanger<'a, 'c> {
             }
         }
         let mut best = None;
-        for at in repeats {
+        // The later uses of a value may have to stay alike, as those of a loop do, and then it is the first that changes.
+        let firsts = (0..integers.len()).filter(|at| !repeats.contains(at));
+        for at in repeats.iter().copied().chain(firsts) {
+            if integers.iter().filter(|&&other| other == integers[at]).count() == 1 {
+                continue;
+            }
             for choice in 0..spare.len().min(VALUES_TRIED) {
                 let mut changed = integers.clone();
                 changed[at] = spare[choice];

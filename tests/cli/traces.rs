@@ -96,6 +96,10 @@ fn a_run_that_never_ends_has_distinct_values() {
     }";
     let text = slc_on(source, "verify --object Jammed() --procs 1 --calls 3 --verdict lock_free").with_status(1).stdout;
     assert!(["push(0)", "push(1)", "push(2) need never return"].iter().all(|call| text.contains(call)), "{text}");
+
+    let line = "verify std.stack --object Treiber<int>() --procs 2 --calls any --nodes 2 --verdict wait_free";
+    let text = slc(line).with_status(1).stdout;
+    assert!(text.contains("push(0)") && text.contains("push(1)"), "{text}");
 }
 
 #[test]
