@@ -1,7 +1,7 @@
 //! A measure of work that stands in for time, and is the same in every run and on any number of threads.
 //!
-//! The unit is about a nanosecond of an optimized build on two cores. The weights were fitted to the library's objects,
-//! and are good to a factor of about two. Changing one changes which sizes the default covers, and no verdict.
+//! The unit is one to two nanoseconds of an optimized build on two cores. The weights are estimates. Changing one changes
+//! which sizes the default covers, and no verdict.
 
 /// About a millisecond of work.
 pub const MILLISECOND: usize = 1_000_000;

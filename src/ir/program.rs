@@ -45,6 +45,8 @@ pub struct Program {
     pub is_generated: bool,
     /// The call that each outcome of a generated client's pick stands for.
     pub menu: Vec<MenuCall>,
+    /// For each item of the menu, the first that differs from it only in arguments for which tokens stand.
+    pub first_alike: Vec<usize>,
     /// Whether any of its code or sizes depends on `procs`.
     pub reads_procs: bool,
     /// Only `watching` sets it, and native code never runs such a program.

@@ -101,6 +101,7 @@ impl<'c, 'q> Gathered<'c, 'q> {
             inspects_values: takes(program, has_integer) && !uses_tokens,
             is_symmetric: self.is_symmetric,
             has_nodes: program.layouts.len() > 1,
+            has_unreached_lines: self.reached.misses_any(program),
         }
     }
 

@@ -8,23 +8,25 @@ use super::capacity::{self, Capacity};
 use super::decider::Decider;
 use super::gathered::Gathered;
 use super::question::ObjectQuestion;
+use super::rounds::{SampleRound, SetupRound};
 use super::sampling::{SampledFault, Suspicion};
-use super::schedule::{Allowance, Importance, SampleRound, ScheduledTurn, SizeSchedule, Spending, Trial, TrialEnd};
+use super::schedule::{Allowance, Importance, ScheduledTurn, SizeSchedule, Spending, Trial, TrialEnd};
 use super::sizes::{ObjectTraits, Size};
 use super::verification::Verification;
 use crate::base::budget::{Budget, Limit};
 use crate::base::diagnostic::list;
 use crate::base::effort::{LOWERED_INSTRUCTION, MILLISECOND, USUAL_STATE};
 use crate::base::model::Objects;
+use crate::base::random::Random;
 use crate::base::source::Span;
 use crate::front::compile::{Compiled, Rejection};
-use crate::front::lower::Client;
+use crate::front::lower::{Calls, Client};
 use crate::search::explore::{Cause, Problem};
-use crate::search::machine::Interleaving;
-use crate::verify::sampling::RunScript;
+use crate::search::machine::{Interleaving, Setup};
+use crate::verify::sampling::{RunScript, draw_setup};
 use crate::verify::{Decision, Ending, Goal, SearchBounds};
 
-/// The default effort takes about ten seconds. An object whose steps are far slower than their effort says, or a slow
+/// The default effort takes ten to fifteen seconds. An object whose steps are far slower than their effort says, or a slow
 /// machine, ends after this long instead.
 const MOST_DEFAULT_TIME: Duration = Duration::from_secs(40);
 /// The search for a shortest counterexample in the client of a sampled one may take this much effort.
@@ -42,7 +44,14 @@ pub fn grow<'c: 'd, 'd>(
         && let Some(turn) = grower.schedule.next(grower.traits())
     {
         match turn {
-            ScheduledTurn::Search(trial) => grower.search(&trial)?,
+            ScheduledTurn::Search(trial) => {
+                let (covered, end, spent) = grower.search(&trial)?;
+                grower.schedule.record(&trial, covered, end, spent);
+            }
+            ScheduledTurn::SearchAfterSetup(round) => {
+                let spent = grower.search_after_setup(&round)?;
+                grower.schedule.record_setup(spent);
+            }
             ScheduledTurn::Sample(round) => grower.sample(&round)?,
         }
     }
@@ -92,7 +101,10 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
     }
 
     fn traits(&self) -> ObjectTraits {
-        self.gathered.traits(self.decider.tokens_stand_for_all())
+        let mut traits = self.gathered.traits(self.decider.tokens_stand_for_all());
+        // The processes of a cluster must take the same turns, and each knows only the lines that its own states reach.
+        traits.has_unreached_lines &= self.decider.cluster.is_none();
+        traits
     }
 
     /// Once an object is not linearizable, only a number of calls that the user has fixed is still worth finishing.
@@ -118,21 +130,17 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
         shared.clone()
     }
 
-    fn search(&mut self, trial: &Trial) -> Result<(), Rejection> {
+    /// Gives the size that the search turned out to cover, how it ended, and what it took.
+    fn search(&mut self, trial: &Trial) -> Result<(Size, TrialEnd, Spending), Rejection> {
         let size = &trial.size;
         let compiled = match self.question.compile(&size.client) {
             // An object need not exist for every number of processes.
             Err(_) if trial.importance == Importance::Extra => {
-                self.schedule.record(trial, size.clone(), TrialEnd::Dropped, Spending::default());
-                return Ok(());
+                return Ok((size.clone(), TrialEnd::Dropped, Spending::default()));
             }
             compiled => compiled?,
         };
-        let mut goals = self.gathered.open.clone();
-        if size.interleaving == Interleaving::LastCalls {
-            // A process that may not interrupt a call would seem to stand still fairly.
-            goals.retain(|goal| !goal.is_about_progress());
-        }
+        let goals = self.gathered.open.clone();
         self.decider.budget = if trial.effort.is_some() { self.shared_budget() } else { self.given.clone() };
         self.decider.budget.set_topic(topic(size, &goals));
         // A search that could still give a "yes" must meet every error.
@@ -162,7 +170,8 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
             Ending::Stopped if effort.is_some_and(|share| spent.effort < share / 8) => TrialEnd::Dropped,
             Ending::Stopped => TrialEnd::PutAside,
             Ending::Problem { problem: Problem::Limit(limit, _), .. } if trial.importance == Importance::Extra => {
-                self.reach_limit(limit, size.clone())?;
+                let abandoned = if size.is_whole() { size.clone() } else { self.schedule.next_size(self.traits()) };
+                self.reach_limit(limit, abandoned)?;
                 TrialEnd::Dropped
             }
             Ending::Problem { problem: Problem::Limit(..), .. } => {
@@ -170,10 +179,30 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
                 self.gathered.failed.get_or_insert((compiled, decision.ending));
                 TrialEnd::Dropped
             }
-            Ending::Problem { .. } => self.meet_error(size, trial.importance, compiled, decision.ending),
+            Ending::Problem { .. } => {
+                self.meet_error(size, size.is_whole(), trial.importance, compiled, decision.ending)
+            }
         };
-        self.schedule.record(trial, covered, end, spent);
-        Ok(())
+        Ok((covered, end, spent))
+    }
+
+    fn search_after_setup(&mut self, round: &SetupRound) -> Result<Spending, Rejection> {
+        let Some(endless) = self.program_to_sample(&round.client) else { return Ok(Spending::default()) };
+        let program = endless.program(Objects::Implemented);
+        let mut random = Random::new(&[round.seed]);
+        let items = draw_setup(program, round.length, round.fills, &mut random, &self.shared_budget());
+        if items.is_empty() {
+            return Ok(Spending::default());
+        }
+        let mut calls = round.calls_after.clone();
+        let interleaving = Interleaving::After(Setup::new(&items, calls[0]));
+        calls[0] += items.len();
+        let client = Client { calls: Calls::per_process(calls), ..round.client.clone() };
+        let size = Size { client, nodes: None, interleaving };
+        let trial =
+            Trial { size, importance: Importance::Extra, states: None, effort: Some(round.effort), depth: None };
+        let (_, _, spent) = self.search(&trial)?;
+        Ok(spent)
     }
 
     /// Decides some goals, and tells what that took.
@@ -246,9 +275,9 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
         };
         let client = compiled.client.clone().expect("only generated clients are sampled");
         if matches!(decision.problem(), Some(Problem::Run(_))) {
-            // The client is not searched in full, so it counts as one that leaves out interleavings.
-            let size = Size { client, nodes: None, interleaving: Interleaving::LastCalls };
-            self.meet_error(&size, Importance::Extra, compiled, decision.ending);
+            let size = Size { client, nodes: None, interleaving: Interleaving::Any };
+            let is_searched_whole = false;
+            self.meet_error(&size, is_searched_whole, Importance::Extra, compiled, decision.ending);
             return Ok(());
         }
         if !decision.findings.is_empty() {
@@ -267,6 +296,7 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
     fn meet_error(
         &mut self,
         size: &Size,
+        is_searched_whole: bool,
         importance: Importance,
         compiled: Arc<Compiled<'c>>,
         ending: Ending,
@@ -283,10 +313,10 @@ impl<'c: 'd, 'q, 'd> ClientGrower<'c, 'q, 'd> {
             return TrialEnd::Dropped;
         }
         self.known_errors.push(failure.span);
-        let is_excused = size.is_endless() || (capacity == Capacity::Likely && !size.is_whole());
+        let is_excused = size.is_endless() || (capacity == Capacity::Likely && !is_searched_whole);
         if is_excused && importance == Importance::Extra {
             self.gathered.capacity_error.get_or_insert((size.clone(), failure.fault.to_string()));
-            return if size.is_whole() { TrialEnd::Dropped } else { TrialEnd::PutAside };
+            return TrialEnd::Dropped;
         }
         // A number of calls that the user has fixed has its answer, and is not searched again.
         self.has_ended = self.question.bounds.calls.is_some();

@@ -22,6 +22,7 @@ pub mod inference;
 pub mod infinite;
 mod lowerings;
 mod question;
+mod rounds;
 mod sampling;
 mod schedule;
 pub mod shapes;

@@ -3,33 +3,33 @@
 //! The next search is the one that promises most for its effort: small sizes come first, and those in which faults are
 //! rare come later than their cost alone would say. A size that is not finished within its share is put aside, and has
 //! another turn with a larger share once the others have caught up. So no size starves the rest. Rounds of sampling take
-//! a fixed part of all the effort.
+//! a fixed part of all the effort, and so do the searches that start after a random set-up.
 //!
 //! The order does not depend on the allowance, which only says where it ends. So more time never covers less. Nothing
 //! here looks at a program or a clock, so the result repeats.
 
 use std::collections::VecDeque;
 
+use super::rounds::{ROUND_EFFORT, SETUP_EFFORT, SampleRound, SetupRound};
 use super::sizes::{ClientBounds, ObjectTraits, Size};
 use crate::base::effort::MILLISECOND;
 use crate::front::lower::{Calls, Client};
 use crate::search::machine::Interleaving;
 
 /// The effort of all the sizes together, unless the user has set a limit.
-const DEFAULT_EFFORT: usize = 10_000 * MILLISECOND;
+const DEFAULT_EFFORT: usize = 6_500 * MILLISECOND;
 /// No search gets a smaller share.
 const LEAST_SHARE: usize = 60 * MILLISECOND;
 /// A search may take this many times the effort that it is expected to.
 const LEEWAY: usize = 3;
-/// One round of sampling takes this much effort.
-const ROUND_EFFORT: usize = 50 * MILLISECOND;
 /// Sampling begins after this much searching, which finds the plain faults with their shortest runs.
 const HEAD_START: usize = 150 * MILLISECOND;
-/// From then on, the searches take this many times the effort of the samples.
-const SEARCHING_RATIO: usize = 3;
-/// When every size is finished, sampling still gets this many rounds, or `ROUNDS_FOR_VALUES` if larger values may matter.
+/// From then on, the whole sizes take this many times the effort of the random runs, and of the searches after a set-up.
+const SEARCHING_RATIO: usize = 2;
+/// When every size is finished, sampling still gets this many rounds, or `ROUNDS_FOR_MORE` if larger values may
+/// matter or some line has not been reached.
 const LEAST_ROUNDS: usize = 4;
-const ROUNDS_FOR_VALUES: usize = 24;
+const ROUNDS_FOR_MORE: usize = 24;
 /// The most states that a part of a size that the user has fixed may take.
 const PART_STATES: usize = 1 << 20;
 /// A part that begins with calls run alone has all the calls of the whole, so it may take this many.
@@ -43,6 +43,7 @@ const ENDLESS_DEPTH: usize = 1 << 9;
 pub enum ScheduledTurn {
     Search(Trial),
     Sample(SampleRound),
+    SearchAfterSetup(SetupRound),
 }
 
 /// One search to make.
@@ -56,17 +57,6 @@ pub struct Trial {
     pub effort: Option<usize>,
     /// The search is given up at about this depth.
     pub depth: Option<usize>,
-}
-
-/// One round of random runs to make.
-#[derive(Clone, Debug, PartialEq)]
-pub struct SampleRound {
-    /// The client to draw from, which never ends.
-    pub client: Client,
-    /// The most calls that each process makes in one run.
-    pub most_calls: Vec<usize>,
-    pub seed: u64,
-    pub effort: usize,
 }
 
 /// Why a size is tried.
@@ -132,8 +122,12 @@ pub struct SizeSchedule<'a> {
     states: usize,
     /// The effort of the searches that had a share.
     searching: usize,
+    /// The effort of the random runs, and how many rounds they were made in.
     sampling: usize,
     rounds: usize,
+    /// The effort of the searches after a set-up, and how many there were.
+    after_setups: usize,
+    setups: usize,
     /// The size whose turn it was when the allowance ended.
     pub unaffordable: Option<Size>,
 }
@@ -156,6 +150,8 @@ impl<'a> SizeSchedule<'a> {
             searching: 0,
             sampling: 0,
             rounds: 0,
+            after_setups: 0,
+            setups: 0,
             unaffordable: None,
         }
     }
@@ -171,14 +167,21 @@ impl<'a> SizeSchedule<'a> {
             return Some(ScheduledTurn::Search(self.opening(object)));
         }
         let best = self.most_promising(object);
-        let least_rounds = if object.inspects_values { ROUNDS_FOR_VALUES } else { LEAST_ROUNDS };
-        let is_time_to_sample = match best {
-            Some(_) => HEAD_START + SEARCHING_RATIO * self.sampling < self.searching,
-            None => self.rounds < least_rounds,
-        };
+        let has_more_to_show = object.inspects_values || object.has_unreached_lines;
+        let least_rounds = if has_more_to_show { ROUNDS_FOR_MORE } else { LEAST_ROUNDS };
         // A sample could go beyond a number of calls or of nodes that the user has fixed.
-        if is_time_to_sample && self.bounds.calls.is_none() && self.nodes.is_none() && self.can_afford(ROUND_EFFORT) {
-            return Some(ScheduledTurn::Sample(self.next_round(object)));
+        let may_sample = self.bounds.calls.is_none() && self.nodes.is_none();
+        let is_due = |effort: usize, rounds: usize| match best {
+            Some(_) => may_sample && HEAD_START + SEARCHING_RATIO * effort < self.searching,
+            None => may_sample && rounds < least_rounds,
+        };
+        if is_due(self.sampling, self.rounds) && self.can_afford(ROUND_EFFORT) {
+            self.rounds += 1;
+            return Some(ScheduledTurn::Sample(SampleRound::numbered(self.rounds - 1, self.bounds, object)));
+        }
+        if is_due(self.after_setups, self.setups) && self.reduces && self.can_afford(SETUP_EFFORT) {
+            self.setups += 1;
+            return Some(ScheduledTurn::SearchAfterSetup(SetupRound::numbered(self.setups - 1, self.bounds, object)));
         }
         let (size, expected) = best?;
         if self.can_afford(expected) {
@@ -209,6 +212,12 @@ impl<'a> SizeSchedule<'a> {
     pub fn record_round(&mut self, spent: Spending) {
         self.states += spent.states;
         self.sampling += spent.effort.max(ROUND_EFFORT);
+    }
+
+    /// Takes note of what a search after a set-up took.
+    pub fn record_setup(&mut self, spent: Spending) {
+        self.states += spent.states;
+        self.after_setups += spent.effort.max(ROUND_EFFORT);
     }
 
     /// The parts of the required size, and then that size. One whose calls the user has fixed is searched to its end.
@@ -249,7 +258,7 @@ impl<'a> SizeSchedule<'a> {
     }
 
     fn effort_left(&self) -> usize {
-        DEFAULT_EFFORT.saturating_sub(self.searching + self.sampling)
+        DEFAULT_EFFORT.saturating_sub(self.searching + self.sampling + self.after_setups)
     }
 
     fn can_afford(&self, effort: usize) -> bool {
@@ -265,7 +274,7 @@ impl<'a> SizeSchedule<'a> {
     fn most_promising(&self, object: ObjectTraits) -> Option<(Size, usize)> {
         let mut candidates = self.bounds.candidates(self.nodes, object);
         candidates.extend(self.required.clone().filter(|required| !candidates.contains(required)));
-        candidates.retain(|size| (self.reduces || size.is_whole()) && !self.is_settled(size));
+        candidates.retain(|size| !self.is_settled(size));
         let untried = Vec::from_iter(candidates.iter().filter(|size| self.last_search(size).is_none()));
         let is_ready = |size: &&Size| !untried.iter().any(|other| other != size && comes_before(other, size));
         let ready = candidates.iter().filter(is_ready).map(|size| (size, self.expected_effort(size)));
@@ -274,12 +283,13 @@ impl<'a> SizeSchedule<'a> {
         Some((size.clone(), expected))
     }
 
-    /// Whether a size is covered by one that was finished, or includes one that was dropped. An object may depend on the
+    /// Whether a size is covered by one that was finished, or includes one that is out of reach. An object may depend on the
     /// number of processes that it is made for, so each number has its own turn.
     fn is_settled(&self, size: &Size) -> bool {
         self.tried.iter().any(|tried| match tried.end {
             TrialEnd::Finished => tried.size.client.procs == size.client.procs && tried.size.includes(size),
-            TrialEnd::PutAside => false,
+            // An endless client that was put aside most likely has infinitely many states, and so have larger ones.
+            TrialEnd::PutAside => tried.size.is_endless() && *size != tried.size && size.includes(&tried.size),
             TrialEnd::Dropped => size.includes(&tried.size),
         })
     }
@@ -301,10 +311,17 @@ impl<'a> SizeSchedule<'a> {
     /// How much rarer than usual a new fault is in a size. Most faults need three processes and about four calls in all,
     /// or two processes and a few calls more.
     fn rarity(&self, size: &Size, object: ObjectTraits) -> f64 {
-        const USUAL_CALLS: usize = 6;
+        const USUAL_CALLS: usize = 5;
         let more_calls = like_bounded(size).total_calls().saturating_sub(USUAL_CALLS) as i32;
-        let by_calls = f64::powi(if size.is_whole() { 1.6 } else { 1.25 }, more_calls);
-        let by_procs = if size.client.procs > 3 { 3.0 } else { 1.0 };
+        let by_calls = f64::powi(1.4, more_calls);
+        let by_procs = match size.client.procs {
+            3 => 0.5,
+            4.. => 3.0,
+            _ => 1.0,
+        };
+        // Few faults depend on which process makes the most calls.
+        let is_mirrored = size.client.calls_of_each().is_some_and(|calls| calls.first() < calls.last());
+        let by_mirror = if is_mirrored { 3.0 } else { 1.0 };
         let by_values = match size.client.values.len() {
             1 if object.inspects_values => 2.0,
             3.. if object.inspects_values => 3.0,
@@ -313,41 +330,13 @@ impl<'a> SizeSchedule<'a> {
         // An endless client that was put aside most likely has infinitely many states.
         let turns = self.last_search(size).map_or(0, |tried| tried.turns as i32);
         let by_turns = if size.is_endless() { f64::powi(4.0, turns) } else { 1.0 };
-        by_calls * by_procs * by_values * by_turns
-    }
-
-    /// The lengths of these lists have no common factor, so the rounds go through all their combinations.
-    fn next_round(&mut self, object: ObjectTraits) -> SampleRound {
-        const PROCS: [usize; 5] = [3, 2, 4, 3, 5];
-        const VALUES: [i64; 4] = [8, 2, 4, 3];
-        /// The most calls of the first process, and of each other.
-        const CALLS: [(usize, usize); 3] = [(6, 6), (12, 3), (12, 12)];
-        let round = self.rounds;
-        self.rounds += 1;
-        let procs = self.bounds.fixed_procs().unwrap_or(PROCS[round % PROCS.len()]);
-        let count = if object.inspects_values { VALUES[round % VALUES.len()] } else { 4 };
-        let values = self.bounds.values.clone().unwrap_or_else(|| (0..count).collect());
-        let (first, others) = CALLS[round % CALLS.len()];
-        let mut most_calls = vec![others; procs];
-        most_calls[round / CALLS.len() % procs] = first;
-        SampleRound {
-            client: Client { procs, calls: Calls::Any, values },
-            most_calls,
-            seed: round as u64,
-            effort: ROUND_EFFORT,
-        }
+        by_calls * by_procs * by_mirror * by_values * by_turns
     }
 }
 
 /// Whether one size is smaller than another. Against clients that end, an endless one counts as making two calls.
 fn comes_before(smaller: &Size, larger: &Size) -> bool {
-    if smaller.is_endless() {
-        return larger.includes(smaller);
-    }
-    // A size that leaves out interleavings does not wait for the whole of a size that is just as long.
-    let is_shorter = smaller.total_calls() <= 3 && smaller.is_whole();
-    let interleaving = if is_shorter { Interleaving::Any } else { larger.interleaving };
-    Size { interleaving, ..like_bounded(larger) }.includes(smaller)
+    if smaller.is_endless() { larger.includes(smaller) } else { like_bounded(larger).includes(smaller) }
 }
 
 /// The same size, or for an endless one, that with two calls each.
@@ -362,7 +351,8 @@ fn like_bounded(size: &Size) -> Size {
 mod tests {
     use super::*;
 
-    const OBJECT: ObjectTraits = ObjectTraits { inspects_values: false, is_symmetric: true, has_nodes: false };
+    const OBJECT: ObjectTraits =
+        ObjectTraits { inspects_values: false, is_symmetric: true, has_nodes: false, has_unreached_lines: false };
 
     /// Four times the effort with each call, and infinitely much with any number.
     fn usual(size: &Size) -> usize {
@@ -376,16 +366,24 @@ mod tests {
         while words.len() < count
             && let Some(turn) = schedule.next(OBJECT)
         {
-            let ScheduledTurn::Search(trial) = turn else {
-                schedule.record_round(Spending::default());
-                words.push("sample".into());
-                continue;
+            let trial = match turn {
+                ScheduledTurn::Search(trial) => trial,
+                ScheduledTurn::Sample(_) => {
+                    schedule.record_round(Spending::default());
+                    words.push("sample".into());
+                    continue;
+                }
+                ScheduledTurn::SearchAfterSetup(round) => {
+                    schedule.record_setup(Spending { states: round.effort / 1000, effort: round.effort });
+                    words.push("set-up".into());
+                    continue;
+                }
             };
             let Size { client, interleaving, .. } = &trial.size;
             let restriction = match interleaving {
                 Interleaving::Any => String::new(),
                 Interleaving::AloneAbove(calls) => format!("/{calls}"),
-                Interleaving::LastCalls => "/last".into(),
+                Interleaving::After(_) => unreachable!("a set-up is no trial"),
             };
             let mark = if trial.importance == Importance::Required { "!" } else { "" };
             words.push(format!("{}x{}{restriction}{mark}", client.procs, client.calls));
@@ -402,7 +400,7 @@ mod tests {
         let table = [
             (Some(2), Calls::Each(1), "2x1!"),
             (Some(3), Calls::Each(2), "3x1,0,1 3x2,0,2 3x1 3x2!"),
-            (None, Calls::PerProcess(vec![4, 1]), "2x1 2x2,1 2x4,1/1 2x4,1/2 2x4,1!"),
+            (None, Calls::PerProcess(vec![4, 1]), "2x1 2x4,1/1 2x4,1/2 2x4,1!"),
             (None, Calls::Each(1), "2x1! 3x1 4x1"),
         ];
         for (procs, calls, expected) in table {
@@ -418,7 +416,9 @@ mod tests {
         for allowance in [Allowance::States(10_000), Allowance::States(3_000_000), Allowance::Default] {
             let limited = turns(&bounds, allowance, usual, 2000);
             assert!(limited.len() > 3 && limited.len() < open.len(), "{allowance:?} {limited:?}");
-            assert_eq!(limited, open[..limited.len()], "{allowance:?}");
+            // Near its end, the default allowance passes over the turns that it can no longer afford.
+            let searches = |turns: &[String]| Vec::from_iter(turns.iter().filter(|turn| turn.contains('x')).cloned());
+            assert!(searches(&open).starts_with(&searches(&limited)), "{allowance:?} {limited:?}");
         }
     }
 
@@ -426,7 +426,7 @@ mod tests {
     fn three_processes_with_a_few_calls_come_before_many_calls_by_one() {
         let turns = turns(&ClientBounds::default(), Allowance::Open, usual, 2000);
         let place = |size: &str| turns.iter().position(|turn| turn == size).unwrap_or(usize::MAX);
-        for early in ["3x1", "3x2,1,1", "3x3,1,1", "3x2", "2x3", "sample"] {
+        for early in ["3x1", "3x2,1,1", "3x3,1,1", "3x2", "2x3", "sample", "set-up"] {
             assert!(place(early) < place("2x8,1"), "{early} in {turns:?}");
         }
     }

@@ -38,6 +38,8 @@ pub struct ObjectTraits {
     pub inspects_values: bool,
     pub is_symmetric: bool,
     pub has_nodes: bool,
+    /// Whether some line of the `impl` has been reached by no run so far.
+    pub has_unreached_lines: bool,
 }
 
 /// Which clients an object was verified under.
@@ -118,11 +120,8 @@ impl ClientBounds {
                         Calls::PerProcess((0..procs).map(|it| if it == deep { most } else { rest }).collect())
                     };
                     sizes.extend(CALLS[1..].iter().map(|&calls| size(uneven(calls, 1), nodes, Interleaving::Any)));
-                    // Calls are not counted where nodes are bounded, so there is no telling which call is the last.
-                    let rests: &[usize] = if nodes.is_none() { &[1, 2] } else { &[] };
-                    for &rest in rests {
-                        let longer = (3..=CALLS[CALLS.len() - 1]).map(|calls| uneven(calls, rest));
-                        sizes.extend(longer.map(|calls| size(calls, None, Interleaving::LastCalls)));
+                    if procs == 2 {
+                        sizes.extend(CALLS[2..].iter().map(|&calls| size(uneven(calls, 2), nodes, Interleaving::Any)));
                     }
                 }
             }

@@ -141,11 +141,6 @@ impl<'a> Verification<'a> {
         Some(unreached::stretches(program, &ids, &self.reached, self.compiled.sources()))
     }
 
-    /// Whether no run came to some statement that other clients might reach.
-    pub fn has_unreached(&self) -> bool {
-        self.reached.misses_any(self.compiled.program(Objects::Implemented))
-    }
-
     /// Takes back every "yes", and keeps only the faults.
     pub fn withdraw(&mut self) {
         self.problem.take_if(|problem| matches!(problem, Problem::Limit(..)));

@@ -186,9 +186,7 @@ fn exact_stage(traits: &ProgramTraits, plain: Stage, bounds: SearchBounds) -> St
 
 /// Adds tokens and covering to an exact stage, if either applies.
 fn abstract_stage(traits: &ProgramTraits, exact: &Stage) -> Option<Stage> {
-    // A call that may be interrupted has runs that the same call lacks where more calls are left.
-    let can_cover = exact.reductions.call_budget.is_some_and(|it| it.interleaving != Interleaving::LastCalls);
-    let covers = can_cover && !traits.defeats_covering;
+    let covers = exact.reductions.call_budget.is_some() && !traits.defeats_covering;
     if !covers && !traits.has_tokens {
         return None;
     }
@@ -281,12 +279,6 @@ mod tests {
                 safety,
                 few_nodes,
                 "2 symmetry tokens picks gives-up shortened; 2 fallback symmetry picks shortened",
-            ),
-            (
-                &bounded,
-                safety,
-                SearchBounds { interleaving: Interleaving::LastCalls, ..REDUCED },
-                "2 symmetry counting picks accesses shortened",
             ),
             (&layered, safety, plain, "1; 1 inside-atomic"),
             (&layered, &safety[1..], plain, "0; 1 inside-atomic"),

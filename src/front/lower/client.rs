@@ -242,6 +242,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         self.ir.menu = calls;
+        self.ir.first_alike = menu.iter().map(|item| item.first_alike).collect();
         Ok(menu)
     }
 }

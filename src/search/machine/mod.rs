@@ -28,7 +28,7 @@ pub use concrete::{Mark, Memory, Pending, ReplayError, Standing, Trace, TraceAct
 pub use concrete::{Move, Schedule, StartError, World, notation};
 pub use dictionary::{Dictionary, RowTranslator};
 pub use label::{Cut, Label, LabelId, Renaming, StepKind, WordSets};
-pub use reduction::{CallBudget, Interleaving, Permutation, Pruning, Races};
+pub use reduction::{CallBudget, Interleaving, Permutation, Pruning, Races, Setup};
 pub use space::Space;
 pub use state::{Options, Shape};
 pub use step::{Access, Change, Edge, Halt};

@@ -8,6 +8,7 @@ mod draw;
 mod execution;
 mod refutation;
 mod script;
+mod setup;
 mod shrink;
 
 pub use self::draw::draw;
@@ -15,4 +16,5 @@ pub use self::execution::{Execution, RunEnd};
 pub use self::refutation::refute;
 pub(super) use self::refutation::{Cycle, refute_run};
 pub use self::script::RunScript;
+pub use self::setup::draw_setup;
 pub use self::shrink::shrink;

@@ -128,7 +128,8 @@ impl Outcome {
 impl Tally {
     fn add(&mut self, plain: &Verification) {
         self.compared += 1;
-        self.with_unreached += usize::from(plain.problem.is_none() && plain.has_unreached());
+        let has_unreached = plain.reached.misses_any(plain.compiled.program(crate::base::model::Objects::Implemented));
+        self.with_unreached += usize::from(plain.problem.is_none() && has_unreached);
         self.errors += usize::from(plain.problem.is_some());
         self.broken_promises +=
             counterexamples(plain).filter(|(_, found)| matches!(found, Counterexample::Promises { .. })).count();

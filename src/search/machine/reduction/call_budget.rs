@@ -23,7 +23,7 @@ pub struct CallBudget {
     guards: u32,
     /// If this is set, a state with at least as many calls left for every process stands in for another.
     pub covers: bool,
-    /// This says which of the calls may overlap.
+    /// This says which runs of those calls are searched.
     pub interleaving: Interleaving,
 }
 
@@ -47,26 +47,26 @@ impl CallBudget {
 
     /// Tells whether `more` has at least the calls of `fewer` in every lane. A lane with too few borrows its guard.
     #[inline]
-    pub fn includes(self, more: u32, fewer: u32) -> bool {
+    pub fn includes(&self, more: u32, fewer: u32) -> bool {
         ((more | self.guards) - fewer) & self.guards == self.guards
     }
 
     /// Returns the calls that one process has left, given the column.
     #[inline]
-    pub fn of(self, calls_left: u32, process: usize) -> u32 {
+    pub fn of(&self, calls_left: u32, process: usize) -> u32 {
         let mask = u32::MAX >> (u32::BITS - self.lane);
         (calls_left >> (process as u32 * self.lane)) & mask
     }
 
     /// Returns the column after a process has made one call.
     #[inline]
-    pub fn spend(self, calls_left: u32, process: usize) -> u32 {
+    pub fn spend(&self, calls_left: u32, process: usize) -> u32 {
         calls_left - (1 << (process as u32 * self.lane))
     }
 
     /// Returns the column after the processes are rearranged. `order` gives the position that each comes from.
     #[inline]
-    pub fn reordered(self, calls_left: u32, order: &[ProcessId]) -> u32 {
+    pub fn reordered(&self, calls_left: u32, order: &[ProcessId]) -> u32 {
         let mut reordered = 0;
         for (to, from) in order.iter().enumerate() {
             reordered += self.of(calls_left, from.index()) << (to as u32 * self.lane);

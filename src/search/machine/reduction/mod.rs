@@ -19,7 +19,7 @@ mod settling;
 
 pub(super) use branching::{Branching, Recall};
 pub use call_budget::CallBudget;
-pub use interleaving::Interleaving;
+pub use interleaving::{Interleaving, Setup};
 pub(super) use object_symmetry::ObjectSymmetry;
 pub use permutation::Permutation;
 pub(super) use process_symmetry::{OrderId, ProcessSymmetry};

@@ -131,9 +131,12 @@ impl<'a> Mover<'a> {
         state.for_each_outcome(edge.process, branching.room_at(point), |state, taken| {
             let pruning = &self.space.pruning;
             let traits = self.traits(taken.label);
+            if traits.is_pick && self.strays_from_setup(edge, taken.label) {
+                return Ok(());
+            }
             let mut next = PartialEdge { is_fixed: false, ..edge };
             if traits.invokes
-                && let Some(budget) = pruning.call_budget
+                && let Some(budget) = &pruning.call_budget
             {
                 next.counters.calls_left = edge.counters.calls_left.map(|left| budget.spend(left, edge.process));
             }
@@ -169,6 +172,16 @@ impl<'a> Mover<'a> {
             self.footprint.truncate(accesses);
             Ok(())
         })
+    }
+
+    /// Tells whether a pick is not the one that a set-up gives.
+    #[inline]
+    fn strays_from_setup(&self, edge: PartialEdge, pick: LabelId) -> bool {
+        let Some(budget) = &self.space.pruning.call_budget else { return false };
+        let Some(calls_left) = edge.counters.calls_left else { return false };
+        let given = budget.interleaving.given_pick(budget.of(calls_left, edge.process));
+        let first_alike = |item: u64| self.space.shape.program.first_alike[item as usize];
+        given.is_some_and(|item| first_alike(self.space.label(pick).outcome) != first_alike(item.into()))
     }
 
     /// Tells whether the process is most likely spinning, so that further steps would only repeat these. It is if it is

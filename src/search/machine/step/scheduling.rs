@@ -63,14 +63,12 @@ impl<'a> Scheduling<'a> {
         let counters = Counters::of_row(space, row);
         state.load(row);
         let Movers { mut processes, active } = movers(shape, |process| state.control(process));
-        let calls_left = |process| Some(space.pruning.call_budget?.of(counters.calls_left?, process));
-        let interleaving = space.pruning.call_budget.map_or(Interleaving::Any, |budget| budget.interleaving);
-        let mut runs_alone = |process| {
-            let is_in_call = || state.control(process).is_some_and(|control| control.call.is_some());
-            calls_left(process).is_some_and(|left| interleaving.excludes_others(left, is_in_call))
-        };
-        if interleaving != Interleaving::Any
-            && let Some(alone) = processes.clone().find(|&process| runs_alone(process))
+        let calls_left = |process| Some(space.pruning.call_budget.as_ref()?.of(counters.calls_left?, process));
+        if let Some(budget) = &space.pruning.call_budget
+            && budget.interleaving != Interleaving::Any
+            && let Some(alone) = processes
+                .clone()
+                .find(|&process| calls_left(process).is_some_and(|left| budget.interleaving.excludes_others(left)))
         {
             processes = alone..alone + 1;
         }
