@@ -1,10 +1,10 @@
 //! A measure of work that stands in for time, and is the same in every run and on any number of threads.
 //!
-//! The unit is one to two nanoseconds of an optimized build on two cores. The weights are estimates. Changing one changes
+//! The unit is about two nanoseconds of an optimized build on two cores. The weights are estimates. Changing one changes
 //! which sizes the default covers, and no verdict.
 
 /// About a millisecond of work.
-pub const MILLISECOND: usize = 1_000_000;
+pub const MILLISECOND: usize = 500_000;
 /// What a state costs in a typical search, for work that has no states or whose details are not known.
 pub const USUAL_STATE: usize = 2500;
 

@@ -8,9 +8,9 @@ use crate::base::effort::MILLISECOND;
 use crate::front::lower::{Calls, Client};
 
 /// One round of sampling takes this much effort.
-pub const ROUND_EFFORT: usize = 50 * MILLISECOND;
+pub const ROUND_EFFORT: usize = 100 * MILLISECOND;
 /// A search after a set-up may take this much effort.
-pub const SETUP_EFFORT: usize = 600 * MILLISECOND;
+pub const SETUP_EFFORT: usize = 1200 * MILLISECOND;
 
 /// One round of random runs to make.
 #[derive(Clone, Debug, PartialEq)]

@@ -17,13 +17,13 @@ use crate::front::lower::{Calls, Client};
 use crate::search::machine::Interleaving;
 
 /// The effort of all the sizes together, unless the user has set a limit.
-const DEFAULT_EFFORT: usize = 6_500 * MILLISECOND;
+const DEFAULT_EFFORT: usize = 10_000 * MILLISECOND;
 /// No search gets a smaller share.
-const LEAST_SHARE: usize = 60 * MILLISECOND;
+const LEAST_SHARE: usize = 120 * MILLISECOND;
 /// A search may take this many times the effort that it is expected to.
 const LEEWAY: usize = 3;
 /// Sampling begins after this much searching, which finds the plain faults with their shortest runs.
-const HEAD_START: usize = 150 * MILLISECOND;
+const HEAD_START: usize = 300 * MILLISECOND;
 /// From then on, the whole sizes take this many times the effort of the random runs, and of the searches after a set-up.
 const SEARCHING_RATIO: usize = 2;
 /// When every size is finished, sampling still gets this many rounds, or `ROUNDS_FOR_MORE` if larger values may
@@ -356,7 +356,7 @@ mod tests {
 
     /// Four times the effort with each call, and infinitely much with any number.
     fn usual(size: &Size) -> usize {
-        4usize.saturating_pow(size.total_calls().min(99) as u32).saturating_mul(MILLISECOND / 100)
+        4usize.saturating_pow(size.total_calls().min(99) as u32).saturating_mul(MILLISECOND / 50)
     }
 
     /// Up to so many turns, for an object whose sizes take this effort. The required size has a `!`.

@@ -121,7 +121,7 @@ impl<'a> VerificationReport<'a> {
     pub fn warnings_of(&self, object: &Findings, name: &str) -> Vec<Diagnostic> {
         let (program, Some(coverage)) = (self.setting.program, &object.coverage) else { return Vec::new() };
         let mut warnings =
-            coverage::warnings(program, &program.object(object.id), name, coverage, self.generated.is_some());
+            coverage::warnings(program, program.object(object.id), name, coverage, self.generated.is_some());
         warnings.extend(self.capacity_warning(object));
         warnings
     }
