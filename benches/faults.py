@@ -29,22 +29,27 @@ def known_client(faulty: Faulty) -> list[str]:
     return ["--calls", faulty.calls, "--values", str(faulty.values), "--verdict", verdict]
 
 
-def size_showing(fault: Fault, report: Any) -> Any:
-    """Gives the size of the client in which the report shows this fault, or None if it shows another or none."""
+def client_showing(fault: Fault, report: Any) -> str | None:
+    """Gives the client in which the report shows this fault, or None if it shows another or none."""
     if fault is Fault.USE_AFTER_FREE:
-        failed = any(fault.value in error["message"] for error in report.get("errors", []))
-        return report["size"] if failed else None
-    verdict = "deadlock_free" if fault is Fault.DEADLOCK else "linearizable"
-    for entry in report["objects"]:
-        if entry.get(verdict) is False:
-            return entry["counterexamples"][verdict]["size"]
-    return None
+        shown = [error for error in report.get("errors", []) if fault.value in error["message"]]
+    else:
+        verdict = "deadlock_free" if fault is Fault.DEADLOCK else "linearizable"
+        shown = [entry["counterexamples"][verdict] for entry in report["objects"] if entry.get(verdict) is False]
+    return client(shown[0]) if shown else None
 
 
-def client(size: Any) -> str:
-    if "calls_per_process" in size:
-        return ",".join(str(calls) for calls in size["calls_per_process"])
-    return f"{size['procs']} × {size['calls']}"
+def client(shown: Any) -> str:
+    if "size" in shown:
+        size = shown["size"]
+        procs = size["procs"]
+        calls = ",".join(str(calls) for calls in size.get("calls_per_process", [size["calls"]]))
+    else:
+        # A run-time error names its client only in the command that replays it.
+        words = shown["replay"].split()
+        procs = words[words.index("--procs") + 1]
+        calls = words[words.index("--calls") + 1]
+    return calls if "," in calls else f"{procs} × {calls}"
 
 
 def try_each(objects: list[Faulty], known: bool) -> list[float | None]:
@@ -52,10 +57,9 @@ def try_each(objects: list[Faulty], known: bool) -> list[float | None]:
     times: list[float | None] = []
     for faulty in objects:
         run = verify(faulty, known_client(faulty) if known else [])
-        size = size_showing(faulty.fault, run.output)
-        found, calls = ("yes", client(size)) if size else ("**no**", "")
-        row(faulty.name(), faulty.fault.value, found, f"{run.seconds:.2f} s", calls)
-        times.append(run.seconds if size else None)
+        calls = client_showing(faulty.fault, run.output)
+        row(faulty.name(), faulty.fault.value, "yes" if calls else "**no**", f"{run.seconds:.2f} s", calls or "")
+        times.append(run.seconds if calls else None)
     return times
 
 

@@ -185,7 +185,9 @@ impl<'a> SizeSchedule<'a> {
         }
         let (size, expected) = best?;
         if self.can_afford(expected) {
-            return Some(ScheduledTurn::Search(self.with_share(size, expected * LEEWAY)));
+            // A size cannot be finished sooner than one that it includes, so it only gets a like chance to show a fault.
+            let share = self.put_aside_within(&size).map_or(expected * LEEWAY, |smaller| smaller.effort);
+            return Some(ScheduledTurn::Search(self.with_share(size, share)));
         }
         self.unaffordable = Some(size);
         self.last_chance().map(ScheduledTurn::Search)
@@ -298,6 +300,13 @@ impl<'a> SizeSchedule<'a> {
         self.tried.iter().find(|tried| tried.size == *size)
     }
 
+    /// The costliest search that was put aside, among those of the smaller sizes that this one includes.
+    fn put_aside_within(&self, size: &Size) -> Option<&Tried> {
+        let is_within = |tried: &&Tried| tried.size != *size && size.includes(&tried.size);
+        let put_aside = self.tried.iter().filter(|tried| tried.end == TrialEnd::PutAside);
+        put_aside.filter(is_within).max_by_key(|tried| tried.effort)
+    }
+
     /// A guess from the size's own last search, and from the costliest search of a size below it.
     fn expected_effort(&self, size: &Size) -> usize {
         let own = self.last_search(size).map_or(0, |tried| tried.effort.saturating_mul(4) / LEEWAY);
@@ -327,9 +336,15 @@ impl<'a> SizeSchedule<'a> {
             3.. if object.inspects_values => 3.0,
             _ => 1.0,
         };
-        // An endless client that was put aside most likely has infinitely many states.
+        // The more often a size has been put aside, the likelier it has infinitely many states.
         let turns = self.last_search(size).map_or(0, |tried| tried.turns as i32);
-        let by_turns = if size.is_endless() { f64::powi(4.0, turns) } else { 1.0 };
+        let by_turns = if size.is_endless() {
+            f64::powi(4.0, turns)
+        } else if self.put_aside_within(size).is_some() {
+            f64::powi(2.0, turns)
+        } else {
+            f64::powi(2.0, (turns - 1).max(0))
+        };
         by_calls * by_procs * by_mirror * by_values * by_turns
     }
 }

@@ -48,7 +48,7 @@ fn why_it_passes(verified: &VerifiedFile, only: &[Property]) -> String {
     } else if !only.is_empty() {
         "these clients refute no verdict that was asked for."
     } else if verified.named.iter().any(fails) || objects(verified).any(lacks_progress) {
-        "these clients show no fault. A \"no\" above counts only if `--verdict` names it."
+        "these clients show no fault. What fails here changes the status only if `--verdict` names it."
     } else {
         "these clients show no fault."
     };

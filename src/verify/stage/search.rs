@@ -30,7 +30,8 @@ const LAST_RESTART: usize = 1 << 11;
 pub enum SearchEvent {
     /// This many more states have been expanded.
     Progress(usize),
-    /// The graph refutes these goals, which will not be checked again. `confirm` tells whether the program does.
+    /// The graph refutes these goals, which will not be checked again. A `Confirmation` tells whether the
+    /// program does.
     Refuted(BTreeMap<Goal, Witness>),
     /// The search is over. If it is complete, the decision has the goals that hold.
     End(Decision),

@@ -8,7 +8,7 @@ use crate::base::source::Span;
 use crate::ir::interpreter::Stop;
 use crate::ir::{Failure, ProcessId, Program};
 
-/// A trace tells a run step by step, and says where the run leaves its processes.
+/// A trace tells a run step by step, and says where each process that can still move is left standing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Trace {
     /// The trace has one step for each move of its schedule.

@@ -12,7 +12,8 @@ use super::shape::{Control, FragmentSort, Shape, SortId};
 use crate::ir::interpreter::Lists;
 use crate::ir::{Heap, Kind, LayoutId, NodeRef};
 
-/// A fragment is one state of one of the machines that a global state is made of.
+/// A fragment is one part of a global state: that of a process, of an atomic object, or of a process's private words in a
+/// record.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Fragment {
     /// Only the fragment of an unfinished process has a control.
