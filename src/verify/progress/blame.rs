@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 
 use super::breakpoints::{Accusation, BreakpointGraph};
-use super::checker::{cycles_of_interest, refuting_lassos};
 use super::excuses::Excuses;
 use super::fairness::Fairness;
+use super::lassos::{cycles_of_interest, refuting_lassos};
 use super::recurrence::Recurrence;
 use super::suspects::Cycles;
 use crate::base::budget::Limit;

@@ -31,6 +31,7 @@ mod checker;
 mod cover;
 mod excuses;
 mod fairness;
+mod lassos;
 mod orbits;
 mod phases;
 mod recurrence;
