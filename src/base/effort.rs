@@ -1,9 +1,9 @@
 //! A measure of work that stands in for time, and is the same in every run and on any number of threads.
 //!
-//! The unit is about two nanoseconds of an optimized build on two cores. The weights are estimates. Changing one changes
-//! which sizes the default covers, and no verdict.
+//! The unit is about a nanosecond of an optimized build on two idle cores, and two on busy ones. The weights are
+//! estimates. Changing one changes which sizes the default covers, and no verdict.
 
-/// About a millisecond of work.
+/// About a millisecond of work on busy cores.
 pub const MILLISECOND: usize = 500_000;
 /// What a state costs in a typical search, for work that has no states or whose details are not known.
 pub const USUAL_STATE: usize = 2500;

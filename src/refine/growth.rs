@@ -26,8 +26,8 @@ use crate::search::machine::{Interleaving, Setup};
 use crate::verify::sampling::{RunScript, draw_setup};
 use crate::verify::{Decision, Ending, Goal, SearchBounds};
 
-/// The default effort takes about ten seconds. An object whose steps are far slower than their effort says, or a slow
-/// machine, ends after this long instead.
+/// The default effort takes five to ten seconds. An object whose steps are far slower than their effort says, or a
+/// slow machine, ends after this long instead.
 const MOST_DEFAULT_TIME: Duration = Duration::from_secs(40);
 /// The search for a shortest counterexample in the client of a sampled one may take this much effort.
 const SHORTENING_EFFORT: usize = 1000 * MILLISECOND;
