@@ -2,7 +2,15 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{slc, slc_on};
+use crate::support::{Scratch, slc, slc_in, slc_on, words};
+
+/// This register loses only a value that no searched size has.
+const PICKY: &str = "
+    impl Picky() of Register(0) {
+        shared r = Register(0);
+        op write(v: int) { if v != 6 { r.write(v); } }
+        op read() -> int { return r.read(); }
+    }";
 
 fn by_default(file: &str, object: &str, status: i32) -> Value {
     slc(&format!("verify benches/{file} --object {object} --json")).with_status(status).json()
@@ -46,28 +54,18 @@ fn a_hang_that_needs_ten_calls_is_found() {
 
 #[test]
 fn a_sampled_fault_is_shrunk_and_can_be_replayed() {
-    let source = "impl Picky() of Register(0) {
-        shared r = Register(0);
-        op write(v: int) { if v != 6 { r.write(v); } }
-        op read() -> int { return r.read(); }
-    }";
-    let scratch = crate::support::Scratch::with("picky.sl", source);
+    let scratch = Scratch::with("picky.sl", PICKY);
     let text = scratch.slc("verify picky.sl --object Picky()").with_status(1).stdout;
     assert_eq!((text.matches("object.write(").count(), text.matches("object.read()").count()), (1, 1), "{text}");
     let replay = text.lines().find_map(|line| line.strip_prefix("To see it again: slc ")).unwrap();
-    let replayed = crate::support::slc_in(scratch.path(), &crate::support::words(replay));
+    let replayed = slc_in(scratch.path(), &words(replay));
     assert!(replayed.stdout.contains("write(6)"), "{}", replayed.transcript());
 }
 
 #[test]
 fn a_size_that_the_user_fixed_is_not_exceeded_by_samples() {
-    let source = "impl Picky() of Register(0) {
-        shared r = Register(0);
-        op write(v: int) { if v != 6 { r.write(v); } }
-        op read() -> int { return r.read(); }
-    }";
     for flags in ["--values 3", "--calls 2"] {
-        slc_on(source, &format!("verify --object Picky() {flags}")).with_status(0);
+        slc_on(PICKY, &format!("verify --object Picky() {flags}")).with_status(0);
     }
 }
 

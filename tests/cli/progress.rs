@@ -4,7 +4,8 @@ use serde_json::{Value, json};
 
 use crate::support::{Scratch, slc, slc_on};
 
-const TICKET: &str = "
+/// With a stride of 2, the second `acquire` of this lock waits for ever.
+pub const TICKET: &str = "
     impl Ticket(stride: int) of Lock() {
         shared next = Counter(0);
         shared serving = Register(0);

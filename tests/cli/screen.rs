@@ -2,18 +2,10 @@
 
 use serde_json::{Value, json};
 
+use crate::progress::TICKET;
 use crate::support::{Output, slc, slc_on};
 
 const TREIBER: &str = "verify std.stack --object Treiber<int>()";
-
-/// With a stride of 2, the second `acquire` waits for ever.
-const TICKET: &str = "
-    impl Ticket(stride: int) of Lock() {
-        shared next = Counter(0);
-        shared serving = Register(0);
-        op acquire() { let mine = next.fetch_inc(); while serving.read() != mine {} }
-        op release() { serving.write(serving.read() + stride); }
-    }";
 
 fn last_line(output: &Output) -> &str {
     output.stdout.lines().last().unwrap()
